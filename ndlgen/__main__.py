@@ -1,0 +1,6 @@
+"""``python -m ndlgen``."""
+
+from ndlgen.cli import main
+
+if __name__ == "__main__":
+    main()

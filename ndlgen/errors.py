@@ -1,0 +1,65 @@
+"""What can go wrong, as values that carry a place, a hint and an exit status."""
+
+import warnings
+from dataclasses import dataclass
+from typing import ClassVar
+
+
+@dataclass(frozen=True, slots=True)
+class Location:
+    """A place in an input. The line is unknown for formats that are graphs rather than text."""
+
+    file: str
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return self.file if self.line is None else f"{self.file}:{self.line}"
+
+
+class NdlgenError(Exception):
+    """The base of every error that ndlgen raises on purpose."""
+
+    exit_status: ClassVar[int] = 2
+
+    def __init__(
+        self, message: str, location: Location | None = None, hint: str | None = None
+    ) -> None:
+        super().__init__(message, location, hint)
+        self.message = message
+        self.location = location
+        self.hint = hint
+
+    def __str__(self) -> str:
+        text = f"{self.location}: {self.message}" if self.location else self.message
+        return f"{text}\n  hint: {self.hint}" if self.hint else text
+
+
+class InputError(NdlgenError):
+    """A file or an argument is malformed, ambiguous or unsupported."""
+
+
+class InconsistentError(NdlgenError):
+    """The data violates a constraint of the ontology, so every tuple would be an answer."""
+
+    exit_status = 3
+
+
+class LimitError(NdlgenError):
+    """A stated budget of size, nesting or time ran out."""
+
+    exit_status = 4
+
+
+class EngineError(NdlgenError):
+    """An engine is missing, has failed, or cannot carry a value."""
+
+    exit_status = 4
+
+
+class NdlgenWarning(UserWarning):
+    """The work goes on, but the user should know: answers may be incomplete, a name is unused."""
+
+
+def warn(message: str, location: Location | None = None) -> None:
+    """Issue an `NdlgenWarning`, which the command line prints to standard error."""
+    warnings.warn(f"{location}: {message}" if location else message, NdlgenWarning, stacklevel=2)

@@ -1,0 +1,63 @@
+"""Conjunctive queries and their unions."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ndlgen.logic.terms import Atom, Predicate, Term, Variable, conjunction, variables
+
+
+@dataclass(frozen=True, slots=True)
+class CQ:
+    """``?(answer) :- atoms``, with equalities substituted away.
+
+    ``answer`` may repeat a variable or hold a constant. Each of its variables is in some atom.
+    """
+
+    answer: tuple[Term, ...]
+    atoms: tuple[Atom, ...]
+
+    @property
+    def existential(self) -> list[Variable]:
+        """The variables that may match anonymous individuals."""
+        answer = set(self.answer)
+        return [variable for variable in variables(self.atoms) if variable not in answer]
+
+    def __str__(self) -> str:
+        head = f"?({', '.join(map(str, self.answer))})" if self.answer else "?"
+        return f"{head} :- {conjunction(self.atoms)}."
+
+
+@dataclass(frozen=True, slots=True)
+class SortKey:
+    column: int
+    descending: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Query:
+    """A union of CQs, possibly of none, with a name for each column. A Boolean query has none.
+
+    ``order``, ``offset`` and ``limit`` apply to the finished answers; programs know nothing of them.
+    """
+
+    columns: tuple[str, ...]
+    disjuncts: tuple[CQ, ...]
+    order: tuple[SortKey, ...] = ()
+    offset: int = 0
+    limit: int | None = None
+
+    @classmethod
+    def of(cls, first: CQ, *others: CQ) -> "Query":
+        """The union of some CQs, with columns named after the answer terms of the first."""
+        return cls(tuple(map(str, first.answer)), (first, *others))
+
+    @property
+    def predicates(self) -> frozenset[Predicate]:
+        return frozenset(atom.predicate for atom in self.atoms())
+
+    def atoms(self) -> Iterator[Atom]:
+        for cq in self.disjuncts:
+            yield from cq.atoms
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.disjuncts))

@@ -1,0 +1,139 @@
+"""Variables, constants, predicates and atoms. ``str`` gives a short form for people."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+_WORD = re.compile(r"[a-z][A-Za-z0-9_]*|[0-9]+")
+_IRI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:[^\s<>\"]*")
+_LAST_SEGMENT = re.compile(r"[^#/:]+\Z")
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Variable:
+    name: str
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Constant:
+    """A value. Its text is its identity; `ndlgen.logic.literals` gives RDF terms their text.
+
+    ``literal`` records that it was written as an RDF literal, which keeps it out of ``owl:Thing``.
+    """
+
+    text: str
+    literal: bool = field(default=False, compare=False)
+
+    def __hash__(self) -> int:
+        return hash(self.text)
+
+    def __str__(self) -> str:
+        if _WORD.fullmatch(self.text) or (self.literal and self.text.startswith('"')):
+            return self.text
+        if _IRI.fullmatch(self.text) and not self.literal:
+            return f"<{self.text}>"
+        return json.dumps(self.text, ensure_ascii=False)
+
+
+Term: TypeAlias = Variable | Constant
+Row: TypeAlias = tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True, order=True)
+class Predicate:
+    """A relation, named by a full IRI or a bare name.
+
+    Data holds facts of *stored* predicates only. A *derived* one is of our own making, in a
+    program or as a helper in an ontology, and never clashes with a stored one of the same name.
+    """
+
+    name: str
+    arity: int
+    derived: bool = False
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    def __call__(self, *args: Term) -> "Atom":
+        return Atom(self, args)
+
+    @property
+    def local_name(self) -> str:
+        """The last segment of an IRI, or the whole of a bare name.
+
+        >>> Predicate("http://example.org/university#worksFor", 2).local_name
+        'worksFor'
+        """
+        if self.derived or ":" not in self.name:
+            return self.name
+        segment = _LAST_SEGMENT.search(self.name)
+        return segment.group() if segment else self.name
+
+    def __str__(self) -> str:
+        return self.local_name
+
+
+THING = Predicate("http://www.w3.org/2002/07/owl#Thing", 1)
+"""Holds of every individual, named or anonymous, and of no data value. It is never empty."""
+
+
+@dataclass(frozen=True, slots=True)
+class Atom:
+    predicate: Predicate
+    args: tuple[Term, ...]
+
+    def substitute(self, mapping: Mapping[Variable, Term]) -> "Atom":
+        return Atom(self.predicate, substitute(self.args, mapping))
+
+    def __str__(self) -> str:
+        return f"{self.predicate}({', '.join(map(str, self.args))})"
+
+
+def substitute(terms: Iterable[Term], mapping: Mapping[Variable, Term]) -> tuple[Term, ...]:
+    return tuple([mapping.get(t, t) if isinstance(t, Variable) else t for t in terms])
+
+
+def variables(atoms: Iterable[Atom]) -> list[Variable]:
+    """The distinct variables of some atoms, in order of first occurrence."""
+    return list({t: None for atom in atoms for t in atom.args if isinstance(t, Variable)})
+
+
+def conjunction(atoms: Iterable[Atom]) -> str:
+    return ", ".join(map(str, atoms))
+
+
+def unify(pairs: Iterable[tuple[Term, Term]]) -> dict[Variable, Term] | None:
+    """The substitution that makes each pair equal, or None if it would equate two constants.
+
+    Of two variables, the left one survives.
+
+    >>> x, y = Variable("X"), Variable("Y")
+    >>> {str(k): str(v) for k, v in unify([(x, y), (y, Constant("c"))]).items()}
+    {'Y': 'c', 'X': 'c'}
+    """
+    parent: dict[Variable, Term] = {}
+
+    def find(term: Term) -> Term:
+        while isinstance(term, Variable) and term in parent:
+            term = parent[term]
+        return term
+
+    for left, right in pairs:
+        kept, replaced = find(left), find(right)
+        if kept == replaced:
+            continue
+        if isinstance(replaced, Variable):
+            parent[replaced] = kept
+        elif isinstance(kept, Variable):
+            parent[kept] = replaced
+        else:
+            return None
+    return {variable: find(variable) for variable in parent}
