@@ -37,7 +37,7 @@ class SortKey:
 class Query:
     """A union of CQs, possibly of none, with a name for each column. A Boolean query has none.
 
-    ``order``, ``offset`` and ``limit`` apply to the finished answers; programs know nothing of them.
+    ``order``, ``offset`` and ``limit`` apply to the finished answers, not to programs.
     """
 
     columns: tuple[str, ...]
