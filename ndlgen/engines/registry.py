@@ -1,0 +1,57 @@
+"""Finding engines by name: ours, and those of packages with an ``ndlgen.engines`` entry point."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ndlgen.engines.protocol import Engine
+from ndlgen.errors import EngineError, InputError
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
+
+_BUILT_IN = ("duckdb", "clingo", "souffle", "pydatalog", "postgres", "spark")
+_installed: dict[str, Engine] = {}
+
+
+def engine_names() -> list[str]:
+    """Every engine that is known, installed or not: ours first, then the plugins."""
+    return [*_BUILT_IN, *sorted(_plugins().keys() - set(_BUILT_IN))]
+
+
+def find_engine(name: str) -> Engine:
+    """The engine of this name, whether or not what it drives is installed."""
+    if name in _BUILT_IN:
+        engine: Engine = import_module(f"ndlgen.engines.{name}").ENGINE
+        return engine
+    plugin = _plugins().get(name)
+    if plugin is None:
+        raise InputError(
+            f"unknown engine '{name}'", hint=f"choose from {', '.join(engine_names())}"
+        )
+    try:
+        loaded = plugin.load()
+        engine = loaded() if isinstance(loaded, type) else loaded
+    except Exception as error:
+        raise EngineError(
+            f"the plugin '{name}' ({plugin.value}) failed to load: {error}"
+        ) from error
+    lacking = [a for a in ("name", "install_hint", "version", "run") if not hasattr(engine, a)]
+    if lacking:
+        raise EngineError(f"the plugin '{name}' ({plugin.value}) lacks {', '.join(lacking)}")
+    return engine
+
+
+def get_engine(name: str) -> Engine:
+    """The engine of this name, ready to run. If it is missing, the error says how to get it."""
+    if name not in _installed:
+        engine = find_engine(name)
+        if engine.version() is None:
+            raise EngineError(f"the engine '{name}' is not installed", hint=engine.install_hint)
+        _installed[name] = engine
+    return _installed[name]
+
+
+def _plugins() -> dict[str, "EntryPoint"]:
+    from importlib.metadata import entry_points
+
+    return {point.name: point for point in entry_points(group="ndlgen.engines")}
