@@ -1,0 +1,7 @@
+"""Facts from files, folders, tuples and data frames, under the names that the ontology uses."""
+
+from ndlgen.data.dataset import Dataset
+from ndlgen.data.options import DataOptions
+from ndlgen.data.parts import CsvFile, ParquetFile
+
+__all__ = ["CsvFile", "DataOptions", "Dataset", "ParquetFile"]

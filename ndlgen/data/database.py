@@ -1,0 +1,146 @@
+"""DuckDB, set up to reach for nothing by itself, and to stop when told."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from ndlgen.errors import EngineError, LimitError
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+_Settings: TypeAlias = dict[str, Any]
+
+_SETTINGS: _Settings = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "python_enable_replacements": False,
+    "preserve_insertion_order": False,
+}
+_POLL_SECONDS = 0.05
+_GRACE_SECONDS = 2.0
+
+
+class RejectedError(EngineError):
+    """A statement failed in a way that a faulty input file could explain."""
+
+
+class Session:
+    """A connection whose statements obey a time limit and Ctrl-C, and fail with our own errors."""
+
+    def __init__(self, connection: "DuckDBPyConnection", timeout: float | None) -> None:
+        self._connection = connection
+        self._timeout = timeout
+        self._started = time.monotonic()
+
+    def execute(self, statement: str, report: Callable[[float], None] | None = None) -> list[Any]:
+        """Run a statement in a second thread, so that this one is free to notice signals."""
+        outcome: list[Any] = []
+        finished = threading.Event()
+
+        def work() -> None:
+            try:
+                outcome.append(self._connection.execute(statement).fetchall())
+            except Exception as error:
+                outcome.append(error)
+            finally:
+                finished.set()
+
+        self.check_time()
+        try:
+            threading.Thread(target=work, daemon=True).start()
+            while not finished.wait(_POLL_SECONDS):
+                self.check_time()
+                if report:
+                    report(self._connection.query_progress() / 100)
+        except BaseException:
+            self._interrupt(finished)
+            raise
+        (result,) = outcome
+        if isinstance(result, Exception):
+            raise _translated(result) from None
+        return list(result)
+
+    def check_time(self) -> None:
+        if self._timeout is not None and time.monotonic() - self._started > self._timeout:
+            raise LimitError(
+                f"duckdb did not finish in {self._timeout:g} s", hint="raise --timeout"
+            )
+
+    def close(self) -> None:
+        if not self._abandoned:
+            self._connection.close()
+
+    _abandoned = False
+
+    def _interrupt(self, finished: threading.Event) -> None:
+        """Stop the running statement. One that is deaf, while it plans, is left to itself."""
+        self._abandoned = True
+        give_up = time.monotonic() + _GRACE_SECONDS
+        while not finished.wait(0.005):
+            self._connection.interrupt()
+            if time.monotonic() > give_up:
+                return
+        self._abandoned = False
+
+
+@contextmanager
+def session(
+    spill: Path | None = None, *, threads: int | None = None, timeout: float | None = None
+) -> Iterator[Session]:
+    """A session with temporary tables of its own, which spills to a folder if given one.
+
+    Starting a database costs far more than a small query, so plain sessions share one.
+    """
+    import duckdb
+
+    if spill is None and threads is None:
+        connection = _shared(os.getpid()).cursor()
+    else:
+        settings = _SETTINGS | {"temp_directory": str(spill or "")}
+        connection = duckdb.connect(config=settings | ({"threads": threads} if threads else {}))
+        connection.execute("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
+    opened = Session(connection, timeout)
+    try:
+        yield opened
+    finally:
+        with suppress(duckdb.Error):
+            opened.close()
+
+
+@lru_cache(maxsize=None)  # noqa: UP033
+def _shared(_process: int) -> "DuckDBPyConnection":
+    import duckdb
+
+    return duckdb.connect(config=_SETTINGS | {"temp_directory": ""})
+
+
+def _translated(error: Exception) -> Exception:
+    import duckdb
+
+    cause = str(error).strip().partition("\n")[0]
+    if isinstance(error, duckdb.OutOfMemoryException | MemoryError):
+        return LimitError(f"duckdb ran out of memory or temporary space: {cause}")
+    if isinstance(error, duckdb.FatalException | duckdb.InternalException):
+        _shared.cache_clear()
+        return EngineError(f"duckdb crashed: {cause}")
+    return RejectedError(f"duckdb failed: {cause}")
+
+
+def string(text: str) -> str:
+    """A string literal."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+def file_pattern(path: Path) -> str:
+    """A literal that names just this file, where DuckDB expects a glob."""
+    return string("".join(f"[{c}]" if c in "*?[" else c for c in str(path.absolute())))
+
+
+def columns(arity: int) -> list[str]:
+    return [f"c{n}" for n in range(arity)]

@@ -1,0 +1,172 @@
+"""Facts by predicate, wherever they are stored.
+
+>>> from ndlgen.logic import Constant
+>>> knows = Predicate("knows", 2)
+>>> data = Dataset.of([knows(Constant("ann"), Constant("bo"))])
+>>> list(data.rows(knows)), list(data.rows(THING))
+([('ann', 'bo')], [('ann',), ('bo',)])
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Self, TypeVar
+
+from ndlgen.data import database
+from ndlgen.data.database import RejectedError, Session, string
+from ndlgen.data.options import DataOptions
+from ndlgen.data.parts import CsvFile, ParquetFile, Part, Rows, Scratch, append, quoted_lines
+from ndlgen.logic import THING, Atom, Constant, Ontology, Predicate, Row
+
+_T = TypeVar("_T")
+
+_PYTHON_ROWS = 20_000
+"""Up to this many rows, a loop is done before DuckDB has started."""
+
+
+class Dataset:
+    """The data of one run. Files are read when their rows are first asked for.
+
+    ``owl:Thing`` holds every individual in the data, also of predicates that no axiom names. The
+    assertions of an ontology are not here: they travel with the program.
+    """
+
+    def __init__(
+        self,
+        parts: Mapping[Predicate, Sequence[Part]],
+        unmatched: Sequence[Part],
+        ontology: Ontology,
+        scratch: Scratch,
+        options: DataOptions,
+        only_rdf: bool = False,
+    ) -> None:
+        self.only_rdf = only_rdf
+        self.options = options
+        self._parts = parts
+        self._unmatched = unmatched
+        self._data_properties = ontology.data_properties
+        self._scratch = scratch
+
+    @classmethod
+    def of(cls, atoms: Iterable[Atom], ontology: Ontology | None = None) -> "Dataset":
+        """A dataset in memory, of ground atoms whose predicates need no resolving."""
+        scratch = Scratch()
+        groups: dict[tuple[Predicate, frozenset[int]], dict[Row, None]] = {}
+        for atom in atoms:
+            row, literals = ground(atom)
+            groups.setdefault((atom.predicate, literals), {})[row] = None
+        parts: dict[Predicate, list[Part]] = {}
+        for (predicate, literals), rows in groups.items():
+            parts.setdefault(predicate, []).append(Rows(predicate.arity, scratch, rows, literals))
+        return cls(parts, (), ontology or Ontology(), scratch, DataOptions())
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Remove any temporary files."""
+        self._scratch.close()
+
+    @cached_property
+    def sizes(self) -> Mapping[Predicate, int]:
+        """Rough numbers of rows. A predicate that is absent is surely empty."""
+        sizes = {p: sum(part.size for part in parts) for p, parts in self._parts.items()}
+        mentions = sum(size * p.arity for p, size in sizes.items())
+        sizes[THING] = mentions + sum(2 * part.size for part in self._unmatched)
+        return {predicate: size for predicate, size in sorted(sizes.items()) if size}
+
+    def rows(self, predicate: Predicate) -> Iterator[Row]:
+        """The facts of a predicate, perhaps with repeats."""
+        if predicate == THING:
+            mentions = (
+                row[n]
+                for part, places in self._individuals()
+                for row in part.rows()
+                for n in places
+            )
+            return ((individual,) for individual in dict.fromkeys(mentions))
+        return (row for part in self._parts.get(predicate, ()) for row in part.rows())
+
+    def export(self, predicate: Predicate, path: Path) -> None:
+        """Write the facts of a predicate as fully quoted UTF-8 CSV with LF line ends."""
+        path.write_bytes(b"")
+        if self.sizes.get(predicate, 0) <= _PYTHON_ROWS:
+            append(path, quoted_lines(self.rows(predicate)))
+            return
+        settings = "FORMAT csv, HEADER false, FORCE_QUOTE *, COMPRESSION none, USE_TMP_FILE false"
+        target = string(str(path.absolute()))
+
+        def copy() -> None:
+            order = " ORDER BY ALL" if predicate == THING else ""
+            session.execute(f"COPY ({self.select(predicate)}{order}) TO {target} ({settings})")
+
+        with database.session(self._scratch.path()) as session:
+            session.execute("SET preserve_insertion_order = true")
+            self.retrying(copy, [predicate], session)
+
+    def files(self, predicate: Predicate) -> list[CsvFile | ParquetFile] | None:
+        """The user's files that hold just this predicate's facts, for an engine to read in place.
+
+        None if some facts are elsewhere or need cleaning first: use `export` then.
+        """
+        files = [part.file() for part in self._parts.get(predicate, ()) if part.size]
+        usable = [file for file in files if file]
+        return usable if predicate != THING and len(usable) == len(files) else None
+
+    def select(self, predicate: Predicate) -> str:
+        """A DuckDB query for the facts, with columns c0, c1. Run it under `retrying`."""
+        if predicate == THING:
+            selects = [
+                f"SELECT unnest([{', '.join(f'c{n}' for n in places)}]) AS c0"
+                f" FROM ({part.select()})"
+                for part, places in self._individuals()
+            ]
+        else:
+            selects = [part.select() for part in self._parts.get(predicate, ()) if part.size]
+        union = " UNION ALL ".join(selects) or Rows(predicate.arity, self._scratch).select()
+        if predicate == THING:
+            return f"SELECT DISTINCT c0 FROM ({union})"
+        return union
+
+    def retrying(
+        self, attempt: Callable[[], _T], predicates: Iterable[Predicate], session: Session
+    ) -> _T:
+        """Call something that runs the `select` of some predicates, twice if need be.
+
+        DuckDB reads a large table on the strength of its first lines, and gives up at anything
+        untidy. Python then either cleans the table or raises an error with its file and line.
+        """
+        try:
+            return attempt()
+        except RejectedError:
+            parts = {part: None for predicate in predicates for part in self._behind(predicate)}
+            mended = [part for part in parts if part.mend(session)]
+            if not mended:
+                raise
+        return attempt()
+
+    def _behind(self, predicate: Predicate) -> Sequence[Part]:
+        if predicate == THING:
+            return [part for part, _ in self._individuals()]
+        return self._parts.get(predicate, ())
+
+    def _individuals(self) -> Iterator[tuple[Part, list[int]]]:
+        """Each part that mentions individuals, with the columns in which it does."""
+        owned = [(p, part) for p, parts in self._parts.items() for part in parts]
+        for predicate, part in [*owned, *((None, part) for part in self._unmatched)]:
+            if part.size:
+                width = 1 if predicate in self._data_properties else part.arity
+                if places := [n for n in range(width) if n not in part.literals]:
+                    yield part, places
+
+
+def ground(atom: Atom) -> tuple[Row, frozenset[int]]:
+    """The values of a ground atom, and the places of those that are literals."""
+    constants = [term for term in atom.args if isinstance(term, Constant)]
+    if len(constants) != len(atom.args):
+        raise ValueError(f"{atom} is not a fact: it has a variable")
+    literals = frozenset([n for n, constant in enumerate(constants) if constant.literal])
+    return tuple([constant.text for constant in constants]), literals

@@ -1,0 +1,55 @@
+"""The choices that settle what a file leaves ambiguous."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from typing import Literal, TypeAlias
+
+from ndlgen.errors import InputError
+
+Progress: TypeAlias = Callable[[str, float], None]
+"""Told a task's name and the share of it that is done. A task's last report is 1, even on failure."""
+
+
+@dataclass(frozen=True)
+class DataOptions:
+    """How to read data. Each field is the flag of the same name; None means "work it out".
+
+    ``header_in`` holds file names or patterns, whose tables have a header whatever ``header``
+    says. ``names`` maps a name in the data to the predicate that it stands for.
+    """
+
+    header: bool | None = None
+    header_in: tuple[str, ...] = ()
+    skip_rows: int = 0
+    delimiter: str | None = None
+    encoding: str | None = None
+    spaces: Literal["trim", "keep"] | None = None
+    empty_cells: Literal["skip", "keep"] | None = None
+    names: Mapping[str, str] = field(default_factory=dict, hash=False)
+    progress: Progress | None = field(default=None, compare=False)
+
+    def __post_init__(self) -> None:
+        if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
+            raise InputError(
+                f"{self.delimiter!r} cannot be a delimiter",
+                hint="give one character that is not a quote or a line break",
+            )
+        if self.skip_rows < 0:
+            raise InputError("the number of rows to skip cannot be negative")
+
+    def has_header(self, file_name: str) -> bool | None:
+        names = (file_name, file_name.partition(".")[0])
+        if any(n == p or fnmatchcase(n, p) for p in self.header_in for n in names):
+            return True
+        return self.header
+
+    @contextmanager
+    def task(self, name: str) -> Iterator[Callable[[float], None]]:
+        """Yield a function that reports how far some long work has come."""
+        progress = self.progress or (lambda _name, _share: None)
+        try:
+            yield lambda share: progress(name, min(max(share, 0.0), 0.999))
+        finally:
+            progress(name, 1.0)
