@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ndlgen.engines.foreign import ForeignProgram, load_foreign, run_foreign
 from ndlgen.engines.protocol import Engine, RunOptions, UnsupportedValueError
 from ndlgen.engines.registry import engine_names, find_engine, get_engine
 from ndlgen.errors import InputError
@@ -19,12 +20,15 @@ __all__ = [
     "FACT_LANGUAGES",
     "LANGUAGES",
     "Engine",
+    "ForeignProgram",
     "RunOptions",
     "UnsupportedValueError",
     "emit",
     "engine_names",
     "find_engine",
     "get_engine",
+    "load_foreign",
+    "run_foreign",
     "write_facts",
 ]
 

@@ -1,0 +1,96 @@
+"""Running a user's own ``.lp`` file. If it has several answer sets, they must all give a row."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from ndlgen.answers import Answers
+from ndlgen.engines import worker
+from ndlgen.engines.clingo.runner import decode
+from ndlgen.engines.clingo.syntax import STYLE, facts
+from ndlgen.engines.foreign import Request, Signature, describe, match
+from ndlgen.engines.names import stored_names
+from ndlgen.engines.protocol import Deadline, RunOptions
+from ndlgen.errors import EngineError
+from ndlgen.logic import Row
+
+if TYPE_CHECKING:
+    from clingo.ast import AST
+
+    from ndlgen.data import Dataset
+
+
+class ClingoFile:
+    engine = "clingo"
+
+    def __init__(self, request: Request) -> None:
+        self._request = request
+        self._path = str(request.path.resolve())
+        try:
+            defined, used, declared = worker.call(Deadline("clingo", None), _inspect, self._path)
+        except EngineError as error:
+            raise request.error(error.message) from None
+        goal = (request.goal, request.arity)
+        if goal not in defined | declared:
+            raise request.no_goal(defined - used)
+        self._inputs = match(defined | used, stored_names(request.vocabulary, STYLE))
+        self.reads = frozenset(self._inputs.values())
+        self.unmatched = describe(used - defined - self._inputs.keys())
+
+    def run(self, data: "Dataset", options: RunOptions) -> Answers:
+        deadline = Deadline(self.engine, options.timeout)
+        request = self._request
+        pieces = [f"#show {request.goal}/{request.arity}.\n"]
+        for (name, _), predicate in self._inputs.items():
+            pieces += facts(data, predicate, name, deadline)
+        rows = worker.call(deadline, _solve, self._path, pieces, request.goal, request.arity)
+        return Answers.of(request.columns, rows)
+
+
+def _inspect(path: str) -> tuple[set[Signature], set[Signature], set[Signature]]:
+    """The predicates in heads, those in bodies, and those in ``#defined``."""
+    from clingo import Control, ast
+
+    control = Control(["--warn=none"])
+    control.load(path)
+    control.ground([])  # Unsafe rules come to light here.
+    defined: set[Signature] = set()
+    used: set[Signature] = set()
+    declared: set[Signature] = set()
+
+    def note(statement: "AST") -> None:
+        if statement.ast_type is ast.ASTType.Rule:
+            defined.update(_signatures(statement.head))
+            used.update(found for literal in statement.body for found in _signatures(literal))
+        elif statement.ast_type is ast.ASTType.Defined:
+            declared.add((statement.name, statement.arity))
+
+    ast.parse_files([path], note)
+    return defined, used, declared
+
+
+def _signatures(node: "AST") -> Iterator[Signature]:
+    from clingo.ast import AST, ASTType
+
+    if node.ast_type is ASTType.Function:  # The outermost one is the atom itself.
+        yield node.name, len(node.arguments)
+    elif node.ast_type is not ASTType.Comparison:
+        for key in node.child_keys:
+            child = getattr(node, key)
+            for item in [child] if isinstance(child, AST) else child or ():
+                yield from _signatures(item)
+
+
+def _solve(path: str, pieces: list[str], goal: str, arity: int) -> list[Row]:
+    from clingo import Control
+
+    control = Control(["--warn=none", "--enum-mode=cautious", "--opt-mode=ignore", "--models=0"])
+    control.load(path)
+    control.add("".join(pieces))
+    control.ground()
+    rows = None
+    with control.solve(yield_=True) as models:
+        for model in models:
+            rows = [decode(atom) for atom in model.symbols(shown=True) if atom.match(goal, arity)]
+    if rows is None:
+        raise EngineError("clingo found that the program has no answer set")
+    return rows

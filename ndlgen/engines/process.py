@@ -1,0 +1,56 @@
+"""Running an external program so that neither it nor its children outlive the call."""
+
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from ndlgen.engines.protocol import Deadline
+from ndlgen.engines.worker import describe_exit
+from ndlgen.errors import EngineError
+
+_LONGEST_MESSAGE = 2000
+_LONGEST_WAIT = 2_000_000  # Seconds. The system call takes no more.
+
+
+def execute(command: Sequence[str], directory: Path, deadline: Deadline) -> str:
+    """The output of a command, run in a scratch directory that also takes its temporary files."""
+    seconds = deadline.remaining()
+    try:
+        process = subprocess.Popen(
+            command,
+            cwd=directory,
+            env={**os.environ, "TMPDIR": str(directory)},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            encoding="utf-8",
+            errors="replace",
+            start_new_session=True,  # A group of its own, which a C++ compiler joins.
+        )
+    except OSError as error:
+        raise EngineError(f"cannot start {command[0]}: {error.strerror}") from None
+    with process:
+        try:
+            output, log = process.communicate(timeout=seconds and min(seconds, _LONGEST_WAIT))
+        except BaseException as error:
+            _kill_group(process)
+            if isinstance(error, subprocess.TimeoutExpired):
+                raise deadline.expired() from None
+            raise
+    if process.returncode != 0:
+        message = f"{deadline.engine} {describe_exit(process.returncode)}\n{log[:_LONGEST_MESSAGE]}"
+        raise EngineError(message.strip())
+    return output
+
+
+def _kill_group(process: "subprocess.Popen[str]") -> None:
+    if sys.platform == "win32":
+        process.kill()
+    else:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+    process.wait()

@@ -1,0 +1,102 @@
+"""Running the ``souffle`` binary. Data goes in as quoted CSV and answers come back as JSON, the
+only formats in which it keeps every value."""
+
+import json
+import re
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ndlgen.engines import text
+from ndlgen.engines.names import DEFAULT_GOAL, predicate_names, with_default_goal
+from ndlgen.engines.protocol import Deadline, RunOptions
+from ndlgen.engines.souffle import syntax
+from ndlgen.errors import EngineError
+from ndlgen.logic import Program, Row
+
+if TYPE_CHECKING:
+    from ndlgen.answers import Answers
+    from ndlgen.data import Dataset
+
+PROGRAM_FILE = "program.dl"
+_ANSWER_FILE = "ndlgen-answers.json"
+
+
+def output_directive(relation: str) -> str:
+    return f'.output {relation}(IO=jsonfile, filename="{_ANSWER_FILE}")'
+
+
+def evaluate(directory: Path, options: RunOptions, deadline: Deadline, *flags: str) -> list[Row]:
+    """Run the program in a directory, and read what its `output_directive` wrote."""
+    from ndlgen.engines.process import execute
+
+    command = ["souffle", *flags, "--wno=var-appears-once", "--wno=no-rules-nor-facts"]
+    if options.threads:
+        command.append(f"--jobs={options.threads}")
+    if options.compiled:
+        command.append("--compile")
+    execute([*command, PROGRAM_FILE], directory, deadline)
+    try:
+        rows = json.loads((directory / _ANSWER_FILE).read_bytes())
+    except (OSError, ValueError):
+        # Soufflé exits with status 0 when it cannot write.
+        message = "souffle did not write all of its answers"
+        raise EngineError(message, hint=f"is the disk of {directory.parent} full?") from None
+    if rows and all(isinstance(value, str) for value in rows[0]):
+        return list(map(tuple, rows))
+    return [tuple(_flatten(row)) for row in rows]
+
+
+def _flatten(value: object) -> Iterator[str]:
+    """The values in a row or a record. A true nullary relation has the row ``[null]``."""
+    if isinstance(value, list):
+        for item in value:
+            yield from _flatten(item)
+    elif value is not None:
+        yield str(value)
+
+
+class Souffle:
+    name = "souffle"
+    install_hint = "install Soufflé from https://souffle-lang.github.io/install and put it on PATH"
+
+    def version(self) -> str | None:
+        import subprocess
+
+        if shutil.which("souffle") is None:
+            return None
+        try:
+            output = subprocess.run(["souffle", "--version"], capture_output=True, check=True)
+        except (OSError, subprocess.CalledProcessError):
+            return None
+        found = re.search(r"Version: *(\S+)", output.stdout.decode(errors="replace"))
+        return found[1] if found else "unknown"
+
+    def run(self, program: Program, data: "Dataset", options: RunOptions) -> "Answers":
+        from ndlgen.answers import Answers
+        from ndlgen.engines.scratch import scratch
+
+        deadline = Deadline(self.name, options.timeout)
+        program = with_default_goal(program)
+        names = predicate_names(program, syntax.STYLE)
+        blocks = [
+            syntax.PRAGMA,
+            *syntax.definitions(program, names),
+            output_directive(DEFAULT_GOAL),
+        ]
+        with scratch(self.name) as directory:
+            for number, predicate in enumerate(program.inputs):
+                blocks.append(syntax.declaration(predicate, names[predicate]))
+                if predicate in data.sizes:
+                    deadline.remaining()
+                    data.export(predicate, directory / f"{number}.csv")
+                    blocks.append(
+                        f'.input {names[predicate]}(filename="{number}.csv", rfc4180=true)'
+                    )
+            (directory / PROGRAM_FILE).write_bytes(text.paragraphs(blocks).encode())
+            rows = evaluate(directory, options, deadline, "--no-preprocessor")
+        return Answers.of(program.goals[0].columns, rows)
+
+
+ENGINE = Souffle()
