@@ -1,0 +1,110 @@
+"""Small monotone circuits for hypergraph functions."""
+
+from collections.abc import Iterator
+from itertools import product
+
+from ndlgen.boolean.circuits import MAX_GATES, Circuit, CircuitBuilder
+from ndlgen.boolean.formulas import Label
+from ndlgen.boolean.hypergraphs import Hypergraph, HypergraphProgram
+from ndlgen.errors import LimitError
+
+
+def monotone_circuit(hypergraph: Hypergraph) -> Circuit:
+    """A monotone circuit for the hypergraph function: at most cubic at degree ≤ 2 (``polyNDL``).
+
+    At a higher degree the function can be NP-hard, and the circuit exponential.
+
+    >>> path = Hypergraph.of({f"t{i}": [f"p{i}", f"p{i + 1}"] for i in range(100)})
+    >>> monotone_circuit(path).size < 7 * 100
+    True
+    """
+    if hypergraph.degree <= 2:
+        return _paths_both_ways(hypergraph.program()).dual()
+    return _case_analysis(hypergraph)
+
+
+def _paths_both_ways(program: HypergraphProgram) -> Circuit:
+    """A circuit for the dual branching program of ``thm:deg_2``, without making its copies of B.
+
+    All copies ask about the same implication graph, so one transitive closure serves them. The
+    arcs ``¬a → b`` and ``¬b → a`` are one clause ``a ∨ b`` and share a gate. Removing the two nodes
+    of a hyperedge is then resolution, and paths both ways between them give the empty clause.
+    Taking the cheapest hyperedge first makes the size linear for bounded treewidth.
+    """
+    builder = CircuitBuilder()
+    number = {edge: i for i, edge in enumerate(program.hypergraph.edges, 1)}
+    # gates[a][b] is the gate of the clause a ∨ b, where 0 stands for no literal.
+    gates: dict[int, dict[int, int]] = {a: {} for a in range(-len(number), len(number) + 1)}
+
+    def add(a: int, b: int, gate: int) -> None:
+        if a == b:
+            b = 0
+        if gate != builder.FALSE and (a == 0 or a != -b):
+            gates[a][b] = gates[b][a] = builder.any_of([gates[a].get(b, builder.FALSE), gate])
+
+    for vertex, edges in program.hypergraph.incident.items():
+        a, b = [*(number[edge] for edge in edges), 0, 0][:2]
+        add(a, b, builder.formula(program.labels[vertex].dual()))
+        if b:
+            add(-a, -b, builder.TRUE)
+    remaining = list(number.values())
+    while remaining:
+        edge = min(remaining, key=lambda e: len(gates[e]) * len(gates[-e]))
+        remaining.remove(edge)
+        for literal in (edge, -edge):
+            for other in gates[literal]:
+                del gates[other][literal]
+        for (a, first), (b, second) in product(gates[edge].items(), gates[-edge].items()):
+            add(a, b, builder.all_of([first, second]))
+    return builder.finish(gates[0].get(0, builder.FALSE))
+
+
+def _case_analysis(hypergraph: Hypergraph) -> Circuit:
+    """Some vertex is either true or in a true hyperedge; what is left falls into connected parts.
+
+    Sets of vertices are bit masks, and each connected one gets one gate, however it is reached.
+    """
+    bit = {vertex: 1 << i for i, vertex in enumerate(hypergraph.vertices)}
+    masks = {name: sum(bit[v] for v in edge) for name, edge in hypergraph.edges.items()}
+    builder = CircuitBuilder()
+    wholes = list(_connected_parts(sum(bit.values()), masks))
+    cases: dict[int, list[tuple[str, list[int]]]] = {}
+    pending, count = list(wholes), 0
+    while pending:
+        part, edges = pending.pop()
+        if part in cases:
+            continue
+        vertex = max(
+            (v for v in hypergraph.vertices if bit[v] & part),
+            key=lambda v: sum(edge in edges for edge in hypergraph.incident[v]),
+        )
+        choices = {vertex: bit[vertex]} | {e: m for e, m in edges.items() if m & bit[vertex]}
+        if (count := count + len(choices)) > MAX_GATES:
+            raise LimitError(f"the circuit has more than {MAX_GATES:,} gates")
+        cases[part] = []
+        for name, mask in choices.items():
+            rest = list(_connected_parts(part & ~mask, edges))
+            cases[part].append((name, [smaller for smaller, _ in rest]))
+            pending += rest
+    gates: dict[int, int] = {}
+    for part in sorted(cases):
+        gates[part] = builder.any_of(
+            builder.all_of([*sorted(gates[p] for p in rest), builder.formula(Label(name))])
+            for name, rest in cases[part]
+        )
+    return builder.finish(builder.all_of(gates[part] for part, _ in wholes))
+
+
+def _connected_parts(vertices: int, edges: dict[str, int]) -> Iterator[tuple[int, dict[str, int]]]:
+    """The connected parts of some vertices, each with the hyperedges that lie within it."""
+    within = {name: mask for name, mask in edges.items() if mask and mask & vertices == mask}
+    parts: list[int] = []
+    for mask in within.values():
+        touching = [part for part in parts if part & mask]
+        parts = [part for part in parts if not part & mask] + [mask | sum(touching)]
+    for part in parts:
+        yield part, {name: mask for name, mask in within.items() if mask & part}
+    alone = vertices & ~sum(parts)
+    while alone:
+        yield alone & -alone, {}
+        alone &= alone - 1
