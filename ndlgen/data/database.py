@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import lru_cache
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -22,6 +22,7 @@ _SETTINGS: _Settings = {
     "python_enable_replacements": False,
     "preserve_insertion_order": False,
 }
+_ESCAPES = {ord("'"): "''"} | {code: f"' || chr({code}) || '" for code in b"\0\n\r"}
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 2.0
 
@@ -33,10 +34,11 @@ class RejectedError(EngineError):
 class Session:
     """A connection whose statements obey a time limit and Ctrl-C, and fail with our own errors."""
 
-    def __init__(self, connection: "DuckDBPyConnection", timeout: float | None) -> None:
+    def __init__(self, connection: "DuckDBPyConnection", check: Callable[[], object]) -> None:
+        """``check`` is called often, and raises to stop the work."""
+        self.check = check
         self._connection = connection
-        self._timeout = timeout
-        self._started = time.monotonic()
+        self._abandoned = False
 
     def execute(self, statement: str, report: Callable[[float], None] | None = None) -> list[Any]:
         """Run a statement in a second thread, so that this one is free to notice signals."""
@@ -51,11 +53,11 @@ class Session:
             finally:
                 finished.set()
 
-        self.check_time()
+        self.check()
         try:
             threading.Thread(target=work, daemon=True).start()
             while not finished.wait(_POLL_SECONDS):
-                self.check_time()
+                self.check()
                 if report:
                     report(self._connection.query_progress() / 100)
         except BaseException:
@@ -66,17 +68,9 @@ class Session:
             raise _translated(result) from None
         return list(result)
 
-    def check_time(self) -> None:
-        if self._timeout is not None and time.monotonic() - self._started > self._timeout:
-            raise LimitError(
-                f"duckdb did not finish in {self._timeout:g} s", hint="raise --timeout"
-            )
-
     def close(self) -> None:
         if not self._abandoned:
             self._connection.close()
-
-    _abandoned = False
 
     def _interrupt(self, finished: threading.Event) -> None:
         """Stop the running statement. One that is deaf, while it plans, is left to itself."""
@@ -91,7 +85,9 @@ class Session:
 
 @contextmanager
 def session(
-    spill: Path | None = None, *, threads: int | None = None, timeout: float | None = None
+    spill: Path | None = None,
+    threads: int | None = None,
+    check: Callable[[], object] = lambda: None,
 ) -> Iterator[Session]:
     """A session with temporary tables of its own, which spills to a folder if given one.
 
@@ -105,7 +101,7 @@ def session(
         settings = _SETTINGS | {"temp_directory": str(spill or "")}
         connection = duckdb.connect(config=settings | ({"threads": threads} if threads else {}))
         connection.execute("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
-    opened = Session(connection, timeout)
+    opened = Session(connection, check)
     try:
         yield opened
     finally:
@@ -113,7 +109,7 @@ def session(
             opened.close()
 
 
-@lru_cache(maxsize=None)  # noqa: UP033
+@cache
 def _shared(_process: int) -> "DuckDBPyConnection":
     import duckdb
 
@@ -133,8 +129,9 @@ def _translated(error: Exception) -> Exception:
 
 
 def string(text: str) -> str:
-    """A string literal."""
-    return "'" + text.replace("'", "''") + "'"
+    """A string constant on one line, which indenting a query cannot change."""
+    escaped = text.translate(_ESCAPES)
+    return f"('{escaped}')" if "chr(" in escaped else f"'{escaped}'"
 
 
 def file_pattern(path: Path) -> str:
