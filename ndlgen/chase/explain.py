@@ -1,0 +1,130 @@
+"""Why an answer holds, or a constraint fails: a match, and the least that gives it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from ndlgen.chase.model import Element, Model, Null
+from ndlgen.chase.patterns import relevant_rules
+from ndlgen.chase.search import Binding, Search
+from ndlgen.data import Dataset
+from ndlgen.logic import CQ, THING, Atom, Constant, Constraint, Ontology, Query, Row, Rule, Term
+from ndlgen.logic.terms import Variable, unify
+from ndlgen.minimal import minimal
+
+
+@dataclass(frozen=True, slots=True)
+class Explanation:
+    """``facts`` and ``rules`` alone entail ``match``, and none of them can be left out.
+
+    ``match`` is the query's atoms as matched. Its variables are the anonymous individuals, and
+    ``anonymous`` says where each comes from. ``constraint`` is set where the match violates one.
+    """
+
+    match: tuple[Atom, ...]
+    anonymous: tuple[tuple[Variable, str], ...]
+    facts: tuple[Atom, ...]
+    rules: tuple[Rule, ...]
+    constraint: Constraint | None = None
+
+    def __str__(self) -> str:
+        sections = {
+            "violated": [_cite(self.constraint)] if self.constraint else [],
+            "match": [str(atom) for atom in self.match],
+            "anonymous": [f"{name} {origin}" for name, origin in self.anonymous],
+            "facts": [str(fact) for fact in self.facts],
+            "axioms": list(dict.fromkeys(map(_cite, self.rules))),
+        }
+        return "\n".join(
+            "\n  ".join([f"{title}:", *lines]) for title, lines in sections.items() if lines
+        )
+
+
+def explain_answer(ontology: Ontology, query: Query, data: Dataset, row: Row) -> Explanation | None:
+    """Why ``row`` is a certain answer, or None if it is not one."""
+    asked = list(query.atoms())
+    for cq in query.disjuncts:
+        unifier = unify(zip(cq.answer, map(Constant, row), strict=True))
+        if unifier is not None:
+            ground = CQ((), tuple(atom.substitute(unifier) for atom in cq.atoms))
+            if explanation := _explain(ontology, ground, data, asked):
+                return explanation
+    return None
+
+
+def explain_violation(ontology: Ontology, constraint: Constraint, data: Dataset) -> Explanation:
+    """Why a constraint that `violated_constraint` returned is violated."""
+    asked = [atom for other in ontology.constraints for atom in other.body]
+    explanation = _explain(ontology, CQ((), constraint.body), data, asked)
+    if explanation is None:
+        raise ValueError(f"not violated: {constraint}")
+    return replace(explanation, constraint=constraint)
+
+
+def _explain(ontology: Ontology, cq: CQ, data: Dataset, asked: list[Atom]) -> Explanation | None:
+    first = Search(Model(ontology, data, asked), cq).match()
+    if first is None:
+        return None
+
+    def match(rules: list[Rule], facts: list[Atom]) -> Binding | None:
+        small = Ontology(tuple(rules), (), tuple(facts), ontology.data_properties)
+        return Search(Model(small, Dataset.of([]), asked), cq).match()
+
+    rules, _ = relevant_rules(ontology.rules, (atom.predicate for atom in cq.atoms))
+    facts = minimal(_nearby(ontology, cq, data, first), lambda f: match(rules, f) is not None)
+    rules = minimal(rules, lambda kept: match(kept, facts) is not None)
+    return _described(cq, match(rules, facts) or {}, facts, rules)
+
+
+def _nearby(ontology: Ontology, cq: CQ, data: Dataset, match: Binding) -> list[Atom]:
+    """The facts about a match's individuals. With one-atom rule bodies, no others can matter."""
+    roots = {element for found in match.values() for element in _lineage(found)}
+    _, predicates = relevant_rules(ontology.rules, (atom.predicate for atom in cq.atoms))
+    facts = [fact for fact in ontology.facts if not roots.isdisjoint(map(_text, fact.args))]
+    for predicate in sorted(predicates, key=lambda p: (p == THING, p)):
+        rows = {row for row in data.rows(predicate) if not roots.isdisjoint(row)}
+        # Only the ontology and THING say who is an individual: a row's text could be a data value.
+        facts += [
+            predicate(*(Constant(text, predicate != THING) for text in row)) for row in sorted(rows)
+        ]
+    return facts
+
+
+def _described(cq: CQ, match: Binding, facts: list[Atom], rules: list[Rule]) -> Explanation:
+    nulls = {e: None for found in match.values() for e in _lineage(found) if isinstance(e, Null)}
+    names = {null: Variable(f"_{number}") for number, null in enumerate(nulls, 1)}
+
+    def term(element: Element) -> Term:
+        return Constant(element) if isinstance(element, str) else names[element]
+
+    def origin(null: Null) -> str:
+        if null.parent is None:
+            return "is any individual: there always is one"
+        return f"exists for {term(null.parent)} by {_axiom(null.step.rule)}"
+
+    return Explanation(
+        tuple({a.predicate(*(term(match[t]) for t in a.args)): None for a in cq.atoms}),
+        tuple((name, origin(null)) for null, name in names.items()),
+        tuple(fact.predicate(*(Constant(_text(t)) for t in fact.args)) for fact in facts),
+        tuple(rules),
+    )
+
+
+def _lineage(element: Element) -> Iterator[Element]:
+    """An element and its ancestors, from the top down."""
+    line = [element]
+    while isinstance(line[-1], Null) and line[-1].parent is not None:
+        line.append(line[-1].parent)
+    return reversed(line)
+
+
+def _text(term: Term) -> str:
+    return term.text if isinstance(term, Constant) else term.name
+
+
+def _axiom(statement: Rule | Constraint) -> str:
+    return (statement.origin and statement.origin.axiom) or str(statement)
+
+
+def _cite(statement: Rule | Constraint) -> str:
+    place = f"  ({statement.origin.location})" if statement.origin else ""
+    return _axiom(statement) + place

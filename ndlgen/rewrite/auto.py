@@ -1,0 +1,85 @@
+"""The default strategy: minimise the query, try the rewritings that stay small, keep the best."""
+
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
+
+from ndlgen.errors import LimitError
+from ndlgen.logic import CQ, Clause, Predicate
+from ndlgen.rewrite.hierarchy import Hierarchy
+from ndlgen.rewrite.minimise import minimise, without_implied_witnesses
+from ndlgen.rewrite.passes import SIMPLIFY, Context, optimise
+from ndlgen.rewrite.places import by_places
+from ndlgen.rewrite.split import Splitter, split
+from ndlgen.rewrite.ucq import MAX_CLAUSES, ucq
+from ndlgen.rewrite.witnesses import TreeWitness, tree_witnesses
+
+_FEW_DISJUNCTS = 32
+_CLAUSES_PER_ATOM = 4
+_UCQ_ALLOWANCE = 1.25
+"""A union joins each case in its full context, which is worth this much more size."""
+
+
+def auto(cq: CQ, goal: Predicate, context: Context, skipped: Collection[str]) -> list[Clause]:
+    """A small rewriting of one CQ over complete data."""
+    context = replace(context, goals=(goal,))
+    if any(context.hierarchy.never_holds(atom.predicate) for atom in cq.atoms):
+        return []
+    budget = _FEW_DISJUNCTS + _CLAUSES_PER_ATOM * len(cq.atoms)
+    cq, witnesses = _reduced(cq, context, budget, "minimise" not in skipped)
+    if witnesses == []:
+        return ucq(cq, goal, witnesses)
+
+    def size(clauses: list[Clause]) -> int:
+        return sum(len(c.body) for c in optimise(clauses, SIMPLIFY, context, skipped))
+
+    candidates: list[tuple[float, list[Clause]]] = []
+    if witnesses is not None:
+        with suppress(LimitError):
+            union = ucq(cq, goal, witnesses, _FEW_DISJUNCTS)
+            candidates.append((size(union) / _UCQ_ALLOWANCE, union))
+        with suppress(LimitError):
+            divided = split(Splitter(cq, witnesses), goal, context.names, budget)
+            candidates.append((size(divided), divided))
+    if candidates:
+        return min(candidates, key=lambda candidate: candidate[0])[1]
+    return _for_hard_query(cq, goal, context, budget)
+
+
+def _reduced(
+    cq: CQ, context: Context, budget: int, may_minimise: bool
+) -> tuple[CQ, list[TreeWitness] | None]:
+    """The minimised query, with its tree witnesses unless they are too many."""
+    taxonomy = context.hierarchy.taxonomy
+    everywhere = Hierarchy(taxonomy)
+    while True:
+        if may_minimise:
+            cq = minimise(cq, everywhere)
+        try:
+            witnesses = tree_witnesses(cq, taxonomy, budget)
+        except LimitError:
+            return cq, None
+        smaller = without_implied_witnesses(cq, witnesses, everywhere) if may_minimise else cq
+        if smaller == cq:
+            return cq, witnesses
+        cq = smaller
+
+
+def _for_hard_query(cq: CQ, goal: Predicate, context: Context, budget: int) -> list[Clause]:
+    """Places stay few at bounded depth. Where they do not, witnesses still may."""
+    taxonomy = context.hierarchy.taxonomy
+
+    def divided(limit: int) -> list[Clause]:
+        return split(Splitter(cq, tree_witnesses(cq, taxonomy, limit)), goal, context.names, limit)
+
+    try:
+        placed = by_places(cq, goal, taxonomy, context.names)
+    except LimitError as too_many_places:
+        try:
+            return divided(MAX_CLAUSES)
+        except LimitError as error:
+            raise LimitError(f"{too_many_places.message}, and {error.message}") from None
+    if len(placed) > budget:
+        with suppress(LimitError):
+            return divided(len(placed))
+    return placed

@@ -1,0 +1,105 @@
+"""The Gaifman graph of a query, cut at its answer variables and constants."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+from ndlgen.logic import CQ, Atom, Term, Variable, variables
+
+Part = frozenset[Variable]
+"""A connected set of existential variables. It stands for the atoms that touch it."""
+
+
+class QueryGraph:
+    """A CQ indexed by its existential variables. Every listing follows the order of the query."""
+
+    def __init__(self, cq: CQ) -> None:
+        self.cq = cq
+        self.existential = cq.existential
+        self.rank = {variable: i for i, variable in enumerate(variables(cq.atoms))}
+        self.local: dict[Term, list[Atom]] = {v: [] for v in self.existential}
+        """The unary atoms and loops on each existential variable."""
+        self.edges: dict[Term, dict[Term, list[Atom]]] = {v: {} for v in self.existential}
+        """For each existential variable, the atoms that it shares with each of its neighbours."""
+        for atom in cq.atoms:
+            first, last = atom.args[0], atom.args[-1]
+            if first == last:
+                self.local.get(first, []).append(atom)
+            else:
+                self.edges.get(first, {}).setdefault(last, []).append(atom)
+                self.edges.get(last, {}).setdefault(first, []).append(atom)
+
+    def sorted(self, group: Iterable[Variable]) -> list[Variable]:
+        return sorted(group, key=self.rank.__getitem__)
+
+    def atoms(self, group: Collection[Term]) -> list[Atom]:
+        """The atoms with at least one argument in ``group``."""
+        return [a for a in self.cq.atoms if a.args[0] in group or a.args[-1] in group]
+
+    def boundary(self, part: Part) -> list[Term]:
+        """The neighbours of a part that lie outside it."""
+        found = {n: None for v in self.sorted(part) for n in self.edges[v] if n not in part}
+        return list(found)
+
+    def parts(self, group: Iterable[Variable]) -> list[Part]:
+        """The connected components of some existential variables."""
+        unseen = set(group)
+        found = []
+        for start in self.sorted(unseen):
+            if start in unseen:
+                unseen.remove(start)
+                part = [start]
+                for variable in part:
+                    for neighbour in self.edges[variable]:
+                        if isinstance(neighbour, Variable) and neighbour in unseen:
+                            unseen.remove(neighbour)
+                            part.append(neighbour)
+                found.append(frozenset(part))
+        return found
+
+    def without(self, part: Part, variable: Variable) -> list[Part]:
+        """The parts that remain when one variable leaves a part."""
+        rest = part - {variable}
+        if sum(neighbour in rest for neighbour in self.edges[variable]) == 1:
+            return [rest]
+        return self.parts(rest)
+
+    def detached(self) -> list[Part]:
+        """The parts that touch no answer variable and no constant."""
+        return [part for part in self.parts(self.existential) if not self.boundary(part)]
+
+
+def elimination_order(atoms: Sequence[Atom], keep: Sequence[Term]) -> list[Variable]:
+    """The variables outside ``keep``, from the leaves of a tree decomposition up to its root.
+
+    This is the minimum-degree heuristic, which is exact on trees. Ties go to the variable that is
+    farthest from the first kept one, so that a path is consumed from one end.
+    """
+    neighbours: dict[Variable, set[Variable]] = {v: set() for v in variables(atoms)}
+    for atom in atoms:
+        together = variables([atom])
+        for variable in together:
+            neighbours[variable].update(v for v in together if v != variable)
+    nearness = _breadth_first(neighbours, keep)
+    remaining = [variable for variable in reversed(nearness) if variable not in keep]
+    order = []
+    while remaining:
+        variable = min(remaining, key=lambda v: len(neighbours[v]))
+        remaining.remove(variable)
+        order.append(variable)
+        for neighbour in neighbours[variable]:
+            neighbours[neighbour] |= neighbours[variable]
+            neighbours[neighbour] -= {variable, neighbour}
+    return order
+
+
+def _breadth_first(
+    neighbours: Mapping[Variable, set[Variable]], first: Sequence[Term]
+) -> dict[Variable, None]:
+    rank = {variable: i for i, variable in enumerate(neighbours)}
+    seen: dict[Variable, None] = {}
+    for start in (*first, *neighbours):
+        queue = [start] if isinstance(start, Variable) else []
+        for variable in queue:
+            if variable not in seen:
+                seen[variable] = None
+                queue += sorted(neighbours[variable] - seen.keys(), key=rank.__getitem__)
+    return seen

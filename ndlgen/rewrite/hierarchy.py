@@ -1,0 +1,105 @@
+"""What a predicate means over arbitrary data: the stored atoms that entail it."""
+
+from collections.abc import Container, Iterator
+
+from ndlgen.logic import THING, Atom, Predicate, Term
+from ndlgen.rewrite.concepts import TOP, Concept, Role, Shape, concepts_of, is_ontological
+from ndlgen.rewrite.taxonomy import Taxonomy
+
+Sources = frozenset[Concept | Role]
+"""The alternatives of a predicate. For a binary one, a concept ϱ stands for (x, x) with ϱ(x)."""
+
+
+class Hierarchy:
+    """A taxonomy as seen from the data.
+
+    ``present`` holds the predicates that may have facts. The fewer they are, the more atoms imply
+    others, though only on individuals. With all of them, implications hold on nulls too.
+    """
+
+    def __init__(self, taxonomy: Taxonomy, present: Container[Predicate] | None = None) -> None:
+        self.taxonomy = taxonomy
+        self._present = present
+        self._sources: dict[Predicate, Sources] = {}
+        self._evidence: dict[tuple[Predicate, Shape], frozenset[Concept]] = {}
+
+    def sources(self, predicate: Predicate) -> Sources:
+        """The stored atoms, any one of which makes ``predicate`` true of some individuals."""
+        if predicate not in self._sources:
+            if predicate.arity == 1:
+                found: Sources = self._stored_below(concepts_of(predicate))
+            else:
+                role = Role(predicate)
+                roles = {r for r in self.taxonomy.subroles(role) if self.has_facts(r.predicate)}
+                loops = self._stored_below(frozenset([role.loop])) - {r.loop for r in roles}
+                found = loops | roles
+            self._sources[predicate] = found
+        return self._sources[predicate]
+
+    def is_empty(self, predicate: Predicate) -> bool:
+        return is_ontological(predicate) and not self.sources(predicate)
+
+    def never_holds(self, predicate: Predicate) -> bool:
+        """Whether a predicate is empty on the nulls as well as on the individuals."""
+        if not self.is_empty(predicate):
+            return False
+        concept = Concept(predicate) if predicate.arity == 1 else Role(predicate).domain
+        concepts = frozenset([concept])
+        concepts |= self.taxonomy.origins(self.taxonomy.members(concepts))
+        return not self._stored_below(concepts)
+
+    def has_facts(self, predicate: Predicate) -> bool:
+        if predicate.derived:
+            return predicate in self.taxonomy.asserted
+        if self._present is None or predicate == THING:
+            return True
+        return predicate in self._present or predicate in self.taxonomy.asserted
+
+    def consequences(self, atom: Atom, predicate: Predicate) -> Iterator[tuple[Term, ...]]:
+        """The tuples of ``predicate`` that ``atom`` entails."""
+        if atom.predicate == predicate:
+            yield atom.args
+        if not (is_ontological(atom.predicate) and is_ontological(predicate)):
+            return
+        if predicate.arity == 1:
+            target = concepts_of(predicate)
+        else:
+            target = frozenset([Role(predicate).loop])
+        below = self.taxonomy.subconcepts(target)
+        for term in dict.fromkeys(atom.args):
+            if _all_within(self._about(atom, term), below):
+                yield (term,) * predicate.arity
+        if predicate.arity == len(atom.args) == 2:
+            for role in Role(predicate), Role(predicate, inverse=True):
+                subroles = self.taxonomy.subroles(role)
+                sources = self.sources(atom.predicate)
+                if all(source in subroles or source in below for source in sources):
+                    yield role.atom(*atom.args).args
+
+    def _about(self, atom: Atom, term: Term) -> frozenset[Concept]:
+        """The stored concepts, one of which ``term`` must be in for ``atom`` to hold."""
+        key = predicate, shape = Concept.of(atom, term)
+        if key not in self._evidence:
+            self._evidence[key] = frozenset(
+                project(source, shape) for source in self.sources(predicate)
+            )
+        return self._evidence[key]
+
+    def _stored_below(self, concepts: frozenset[Concept]) -> frozenset[Concept]:
+        below = self.taxonomy.subconcepts(concepts)
+        if TOP in below:
+            return frozenset([TOP])
+        return frozenset(concept for concept in below if self.has_facts(concept.predicate))
+
+
+def project(source: Concept | Role, shape: Shape) -> Concept:
+    """What a source of a predicate says about the argument that ``shape`` picks."""
+    if isinstance(source, Concept):
+        return source
+    return {Shape.DOMAIN: source.domain, Shape.RANGE: source.range, Shape.LOOP: source.loop}[shape]
+
+
+def _all_within(concepts: frozenset[Concept], below: frozenset[Concept]) -> bool:
+    if TOP in below:  # Only the far end of a role can be a data value, outside owl:Thing.
+        return all(c.shape is not Shape.RANGE or c in below for c in concepts)
+    return concepts <= below

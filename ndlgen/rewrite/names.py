@@ -1,0 +1,29 @@
+"""Fresh names for the predicates and variables that a rewriting invents."""
+
+from collections import Counter
+from collections.abc import Container, Iterable
+from itertools import count
+
+from ndlgen.logic import Predicate, Variable
+
+
+class Names:
+    """Hands out derived predicates that differ from each other and from ``taken``."""
+
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self._taken = set(taken)
+        self._uses: Counter[str] = Counter()
+
+    def fresh(self, stem: str, arity: int) -> Predicate:
+        name = stem
+        while name in self._taken:
+            self._uses[stem] += 1
+            name = f"{stem}_{self._uses[stem] + 1}"
+        self._taken.add(name)
+        return Predicate(name, arity, derived=True)
+
+
+def fresh_variable(stem: str, taken: Container[object]) -> Variable:
+    """A variable called ``stem``, with a number after it if that is taken."""
+    candidates = (Variable(f"{stem}_{n}" if n > 1 else stem) for n in count(1))
+    return next(variable for variable in candidates if variable not in taken)

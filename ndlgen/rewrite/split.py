@@ -1,0 +1,104 @@
+"""Divide and rewrite (``q†`` of ``th:split``), with one predicate for each distinct subquery.
+
+Choose a variable. Either it matches an individual, or it is interior to a tree witness, whose roots
+then do. Both ways the query falls into smaller parts that meet only in individuals.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from ndlgen.errors import LimitError
+from ndlgen.logic import CQ, Atom, Clause, Predicate, Variable
+from ndlgen.rewrite.graph import Part, QueryGraph, elimination_order
+from ndlgen.rewrite.names import Names
+from ndlgen.rewrite.ucq import MAX_CLAUSES
+from ndlgen.rewrite.witnesses import TreeWitness, merge_roots
+
+Choice = Callable[[Part], Variable]
+
+
+def root_first(graph: QueryGraph) -> Choice:
+    """Choose the highest variable in a tree decomposition, which lets subqueries be shared."""
+    height = {v: i for i, v in enumerate(elimination_order(graph.cq.atoms, graph.cq.answer))}
+    return lambda part: max(part, key=height.__getitem__)
+
+
+def middle_vertex(graph: QueryGraph) -> Choice:
+    """Choose the variable that leaves the smallest parts (``PrepMiddleVertex``)."""
+
+    def largest_remainder(part: Part, variable: Variable) -> int:
+        return max(map(len, graph.without(part, variable)), default=0)
+
+    return lambda part: min(graph.sorted(part), key=lambda v: largest_remainder(part, v))
+
+
+@dataclass(frozen=True, slots=True)
+class Case:
+    """A disjunct of ``q†``: a witness or none, the atoms on individuals, and the subqueries."""
+
+    witness: TreeWitness | None
+    atoms: list[Atom]
+    parts: list[Part]
+
+
+class Splitter:
+    """The recursion of ``q†``, one step at a time, for programs and formulas alike."""
+
+    def __init__(
+        self,
+        cq: CQ,
+        witnesses: Sequence[TreeWitness],
+        chooser: Callable[[QueryGraph], Choice] = root_first,
+    ) -> None:
+        self.graph = QueryGraph(cq)
+        self.choose = chooser(self.graph)
+        self._witnesses = witnesses
+
+    def whole(self) -> Case:
+        """The query, cut along its answer variables."""
+        return self._case(None, self.graph.cq.atoms, frozenset(self.graph.existential))
+
+    def cases(self, part: Part) -> Iterator[Case]:
+        """The ways in which a subquery can match, given that its boundary is on individuals."""
+        variable = self.choose(part)
+        atoms = self.graph.atoms(part)
+        yield self._case(None, atoms, part - {variable})
+        for witness in self._witnesses:
+            if variable in witness.interior and witness.interior <= part:
+                outside = [atom for atom in atoms if witness.interior.isdisjoint(atom.args)]
+                yield self._case(witness, outside, part.difference(witness.interior, witness.roots))
+
+    def _case(self, witness: TreeWitness | None, atoms: Sequence[Atom], rest: Part) -> Case:
+        return Case(witness, [a for a in atoms if rest.isdisjoint(a.args)], self.graph.parts(rest))
+
+
+def split(
+    splitter: Splitter, goal: Predicate, names: Names, limit: int = MAX_CLAUSES
+) -> list[Clause]:
+    """The rewriting over complete data. Raises `LimitError` rather than exceed ``limit``."""
+    graph = splitter.graph
+    heads: dict[Part, Atom] = {}
+    pending: list[Part] = []
+    clauses: list[Clause] = []
+
+    def subquery(part: Part) -> Atom:
+        if part not in heads:
+            boundary = graph.sorted(t for t in graph.boundary(part) if isinstance(t, Variable))
+            heads[part] = names.fresh(f"via_{splitter.choose(part)}", len(boundary))(*boundary)
+            pending.append(part)
+        return heads[part]
+
+    def add(head: Atom, case: Case) -> None:
+        used = [case.witness] if case.witness else []
+        body = (*(t.condition for t in used), *case.atoms, *map(subquery, case.parts))
+        clauses.append(Clause(head, body).substitute(merge_roots(used) or {}))
+        if len(clauses) > limit:
+            raise LimitError(
+                f"the 'split' rewriting has over {limit:,} clauses", hint="use the strategy 'auto'"
+            )
+
+    add(goal(*graph.cq.answer), splitter.whole())
+    for part in pending:
+        for case in splitter.cases(part):
+            add(heads[part], case)
+    return clauses
