@@ -137,7 +137,7 @@ class Circuit:
         """The circuit unfolded into a tree, which can be exponentially larger."""
         self._require_deterministic("has no formula")
         if self.fold(lambda _: 1, total, total, int) > MAX_FORMULA_SIZE:
-            raise LimitError(f"the circuit unfolds to more than {MAX_FORMULA_SIZE:,} leaves")
+            raise LimitError(f"the circuit unfolds to over {MAX_FORMULA_SIZE:,} leaves")
         return self.fold(lambda label: label, all_of, any_of, lambda formula: ~formula)
 
     def difference(self, other: "Circuit") -> frozenset[str] | None:
@@ -186,7 +186,8 @@ class CircuitBuilder:
 
     FALSE, TRUE = 0, 1
 
-    def __init__(self) -> None:
+    def __init__(self, limit: int = MAX_GATES) -> None:
+        self._limit = limit
         self._nodes: list[Formula | Gate] = [ZERO, ONE]
         self._numbers = {node: number for number, node in enumerate(self._nodes)}
 
@@ -225,6 +226,10 @@ class CircuitBuilder:
         used = {node.variable for node in nodes if isinstance(node, Label)}
         return Circuit(nodes, frozenset(used.intersection(advice)))
 
+    def require_room(self, gates: int) -> None:
+        if gates > self._limit:
+            raise LimitError(f"the circuit has over {self._limit:,} gates")
+
     def _gate(self, operator: Operator, a: int, b: int) -> int:
         first, second = sorted((a, b))
         if first in (self.FALSE, self.TRUE):
@@ -241,7 +246,6 @@ class CircuitBuilder:
     def _add(self, node: Formula | Gate) -> int:
         number = self._numbers.setdefault(node, len(self._nodes))
         if number == len(self._nodes):
-            if number > MAX_GATES:
-                raise LimitError(f"the circuit has more than {MAX_GATES:,} gates")
+            self.require_room(number)
             self._nodes.append(node)
         return number

@@ -106,7 +106,7 @@ class Hypergraph:
             covered = {vertex for name in chosen for vertex in self.edges[name]}
             names = [*(vertex for vertex in self.vertices if vertex not in covered), *chosen]
             if (size := size + len(names)) > MAX_FORMULA_SIZE:
-                raise LimitError(f"the formula has more than {MAX_FORMULA_SIZE:,} leaves")
+                raise LimitError(f"the formula has over {MAX_FORMULA_SIZE:,} leaves")
             disjuncts.append(all_of(map(Label, names)))
         return any_of(disjuncts)
 

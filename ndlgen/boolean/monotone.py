@@ -6,24 +6,24 @@ from itertools import product
 from ndlgen.boolean.circuits import MAX_GATES, Circuit, CircuitBuilder
 from ndlgen.boolean.formulas import Label
 from ndlgen.boolean.hypergraphs import Hypergraph, HypergraphProgram
-from ndlgen.errors import LimitError
 
 
-def monotone_circuit(hypergraph: Hypergraph) -> Circuit:
+def monotone_circuit(hypergraph: Hypergraph, limit: int = MAX_GATES) -> Circuit:
     """A monotone circuit for the hypergraph function: at most cubic at degree ≤ 2 (``polyNDL``).
 
-    At a higher degree the function can be NP-hard, and the circuit exponential.
+    At a higher degree the function can be NP-hard, and the circuit exponential. Building more than
+    ``limit`` gates raises `LimitError`.
 
     >>> path = Hypergraph.of({f"t{i}": [f"p{i}", f"p{i + 1}"] for i in range(100)})
     >>> monotone_circuit(path).size < 7 * 100
     True
     """
     if hypergraph.degree <= 2:
-        return _paths_both_ways(hypergraph.program()).dual()
-    return _case_analysis(hypergraph)
+        return _paths_both_ways(hypergraph.program(), CircuitBuilder(limit)).dual()
+    return _case_analysis(hypergraph, CircuitBuilder(limit))
 
 
-def _paths_both_ways(program: HypergraphProgram) -> Circuit:
+def _paths_both_ways(program: HypergraphProgram, builder: CircuitBuilder) -> Circuit:
     """A circuit for the dual branching program of ``thm:deg_2``, without making its copies of B.
 
     All copies ask about the same implication graph, so one transitive closure serves them. The
@@ -31,7 +31,6 @@ def _paths_both_ways(program: HypergraphProgram) -> Circuit:
     of a hyperedge is then resolution, and paths both ways between them give the empty clause.
     Taking the cheapest hyperedge first makes the size linear for bounded treewidth.
     """
-    builder = CircuitBuilder()
     number = {edge: i for i, edge in enumerate(program.hypergraph.edges, 1)}
     # gates[a][b] is the gate of the clause a ∨ b, where 0 stands for no literal.
     gates: dict[int, dict[int, int]] = {a: {} for a in range(-len(number), len(number) + 1)}
@@ -59,14 +58,13 @@ def _paths_both_ways(program: HypergraphProgram) -> Circuit:
     return builder.finish(gates[0].get(0, builder.FALSE))
 
 
-def _case_analysis(hypergraph: Hypergraph) -> Circuit:
+def _case_analysis(hypergraph: Hypergraph, builder: CircuitBuilder) -> Circuit:
     """Some vertex is either true or in a true hyperedge; what is left falls into connected parts.
 
     Sets of vertices are bit masks, and each connected one gets one gate, however it is reached.
     """
     bit = {vertex: 1 << i for i, vertex in enumerate(hypergraph.vertices)}
     masks = {name: sum(bit[v] for v in edge) for name, edge in hypergraph.edges.items()}
-    builder = CircuitBuilder()
     wholes = list(_connected_parts(sum(bit.values()), masks))
     cases: dict[int, list[tuple[str, list[int]]]] = {}
     pending, count = list(wholes), 0
@@ -79,8 +77,8 @@ def _case_analysis(hypergraph: Hypergraph) -> Circuit:
             key=lambda v: sum(edge in edges for edge in hypergraph.incident[v]),
         )
         choices = {vertex: bit[vertex]} | {e: m for e, m in edges.items() if m & bit[vertex]}
-        if (count := count + len(choices)) > MAX_GATES:
-            raise LimitError(f"the circuit has more than {MAX_GATES:,} gates")
+        count += len(choices)
+        builder.require_room(count)
         cases[part] = []
         for name, mask in choices.items():
             rest = list(_connected_parts(part & ~mask, edges))
