@@ -1,3 +1,67 @@
-"""Certain answers over OWL 2 QL ontologies, from the Datalog engine you already use."""
+"""Certain answers over OWL 2 QL ontologies, from the Datalog engine you already use.
+
+>>> import ndlgen
+>>> reasoner = ndlgen.loads("teaches(X, Y), course(Y) :- lecturer(X).")
+>>> data = {"lecturer": [("ada",)], "teaches": [("bob", "logic")], "course": [("logic",)]}
+>>> list(reasoner.run("?(X) :- teaches(X, Y), course(Y).", data))
+[('ada',), ('bob',)]
+
+The names in ``__all__`` here, in `ndlgen.logic`, `ndlgen.boolean` and `ndlgen.paper` are the public
+API. Everything else may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ndlgen.errors import (
+    EngineError,
+    InconsistentError,
+    InputError,
+    LimitError,
+    NdlgenError,
+    NdlgenWarning,
+)
+
+if TYPE_CHECKING:
+    from ndlgen.answers import Answers
+    from ndlgen.api import Reasoner, Rewriting, load, loads
+    from ndlgen.chase import Explanation
+    from ndlgen.data import DataOptions, Dataset
+    from ndlgen.engines import Engine, RunOptions
 
 __version__ = "0.1.0"
+__all__ = [
+    "Answers",
+    "DataOptions",
+    "Dataset",
+    "Engine",
+    "EngineError",
+    "Explanation",
+    "InconsistentError",
+    "InputError",
+    "LimitError",
+    "NdlgenError",
+    "NdlgenWarning",
+    "Reasoner",
+    "Rewriting",
+    "RunOptions",
+    "load",
+    "loads",
+]
+
+_HOMES = {
+    "answers": ("Answers",),
+    "api": ("Reasoner", "Rewriting", "load", "loads"),
+    "chase": ("Explanation",),
+    "data": ("DataOptions", "Dataset"),
+    "engines": ("Engine", "RunOptions"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Import on first use, so that the command line starts quickly."""
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"ndlgen.{home}"), name)
+        raise AttributeError(f"module 'ndlgen' has no attribute '{name}'")

@@ -80,12 +80,10 @@ def _nearby(ontology: Ontology, cq: CQ, data: Dataset, match: Binding) -> list[A
     roots = {element for found in match.values() for element in _lineage(found)}
     _, predicates = relevant_rules(ontology.rules, (atom.predicate for atom in cq.atoms))
     facts = [fact for fact in ontology.facts if not roots.isdisjoint(map(_text, fact.args))]
+    things = {row[0] for row in data.rows(THING)} if THING in predicates else set()
     for predicate in sorted(predicates, key=lambda p: (p == THING, p)):
-        rows = {row for row in data.rows(predicate) if not roots.isdisjoint(row)}
-        # Only the ontology and THING say who is an individual: a row's text could be a data value.
-        facts += [
-            predicate(*(Constant(text, predicate != THING) for text in row)) for row in sorted(rows)
-        ]
+        for row in sorted({row for row in data.rows(predicate) if not roots.isdisjoint(row)}):
+            facts.append(predicate(*(Constant(text, literal=text not in things) for text in row)))
     return facts
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from ndlgen.errors import Location
+from ndlgen.logic.query import CQ, Query
 from ndlgen.logic.terms import Atom, Constant, Predicate, conjunction
 
 
@@ -63,6 +64,11 @@ class Ontology:
         """The stored predicates that the ontology declares or uses."""
         used = {atom.predicate for atom in self._atoms() if not atom.predicate.derived}
         return self.declared | self.data_properties | used
+
+    @property
+    def inconsistency(self) -> Query:
+        """The Boolean query that holds exactly if some constraint is violated."""
+        return Query((), tuple(CQ((), constraint.body) for constraint in self.constraints))
 
     def individuals(self, atoms: Iterable[Atom]) -> list[Constant]:
         """The constants of some atoms that are in ``owl:Thing``: all but the data values."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from ndlgen.errors import InputError
 from ndlgen.logic import CQ, THING, Atom, Clause, Goal, Predicate, Program, Query
@@ -11,22 +12,30 @@ from ndlgen.rewrite.concepts import TOP
 from ndlgen.rewrite.hierarchy import Hierarchy, Sources
 from ndlgen.rewrite.names import Names
 from ndlgen.rewrite.passes import FINISH, SIMPLIFY, Context, optimise
+from ndlgen.rewrite.places import by_places
 from ndlgen.rewrite.split import Splitter, split
 from ndlgen.rewrite.taxonomy import Taxonomy
 from ndlgen.rewrite.ucq import ucq
 from ndlgen.rewrite.witnesses import tree_witnesses, without_tautologies
 
-STRATEGIES = ("auto", "ucq", "split", "circuit")
+if TYPE_CHECKING:
+    from ndlgen.boolean import Circuit
+
+STRATEGIES = ("auto", "ucq", "split", "places", "circuit")
 PASSES = tuple(dict.fromkeys(["minimise", "empty", *(name for name, _ in (*SIMPLIFY, *FINISH))]))
 
 
 @dataclass(frozen=True, slots=True)
 class Settings:
-    """How to rewrite. ``skipped`` names the `PASSES` to leave out."""
+    """How to rewrite. ``skipped`` names the `PASSES` to leave out.
+
+    ``circuit`` gives the strategy of that name a monotone circuit to use in place of its own.
+    """
 
     strategy: str = "auto"
     complete_data: bool = False
     skipped: Collection[str] = ()
+    circuit: "Circuit | None" = None
 
     def __post_init__(self) -> None:
         if self.strategy not in STRATEGIES:
@@ -91,6 +100,8 @@ def _over_complete_data(
     cq = without_tautologies(CQ(cq.answer, tuple(dict.fromkeys(cq.atoms))), taxonomy)
     if settings.strategy == "auto":
         return auto(cq, goal, context, settings.skipped)
+    if settings.strategy == "places":
+        return by_places(cq, goal, taxonomy, context.names)
     witnesses = tree_witnesses(cq, taxonomy)
     if settings.strategy == "ucq":
         return ucq(cq, goal, witnesses)
@@ -98,7 +109,7 @@ def _over_complete_data(
         return split(Splitter(cq, witnesses), goal, context.names)
     from ndlgen.rewrite.circuit import circuit
 
-    return circuit(cq, goal, witnesses, vocabulary, taxonomy, context.names)
+    return circuit(cq, goal, witnesses, vocabulary, taxonomy, context.names, settings.circuit)
 
 
 def _meaning(predicate: Predicate, hierarchy: Hierarchy, settings: Settings) -> Sources:

@@ -35,8 +35,13 @@ def by_places(
 ) -> list[Clause]:
     """The rewriting over complete data. Raises `LimitError` beyond ``limit`` candidate places."""
     walker = Walker(QueryGraph(cq), taxonomy)
-    nulls = _arc_consistent(walker, _reachable(walker, limit))
+    nulls = candidate_nulls(walker, limit)
     return _Encoder(walker, {v: places for v, places in nulls.items() if places}, names).run(goal)
+
+
+def candidate_nulls(walker: Walker, limit: int = MAX_PLACES) -> Nulls:
+    """A superset of the nulls that each variable takes in the matches of the query."""
+    return _arc_consistent(walker, _reachable(walker, limit))
 
 
 def _reachable(walker: Walker, limit: int) -> Nulls:

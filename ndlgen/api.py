@@ -1,0 +1,242 @@
+"""The Python API. The command line is a thin layer over it."""
+
+import os
+import re
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from ndlgen.engines import RunOptions, emit, get_engine, write_facts
+from ndlgen.errors import InconsistentError, InputError
+from ndlgen.fitting import fit
+from ndlgen.logic import Ontology, Program, Query
+from ndlgen.read import parse_ontology, parse_query, read_ontology, read_query
+from ndlgen.rewrite import Settings, Taxonomy, rewrite
+
+if TYPE_CHECKING:
+    import clingo
+
+    from ndlgen.answers import Answers
+    from ndlgen.chase import Explanation
+    from ndlgen.data import DataOptions, Dataset
+    from ndlgen.engines import Engine
+
+FilePath: TypeAlias = str | os.PathLike[str]
+QueryLike: TypeAlias = Query | FilePath
+"""A parsed query, a file, or the text of a query in SPARQL or DLGP."""
+Source: TypeAlias = FilePath | Mapping[str, Any]
+"""A file, a folder, or a mapping from predicate names to tuples, data frames or files."""
+Data: TypeAlias = "Source | Sequence[Source] | Dataset"
+
+CHASE = "chase"
+_QUERY_TEXT = re.compile(r"[{\n]|:-|<-")
+
+
+def load(
+    path: FilePath,
+    *,
+    strict: bool = False,
+    ignore_missing_imports: bool = False,
+    encoding: str | None = None,
+) -> "Reasoner":
+    """Read an ontology file. With ``strict``, an axiom outside OWL 2 QL is an error."""
+    return Reasoner(
+        read_ontology(
+            Path(path),
+            strict=strict,
+            ignore_missing_imports=ignore_missing_imports,
+            encoding=encoding,
+        )
+    )
+
+
+def loads(text: str, *, strict: bool = False) -> "Reasoner":
+    """Read an ontology from text, in any syntax that `load` takes."""
+    return Reasoner(parse_ontology(text, strict=strict))
+
+
+class Reasoner:
+    """An ontology, prepared once for any number of queries."""
+
+    def __init__(self, ontology: Ontology) -> None:
+        self.ontology = ontology
+        self._taxonomy = Taxonomy(ontology)
+
+    def query(self, query: QueryLike, *, encoding: str | None = None) -> Query:
+        """Read a query, with its local names resolved against the ontology."""
+        if isinstance(query, Query):
+            return query
+        if isinstance(query, str) and _QUERY_TEXT.search(query):
+            return parse_query(query, self.ontology)
+        return read_query(Path(query), self.ontology, encoding=encoding)
+
+    def rewrite(
+        self,
+        query: QueryLike | Mapping[str, QueryLike],
+        *,
+        name: str = "answer",
+        strategy: str = "auto",
+        data: "Data | None" = None,
+        data_options: "DataOptions | None" = None,
+        complete_data: bool = False,
+        without: Collection[str] = (),
+    ) -> "Rewriting":
+        """Compile a query, or several by goal name, into one program.
+
+        With ``data``, the program is right only for data with facts of no other predicates.
+        ``without`` names optimiser passes to leave out.
+        """
+        settings = Settings(strategy, complete_data, without)
+        named = query if isinstance(query, Mapping) else {name: query}
+        queries = {goal: self.query(text) for goal, text in named.items()}
+        if data is None:
+            fitted = {goal: fit(q, self.ontology, None) for goal, q in queries.items()}
+            program = rewrite(self._taxonomy, fitted, settings)
+        else:
+            with _opened(data, self.ontology, queries.values(), data_options) as dataset:
+                fitted = {goal: fit(q, self.ontology, dataset) for goal, q in queries.items()}
+                program = rewrite(self._taxonomy, fitted, settings, dataset.sizes)
+        return Rewriting(program, self.ontology, tuple(queries.values()))
+
+    def run(
+        self,
+        query: QueryLike,
+        data: Data = (),
+        *,
+        engine: str = "duckdb",
+        strategy: str = "auto",
+        options: RunOptions | None = None,
+        data_options: "DataOptions | None" = None,
+        complete_data: bool = False,
+        check_consistency: bool = True,
+        without: Collection[str] = (),
+    ) -> "Answers":
+        """The certain answers. Raises `InconsistentError` if the data violates a constraint."""
+        from ndlgen.answers import Answers
+        from ndlgen.chase import certain_answers
+        from ndlgen.consistency import find_violation
+
+        settings = Settings(strategy, complete_data, without)
+        options = options or RunOptions()
+        runner = _engine(engine, options)
+        parsed = self.query(query)
+        with _opened(data, self.ontology, [parsed], data_options) as dataset:
+            fitted = fit(parsed, self.ontology, None if options.in_place else dataset)
+            if check_consistency and (
+                violation := find_violation(self._taxonomy, dataset, runner, options)
+            ):
+                raise InconsistentError(f"the data is inconsistent with the ontology\n{violation}")
+            if runner is None:
+                rows = certain_answers(self.ontology, fitted, dataset, timeout=options.timeout)
+                answers = Answers.of(parsed.columns, rows)
+            else:
+                sizes = None if options.in_place else dataset.sizes
+                program = rewrite(self._taxonomy, {"answer": fitted}, settings, sizes)
+                if strategy == "circuit":
+                    from ndlgen.rewrite.circuit import require_small_domain
+
+                    require_small_domain(program, dataset)
+                answers = runner.run(program, dataset, options)
+        return answers.arranged(parsed.order, parsed.offset, parsed.limit)
+
+    def violation(
+        self,
+        data: Data = (),
+        *,
+        engine: str = "duckdb",
+        options: RunOptions | None = None,
+        data_options: "DataOptions | None" = None,
+    ) -> "Explanation | None":
+        """A violated constraint with the facts behind it, or None if the data is consistent."""
+        from ndlgen.consistency import find_violation
+
+        options = options or RunOptions()
+        runner = _engine(engine, options)
+        with _opened(data, self.ontology, [], data_options) as dataset:
+            return find_violation(self._taxonomy, dataset, runner, options)
+
+    def explain(
+        self,
+        query: QueryLike,
+        data: Data = (),
+        answer: Sequence[str] = (),
+        *,
+        data_options: "DataOptions | None" = None,
+    ) -> "Explanation | None":
+        """The match, facts and axioms that give ``answer``, or None if it is not an answer."""
+        from ndlgen.chase import explain_answer
+
+        parsed = self.query(query)
+        row = (answer,) if isinstance(answer, str) else tuple(answer)
+        if len(row) != len(parsed.columns):
+            columns = ", ".join(parsed.columns) or "none"
+            raise InputError(
+                f"the answer has {len(row)} value(s), but the query's columns are: {columns}"
+            )
+        with _opened(data, self.ontology, [parsed], data_options) as dataset:
+            fitted = fit(parsed, self.ontology, dataset)
+            return explain_answer(self.ontology, fitted, dataset, row)
+
+
+@dataclass(frozen=True)
+class Rewriting:
+    """A compiled program, ready to be written for any engine."""
+
+    program: Program
+    _ontology: Ontology = field(repr=False)
+    _queries: tuple[Query, ...] = field(repr=False)
+
+    def emit(
+        self, to: str = "souffle", *, dialect: str | None = None, namespace: str | None = None
+    ) -> str:
+        """The program as ``souffle``, ``clingo``, ``pydatalog``, ``sql`` or ``dlgp`` text.
+
+        ``namespace`` makes it a Soufflé component or a prefixed clingo fragment.
+        """
+        return emit(self.program, to, dialect=dialect, namespace=namespace)
+
+    def write_facts(
+        self,
+        data: Data,
+        directory: FilePath,
+        to: str = "souffle",
+        *,
+        data_options: "DataOptions | None" = None,
+    ) -> None:
+        """Write ``data`` as the emitted program reads it."""
+        with _opened(data, self._ontology, self._queries, data_options) as dataset:
+            write_facts(self.program, dataset, to, Path(directory))
+
+    def add_to(
+        self, control: "clingo.Control", data: Data = (), *, namespace: str | None = None
+    ) -> None:
+        """Add the program, and any data, to the ``base`` part of a clingo control."""
+        from ndlgen.engines.clingo import add_to_control
+
+        with _opened(data, self._ontology, self._queries, None) as dataset:
+            add_to_control(control, self.program, dataset, namespace=namespace)
+
+    def __str__(self) -> str:
+        return str(self.program)
+
+
+@contextmanager
+def _opened(
+    data: Data, ontology: Ontology, queries: Collection[Query], options: "DataOptions | None"
+) -> Iterator["Dataset"]:
+    from ndlgen.data import DataOptions, Dataset, open_data
+
+    if isinstance(data, Dataset):
+        yield data
+        return
+    sources = [data] if isinstance(data, str | os.PathLike | Mapping) else list(data)
+    with open_data(sources, ontology, list(queries), options or DataOptions()) as dataset:
+        yield dataset
+
+
+def _engine(name: str, options: RunOptions) -> "Engine | None":
+    if options.in_place and name != "postgres":
+        raise InputError(f"only postgres reads a server's tables in place, not {name}")
+    return None if name == CHASE else get_engine(name)

@@ -1,0 +1,100 @@
+"""Arguments and options that several commands share."""
+
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import click
+
+from ndlgen.api import Reasoner, load
+from ndlgen.engines import RunOptions
+from ndlgen.rewrite import PASSES, STRATEGIES
+
+if TYPE_CHECKING:
+    from ndlgen.data import DataOptions
+
+Command: TypeAlias = Callable[..., Any]
+Loader: TypeAlias = Callable[[Path, "DataOptions | None"], Reasoner]
+
+PATH = click.Path(path_type=Path, readable=False)
+"""Any path. The readers say what is wrong with one, in the same words everywhere."""
+
+ENGINES = "duckdb, clingo, souffle, pydatalog, postgres, spark, chase, or a plugin's name"
+
+strategy = click.option(
+    "--strategy",
+    type=click.Choice(STRATEGIES),
+    default="auto",
+    show_default=True,
+    help="How to rewrite.",
+)
+complete_data = click.option(
+    "--complete-data", is_flag=True, help="Assume that the data holds every entailed fact."
+)
+without = click.option(
+    "--without",
+    metavar="PASS",
+    multiple=True,
+    type=click.Choice(PASSES),
+    help=f"Switch off a pass of the optimiser: {', '.join(PASSES)}.",
+)
+timeout = click.option(
+    "--timeout",
+    metavar="SECONDS",
+    type=click.FloatRange(0, 1e6, min_open=True),
+    help="Stop an engine that takes longer.",
+)
+connect = click.option(
+    "--connect",
+    metavar="URL",
+    help="The PostgreSQL server or Spark master. With no DATA, postgres reads its own tables.",
+)
+
+
+def ontology_options(command: Command) -> Command:
+    """Add the flags on reading an ontology, and pass a `Loader` as ``load_ontology``."""
+
+    @click.option("--strict", is_flag=True, help="Refuse axioms outside OWL 2 QL.")
+    @click.option("--ignore-missing-imports", is_flag=True, help="Go on without them.")
+    @wraps(command)
+    def wrapper(strict: bool, ignore_missing_imports: bool, **arguments: Any) -> Any:
+        def load_ontology(path: Path, options: "DataOptions | None") -> Reasoner:
+            return load(
+                path,
+                strict=strict,
+                ignore_missing_imports=ignore_missing_imports,
+                encoding=options.encoding if options else None,
+            )
+
+        return command(load_ontology=load_ontology, **arguments)
+
+    return wrapper
+
+
+def engine_options(command: Command) -> Command:
+    """Add the flags that choose and steer an engine, and pass ``engine`` and ``run_options``."""
+
+    @click.option("--engine", default="duckdb", show_default=True, metavar="NAME", help=ENGINES)
+    @timeout
+    @click.option("-j", "--threads", type=click.IntRange(1), metavar="N", help="Threads to use.")
+    @click.option("--compiled", is_flag=True, help="Have Soufflé compile the program to C++.")
+    @connect
+    @wraps(command)
+    def wrapper(
+        timeout: float | None,
+        threads: int | None,
+        compiled: bool,
+        connect: str | None,
+        **arguments: Any,
+    ) -> Any:
+        engine = arguments["engine"]
+        if compiled and engine != "souffle":
+            raise click.UsageError("--compiled needs --engine souffle")
+        if connect and engine in ("duckdb", "clingo", "souffle", "pydatalog", "chase"):
+            raise click.UsageError(f"{engine} has no server for --connect; choose an --engine")
+        in_place = engine == "postgres" and not arguments["data"]
+        options = RunOptions(timeout, threads, compiled, connect, in_place=in_place)
+        return command(run_options=options, **arguments)
+
+    return wrapper

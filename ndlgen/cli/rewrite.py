@@ -1,0 +1,171 @@
+"""``ndlgen rewrite``: print the program."""
+
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from ndlgen.api import Reasoner
+from ndlgen.cli import options
+from ndlgen.cli.data_options import data_options
+from ndlgen.engines import LANGUAGES
+from ndlgen.errors import warn
+from ndlgen.files import write_text
+from ndlgen.fitting import fit
+from ndlgen.logic import THING, Query
+from ndlgen.rewrite import Taxonomy
+
+if TYPE_CHECKING:
+    from ndlgen.data import DataOptions
+
+_FORM_OF_STRATEGY = {"auto": None, "ucq": "witnesses", "split": "root-first"}
+
+
+@click.command(name="rewrite")
+@click.argument("ontology", type=options.PATH)
+@click.argument("queries", metavar="QUERY...", type=options.PATH, nargs=-1)
+@click.option(
+    "--to", type=click.Choice([*LANGUAGES, "formula"]), default="souffle", show_default=True
+)
+@click.option("-o", "--output", metavar="FILE", type=options.PATH, help="Write the program here.")
+@click.option("--check", is_flag=True, help="Write nothing, and exit 1 if the -o file is stale.")
+@click.option(
+    "--name",
+    "names",
+    metavar="NAME",
+    multiple=True,
+    help="The goal predicate, once for each query. By default answer, or the files' names.",
+)
+@click.option("--consistency", is_flag=True, help="Add the Boolean goal 'inconsistent'.")
+@click.option(
+    "--data",
+    metavar="PATH",
+    type=options.PATH,
+    multiple=True,
+    help="Specialise the program to the predicates found here.",
+)
+@click.option("--namespace", metavar="NAME", help="Emit a Soufflé component or clingo fragment.")
+@click.option("--dialect", metavar="NAME", help="The SQL: duckdb (default), postgres or spark.")
+@options.strategy
+@options.complete_data
+@options.without
+@click.option("--form", metavar="NAME", help="Formulas: witnesses, short, root-first or middle.")
+@click.option("--boolean", metavar="FORMULA", help="Formulas: yours for the hypergraph function.")
+@click.option("--latex", is_flag=True, help="Formulas: write LaTeX.")
+@options.ontology_options
+@data_options
+def command(
+    ontology: Path,
+    queries: tuple[Path, ...],
+    to: str,
+    output: Path | None,
+    check: bool,
+    names: tuple[str, ...],
+    consistency: bool,
+    data: tuple[Path, ...],
+    namespace: str | None,
+    dialect: str | None,
+    strategy: str,
+    complete_data: bool,
+    without: tuple[str, ...],
+    form: str | None,
+    boolean: str | None,
+    latex: bool,
+    load_ontology: options.Loader,
+    data_options: "DataOptions",
+) -> int:
+    """Print the nonrecursive program that gives the certain answers of QUERY over ONTOLOGY.
+
+    Several queries make one program, with a goal for each, that shares the hierarchy.
+    """
+    if not queries and not consistency:
+        raise click.UsageError("give a QUERY, or --consistency")
+    if check and not output:
+        raise click.UsageError("--check needs the file to compare with: -o FILE")
+    if to != "formula" and (form or boolean or latex):
+        raise click.UsageError("--form, --boolean and --latex need --to formula")
+    if to == "formula" and (data or namespace or dialect or names or without):
+        raise click.UsageError(
+            "--data, --name, --namespace, --dialect and --without are for programs, not formulas"
+        )
+    reasoner = load_ontology(ontology, data_options)
+    goals = _goals(reasoner, queries, names, consistency, data_options.encoding)
+    if to == "formula":
+        text = _formula(reasoner, goals, strategy, form, boolean, latex, complete_data)
+    else:
+        rewriting = reasoner.rewrite(
+            goals,
+            strategy=strategy,
+            data=data or None,
+            data_options=data_options,
+            complete_data=complete_data,
+            without=without,
+        )
+        text = rewriting.emit(to, dialect=dialect, namespace=namespace)
+        if THING in rewriting.program.inputs:
+            warn("the program reads owl:Thing: give it every individual, as `ndlgen facts` does")
+    if not output:
+        sys.stdout.buffer.write(text.encode())
+    elif not check:
+        write_text(output, text)
+    elif not output.is_file() or output.read_bytes().replace(b"\r\n", b"\n") != text.encode():
+        click.echo(f"{output} is stale: run this command without --check", err=True)
+        return 1
+    return 0
+
+
+def _goals(
+    reasoner: Reasoner,
+    paths: tuple[Path, ...],
+    names: tuple[str, ...],
+    consistency: bool,
+    encoding: str | None,
+) -> dict[str, Query]:
+    queries = [reasoner.query(path, encoding=encoding) for path in paths]
+    for path, query in zip(paths, queries, strict=True):
+        if query.order or query.offset or query.limit is not None:
+            warn(f"{path}: the program gives every answer; only `run` applies ORDER BY and LIMIT")
+    defaults = ["answer"] if len(paths) == 1 else [_name_after(path) for path in paths]
+    if consistency:
+        queries.append(reasoner.ontology.inconsistency)
+        defaults.append("inconsistent")
+    if names and len(names) not in (len(paths), len(queries)):
+        raise click.UsageError("give --name once for each query, or not at all")
+    chosen = [*names, *defaults[len(names) :]]
+    if len(set(chosen)) < len(chosen):
+        raise click.UsageError("two goals have the same name; give --name for each query")
+    return dict(zip(chosen, queries, strict=True))
+
+
+def _name_after(path: Path) -> str:
+    name = re.sub(r"[^A-Za-z0-9]+", "_", path.stem)
+    return name if name[:1].islower() else f"q_{name}"
+
+
+def _formula(
+    reasoner: Reasoner,
+    goals: dict[str, Query],
+    strategy: str,
+    form: str | None,
+    boolean: str | None,
+    latex: bool,
+    complete_data: bool,
+) -> str:
+    from ndlgen.paper.rewritings import formula_text
+
+    if strategy not in _FORM_OF_STRATEGY:
+        raise click.UsageError(f"the strategy '{strategy}' gives programs only, not formulas")
+    taxonomy = Taxonomy(reasoner.ontology)
+    return "".join(
+        formula_text(
+            taxonomy,
+            fit(query, reasoner.ontology, None),
+            form or _FORM_OF_STRATEGY[strategy],
+            latex=latex,
+            complete_data=complete_data,
+            boolean=boolean,
+        )
+        for query in goals.values()
+    )

@@ -1,0 +1,119 @@
+"""``ndlgen run``: print the certain answers."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from ndlgen.answers import FORMATS, Answers
+from ndlgen.cli import options
+from ndlgen.cli.data_options import data_options
+from ndlgen.data import DataOptions
+from ndlgen.engines import RunOptions
+from ndlgen.files import replacing
+
+_MAX_TABLE_ROWS = 1000
+"""A longer result reaches a terminal as plain lines, since laying out a table takes seconds."""
+
+
+@click.command(name="run")
+@click.argument("ontology", type=options.PATH)
+@click.argument("query", type=options.PATH)
+@click.argument("data", type=options.PATH, nargs=-1)
+@options.engine_options
+@options.strategy
+@click.option(
+    "--format",
+    "layout",
+    type=click.Choice(["table", *FORMATS]),
+    help="By default a table on a terminal, and tsv elsewhere.",
+)
+@click.option("-o", "--output", metavar="FILE", type=options.PATH, help="Write the answers here.")
+@click.option(
+    "--spark-output",
+    metavar="DIR",
+    help="Have Spark's executors write the answers here, and print none.",
+)
+@click.option("--no-consistency-check", is_flag=True, help="Do not check the constraints first.")
+@options.complete_data
+@options.without
+@options.ontology_options
+@data_options
+def command(
+    ontology: Path,
+    query: Path,
+    data: tuple[Path, ...],
+    engine: str,
+    run_options: RunOptions,
+    strategy: str,
+    layout: str | None,
+    output: Path | None,
+    spark_output: str | None,
+    no_consistency_check: bool,
+    complete_data: bool,
+    without: tuple[str, ...],
+    load_ontology: options.Loader,
+    data_options: DataOptions,
+) -> None:
+    """Print the certain answers of QUERY over ONTOLOGY and DATA, any mix of files and folders."""
+    if spark_output and (engine != "spark" or output or layout):
+        raise click.UsageError("--spark-output needs --engine spark, and neither -o nor --format")
+    if output and layout == "table":
+        raise click.UsageError("a table is for the terminal; choose another --format with -o")
+    reasoner = load_ontology(ontology, data_options)
+    parsed = reasoner.query(query, encoding=data_options.encoding)
+    if spark_output and (parsed.order or parsed.offset or parsed.limit is not None):
+        raise click.UsageError("--spark-output cannot apply ORDER BY, LIMIT or OFFSET")
+    answers = reasoner.run(
+        parsed,
+        data,
+        engine=engine,
+        strategy=strategy,
+        options=replace(run_options, output=spark_output),
+        data_options=data_options,
+        complete_data=complete_data,
+        check_consistency=not no_consistency_check,
+        without=without,
+    )
+    if spark_output:
+        click.echo(f"the answers are in {spark_output}", err=True)
+    elif output:
+        with replacing(output) as scratch, scratch.open("wb") as stream:
+            answers.write(stream, layout or _format_of(output))
+    elif layout == "table" or (not layout and sys.stdout.isatty() and _is_short(answers)):
+        _print_table(answers)
+    else:
+        answers.write(sys.stdout.buffer, layout or "tsv")
+
+
+def _format_of(path: Path) -> str:
+    suffix = path.suffix.lower().removeprefix(".")
+    return suffix if suffix in FORMATS else "tsv"
+
+
+def _is_short(answers: Answers) -> bool:
+    return len(answers) <= _MAX_TABLE_ROWS
+
+
+def _print_table(answers: Answers) -> None:
+    if not answers.columns:
+        click.echo("true" if answers else "false")
+        return
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    def visible(cell: str) -> Text:
+        """Control characters are shown, not sent to the terminal."""
+        return Text("".join(c if c.isprintable() else repr(c)[1:-1] for c in cell))
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False)
+    for column in answers.columns:
+        table.add_column(visible(column), overflow="fold")
+    for row in answers:
+        table.add_row(*map(visible, row))
+    console = Console(highlight=False)
+    console.print(table)
+    console.print(f"{len(answers):,} answer{'s' * (len(answers) != 1)}", style="dim")
