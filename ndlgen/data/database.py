@@ -30,6 +30,10 @@ _GRACE_SECONDS = 2.0
 class RejectedError(EngineError):
     """A statement failed in a way that a faulty input file could explain."""
 
+    @property
+    def cause(self) -> str:
+        return self.message.removeprefix("duckdb failed: ")
+
 
 class Session:
     """A connection whose statements obey a time limit and Ctrl-C, and fail with our own errors."""
@@ -67,6 +71,14 @@ class Session:
         if isinstance(result, Exception):
             raise _translated(result) from None
         return list(result)
+
+    def export(self, query: str, path: Path) -> None:
+        """Write a query's rows, in the order read, as fully quoted CSV."""
+        self.execute("SET preserve_insertion_order = true")
+        self.execute(
+            f"COPY ({query}) TO {string(str(path.absolute()))}"
+            " (FORMAT csv, HEADER false, FORCE_QUOTE *, COMPRESSION none, USE_TMP_FILE false)"
+        )
 
     def close(self) -> None:
         if not self._abandoned:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Self, TypeVar
 
 from ndlgen.data import database
-from ndlgen.data.database import RejectedError, Session, string
+from ndlgen.data.database import RejectedError, Session
 from ndlgen.data.options import DataOptions
 from ndlgen.data.parts import CsvFile, ParquetFile, Part, Rows, Scratch, append, quoted_lines
 from ndlgen.logic import THING, Atom, Constant, Ontology, Predicate, Row
@@ -44,7 +44,7 @@ class Dataset:
         self.options = options
         self._parts = parts
         self._unmatched = unmatched
-        self._data_properties = ontology.data_properties
+        self.data_properties = ontology.data_properties
         self._scratch = scratch
 
     @classmethod
@@ -96,16 +96,11 @@ class Dataset:
         if self.sizes.get(predicate, 0) <= _PYTHON_ROWS:
             append(path, quoted_lines(self.rows(predicate)))
             return
-        settings = "FORMAT csv, HEADER false, FORCE_QUOTE *, COMPRESSION none, USE_TMP_FILE false"
-        target = string(str(path.absolute()))
-
-        def copy() -> None:
-            order = " ORDER BY ALL" if predicate == THING else ""
-            session.execute(f"COPY ({self.select(predicate)}{order}) TO {target} ({settings})")
-
+        order = " ORDER BY ALL" if predicate == THING else ""
         with database.session(self._scratch.path()) as session:
-            session.execute("SET preserve_insertion_order = true")
-            self.retrying(copy, [predicate], session)
+            self.retrying(
+                lambda: session.export(self.select(predicate) + order, path), [predicate], session
+            )
 
     def files(self, predicate: Predicate) -> list[CsvFile | ParquetFile] | None:
         """The user's files that hold just this predicate's facts, for an engine to read in place.
@@ -158,7 +153,7 @@ class Dataset:
         owned = [(p, part) for p, parts in self._parts.items() for part in parts]
         for predicate, part in [*owned, *((None, part) for part in self._unmatched)]:
             if part.size:
-                width = 1 if predicate in self._data_properties else part.arity
+                width = 1 if predicate in self.data_properties else part.arity
                 if places := [n for n in range(width) if n not in part.literals]:
                     yield part, places
 

@@ -24,6 +24,7 @@ class DataOptions:
     header_in: tuple[str, ...] = ()
     skip_rows: int = 0
     delimiter: str | None = None
+    quotes: bool = True
     encoding: str | None = None
     spaces: Literal["trim", "keep"] | None = None
     empty_cells: Literal["skip", "keep"] | None = None
@@ -36,6 +37,12 @@ class DataOptions:
                 f"{self.delimiter!r} cannot be a delimiter",
                 hint="give one character that is not a quote or a line break",
             )
+        try:
+            "a".encode(self.encoding or "utf-8")
+        except (LookupError, ValueError):
+            raise InputError(
+                f"unknown encoding '{self.encoding}'", hint="try utf-8, utf-16, cp1252 or latin-1"
+            ) from None
         if self.skip_rows < 0:
             raise InputError("the number of rows to skip cannot be negative")
 

@@ -15,6 +15,8 @@ from ndlgen.logic import Row
 INLINE_ROWS = 100
 """More rows than this reach DuckDB sooner through a file than as a VALUES list."""
 
+ROWS_A_SPILL = 100_000
+
 _USUAL_LINE_BYTES = 2_000_000
 
 
@@ -132,7 +134,7 @@ class Rows(Part):
 
     def rows(self) -> Iterator[Row]:
         if self._spilled:
-            yield from _read_quoted(self._path)
+            yield from read_quoted(self._path)
         yield from self.held
 
     def select(self) -> str:
@@ -165,15 +167,20 @@ def quoted_lines(rows: Iterable[Row]) -> list[str]:
 
 def append(path: Path, lines: list[str]) -> None:
     try:
-        with path.open("ab") as file:
-            file.write("\n".join([*lines, ""]).encode())
-    except OSError as error:
-        raise EngineError(f"cannot write {path}: {error.strerror or error}") from None
+        append_bytes(path, "\n".join([*lines, ""]).encode())
     except UnicodeEncodeError:
         raise EngineError("a value holds a lone surrogate, which UTF-8 cannot carry") from None
 
 
-def _read_quoted(path: Path) -> Iterator[Row]:
+def append_bytes(path: Path, content: bytes) -> None:
+    try:
+        with path.open("ab") as file:
+            file.write(content)
+    except OSError as error:
+        raise EngineError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def read_quoted(path: Path) -> Iterator[Row]:
     import csv
 
     csv.field_size_limit(max(csv.field_size_limit(), min(path.stat().st_size, 2**31 - 1)))

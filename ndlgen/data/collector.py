@@ -1,0 +1,67 @@
+"""Where the readers put what they find, on the way to a `Dataset`."""
+
+from collections.abc import Iterable
+
+from ndlgen.data.names import Names
+from ndlgen.data.options import DataOptions
+from ndlgen.data.parts import ROWS_A_SPILL, Part, Rows, Scratch
+from ndlgen.errors import InconsistentError, Location
+from ndlgen.logic import Predicate, Row
+
+_OWL = "http://www.w3.org/2002/07/owl#"
+_ALWAYS_EMPTY = {_OWL + "Nothing", _OWL + "bottomObjectProperty", _OWL + "bottomDataProperty"}
+
+
+class Collector:
+    """Parts by predicate. Those under None match nothing, but their individuals still exist."""
+
+    def __init__(self, names: Names, options: DataOptions) -> None:
+        self.names = names
+        self.options = options
+        self.scratch = Scratch()
+        self.parts: dict[Predicate | None, list[Part]] = {}
+        self._buckets: dict[tuple[Predicate | None, int, frozenset[int]], Rows] = {}
+
+    def add(self, predicate: Predicate | None, part: Part) -> None:
+        self.parts.setdefault(predicate, []).append(part)
+
+    def bucket(
+        self,
+        written: Predicate,
+        location: Location,
+        literals: frozenset[int] = frozenset(),
+        style: str = "",
+    ) -> list[Row]:
+        """The list to which facts with this name, and literals in these places, are appended."""
+        if written.name in _ALWAYS_EMPTY:
+            raise InconsistentError(
+                f"the data is inconsistent: it has a fact of owl:{written}, which is always empty",
+                location,
+            )
+        predicate = self.names.resolve(written, location, style)
+        if predicate is None:
+            self.names.note_unmatched(written, location)
+        key = (predicate, written.arity, literals)
+        if key not in self._buckets:
+            self._buckets[key] = Rows(written.arity, self.scratch, literals=literals)
+            self.add(predicate, self._buckets[key])
+        return self._buckets[key].held
+
+    def add_facts(
+        self, facts: Iterable[tuple[str, Row, frozenset[int], Location]], style: str = ""
+    ) -> None:
+        """Add facts given as a name, the values, the places of literals, and a location."""
+        buckets: dict[tuple[str, int, frozenset[int]], list[Row]] = {}
+        for number, (name, row, literals, location) in enumerate(facts, 1):
+            key = (name, len(row), literals)
+            if key not in buckets:
+                buckets[key] = self.bucket(Predicate(name, len(row)), location, literals, style)
+            buckets[key].append(row)
+            if number % ROWS_A_SPILL == 0:
+                self.spill()
+
+    def spill(self) -> None:
+        """Move the rows of every large bucket out of memory."""
+        for rows in self._buckets.values():
+            if len(rows.held) > 1000:
+                rows.spill()

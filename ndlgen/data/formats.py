@@ -1,0 +1,77 @@
+"""Which format a data file is in, by its extension and, where that says little, its content."""
+
+import re
+from pathlib import Path
+
+from ndlgen.data.streams import Source
+from ndlgen.errors import InputError, Location
+
+RDF_SYNTAXES = ("ntriples", "nquads", "turtle", "trig", "rdfxml")
+
+BY_EXTENSION = {
+    **dict.fromkeys([".csv", ".tsv", ".tab", ".facts"], "table"),
+    **dict.fromkeys([".parquet", ".pq"], "parquet"),
+    **dict.fromkeys([".dlgp", ".dlp"], "dlgp"),
+    **dict.fromkeys([".lp", ".asp"], "clingo"),
+    **dict.fromkeys([".ttl", ".n3"], "turtle"),
+    **dict.fromkeys([".ofn", ".owx", ".omn"], "owl"),
+    **dict.fromkeys([".rdf", ".owl", ".xml"], None),
+    ".nt": "ntriples",
+    ".nq": "nquads",
+    ".trig": "trig",
+}
+"""The extensions of data files. None stands for those that are used for several syntaxes."""
+
+_UNREADABLE = {
+    b"PK\x03\x04": "a spreadsheet or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an Excel 97 spreadsheet",
+    b"BZh91AY": "compressed with bzip2",
+    b"\xfd7zXZ\0": "compressed with xz",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd",
+    b"SQLite format 3\0": "an SQLite database",
+}
+_IRI = r"<[^<>\s]*>"
+_BY_CONTENT = (
+    (re.compile(r"<Ontology\s|\A\s*(?:Prefix|Ontology)\s*[(:]"), "owl"),
+    (re.compile(r"\A\s*<(?:[?!]|[\w:]+\s+[\w:]+\s*=)"), "rdfxml"),
+    (re.compile(rf"^\s*(?:@facts|(?:{_IRI}|[\w:-]+) ?\([^\n]*\)\s*\.)", re.MULTILINE), "dlgp"),
+    (re.compile(rf"\A\s*(?:@?(?i:prefix|base)\s|(?:{_IRI}|_:\S+|\[)\s+\S+\s+\S)"), "turtle"),
+)
+
+
+def name_and_suffix(path: Path) -> tuple[str, str]:
+    """The predicate that a file's name gives, and its extension without any ``.gz``.
+
+    >>> name_and_suffix(Path("data/worksFor.CSV.gz"))
+    ('worksFor', '.csv')
+    """
+    inner = Path(path.stem) if path.suffix.lower() == ".gz" else path
+    return inner.stem, inner.suffix.lower()
+
+
+def detect(source: Source, suffix: str) -> str:
+    """The format's name. A table is not opened for this, as it may never be needed."""
+    if known := BY_EXTENSION.get(suffix):
+        return known
+    if source.head.startswith(b"PAR1"):
+        return "parquet"
+    refuse_binary(source)
+    if re.match(rb"\s*<\?xml", source.head):
+        # Its declaration names its encoding.
+        start = source.head.decode("latin-1")
+    else:
+        start = "".join(line for line in source.first_lines if line.lstrip()[:1] not in "#%")
+    for pattern, name in _BY_CONTENT:
+        if pattern.search(start) and not (name == "owl" and "rdf:RDF" in start):
+            return name
+    if suffix in (".json", ".jsonl", ".jsonld"):
+        hint = "save it as CSV, Parquet, Turtle or N-Triples"
+        raise InputError("cannot read data in JSON", Location(source.name), hint)
+    return "turtle" if suffix in BY_EXTENSION else "table"
+
+
+def refuse_binary(source: Source) -> None:
+    for mark, kind in _UNREADABLE.items():
+        if source.head.startswith(mark):
+            hint = "save each table as a CSV file, plain or compressed with gzip"
+            raise InputError(f"cannot read this file: it is {kind}", Location(source.name), hint)

@@ -1,0 +1,105 @@
+"""From the names that data uses to the predicates of the ontology and queries."""
+
+import unicodedata
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+
+from ndlgen.data.headers import folded
+from ndlgen.errors import InputError, Location, warn
+from ndlgen.logic import THING, Predicate, Vocabulary
+
+_MAX_WARNINGS = 3
+_MAX_LISTED = 8
+
+
+class Names:
+    """Resolves names, and remembers those that match nothing."""
+
+    def __init__(self, predicates: frozenset[Predicate], chosen: Mapping[str, str]) -> None:
+        self.vocabulary = Vocabulary(predicates)
+        self._chosen = {
+            name: target.removeprefix("<").removesuffix(">") for name, target in chosen.items()
+        }
+        self._unmatched: dict[str, tuple[Predicate, Location]] = {}
+        for name, target in self._chosen.items():
+            if not any(self._direct(Predicate(target, n), name, None) for n in (1, 2)):
+                nearest = self.vocabulary.nearest(Predicate(target, 2))
+                raise InputError(
+                    f"--map {name}={target}: the ontology and query have no such predicate",
+                    hint=nearest and f"did you mean {nearest}?",
+                )
+
+    def resolve(self, written: Predicate, location: Location, style: str = "") -> Predicate | None:
+        """The predicate that a name stands for. ``style`` is the engine that it was written for."""
+        name = written.name
+        if name in self._chosen:
+            return self._direct(Predicate(self._chosen[name], written.arity), name, location)
+        # Some file systems take accents apart.
+        composed = Predicate(unicodedata.normalize("NFC", name), written.arity)
+        found = self._direct(written, name, location) or self._direct(composed, name, location)
+        if not found and style:
+            found = self._emitted_names(style).get((name, written.arity))
+        return found or (THING if (name, written.arity) == (THING.local_name, 1) else None)
+
+    def candidates(self, name: str, location: Location, style: str = "") -> dict[int, Predicate]:
+        """By arity, the predicates that a table of this name might hold."""
+        found = {n: self.resolve(Predicate(name, n), location, style) for n in (1, 2)}
+        return {arity: predicate for arity, predicate in found.items() if predicate}
+
+    def note_unmatched(self, written: Predicate, location: Location) -> None:
+        self._unmatched.setdefault(written.name, (written, location))
+
+    def warn_of_unmatched(self) -> None:
+        """Warn in a few lines. Names that look like a slip for a known one come first."""
+        entries = sorted(
+            self._unmatched.values(), key=lambda e: folded(e[0].local_name) not in self.words
+        )
+        shown = entries if len(entries) <= _MAX_WARNINGS + 1 else entries[:_MAX_WARNINGS]
+        for written, location in shown:
+            name = written.name if written.name == written.local_name else f"<{written.name}>"
+            nearest = self.vocabulary.nearest(written)
+            guess = f"; did you mean {nearest}?" if nearest else ""
+            warn(f"{name} matches nothing in the ontology or query{guess}", location)
+        if rest := [written.local_name for written, _ in entries[len(shown) :]]:
+            warn(f"{len(rest)} more names in the data match nothing: {listing(rest)}")
+
+    @cached_property
+    def words(self) -> frozenset[str]:
+        """The known local names, `folded`."""
+        return frozenset(folded(p.local_name) for p in self.vocabulary.predicates)
+
+    def _direct(self, written: Predicate, name: str, location: Location | None) -> Predicate | None:
+        return self.vocabulary.resolve(written, location, f"choose one with --map {name}=IRI")
+
+    def _emitted_names(self, style: str) -> dict[tuple[str, int], Predicate]:
+        if style not in self._emitted:
+            self._emitted[style] = _names_written_by_facts(self.vocabulary.predicates, style)
+        return self._emitted[style]
+
+    @cached_property
+    def _emitted(self) -> dict[str, dict[tuple[str, int], Predicate]]:
+        return {}
+
+
+def _names_written_by_facts(
+    vocabulary: frozenset[Predicate], engine: str
+) -> dict[tuple[str, int], Predicate]:
+    """The names under which `ndlgen facts` writes each predicate, so that its files read back.
+
+    Each engine owns its names, so this is the one place where data looks up towards the engines.
+    """
+    if engine == "souffle":
+        from ndlgen.engines.souffle.syntax import fact_files
+
+        files = fact_files(vocabulary)
+        return {(file.removesuffix(".facts"), p.arity): p for p, file in files.items()}
+    from ndlgen.engines.clingo.syntax import STYLE
+    from ndlgen.engines.names import stored_names
+
+    return {(name, p.arity): p for p, name in stored_names(vocabulary, STYLE).items()}
+
+
+def listing(names: Iterable[str]) -> str:
+    """The first few names."""
+    every = list(names)
+    return ", ".join(every[:_MAX_LISTED]) + (", ..." if len(every) > _MAX_LISTED else "")

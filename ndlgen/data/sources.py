@@ -1,0 +1,239 @@
+"""From what the user names to a `Dataset`."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from ndlgen.data import formats
+from ndlgen.data.collector import Collector
+from ndlgen.data.dataset import Dataset, ground
+from ndlgen.data.layout import Expectation
+from ndlgen.data.names import Names, listing
+from ndlgen.data.options import DataOptions
+from ndlgen.data.parquet import Parquet
+from ndlgen.data.parts import Part
+from ndlgen.data.streams import Source
+from ndlgen.data.tables import Table
+from ndlgen.errors import InputError, Location, warn
+from ndlgen.logic import Atom, Ontology, Predicate, Query, Row
+
+DataSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+"""A file, a folder, or a mapping from predicate names to tuples, data frames or paths."""
+
+_PAPERWORK = ("readme", "license", "licence", "_success", "thumbs.db", "desktop.ini", "catalog-v")
+
+
+def open_data(
+    sources: DataSource | Iterable[DataSource],
+    ontology: Ontology,
+    queries: Iterable[Query] = (),
+    options: DataOptions | None = None,
+) -> Dataset:
+    """The facts in some sources, under the predicates of an ontology and some queries.
+
+    Tables are only listed here. RDF and fact files, which mix predicates, are read at once.
+    """
+    options = options or DataOptions()
+    known = ontology.predicates.union(*(query.predicates for query in queries))
+    loader = _Loader(Collector(Names(known, options.names), options), ontology)
+    collector = loader.collector
+    try:
+        for source in [sources] if isinstance(sources, str | os.PathLike | Mapping) else sources:
+            if isinstance(source, Mapping):
+                for name, table in source.items():
+                    loader.load_named(name, table)
+            elif isinstance(source, str | os.PathLike):
+                loader.load_path(Path(source))
+            else:
+                raise InputError(
+                    f"a {type(source).__name__} is no source of data",
+                    hint="give a path, or name the predicate: {'worksFor': rows}",
+                )
+        loader.finish()
+    except BaseException:
+        collector.scratch.close()
+        raise
+    parts = {predicate: group for predicate, group in collector.parts.items() if predicate}
+    unmatched = collector.parts.get(None, [])
+    return Dataset(parts, unmatched, ontology, collector.scratch, options, loader.only_rdf)
+
+
+class _Loader:
+    def __init__(self, collector: Collector, ontology: Ontology) -> None:
+        self.collector = collector
+        self.only_rdf = True
+        self._names = collector.names
+        self._options = collector.options
+        self._ontology = ontology
+        self._seen: set[tuple[str, str | None]] = set()
+        self._tables: list[str] = []
+        self._graphs = 0
+
+    def load_path(self, path: Path) -> None:
+        if not path.is_dir():
+            self._load_file(path)
+        elif formats.BY_EXTENSION.get(path.suffix.lower()) in ("table", "parquet"):
+            self._load_pieces(path, path.stem)
+        else:
+            self._load_folder(path)
+
+    def load_named(self, name: str, table: Any) -> None:
+        if not isinstance(name, str):
+            raise InputError(f"a predicate is named by a string, not by {name!r}")
+        name = name.removeprefix("<").removesuffix(">")
+        if isinstance(table, str | os.PathLike):
+            path = Path(table)
+            (self._load_pieces if path.is_dir() else self._load_file)(path, name)
+            return
+        from ndlgen.data.frames import rows_of
+
+        if rows := rows_of(name, table):
+            self.only_rdf = False
+            written = Predicate(name, len(rows[0]))
+            self.collector.bucket(written, Location(f"<data for {name}>")).extend(rows)
+
+    def finish(self) -> None:
+        self._names.warn_of_unmatched()
+        for pattern in self._options.header_in:
+            only_this = DataOptions(header_in=(pattern,))
+            if not any(map(only_this.has_header, self._tables)):
+                raise InputError(f"--header-in {pattern}: the data has no such table")
+
+    def _load_folder(self, folder: Path) -> None:
+        """Take the files that look like data or are named after a predicate, and no subfolder."""
+        skipped, entries = [], _entries(folder)
+        for path in entries:
+            name, suffix = formats.name_and_suffix(path)
+            if path.is_dir():
+                is_table = formats.BY_EXTENSION.get(suffix) in ("table", "parquet")
+                if is_table or self._names.vocabulary.named(path.name):
+                    self._load_pieces(path, name if is_table else path.name)
+                else:
+                    skipped.append(f"{path.name}/")
+            elif suffix in formats.BY_EXTENSION or self._names.vocabulary.named(name):
+                self._load_file(path)
+            else:
+                skipped.append(path.name)
+        if skipped:
+            message = f"skipped {listing(skipped)} (name a file or folder itself to have it read)"
+            warn(message, Location(str(folder)))
+        elif not entries:
+            warn("this folder holds no data", Location(str(folder)))
+
+    def _load_pieces(self, folder: Path, name: str) -> None:
+        """Take a folder as one table in several files, as Spark writes it."""
+        for path in _entries(folder):
+            if path.is_dir():
+                message = f"the files of the table {name} must stand directly in its folder"
+                raise InputError(message, Location(str(path)))
+            self._load_file(path, name)
+
+    def _load_file(self, path: Path, name: str | None = None) -> None:
+        identity = os.path.realpath(path)
+        stem, suffix = formats.name_and_suffix(path)
+        source = Source(path, self._options, self.collector.scratch)
+        kind = formats.detect(source, suffix)
+        is_table = kind in ("table", "parquet")
+        if name and not is_table:
+            message = f"this file names its own predicates, so it cannot be the table of {name}"
+            raise InputError(message, Location(source.name))
+        key = (identity, (name or stem) if is_table else None)
+        # The assertions of the ontology's own files are data already.
+        if key in self._seen or (not is_table and identity in self._ontology_files):
+            return
+        self._seen.add(key)
+        self.only_rdf &= kind in formats.RDF_SYNTAXES
+        if is_table:
+            self._load_table(source, kind, name or stem, suffix)
+        elif kind == "dlgp":
+            self._load_dlgp(source)
+        elif kind == "clingo":
+            self._load_clingo(source)
+        elif kind == "owl":
+            self._load_owl(source)
+        else:
+            from ndlgen.data import rdf
+
+            self._graphs += 1
+            rdf.read(source, kind, self._graphs, self.collector)
+
+    def _load_table(self, source: Source, kind: str, name: str, suffix: str) -> None:
+        location, scratch = Location(source.name), self.collector.scratch
+        candidates = self._names.candidates(name, location, "souffle" * (suffix == ".facts"))
+        arities = tuple(candidates) or (1, 2)
+        part: Part
+        if kind == "parquet":
+            part = Parquet(source, name, arities, scratch)
+        else:
+            self._tables.append(name + suffix)
+            header = self._options.has_header(name + suffix)
+            expected = Expectation(source.name, name, suffix, arities, self._names.words, header)
+            part = Table(source, expected, self._options, scratch)
+        if candidates:
+            self.collector.add(candidates[part.arity], part)
+        else:
+            self._names.note_unmatched(Predicate(name, 0), location)
+            self.collector.add(None, part)
+
+    def _load_dlgp(self, source: Source) -> None:
+        from ndlgen.read.dlgp import parse_facts
+
+        self._load_atoms(parse_facts("".join(source.lines()), source.name), source)
+
+    def _load_clingo(self, source: Source) -> None:
+        from ndlgen.data import clingo
+
+        facts = clingo.parse("".join(source.lines()), source.name)
+        self.collector.add_facts(((n, row, frozenset(), at) for n, row, at in facts), "clingo")
+
+    def _load_owl(self, source: Source) -> None:
+        """Take the assertions of an OWL document in a syntax that is not RDF."""
+        from ndlgen.read import read_ontology
+
+        document = read_ontology(
+            source.path, ignore_missing_imports=True, encoding=self._options.encoding
+        )
+        if document.rules or document.constraints:
+            message = (
+                "ignored its axioms: they belong in the ontology, so answers may be incomplete"
+            )
+            warn(message, Location(source.name))
+        self._graphs += 1
+        stored = (atom for atom in document.facts if not atom.predicate.derived)
+        self._load_atoms(stored, source, f"_:d{self._graphs}_")
+
+    def _load_atoms(self, atoms: Iterable[Atom], source: Source, blanks: str = "") -> None:
+        location = Location(source.name)
+
+        def facts() -> Iterator[tuple[str, Row, frozenset[int], Location]]:
+            for atom in atoms:
+                row, literals = ground(atom)
+                if blanks:
+                    row = tuple([blanks + c[2:] if c.startswith("_:") else c for c in row])
+                yield atom.predicate.name, row, literals, location
+
+        self.collector.add_facts(facts())
+
+    @cached_property
+    def _ontology_files(self) -> set[str]:
+        axioms = (*self._ontology.rules, *self._ontology.constraints)
+        files = {axiom.origin.location.file for axiom in axioms if axiom.origin}
+        return set(map(os.path.realpath, files))
+
+
+def _entries(folder: Path) -> list[Path]:
+    """A folder's content in a fixed order, without hidden files, editors' files and paperwork."""
+    try:
+        paths = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"cannot read: {error.strerror}", Location(str(folder))) from None
+    return [path for path in paths if not _is_clutter(path)]
+
+
+def _is_clutter(path: Path) -> bool:
+    name, suffix = path.name.lower(), formats.name_and_suffix(path)[1]
+    is_data = formats.BY_EXTENSION.get(suffix) is not None
+    is_paperwork = name.startswith(_PAPERWORK) and not is_data
+    return is_paperwork or name.startswith((".", "~$")) or name.endswith("~")

@@ -1,0 +1,184 @@
+"""CSV, TSV and Soufflé fact files, opened only when their rows are needed.
+
+A small table is read in Python. Of a large one, Python sees only the start; DuckDB then reads it
+under a guard that fails on any row whose meaning is not plain, and only such a failure brings the
+table back to Python, to be cleaned or refused.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import islice
+from typing import cast
+
+from ndlgen.data.database import RejectedError, Session, columns, string
+from ndlgen.data.delimited import Splitter, width
+from ndlgen.data.formats import refuse_binary
+from ndlgen.data.layout import Expectation, Layout, sniff, splitter
+from ndlgen.data.options import DataOptions
+from ndlgen.data.parts import ROWS_A_SPILL, CsvFile, Part, Rows, Scratch
+from ndlgen.data.streams import Source
+from ndlgen.errors import InputError, Location, warn
+from ndlgen.logic import Row
+
+_ENDS = ("prefix", "suffix")
+
+
+class Table(Part):
+    def __init__(
+        self, source: Source, expected: Expectation, options: DataOptions, scratch: Scratch
+    ) -> None:
+        self._source = source
+        self._expected = expected
+        self._options = options
+        self._scratch = scratch
+        self._cleaned: Rows | None = None
+        self._warned: set[str] = set()
+
+    @property
+    def arity(self) -> int:
+        arities = self._expected.arities
+        return arities[0] if len(arities) == 1 else self._layout.arity
+
+    @cached_property
+    def size(self) -> int:
+        return self._source.estimate_lines()
+
+    def rows(self) -> Iterator[Row]:
+        if self._cleaned or self._source.is_small:
+            return self._clean().rows()
+        return self._read()
+
+    def select(self) -> str:
+        if self._cleaned or self._source.is_small or not self._plain:
+            return self._clean().select()
+        file = replace(self._plain, path=self._source.utf8_path)
+        names = columns(self.arity)
+        suspects = [f"{c} IS NULL" for c in names]
+        if file.delimiter == "\t" and file.quote and '"' not in "".join(self._source.first_lines):
+            # DuckDB would take the plain text "a" "b" for one quoted value.
+            file = replace(file, quote="")
+            suspects += [f"""prefix({c}, '"')""" for c in names]
+        for blank in self._splitter().padding:
+            suspects += [f"{end}({c}, {string(blank)})" for c in names for end in _ENDS]
+        if header := self._layout.header:
+            titles = zip(names, header[1], strict=False)
+            suspects.append(" AND ".join(f"{c} = {string(title or '')}" for c, title in titles))
+        return (
+            f"SELECT * FROM {file.reader()} WHERE CASE WHEN coalesce({', '.join(names)}) IS NULL"
+            f" THEN false WHEN {' OR '.join(suspects)} THEN error('untidy row') ELSE true END"
+        )
+
+    def mend(self, session: Session) -> bool:
+        if self._cleaned:
+            return False
+        try:
+            session.execute(f"SELECT count(*) FROM ({self.select()})")
+        except RejectedError:
+            self._clean(session.check)
+            return True
+        return False
+
+    def file(self) -> CsvFile | None:
+        return self._plain if self._source.is_plain_utf8 else None
+
+    @cached_property
+    def _layout(self) -> Layout:
+        refuse_binary(self._source)
+        return sniff(self._source.first_lines, self._expected, self._options)
+
+    @cached_property
+    def _plain(self) -> CsvFile | None:
+        """How a strict reader may take the table, if its first lines need no cleaning."""
+        layout, lines = self._layout, self._source.first_lines
+        endings = {line[len(line.rstrip("\r\n")) :] for line in lines} - {""}
+        if layout.skip or layout.margin or len(endings) != 1 or endings == {"\r"}:
+            return None
+        if not layout.delimiter.isascii() or (layout.header and layout.header[0] != 1):
+            return None
+        reader = self._splitter()
+        try:
+            records = list(reader.records(lines, self._expected.file))
+        except InputError:
+            return None
+        tidy = all(len(cells) == layout.arity and None not in cells for _, cells in records)
+        header_is_one_line = not layout.header or [n for n, _ in records[1:2]] == [2]
+        # Beside a quote, DuckDB drops a space even where spaces are to be kept.
+        keeps_spaces_by_quotes = not reader.padding and layout.delimiter != "\t"
+        if not tidy or reader.padded or not header_is_one_line or keeps_spaces_by_quotes:
+            return None
+        quote = '"' if self._options.quotes else ""
+        skip = int(layout.header is not None)
+        return CsvFile(self._source.path, layout.arity, layout.delimiter, quote, *endings, skip)
+
+    def _splitter(self) -> Splitter:
+        return splitter(self._layout.delimiter, self._expected, self._options)
+
+    def _clean(self, check: Callable[[], object] = lambda: None) -> Rows:
+        if self._cleaned is None:
+            cleaned, rows = Rows(self.arity, self._scratch), self._read()
+            while batch := list(islice(rows, ROWS_A_SPILL)):
+                check()
+                cleaned.spill()
+                cleaned.held += batch
+            self._cleaned = cleaned
+        return self._cleaned
+
+    def _read(self) -> Iterator[Row]:
+        layout, reader = self._layout, self._splitter()
+        arity, margin = layout.arity, layout.margin
+        header = layout.header[1] if layout.header else None
+        for line, cells in reader.records(self._source.lines(), self._expected.file, layout.skip):
+            if cells == header:
+                if layout.header and line != layout.header[0]:
+                    self._warn_once("skipped a repeat of the header", line)
+            elif len(cells) == arity and not margin and None not in cells:
+                yield cast(Row, tuple(cells))
+            elif row := self._untidy_row(cells, line):
+                yield row
+        if reader.padded and self._options.spaces is None:
+            self._warn_once(
+                "trimmed the spaces around unquoted values (choose with --spaces trim or keep)",
+                reader.padded,
+            )
+
+    def _untidy_row(self, cells: list[str | None], line: int) -> Row | None:
+        arity, margin = self._layout.arity, self._layout.margin
+        if any(cell is not None for cell in cells[:margin]):
+            raise self._wrong_width(width(cells), line)
+        cells = cells[margin:]
+        if width(cells) > arity or len(cells) < arity:
+            raise self._wrong_width(width(cells), line)
+        if None in cells[:arity] and self._options.empty_cells != "keep":
+            if self._options.empty_cells == "skip":
+                return None
+            hint = "--empty-cells skip ignores such rows; --empty-cells keep reads an empty string"
+            raise InputError("a cell is empty", self._at(line), self._title_hint(line) or hint)
+        return tuple(cell or "" for cell in cells[:arity])
+
+    def _wrong_width(self, found: int, line: int) -> InputError:
+        arity, delimiter = self._layout.arity, self._layout.delimiter
+        hint = (
+            f"quote values that hold {delimiter!r}, remove other columns, or pass --delimiter"
+            if found > arity
+            else self._title_hint(line)
+            or f"if cells are not split by {delimiter!r}, pass --delimiter"
+        )
+        return InputError(
+            f"this row has {found} {'cell' if found == 1 else 'cells'}, but a fact of "
+            f"{self._expected.name} has {arity}",
+            self._at(line),
+            hint,
+        )
+
+    def _title_hint(self, line: int) -> str | None:
+        start = self._layout.first_full_row
+        return f"if it is a title, pass --skip-rows {start - 1}" if line < start else None
+
+    def _warn_once(self, message: str, line: int) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            warn(message, self._at(line))
+
+    def _at(self, line: int) -> Location:
+        return Location(self._expected.file, line)
