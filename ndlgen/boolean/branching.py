@@ -12,7 +12,9 @@ from itertools import permutations
 from ndlgen.boolean.circuits import Circuit, CircuitBuilder
 from ndlgen.boolean.formulas import ONE, ZERO, Formula, require_labels
 from ndlgen.boolean.hypergraphs import HypergraphProgram
-from ndlgen.errors import InputError
+from ndlgen.errors import InputError, LimitError
+
+MAX_ARCS = 1_000_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,6 +95,10 @@ class BranchingProgram:
                     connect(tail, head, builder.all_of([first, second]))
         return builder.finish(leaving[self.source].get(self.target, builder.FALSE))
 
+    def __str__(self) -> str:
+        arcs = [f"{arc.tail} → {arc.head}: {arc.label}" for arc in self.arcs]
+        return "\n".join([f"from {self.source} to {self.target}", *arcs])
+
 
 def program_from_branching(branching: BranchingProgram, *, dual: bool = False) -> HypergraphProgram:
     """A program of degree at most 2 for the negation of a branching program, or for its dual.
@@ -123,6 +129,8 @@ def branching_from_program(program: HypergraphProgram, *, dual: bool = False) ->
     if any(len(edges) != 2 for edges in program.hypergraph.incident.values()):
         program = program.of_degree_two()
     graph = list(dict.fromkeys(_implications(program, dual)))
+    if program.size * (2 * len(graph) + 3) > MAX_ARCS:
+        raise LimitError(f"the branching program has over {MAX_ARCS:,} arcs")
     arcs = []
     for i, edge in enumerate(program.hypergraph.edges, 1):
         there, back = f"B{i}+ ", f"B{i}- "

@@ -161,7 +161,9 @@ class Circuit:
             sign = " ∧ " if node.operator == "and" else " ∨ "
             return f"¬{names[0]}" if node.operator == "not" else sign.join(names)
 
-        return "\n".join(f"g{i} = {text(node)}" for i, node in enumerate(self.nodes, 1))
+        lines = [f"g{i} = {text(node)}" for i, node in enumerate(self.nodes, 1)]
+        advice = [f"advice: {', '.join(sorted(self.advice))}"] if self.advice else []
+        return "\n".join([*advice, *lines])
 
     def _satisfying_input(self) -> frozenset[str] | None:
         facts = [f"output({self.size - 1})."]

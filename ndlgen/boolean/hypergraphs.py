@@ -130,6 +130,10 @@ class Hypergraph:
             edges |= {name: (*edge, a), rival: (a, b)}
         return HypergraphProgram.of(edges, labels)
 
+    def __str__(self) -> str:
+        lines = [f"{name} = {{{', '.join(edge)}}}" for name, edge in self.edges.items()]
+        return "\n".join([f"vertices: {', '.join(self.vertices)}", *lines])
+
 
 @dataclass(frozen=True)
 class HypergraphProgram:
@@ -201,6 +205,10 @@ class HypergraphProgram:
     def require_degree_two(self) -> None:
         if self.degree > 2:
             raise InputError(f"the hypergraph program has degree {self.degree}, not at most 2")
+
+    def __str__(self) -> str:
+        labels = ", ".join(f"{vertex} ↦ {label}" for vertex, label in self.labels.items())
+        return f"{self.hypergraph}\nlabels: {labels}"
 
 
 def fresh(name: str, taken: set[str]) -> str:

@@ -1,11 +1,13 @@
 """Small monotone circuits for hypergraph functions."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from itertools import product
 
 from ndlgen.boolean.circuits import MAX_GATES, Circuit, CircuitBuilder
 from ndlgen.boolean.formulas import Label
 from ndlgen.boolean.hypergraphs import Hypergraph, HypergraphProgram
+from ndlgen.errors import LimitError
 
 
 def monotone_circuit(hypergraph: Hypergraph, limit: int = MAX_GATES) -> Circuit:
@@ -20,7 +22,14 @@ def monotone_circuit(hypergraph: Hypergraph, limit: int = MAX_GATES) -> Circuit:
     """
     if hypergraph.degree <= 2:
         return _paths_both_ways(hypergraph.program(), CircuitBuilder(limit)).dual()
-    return _case_analysis(hypergraph, CircuitBuilder(limit))
+    found: list[Circuit] = []
+    for weight in (_latest, _most_covered):
+        with suppress(LimitError):
+            budget = CircuitBuilder(found[0].size if found else limit)
+            found.append(_case_analysis(hypergraph, weight, budget))
+    if not found:
+        raise LimitError(f"the circuit has over {limit:,} gates")
+    return min(found, key=lambda circuit: circuit.size)
 
 
 def _paths_both_ways(program: HypergraphProgram, builder: CircuitBuilder) -> Circuit:
@@ -58,8 +67,20 @@ def _paths_both_ways(program: HypergraphProgram, builder: CircuitBuilder) -> Cir
     return builder.finish(gates[0].get(0, builder.FALSE))
 
 
-def _case_analysis(hypergraph: Hypergraph, builder: CircuitBuilder) -> Circuit:
-    """Some vertex is either true or in a true hyperedge; what is left falls into connected parts.
+def _latest(vertex: int, edges: Iterable[int]) -> int:
+    """Working from one end suits a hypergraph that is long and thin."""
+    return vertex
+
+
+def _most_covered(vertex: int, edges: Iterable[int]) -> int:
+    """Removing the most at once suits one with a hub."""
+    return sum(edge.bit_count() for edge in edges if edge & vertex)
+
+
+def _case_analysis(
+    hypergraph: Hypergraph, weight: Callable[[int, Iterable[int]], int], builder: CircuitBuilder
+) -> Circuit:
+    """The weightiest vertex is true or in a true hyperedge, and the rest falls into parts.
 
     Sets of vertices are bit masks, and each connected one gets one gate, however it is reached.
     """
@@ -74,7 +95,7 @@ def _case_analysis(hypergraph: Hypergraph, builder: CircuitBuilder) -> Circuit:
             continue
         vertex = max(
             (v for v in hypergraph.vertices if bit[v] & part),
-            key=lambda v: sum(edge in edges for edge in hypergraph.incident[v]),
+            key=lambda v: weight(bit[v], edges.values()),
         )
         choices = {vertex: bit[vertex]} | {e: m for e, m in edges.items() if m & bit[vertex]}
         count += len(choices)

@@ -29,14 +29,14 @@ class _Data(Protocol):
 
 
 def witness_hypergraph(cq: CQ, witnesses: Sequence[TreeWitness]) -> Hypergraph:
-    """``H^q_T``: the atoms are the vertices p1, p2, ..., and the witnesses hyperedges t1, t2, ..."""
+    """``H^q_T``: atoms are the vertices p1, p2, ..., and witnesses the hyperedges t1, t2, ..."""
     vertex = {atom: f"p{i}" for i, atom in enumerate(cq.atoms, 1)}
     edges = {f"t{i}": tuple(vertex[a] for a in t.atoms) for i, t in enumerate(witnesses, 1)}
     return Hypergraph(tuple(vertex.values()), edges)
 
 
 def require_function(given: Circuit, hypergraph: Hypergraph) -> None:
-    """Refuse a circuit that does not compute the hypergraph function: it would give wrong answers."""
+    """Refuse a circuit for anything but the hypergraph function: it would give wrong answers."""
     if unknown := set(given.variables) - {*hypergraph.vertices, *hypergraph.edges}:
         hint = "'ndlgen analyze' lists the atoms p1, p2, ... and the tree witnesses t1, t2, ..."
         raise InputError(f"'{min(unknown)}' is neither an atom nor a tree witness", hint=hint)
@@ -106,8 +106,8 @@ def require_small_domain(program: Program, data: _Data, limit: int = MAX_TUPLES)
     if qualifier or sum(len(values) ** arity for arity in arities) > limit:
         amount = f"{rows:,}" if rows < 10**12 else f"over 10^{int(log10(rows - 1))}"
         raise LimitError(
-            f"D would have {qualifier}{len(values):,}^{width} rows ({amount}), and so could each of "
-            f"{len(arities) - 1:,} gates; the strategy 'circuit' allows {limit:,} in all",
+            f"D would have {qualifier}{len(values):,}^{width} rows ({amount}), and so could each "
+            f"of {len(arities) - 1:,} gates; the strategy 'circuit' allows {limit:,} in all",
             hint=_TRY_AUTO,
         )
     return rows

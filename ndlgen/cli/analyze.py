@@ -1,0 +1,148 @@
+"""``ndlgen analyze``: what an ontology and a query are like, and what they will cost."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+import click
+
+from ndlgen import boolean
+from ndlgen.cli import options
+from ndlgen.data import DataOptions
+from ndlgen.files import replacing
+from ndlgen.fitting import fit
+from ndlgen.paper import analyze, boolean_circuit, draw, query_hypergraph
+from ndlgen.paper.analysis import Report
+from ndlgen.paper.drawing import render
+
+_SHOWN = 20
+_PICTURES = {".dot": None, ".gv": None, ".svg": "svg", ".png": "png", ".pdf": "pdf"}
+_MODELS: dict[str, Callable[[boolean.Hypergraph], object]] = {
+    "hypergraph": lambda h: h,
+    "formula": lambda h: h.formula(),
+    "program": lambda h: h.program(),
+    "branching": lambda h: boolean.branching_from_program(h.program(), dual=True),
+    "circuit": boolean.monotone_circuit,
+    "nondeterministic": lambda h: boolean.circuit_from_program(h.program()),
+}
+
+
+@click.command(name="analyze")
+@click.argument("ontology", type=options.PATH)
+@click.argument("query", type=options.PATH, required=False)
+@click.option("--json", "as_json", is_flag=True, help="Print the whole report as JSON.")
+@click.option(
+    "--draw",
+    "picture",
+    metavar="FILE",
+    type=options.PATH,
+    help="Also draw the query, its witnesses and the canonical models: .dot, .svg, .png or .pdf.",
+)
+@click.option(
+    "--model",
+    type=click.Choice([*_MODELS, "rewriting"]),
+    help="Print the hypergraph function in this form instead ('branching' is for its dual), or "
+    "the circuit that the rewriting becomes over one individual.",
+)
+@options.strategy
+@options.complete_data
+@click.option("--encoding", metavar="NAME", help="The encoding of the files, if it is not plain.")
+@options.ontology_options
+def command(
+    ontology: Path,
+    query: Path | None,
+    as_json: bool,
+    picture: Path | None,
+    model: str | None,
+    strategy: str,
+    complete_data: bool,
+    encoding: str | None,
+    load_ontology: options.Loader,
+) -> None:
+    """Report the depth of ONTOLOGY, and the shape, tree witnesses and rewriting sizes of QUERY."""
+    if picture and picture.suffix.lower() not in _PICTURES:
+        raise click.UsageError(f"--draw needs a file that ends in one of {', '.join(_PICTURES)}")
+    if model and (as_json or not query):
+        raise click.UsageError("--model needs a QUERY, and prints no JSON")
+    reasoner = load_ontology(ontology, DataOptions(encoding=encoding))
+    theory = reasoner.ontology
+    parsed = fit(reasoner.query(query, encoding=encoding), theory, None) if query else None
+    if parsed and model == "rewriting":
+        rewriting = reasoner.rewrite(parsed, strategy=strategy, complete_data=complete_data)
+        text = str(boolean_circuit(rewriting.program))
+    elif parsed and model:
+        text = str(_MODELS[model](query_hypergraph(theory, parsed)))
+    else:
+        report = analyze(theory, parsed, strategy=strategy, complete_data=complete_data)
+        text = json.dumps(report, indent=2) if as_json else "\n".join(_lines(report))
+    if picture:
+        dot, image_format = draw(theory, parsed), _PICTURES[picture.suffix.lower()]
+        content = render(dot, image_format) if image_format else dot.encode()
+        with replacing(picture) as scratch:
+            scratch.write_bytes(content)
+    sys.stdout.buffer.write(f"{text}\n".encode())
+
+
+def _lines(report: Report) -> Iterator[str]:
+    yield "Ontology"
+    yield from _table([("depth", report["depth"]), *report["ontology"].items()])
+    for query in report["queries"] or ():
+        yield from _query_lines(query)
+    if report["strategies"]:
+        yield "\nRewritings"
+        rows: list[Sequence[object]] = [("strategy", "clauses", "body atoms", "max arity")]
+        for name, sizes in report["strategies"].items():
+            marked = f"{name} *" if name == report["strategy"] else name
+            rows.append((marked, sizes["limit"]) if "limit" in sizes else (marked, *sizes.values()))
+        yield from _table(rows)
+
+
+def _query_lines(query: Report) -> Iterator[str]:
+    def count(key: str) -> str:
+        return f"{'' if query['tree_witnesses_exact'] else 'at least '}{query[key]:,}"
+
+    width = query["treewidth_at_most"]
+    cyclic = f", of treewidth {'at most ' if width > 3 else ''}{width}" if width > 1 else ""
+    yield "\nQuery"
+    facts = [
+        ("atoms", len(query["atoms"])),
+        ("always true", ", ".join(query["always_true"])),
+        ("variables", query["variables"]),
+        ("shape", query["shape"] + cyclic),
+        ("tree witnesses", count("tree_witnesses")),
+        ("hypergraph degree", count("hypergraph_degree")),
+        ("tree-witness degree", count("tree_witness_degree")),
+    ]
+    yield from _table([row for row in facts if row[1] != ""])
+    if query["witnesses"]:
+        yield "\nAtoms"
+        yield from _first(list(query["atoms"].items()))
+        yield "\nTree witnesses"
+        columns = ("roots", "interior", "atoms", "generators", "conflicts")
+        rows = [(t["name"], *(_some(t[key]) for key in columns)) for t in query["witnesses"]]
+        yield from _first(rows, [("", *columns)])
+    yield "\nSize bounds"
+    yield from _table([(bound["result"], bound["bound"]) for bound in query["bounds"]])
+
+
+def _some(names: Sequence[str]) -> str:
+    more = f" +{len(names) - 4:,}" if len(names) > 5 else ""
+    return ", ".join(names[:4] if more else names) + more or "-"
+
+
+def _first(rows: Sequence[Sequence[object]], header: Sequence[Sequence[str]] = ()) -> Iterator[str]:
+    yield from _table([*header, *rows[:_SHOWN]])
+    if len(rows) > _SHOWN:
+        yield f"  and {len(rows) - _SHOWN:,} more, which --json lists"
+
+
+def _table(rows: Sequence[Sequence[object]]) -> Iterator[str]:
+    """Aligned columns. The last cell of a row may run on."""
+    cells = [[f"{c:,}" if isinstance(c, int) else str(c) for c in row] for row in rows]
+    widths: dict[int, int] = {}
+    for row in cells:
+        for i, cell in enumerate(row[:-1]):
+            widths[i] = max(widths.get(i, 0), len(cell))
+    for row in cells:
+        yield "  " + "  ".join([*(c.ljust(widths[i]) for i, c in enumerate(row[:-1])), row[-1]])
