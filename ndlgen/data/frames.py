@@ -45,7 +45,7 @@ def _records(table: Any) -> Iterable[Any]:
     if hasattr(table, "itertuples"):
         return zip(*(_pandas_values(column) for _, column in table.items()), strict=True)
     if hasattr(table, "iter_rows"):
-        return iter(table.iter_rows())
+        return map(tuple, table.iter_rows())
     if hasattr(table, "itercolumns"):
         return zip(*(column.to_pylist() for column in table.itercolumns()), strict=True)
     return _pandas_values(table) if hasattr(table, "notna") else iter(table)

@@ -31,8 +31,11 @@ _PLACEHOLDERS = {
 }
 _LABEL = re.compile(r"[^\W\d_](?:[^\W\d]|[ .()/#'-])+")
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[^\W\d_][^\W\d_A-Z]*")
-_IRI_OR_NUMBER = re.compile(r"<?[a-z][a-z0-9+.-]*:\S+|\S+@\S+|[+-]?\d[\d.,:/-]*")
-_DIGIT = re.compile(r"\d")
+_IRI = re.compile(r"<?[a-z][a-z0-9+.-]*:\S+|[^\s@]+@\S+")
+_NUMBER = re.compile(r"[+-]?\d[\d.,:/-]*")
+_WITH_DIGIT = re.compile(r"\D*\d.*")
+_LOWER_CASE = re.compile(r"[a-z].*")
+_NUMBERED_PAIR = re.compile(r"(\D{3,})(?:1,\1[2]|0,\1[1])")
 
 
 def doubt(rows: Sequence[Row], name: str, vocabulary: Collection[str]) -> str | None:
@@ -66,7 +69,7 @@ def doubt(rows: Sequence[Row], name: str, vocabulary: Collection[str]) -> str | 
                 return f"'{cell}' reads like the name of a column"
             if telling and is_term(cell) and not any(map(is_term, column)):
                 return f"'{cell}' reads like the name of a column"
-            if cell and cell not in seen and _stands_out(cell, column):
+            if cell and cell not in seen and _stands_out(cell, column, place == 0):
                 return f"'{cell}' is unlike the values below it"
     if len(first) == 1 and _is_sentence(first[0], others[0]):
         return f"'{first[0]}' is unlike the values below it"
@@ -92,7 +95,9 @@ def _is_column_name(cell: str) -> bool:
 
 
 def _are_placeholders(first: Row, others: Sequence[Sequence[str]]) -> bool:
-    """Such as ``x,y`` above values that are not of the same sort."""
+    """Such as ``x,y`` or ``person1,person2`` above values that are not of the same sort."""
+    if others[0] and (pair := _NUMBERED_PAIR.fullmatch(",".join(first))):
+        return not any(value.startswith(pair[1]) for column in others for value in column)
     if tuple(cell.lower() for cell in first) not in _PLACEHOLDERS or not others[0]:
         return False
     if first[0].isdigit():
@@ -101,13 +106,12 @@ def _are_placeholders(first: Row, others: Sequence[Sequence[str]]) -> bool:
     return not any(alike.fullmatch(value) for value in others[0])
 
 
-def _stands_out(label: str, column: Sequence[str]) -> bool:
-    if column and all(map(_IRI_OR_NUMBER.fullmatch, column)):
-        return True
-    if len(column) < 2 or len(label) < 3:
-        return False
-    capitalised = label[0].isupper() and all(value[0].islower() for value in column)
-    return capitalised or all(map(_DIGIT.search, column))
+def _stands_out(label: str, column: Sequence[str], subjects: bool) -> bool:
+    """Whether the values share a shape that the label lacks. A common shape takes more values."""
+    shapes = [(_IRI, 1), (_NUMBER, 1 if subjects else 2)]
+    if len(label) > 2:
+        shapes += [(_WITH_DIGIT, 2 if subjects else 4)] + [(_LOWER_CASE, 2)] * label[0].isupper()
+    return any(len(column) >= few and all(map(shape.fullmatch, column)) for shape, few in shapes)
 
 
 def _is_sentence(cell: str, column: Sequence[str]) -> bool:

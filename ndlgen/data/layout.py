@@ -93,7 +93,7 @@ def _delimiter(lines: Sequence[str], skip: int, expected: Expectation, options: 
     """The one that divides most rows; among several, the only one that gives the right width."""
     usual = "\t" if expected.suffix in _TAB_SEPARATED else ","
     may_be_unary = 1 in expected.arities
-    dividing = {}
+    dividing: dict[str, set[int]] = {}
     for candidate in dict.fromkeys([usual, ",", ";", "\t", "|"]):
         if candidate == "|" and (dividing or may_be_unary):
             break

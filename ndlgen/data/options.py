@@ -9,7 +9,7 @@ from typing import Literal, TypeAlias
 from ndlgen.errors import InputError
 
 Progress: TypeAlias = Callable[[str, float], None]
-"""Told a task's name and the share of it that is done. A task's last report is 1, even on failure."""
+"""Told a task's name and the share that is done. A task's last report is 1, even on failure."""
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,8 @@ INLINE_ROWS = 100
 
 ROWS_A_SPILL = 100_000
 
-_USUAL_LINE_BYTES = 2_000_000
+MAX_LINE_BYTES = 2_000_000
+"""DuckDB refuses a longer line unless warned, or, if it is the last, drops it in silence."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,14 +36,15 @@ class CsvFile:
     skip: int = 0
 
     def reader(self, longest_line: int = 0) -> str:
-        """The DuckDB call that reads the file and guesses nothing. Unquoted empty cells are NULL."""
+        """The DuckDB call that reads the file and guesses nothing. Bare empty cells are NULL."""
         types = ", ".join(f"{column}: 'VARCHAR'" for column in columns(self.arity))
-        newline = self.newline.replace("\r", r"\r").replace("\n", r"\n")
-        limit = max(longest_line + 16, _USUAL_LINE_BYTES)
+        # Told of CRLF, DuckDB misreads it; left alone, it goes by the first line break.
+        newline = r" new_line = '\n'," if self.newline == "\n" else ""
+        limit = max(longest_line + 16, MAX_LINE_BYTES)
         return (
             f"read_csv({file_pattern(self.path)}, columns = {{{types}}}, auto_detect = false,"
             f" header = false, skip = {self.skip}, delim = {string(self.delimiter)},"
-            f" quote = '{self.quote}', escape = '{self.quote}', new_line = '{newline}',"
+            f" quote = '{self.quote}', escape = '{self.quote}',{newline}"
             " compression = 'none', hive_partitioning = false, strict_mode = true,"
             f" allow_quoted_nulls = false, max_line_size = {limit}, buffer_size = {2 * limit})"
         )

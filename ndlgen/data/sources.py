@@ -218,8 +218,9 @@ class _Loader:
 
     @cached_property
     def _ontology_files(self) -> set[str]:
-        axioms = (*self._ontology.rules, *self._ontology.constraints)
-        files = {axiom.origin.location.file for axiom in axioms if axiom.origin}
+        origins = [rule.origin for rule in self._ontology.rules]
+        origins += [constraint.origin for constraint in self._ontology.constraints]
+        files = {origin.location.file for origin in origins if origin}
         return set(map(os.path.realpath, files))
 
 

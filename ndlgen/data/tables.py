@@ -16,7 +16,7 @@ from ndlgen.data.delimited import Splitter, width
 from ndlgen.data.formats import refuse_binary
 from ndlgen.data.layout import Expectation, Layout, sniff, splitter
 from ndlgen.data.options import DataOptions
-from ndlgen.data.parts import ROWS_A_SPILL, CsvFile, Part, Rows, Scratch
+from ndlgen.data.parts import MAX_LINE_BYTES, ROWS_A_SPILL, CsvFile, Part, Rows, Scratch
 from ndlgen.data.streams import Source
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Row
@@ -50,7 +50,7 @@ class Table(Part):
         return self._read()
 
     def select(self) -> str:
-        if self._cleaned or self._source.is_small or not self._plain:
+        if self._cleaned or self._source.is_small or not self._plain or self._ends_in_a_long_line:
             return self._clean().select()
         file = replace(self._plain, path=self._source.utf8_path)
         names = columns(self.arity)
@@ -94,7 +94,7 @@ class Table(Part):
         endings = {line[len(line.rstrip("\r\n")) :] for line in lines} - {""}
         if layout.skip or layout.margin or len(endings) != 1 or endings == {"\r"}:
             return None
-        if not layout.delimiter.isascii() or (layout.header and layout.header[0] != 1):
+        if not layout.delimiter.isascii():
             return None
         reader = self._splitter()
         try:
@@ -102,14 +102,20 @@ class Table(Part):
         except InputError:
             return None
         tidy = all(len(cells) == layout.arity and None not in cells for _, cells in records)
-        header_is_one_line = not layout.header or [n for n, _ in records[1:2]] == [2]
+        starts_plainly = [line for line, _ in records[:2]] == [1, 2][: len(lines)]
         # Beside a quote, DuckDB drops a space even where spaces are to be kept.
         keeps_spaces_by_quotes = not reader.padding and layout.delimiter != "\t"
-        if not tidy or reader.padded or not header_is_one_line or keeps_spaces_by_quotes:
+        if not tidy or reader.padded or not starts_plainly or keeps_spaces_by_quotes:
             return None
         quote = '"' if self._options.quotes else ""
         skip = int(layout.header is not None)
-        return CsvFile(self._source.path, layout.arity, layout.delimiter, quote, *endings, skip)
+        return CsvFile(self._source.path, layout.arity, layout.delimiter, quote, min(endings), skip)
+
+    @cached_property
+    def _ends_in_a_long_line(self) -> bool:
+        with self._source.utf8_path.open("rb") as file:
+            start = file.seek(max(file.seek(0, 2) - MAX_LINE_BYTES // 2, 0))
+            return start > 0 and b"\n" not in file.read().rstrip(b"\r\n")
 
     def _splitter(self) -> Splitter:
         return splitter(self._layout.delimiter, self._expected, self._options)
