@@ -24,7 +24,7 @@ from ndlgen.rewrite.graph import QueryGraph
 from ndlgen.rewrite.names import Names, fresh_variable
 from ndlgen.rewrite.taxonomy import Taxonomy
 
-MAX_PLACES = 100_000
+MAX_PLACES = 50_000
 
 Nulls = dict[Variable, dict[Place, None]]
 """For each existential variable, an ordered set of the nulls where it may stand."""
@@ -45,24 +45,27 @@ def candidate_nulls(walker: Walker, limit: int = MAX_PLACES) -> Nulls:
 
 
 def _reachable(walker: Walker, limit: int) -> Nulls:
-    """Spread out from the highest nulls of a match, as far as a path in the query can lead."""
+    """Spread out from the highest nulls of a match, along the paths of the query."""
     graph = walker.graph
-    detached = frozenset().union(*graph.detached())
+    detached = graph.sorted(frozenset().union(*graph.detached()))
+    starts = [(v, place) for v in graph.existential for place in walker.entries(v)]
+    starts += [(v, place) for v in detached for place in walker.tops(v)]
+    frontier = [(variable, place, variable) for variable, place in starts]
+    seen = set(frontier)
     nulls: Nulls = {variable: {} for variable in graph.existential}
-    frontier = [(v, place) for v in graph.existential for place in walker.entries(v)]
-    frontier += [(v, place) for v in graph.sorted(detached) for place in walker.tops(v)]
-    count = 0
     for _ in graph.existential:
         following = []
-        for variable, null in frontier:
-            if null is walker.individual or null in nulls[variable]:
-                continue
+        for variable, null, previous in frontier:
             moves = {n: walker.moves(variable, null, n) for n in graph.edges[variable]}
-            if all(moves.values()):
-                nulls[variable][null] = None
-                following += [(n, p) for n in moves if isinstance(n, Variable) for p in moves[n]]
-                count += 1
-            if count > limit:
+            if not all(moves.values()):
+                continue
+            nulls[variable][null] = None
+            for neighbour, places in moves.items():
+                if isinstance(neighbour, Variable) and neighbour != previous:
+                    steps = [(neighbour, p, variable) for p in places if p is not walker.individual]
+                    following += [step for step in steps if step not in seen]
+                    seen.update(steps)
+            if len(seen) > limit:
                 raise LimitError(f"the query's variables have over {limit:,} anonymous matches")
         frontier = following
     return nulls
@@ -113,7 +116,8 @@ class _Encoder:
             for places in self._anonymous(ends):
                 null = next(p for p in places.values() if p is not self.walker.individual)
                 condition = any_of(self.walker.requirement(null))(ends[0])
-                clause = Clause(self._tagged(edge, places), (condition,))
+                on_individuals = [a for a in atoms if all(places[t] is named[t] for t in a.args)]
+                clause = Clause(self._tagged(edge, places), (condition, *on_individuals))
                 clauses.append(clause.substitute(unify([(ends[0], ends[-1])]) or {}))
         return [*clauses, Clause(goal(*self.graph.cq.answer), tuple(body))]
 

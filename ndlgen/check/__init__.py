@@ -1,0 +1,1 @@
+"""Differential testing: engines, strategies and other people's programs against the chase."""

@@ -1,0 +1,78 @@
+"""Endless streams of cases, from whatever the user has given."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+from random import Random
+
+from ndlgen.check.case import Case
+from ndlgen.check.instances import Instances, made_awkward, seed_facts
+from ndlgen.check.ontologies import random_ontology
+from ndlgen.check.queries import random_query
+from ndlgen.logic import Atom, Query
+from ndlgen.rewrite import PASSES, Taxonomy
+
+_MAX_COMPLETED = 50
+"""Completing data asks the chase about each predicate, so only a small ontology gets it."""
+
+
+def random_cases(seed: int, taxonomy: Taxonomy | None = None) -> Iterator[Case]:
+    """Random queries and data, over one ontology or over a new one each time."""
+    return (random_case(Random(f"{seed}/{number}"), taxonomy) for number in count())
+
+
+def random_case(rng: Random, taxonomy: Taxonomy | None = None) -> Case:
+    taxonomy = taxonomy or Taxonomy(random_ontology(rng))
+    ontology = taxonomy.ontology
+    facts = seed_facts(rng, ontology)
+    if rng.random() < 0.3:
+        facts = made_awkward(rng, facts)
+    if ontology.constraints and rng.random() < 0.15:
+        some = rng.sample(ontology.constraints, min(len(ontology.constraints), 3))
+        query = replace(ontology, constraints=tuple(some)).inconsistency
+    else:
+        query = random_query(rng, ontology, facts)
+    if query.columns and rng.random() < 0.6:  # More facts would only make a Boolean query true.
+        facts += Instances(rng, taxonomy, query).undirected()
+    elif rng.random() < 0.4:
+        facts = Instances(rng, taxonomy, query).near_miss(facts)
+    return _varied(rng, Case(taxonomy, query, facts))
+
+
+def aimed_cases(
+    seed: int, taxonomy: Taxonomy, query: Query, *, plain: bool
+) -> tuple[list[Case], Iterator[Case]]:
+    """Data for one query: a case for each clause and witness, and then an endless stream.
+
+    ``plain`` keeps to simple values and settings, which is all that a foreign program can take.
+    """
+    rng = Random(f"{seed}")
+    instances = Instances(rng, taxonomy, query)
+    derivations = list(dict.fromkeys(instances.derivations()))
+
+    def more() -> Iterator[Case]:
+        while True:
+            for derivation in derivations:
+                yield varied(instances.near_miss(derivation))
+                yield varied(instances.undirected())
+            yield varied(instances.undirected())
+            if rng.random() < 0.5:
+                yield from map(varied, instances.derivations())
+
+    def varied(facts: tuple[Atom, ...]) -> Case:
+        if plain:
+            return Case(taxonomy, query, facts)
+        if rng.random() < 0.3:
+            facts = made_awkward(rng, facts, instances.constants)
+        return _varied(rng, Case(taxonomy, query, facts))
+
+    return [Case(taxonomy, query, facts, specialised=False) for facts in derivations], more()
+
+
+def _varied(rng: Random, case: Case) -> Case:
+    """Draw the settings of the rewriter too."""
+    without = tuple(rng.sample(PASSES, rng.choice([0, 0, 0, 0, 1, 2])))
+    case = replace(case, specialised=rng.random() < 0.5, without=without)
+    if rng.random() < 0.1 and len(case.ontology.predicates) <= _MAX_COMPLETED:
+        return case.completed()
+    return case

@@ -1,0 +1,149 @@
+"""Test data for an ontology and a query: derivations, near misses, and noise."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import count
+from random import Random
+
+from ndlgen.chase.patterns import relevant_rules
+from ndlgen.errors import LimitError
+from ndlgen.logic import THING, Atom, Clause, Constant, Ontology, Predicate, Program, Query
+from ndlgen.logic.terms import Term, Variable, unify, variables
+from ndlgen.rewrite import Settings, Taxonomy, rewrite
+
+Facts = tuple[Atom, ...]
+
+AWKWARD = (
+    *("007", "7", "1.10", "True", "true", "NULL", "", " x ", "X", "??", "é€😀", "()"),
+    *("O'Neil", 'say "hi"', "back\\slash", "a\\tb", "tab\there", "two\nlines", "cr\r", "x,y"),
+    *("p[q", "%s", "/* c */", "-- c", "${x}", "http://example.org/i#1"),
+)
+_MAX_DERIVATION = 2000
+
+
+def noise(rng: Random, predicates: Sequence[Predicate], terms: Sequence[Term], size: int) -> Facts:
+    """Random facts. Over few terms, they make every atom and witness likely to hold somewhere."""
+    chosen = rng.choices(predicates, k=size) if predicates else []
+    return tuple(dict.fromkeys(p(*rng.choices(terms, k=p.arity)) for p in chosen))
+
+
+def constants(number: int) -> list[Term]:
+    return [Constant(f"c{i + 1}") for i in range(number)]
+
+
+def made_awkward(rng: Random, facts: Facts, kept: Sequence[Term] = ()) -> Facts:
+    """The same facts with values that engines are known to mangle."""
+    values = [t for t in dict.fromkeys(t for fact in facts for t in fact.args) if t not in kept]
+    texts = rng.sample(AWKWARD, min(len(values), len(AWKWARD)))
+    renamed = dict(zip(values, map(Constant, texts), strict=False))
+    return tuple(fact.predicate(*(renamed.get(t, t) for t in fact.args)) for fact in facts)
+
+
+def seed_facts(rng: Random, ontology: Ontology) -> Facts:
+    """A few facts that set off some rules, for a query to be drawn from."""
+    bodies = [rule.body.predicate for rule in ontology.rules if not rule.body.predicate.derived]
+    predicates = [*bodies, *sorted(ontology.predicates)]
+    return noise(rng, predicates, constants(rng.randint(2, 4)), rng.randint(2, 6))
+
+
+class Instances:
+    """Data aimed at one query. Nothing here looks at a program under test.
+
+    Derivations come from our own rewritings, and so reach every clause and every tree witness. A
+    clause that those lack is left to `undirected`, which knows only the rules as read.
+    """
+
+    def __init__(self, rng: Random, taxonomy: Taxonomy, query: Query) -> None:
+        self.rng = rng
+        self.taxonomy = taxonomy
+        self.query = query
+        _, relevant = relevant_rules(taxonomy.ontology.rules, query.predicates)
+        self.predicates = sorted(p for p in relevant if not p.derived)
+        self.constants = list({t: None for a in query.atoms() for t in a.args if _is_constant(t)})
+
+    def derivations(self) -> Iterator[Facts]:
+        """For each clause of our programs, the least data on which it gives an answer."""
+        for strategy in "auto", "split":
+            with suppress(LimitError):
+                program = rewrite(self.taxonomy, {"answer": self.query}, Settings(strategy))
+                if strategy == "auto" or len(program.clauses) <= _MAX_DERIVATION:
+                    yield from _Derivations(self.rng, program)
+
+    def undirected(self) -> Facts:
+        """The query's own atoms with some left out, and random facts about the same values."""
+        rng = self.rng
+        if not self.query.disjuncts:
+            return ()
+        atoms = rng.choice(self.query.disjuncts).atoms
+        pool = [*constants(rng.randint(1, len(variables(atoms)) + 1)), *self.constants]
+        frozen = {variable: rng.choice(pool) for variable in variables(atoms)}
+        kept = [atom.substitute(frozen) for atom in atoms if rng.random() < 0.6]
+        return (*kept, *noise(rng, self.predicates, pool, rng.randint(1, 3 + len(atoms))))
+
+    def near_miss(self, facts: Facts) -> Facts:
+        """The same facts with one of them gone, reversed, renamed or cut loose."""
+        if not facts:
+            return facts
+        rng = self.rng
+        at = rng.randrange(len(facts))
+        predicate, args = facts[at].predicate, facts[at].args
+        loose = list(args)
+        loose[rng.randrange(len(args))] = Constant("stray")
+        everything = sorted(self.taxonomy.ontology.predicates | self.query.predicates | {THING})
+        others = [p for p in everything if p.arity == predicate.arity]
+        changes = [
+            (),
+            (predicate(*args[::-1]),),
+            (predicate(*loose),),
+            (rng.choice(others)(*args),),
+        ]
+        return (*facts[:at], *rng.choice(changes), *facts[at + 1 :])
+
+
+class _Derivations:
+    """Unfolds a program's goal down to facts, through one chosen clause and otherwise at random."""
+
+    def __init__(self, rng: Random, program: Program) -> None:
+        self.rng = rng
+        self.program = program
+        self.users: dict[Predicate, list[Clause]] = defaultdict(list)
+        for clause in program.clauses:
+            for predicate in dict.fromkeys(atom.predicate for atom in clause.body):
+                self.users[predicate].append(clause)
+
+    def __iter__(self) -> Iterator[Facts]:
+        for clause in self.program.clauses:
+            path = [clause]
+            while users := self.users[path[-1].head.predicate]:
+                path.append(self.rng.choice(users))
+            yield self._unfolded(path)
+
+    def _unfolded(self, path: list[Clause]) -> Facts:
+        """Where constants clash, the atom at fault is left out, which makes a near miss."""
+        goal = path[-1].head.predicate
+        fresh = (Variable(f"c{n}") for n in count(1))
+        forced = {clause.head.predicate: clause for clause in path}
+        pending = [goal(*(next(fresh) for _ in range(goal.arity)))]
+        facts: list[Atom] = []
+        while pending and len(facts) < _MAX_DERIVATION:
+            atom = pending.pop()
+            if not atom.predicate.derived:
+                facts.append(atom)
+                continue
+            definition = self.program.definitions[atom.predicate]
+            options = self.rng.sample(definition, len(definition))
+            for option in [forced.pop(atom.predicate)] if atom.predicate in forced else options:
+                clause = option.substitute({v: next(fresh) for v in variables(option.body)})
+                unifier = unify(zip(atom.args, clause.head.args, strict=True))
+                if unifier is not None:
+                    body = sorted(clause.body, key=lambda a: a.predicate in forced)
+                    pending = [a.substitute(unifier) for a in (*pending, *body)]
+                    facts = [a.substitute(unifier) for a in facts]
+                    break
+        frozen = {v: Constant(v.name) for v in variables(facts)}
+        return tuple(dict.fromkeys(fact.substitute(frozen) for fact in facts))
+
+
+def _is_constant(term: Term) -> bool:
+    return isinstance(term, Constant)

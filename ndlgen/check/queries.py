@@ -1,0 +1,94 @@
+"""Random queries, drawn from a canonical model so that they match and reach its nulls."""
+
+from collections.abc import Sequence
+from random import Random
+
+from ndlgen.chase.model import Element, Model, Null
+from ndlgen.data import Dataset
+from ndlgen.logic import CQ, THING, Atom, Constant, Ontology, Predicate, Query, Term, Variable
+from ndlgen.logic.terms import substitute, variables
+
+
+def random_query(rng: Random, ontology: Ontology, facts: Sequence[Atom]) -> Query:
+    """A query with cycles, loops, constants, detached parts or several disjuncts, now and then."""
+    walk = _Walk(rng, ontology, facts)
+    first = walk.cq(rng.choice([0, 1, 1, 1, 2, 2, 3]))
+    if rng.random() < 0.15 and len((second := walk.cq(len(first.answer))).answer) == len(
+        first.answer
+    ):
+        return Query.of(first, second)
+    return Query.of(first)
+
+
+class _Walk:
+    """Walks the model, giving most visits a variable of their own, so that matches must fold."""
+
+    def __init__(self, rng: Random, ontology: Ontology, facts: Sequence[Atom]) -> None:
+        self.rng = rng
+        predicates = sorted(ontology.predicates.union(f.predicate for f in facts) - {THING})
+        self.classes = [p for p in predicates if p.arity == 1]
+        self.roles = [p for p in predicates if p.arity == 2]
+        anything = [p(*[Variable("X")] * p.arity) for p in (*predicates, THING)]
+        self.model = Model(ontology, Dataset.of(facts, ontology), anything)
+        self.named = [individual.text for individual in ontology.individuals(facts)]
+        self.at: dict[Variable, Element] = {}
+        self.atoms: list[Atom] = []
+
+    def cq(self, columns: int) -> CQ:
+        rng = self.rng
+        self.at, self.atoms = {}, []
+        self._component(rng.randint(1, 6), anonymous=not self.named or rng.random() < 0.08)
+        if rng.random() < 0.15:
+            self._component(rng.randint(0, 2), anonymous=not self.named or rng.random() < 0.6)
+        atoms = list(dict.fromkeys(self.atoms))
+        if rng.random() < 0.15:
+            spoilt = rng.randrange(len(atoms))
+            atoms[spoilt] = self._near_miss(atoms[spoilt])
+        rng.shuffle(atoms)
+        named = [v for v in variables(atoms) if isinstance(self.at[v], str)]
+        answer = rng.choices(named, k=columns) if named else []
+        fixed: dict[Variable, Term] = {
+            variable: Constant(str(self.at[variable])) for variable in named if rng.random() < 0.12
+        }
+        return CQ(substitute(answer, fixed), tuple(atom.substitute(fixed) for atom in atoms))
+
+    def _component(self, steps: int, anonymous: bool) -> None:
+        rng = self.rng
+        starts: Sequence[Element] = self.model.representatives if anonymous else self.named
+        own = [self._variable(rng.choice(starts))]
+        before = len(self.atoms)
+        for _ in range(steps):
+            start = own[-1] if rng.random() < 0.6 else rng.choice(own)
+            edges = self._edges(self.at[start])
+            if not edges:
+                continue
+            weights = [3 if isinstance(element, Null) else 1 for *_, element in edges]
+            role, forwards, element = rng.choices(edges, weights)[0]
+            visited = [variable for variable in own if self.at[variable] == element]
+            end = (
+                rng.choice(visited) if visited and rng.random() < 0.25 else self._variable(element)
+            )
+            own += [end] * (end not in own)
+            self.atoms.append(role(start, end) if forwards else role(end, start))
+        for variable in own:
+            classes = [c for c in self.classes if self.model.holds(c, self.at[variable])]
+            if len(self.atoms) == before or (classes and rng.random() < 0.45):
+                self.atoms.append(rng.choice(classes or [THING])(variable))
+
+    def _edges(self, element: Element) -> list[tuple[Predicate, bool, Element]]:
+        return [
+            (role, forwards, neighbour)
+            for role in self.roles
+            for forwards in (True, False)
+            for neighbour in self.model.neighbours(element, role, forwards)
+        ]
+
+    def _variable(self, element: Element) -> Variable:
+        variable = Variable(f"V{len(self.at)}")
+        self.at[variable] = element
+        return variable
+
+    def _near_miss(self, atom: Atom) -> Atom:
+        others = self.classes if len(atom.args) == 1 else self.roles
+        predicate = self.rng.choice(others or [atom.predicate])
+        return predicate(*self.rng.sample(atom.args, len(atom.args)))

@@ -1,0 +1,118 @@
+"""The things under test, and the verdict on one of them for one case."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+from ndlgen.answers import Answers
+from ndlgen.check.case import Case
+from ndlgen.engines import Engine, ForeignProgram, RunOptions, UnsupportedValueError
+from ndlgen.errors import LimitError, NdlgenError
+from ndlgen.logic import Row
+from ndlgen.rewrite import Settings, rewrite
+from ndlgen.rewrite.circuit import require_small_domain
+
+_MAX_CIRCUIT_ROWS = 20_000
+
+
+class SkippedError(Exception):
+    """A subject has declined a case, as it is documented to."""
+
+
+class Subject(Protocol):
+    @property
+    def engine_name(self) -> str: ...
+
+    @property
+    def method(self) -> str:
+        """The strategy, or the file."""
+
+    def answers(self, case: Case) -> Answers: ...
+
+    def flags(self, case: Case) -> list[str]:
+        """The options with which ``ndlgen check`` tests just this subject, as for this case."""
+
+
+@dataclass(frozen=True)
+class Rewriter:
+    """One strategy on one engine."""
+
+    engine: Engine
+    method: str
+    options: RunOptions
+
+    @property
+    def engine_name(self) -> str:
+        return self.engine.name
+
+    def answers(self, case: Case) -> Answers:
+        settings = Settings(self.method, case.complete_data, case.without)
+        sizes = case.dataset.sizes if case.specialised else None
+        try:
+            program = rewrite(case.taxonomy, {"answer": case.query}, settings, sizes)
+        except LimitError:
+            raise SkippedError("the rewriting is too large") from None
+        try:
+            if self.method == "circuit":
+                require_small_domain(program, case.dataset, _MAX_CIRCUIT_ROWS)
+        except LimitError:
+            raise SkippedError("the domain D is too large") from None
+        return self.engine.run(program, case.dataset, self.options)
+
+    def flags(self, case: Case) -> list[str]:
+        flags = ["--engine", self.engine.name, "--strategy", self.method]
+        flags += [word for name in case.without for word in ("--without", name)]
+        return flags + ["--complete-data"] * case.complete_data
+
+
+@dataclass(frozen=True)
+class Foreign:
+    """Someone else's program for the query."""
+
+    program: ForeignProgram
+    path: Path
+    goal: str
+    options: RunOptions
+
+    @property
+    def engine_name(self) -> str:
+        return self.program.engine
+
+    @property
+    def method(self) -> str:
+        return str(self.path)
+
+    def answers(self, case: Case) -> Answers:
+        return self.program.run(case.dataset, self.options)
+
+    def flags(self, case: Case) -> list[str]:
+        return ["--program", str(self.path), "--name", self.goal]
+
+
+@dataclass(frozen=True, slots=True)
+class Verdict:
+    """How a subject's answers compare with the chase's. A crash or a time-out is a ``failure``."""
+
+    missing: tuple[Row, ...] = ()
+    extra: tuple[Row, ...] = ()
+    failure: str | None = None
+    skipped: str | None = None
+
+    @property
+    def is_finding(self) -> bool:
+        return bool(self.missing or self.extra or self.failure)
+
+
+def judge(subject: Subject, case: Case) -> Verdict:
+    expected = case.expected
+    try:
+        found = set(subject.answers(case))
+    except SkippedError as reason:
+        return Verdict(skipped=str(reason))
+    except UnsupportedValueError:
+        return Verdict(skipped="the engine cannot carry a value")
+    except NdlgenError as error:
+        return Verdict(failure=str(error))
+    except Exception as error:  # A bug of ours, or of a plugin's, is what we are looking for.
+        return Verdict(failure=f"{type(error).__name__}: {error}")
+    return Verdict(tuple(sorted(expected - found)), tuple(sorted(found - expected)))

@@ -1,0 +1,205 @@
+"""``ndlgen check``: differential testing against the chase."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from itertools import chain, islice
+from pathlib import Path
+
+import click
+
+from ndlgen.check.campaign import Campaign
+from ndlgen.check.case import Case
+from ndlgen.check.fixture import save
+from ndlgen.check.generate import aimed_cases, random_cases
+from ndlgen.check.report import Report, Shrunk
+from ndlgen.check.shrink import shrink
+from ndlgen.check.subjects import Foreign, Rewriter, Subject
+from ndlgen.cli import options
+from ndlgen.cli.data_options import data_options
+from ndlgen.data import DataOptions, open_data
+from ndlgen.engines import RunOptions, engine_names, find_engine, get_engine, load_foreign
+from ndlgen.errors import EngineError, LimitError, warn
+from ndlgen.files import write_text
+from ndlgen.fitting import fit
+from ndlgen.logic import Ontology, Query
+from ndlgen.rewrite import STRATEGIES, Taxonomy
+
+_GENERATED_TIMEOUT = 120.0
+
+
+@click.command(name="check")
+@click.argument("ontology", type=options.PATH, required=False)
+@click.argument("query", type=options.PATH, required=False)
+@click.argument("data", type=options.PATH, nargs=-1)
+@click.option("--program", metavar="FILE", type=options.PATH, help="Test this .dl or .lp file.")
+@click.option("--name", default="answer", show_default=True, help="The goal of --program.")
+@click.option("--engine", "engines", metavar="NAME", multiple=True, help="By default, all.")
+@click.option(
+    "--strategy",
+    "strategies",
+    type=click.Choice(STRATEGIES),
+    multiple=True,
+    help="By default, all.",
+)
+@click.option("--seed", type=int, default=0, show_default=True, help="Which cases to generate.")
+@click.option(
+    "--cases",
+    type=click.IntRange(0),
+    metavar="N",
+    help="Give exactly N generated cases to every engine and strategy, however long it takes.",
+)
+@click.option(
+    "--seconds",
+    type=click.FloatRange(0),
+    default=10,
+    show_default=True,
+    help="How long to go on generating.",
+)
+@click.option("--report", metavar="FILE", type=options.PATH, help="Write JUnit (.xml) or JSON.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
+@click.option(
+    "--save",
+    "folder",
+    metavar="DIR",
+    type=options.PATH,
+    default="ndlgen-findings",
+    show_default=True,
+    help="Where to save a shrunk finding.",
+)
+@options.timeout
+@options.connect
+@options.complete_data
+@options.without
+@options.ontology_options
+@data_options
+def command(
+    ontology: Path | None,
+    query: Path | None,
+    data: tuple[Path, ...],
+    program: Path | None,
+    name: str,
+    engines: tuple[str, ...],
+    strategies: tuple[str, ...],
+    seed: int,
+    cases: int | None,
+    seconds: float,
+    report: Path | None,
+    as_json: bool,
+    folder: Path,
+    timeout: float | None,
+    connect: str | None,
+    complete_data: bool,
+    without: tuple[str, ...],
+    load_ontology: options.Loader,
+    data_options: DataOptions,
+) -> int:
+    """Compare every installed engine and strategy, or your own program, with the chase.
+
+    Whatever is not given is generated. A difference is shrunk and saved, and the exit status is 1.
+    """
+    if program and not query:
+        raise click.UsageError("--program needs the ONTOLOGY and QUERY that it is a rewriting of")
+    if program and (engines or strategies or without):
+        raise click.UsageError("--program takes the place of --engine, --strategy and --without")
+    run_options = RunOptions(timeout or (None if data else _GENERATED_TIMEOUT), connect=connect)
+
+    def configured(case: Case) -> Case:
+        case = replace(case, without=without) if without else case
+        return case.completed() if complete_data else case
+
+    with ExitStack() as stack:
+        reasoner = load_ontology(ontology, data_options) if ontology else None
+        taxonomy = Taxonomy(reasoner.ontology) if reasoner else None
+        parsed = (
+            reasoner.query(query, encoding=data_options.encoding) if reasoner and query else None
+        )
+        absent: dict[str, str] = {}
+        if program and taxonomy and parsed:
+            subjects = [_foreign(program, name, taxonomy.ontology, parsed, run_options)]
+        else:
+            subjects = list(_rewriters(engines, strategies or STRATEGIES, run_options, absent))
+        campaign = Campaign.of(subjects)
+        stack.enter_context(_progress(campaign, cases))
+        if taxonomy and parsed and data:
+            dataset = stack.enter_context(
+                open_data(data, taxonomy.ontology, [parsed], data_options)
+            )
+            fitted = fit(parsed, taxonomy.ontology, dataset)
+            campaign.run_given(Case(taxonomy, fitted, dataset, True, complete_data, without))
+        else:
+            first: list[Case] = []
+            if taxonomy and parsed:
+                fitted = fit(parsed, taxonomy.ontology, None)
+                first, more = aimed_cases(seed, taxonomy, fitted, plain=bool(program))
+            else:
+                more = random_cases(seed, taxonomy)
+            if cases is None:
+                campaign.share_out(map(configured, first))
+                campaign.share_out(map(configured, more), seconds)
+            else:
+                campaign.run_all(map(configured, islice(chain(first, more), cases)))
+        inputs = (ontology, query) if program and ontology and query else None
+        outcome = Report(campaign, seed, absent, _shrunk(campaign, folder, inputs))
+
+    click.echo(outcome.json() if as_json else outcome.text(), nl=False)
+    if report:
+        write_text(report, outcome.junit() if report.suffix.lower() == ".xml" else outcome.json())
+    if not campaign.compared:
+        raise LimitError("nothing was compared")
+    return 1 if campaign.findings else 0
+
+
+def _rewriters(
+    engines: tuple[str, ...], strategies: Iterable[str], run: RunOptions, absent: dict[str, str]
+) -> Iterator[Subject]:
+    """Engines that were not asked for by name may be missing; ``absent`` is told why."""
+    if "chase" in engines:
+        raise click.UsageError("the chase is what the others are compared with")
+    for name in dict.fromkeys(engines or engine_names()):
+        if not engines:
+            try:
+                if find_engine(name).version() is None:
+                    absent[name] = "not installed"
+                elif name == "postgres" and not run.connect:
+                    absent[name] = "no server was given with --connect"
+            except EngineError as error:
+                absent[name] = error.message
+        if name not in absent:
+            # One --connect cannot name both a database and a Spark master.
+            own = replace(run, connect=None) if name == "spark" and engines != (name,) else run
+            yield from (Rewriter(get_engine(name), s, own) for s in dict.fromkeys(strategies))
+
+
+def _foreign(path: Path, goal: str, ontology: Ontology, query: Query, run: RunOptions) -> Subject:
+    program = load_foreign(path, ontology.predicates | query.predicates, goal, len(query.columns))
+    if program.unmatched:
+        warn(f"{path} reads {', '.join(program.unmatched)}, which the ontology and query lack")
+    return Foreign(program, path, goal, run)
+
+
+def _shrunk(campaign: Campaign, folder: Path, inputs: tuple[Path, Path] | None) -> Shrunk | None:
+    for score in campaign.scores:
+        if score.finding:
+            case, verdict = shrink(score.subject, *score.finding, data_only=bool(inputs))
+            return Shrunk(case, verdict, save(case, score.subject, folder, inputs))
+    return None
+
+
+@contextmanager
+def _progress(campaign: Campaign, total: int | None) -> Iterator[None]:
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+
+    with Console(stderr=True).status("starting") as status:
+
+        def show(campaign: Campaign) -> None:
+            done = f"{campaign.cases:,} of {total:,}" if total else f"{campaign.cases:,}"
+            state = "shrinking a finding" if campaign.findings else "no difference"
+            status.update(f"{done} cases, {campaign.needed_witness:,} with a witness: {state}")
+
+        campaign.progress = show
+        yield
