@@ -2,14 +2,17 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain, takewhile
 
 from ndlgen.check.case import Case
 from ndlgen.check.subjects import Subject, Verdict, judge
 
 _SUBJECTS_A_CASE = 3
 _SMALL_DATA = 10_000
+_ATTEMPTS = 10
+_SLOW_TO_START = ("spark",)
 _SHARE_OF_AUTO = 6
 """Users run ``auto``, and it has the most code, so it gets this many times the others' time."""
 
@@ -65,23 +68,22 @@ class Campaign:
             if self.findings:
                 return
 
-    def share_out(self, cases: Iterable[Case], seconds: float | None = None) -> None:
-        """Give each case to the subjects that have had least time, up to the first finding.
+    def share_out(self, first: Iterable[Case], more: Iterator[Case], seconds: float) -> None:
+        """Run all the ``first`` cases, and ``more`` for some time, up to the first finding.
 
-        A slow engine thus takes no time from the others. Every subject gets a case, however late,
-        and the time that it takes to start is not counted.
+        Each case goes to the subjects that have had least time, so a slow one takes none from the
+        others. Every subject gets a case, however late.
         """
-        deadline = None if seconds is None else time.monotonic() + seconds
-        for case in cases:
+        quick = [s for s in self.scores if s.subject.engine_name not in _SLOW_TO_START]
+        deadline = time.monotonic() + seconds
+        timely = takewhile(lambda _: time.monotonic() < deadline, more)
+        for case in chain(first, timely):
+            self.test(case, sorted(quick or self.scores, key=_due)[:_SUBJECTS_A_CASE])
             if self.findings:
                 return
-            untried = [s for s in self.scores if not s.compared and s.skipped.total() < 10]
-            if deadline is not None and not untried and time.monotonic() > deadline:
-                return
-            starting = time.monotonic()
-            self.test(case, untried[:1] or sorted(self.scores, key=_due)[:_SUBJECTS_A_CASE])
-            if untried and deadline is not None:
-                deadline += max(time.monotonic() - starting - 0.1, 0)
+        for score in self.scores:
+            while not (score.compared or self.findings or score.skipped.total() >= _ATTEMPTS):
+                self.test(next(more), [score])
 
     def test(self, case: Case, scores: Iterable[Score]) -> None:
         self.cases += 1

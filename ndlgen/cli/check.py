@@ -136,8 +136,7 @@ def command(
             else:
                 more = random_cases(seed, taxonomy)
             if cases is None:
-                campaign.share_out(map(configured, first))
-                campaign.share_out(map(configured, more), seconds)
+                campaign.share_out(map(configured, first), map(configured, more), seconds)
             else:
                 campaign.run_all(map(configured, islice(chain(first, more), cases)))
         inputs = (ontology, query) if program and ontology and query else None
