@@ -35,7 +35,7 @@ __all__ = [
 LANGUAGES = ("souffle", "clingo", "pydatalog", "sql", "dlgp")
 FACT_LANGUAGES = ("souffle", "clingo", "pydatalog")
 
-_SETTINGS = {"dialect": ("sql",), "namespace": ("souffle", "clingo")}
+_SETTINGS = {"dialect": ("sql",), "namespace": ("souffle", "clingo", "sql")}
 
 
 def emit(
@@ -44,14 +44,14 @@ def emit(
     """The program as a file in one of `LANGUAGES`.
 
     ``dialect`` chooses among SQLs. ``namespace`` gives a part to include in another program: a
-    Soufflé component of that name, or clingo rules with that prefix.
+    Soufflé component of that name, or clingo rules or SQL views with that prefix.
     """
     _choose(to, LANGUAGES)
     given = {"dialect": dialect, "namespace": namespace}
     settings = {setting: value for setting, value in given.items() if value is not None}
     for setting in settings:
         if to not in _SETTINGS[setting]:
-            raise InputError(f"a {setting} is for {' and '.join(_SETTINGS[setting])}, not {to}")
+            raise InputError(f"a {setting} is for {', '.join(_SETTINGS[setting])}, not {to}")
     text: str = import_module(f"ndlgen.engines.{to}").emit(program, **settings)
     return text
 

@@ -74,6 +74,9 @@ class Deadline:
             raise self.expired()
         return left
 
+    def has_passed(self) -> bool:
+        return self._timeout is not None and time.monotonic() >= self._start + self._timeout
+
     def expired(self) -> LimitError:
         return LimitError(f"{self.engine} did not finish within {self._timeout:g} s")
 

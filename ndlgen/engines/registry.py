@@ -1,7 +1,7 @@
 """Finding engines by name: ours, and those of packages with an ``ndlgen.engines`` entry point."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from ndlgen.engines.protocol import Engine
 from ndlgen.errors import EngineError, InputError
@@ -21,8 +21,7 @@ def engine_names() -> list[str]:
 def find_engine(name: str) -> Engine:
     """The engine of this name, whether or not what it drives is installed."""
     if name in _BUILT_IN:
-        engine: Engine = import_module(f"ndlgen.engines.{name}").ENGINE
-        return engine
+        return cast("Engine", import_module(f"ndlgen.engines.{name}").ENGINE)
     plugin = _plugins().get(name)
     if plugin is None:
         raise InputError(
@@ -30,7 +29,7 @@ def find_engine(name: str) -> Engine:
         )
     try:
         loaded = plugin.load()
-        engine = loaded() if isinstance(loaded, type) else loaded
+        engine: Engine = loaded() if isinstance(loaded, type) else loaded
     except Exception as error:
         raise EngineError(
             f"the plugin '{name}' ({plugin.value}) failed to load: {error}"

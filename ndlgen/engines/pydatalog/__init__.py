@@ -114,7 +114,7 @@ def _evaluate(program: Program, facts: Mapping[Predicate, list[Row]]) -> list[Ro
 
 class PyDatalog:
     name = "pydatalog"
-    install_hint = "pip install 'ndlgen[pydatalog]'"
+    install_hint = "pip install pyDatalog==0.22.4"
 
     def version(self) -> str | None:
         return package_version("pyDatalog")

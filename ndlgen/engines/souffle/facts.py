@@ -16,7 +16,7 @@ from ndlgen.engines import text
 from ndlgen.engines.names import vocabulary_of
 from ndlgen.engines.souffle.syntax import fact_files
 from ndlgen.errors import EngineError, warn
-from ndlgen.logic import Program, Row
+from ndlgen.logic import THING, Program, Row
 
 if TYPE_CHECKING:
     from ndlgen.data import Dataset
@@ -35,7 +35,7 @@ def write_facts(program: Program, data: "Dataset", directory: Path) -> None:
         with (directory / name).open("w", encoding="utf-8", newline="") as file:
             for rows in text.batches(data, predicate):
                 file.write(lines(rows))
-                if ambiguous is None and _breaks_lines("".join(chain.from_iterable(rows))):
+                if predicate != THING and _breaks_lines("".join(chain.from_iterable(rows))):
                     ambiguous = name
     if ambiguous:
         warn(

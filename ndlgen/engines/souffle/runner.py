@@ -1,5 +1,4 @@
-"""Running the ``souffle`` binary. Data goes in as quoted CSV and answers come back as JSON, the
-only formats in which it keeps every value."""
+"""Running the ``souffle`` binary. Answers come back as JSON, its only lossless output."""
 
 import json
 import re
@@ -12,14 +11,17 @@ from ndlgen.engines import text
 from ndlgen.engines.names import DEFAULT_GOAL, predicate_names, with_default_goal
 from ndlgen.engines.protocol import Deadline, RunOptions
 from ndlgen.engines.souffle import syntax
+from ndlgen.engines.souffle.facts import lines
+from ndlgen.engines.souffle.projection import lone_columns, projected
 from ndlgen.errors import EngineError
-from ndlgen.logic import Program, Row
+from ndlgen.logic import Predicate, Program, Row
 
 if TYPE_CHECKING:
     from ndlgen.answers import Answers
     from ndlgen.data import Dataset
 
 PROGRAM_FILE = "program.dl"
+_PYTHON_ROWS = 20_000
 _ANSWER_FILE = "ndlgen-answers.json"
 
 
@@ -43,18 +45,35 @@ def evaluate(directory: Path, options: RunOptions, deadline: Deadline, *flags: s
         # Soufflé exits with status 0 when it cannot write.
         message = "souffle did not write all of its answers"
         raise EngineError(message, hint=f"is the disk of {directory.parent} full?") from None
-    if rows and all(isinstance(value, str) for value in rows[0]):
+    if rows and rows[0] and all(isinstance(value, str) for value in rows[0]):
         return list(map(tuple, rows))
     return [tuple(_flatten(row)) for row in rows]
 
 
 def _flatten(value: object) -> Iterator[str]:
-    """The values in a row or a record. A true nullary relation has the row ``[null]``."""
+    """The values in a row or a record. A true nullary relation has the row ``null``."""
     if isinstance(value, list):
         for item in value:
             yield from _flatten(item)
     elif value is not None:
         yield str(value)
+
+
+def _write(
+    data: "Dataset", predicate: Predicate, column: int | None, path: Path, deadline: Deadline
+) -> None:
+    """Write a fact file, of one column or all. Soufflé reads quoted values at half the speed."""
+    from ndlgen.engines import bulk
+
+    if data.sizes[predicate] > _PYTHON_ROWS:
+        cells = "*" if column is None else f"DISTINCT c{column}"
+        bulk.copy(
+            data, predicate, path, "FORMAT csv, HEADER false, DELIMITER '\t'", deadline, cells
+        )
+        return
+    with path.open("wb") as file:
+        for rows in text.batches(data, predicate, deadline):
+            file.write(lines(rows if column is None else [(row[column],) for row in rows]).encode())
 
 
 class Souffle:
@@ -80,20 +99,16 @@ class Souffle:
         deadline = Deadline(self.name, options.timeout)
         program = with_default_goal(program)
         names = predicate_names(program, syntax.STYLE)
-        blocks = [
-            syntax.PRAGMA,
-            *syntax.definitions(program, names),
-            output_directive(DEFAULT_GOAL),
-        ]
+        kept = lone_columns(program)
+        rules = syntax.definitions(projected(program, kept), names)
+        blocks = [syntax.PRAGMA, *rules, output_directive(DEFAULT_GOAL)]
         with scratch(self.name) as directory:
             for number, predicate in enumerate(program.inputs):
-                blocks.append(syntax.declaration(predicate, names[predicate]))
+                name, file = names[predicate], f"{number}.facts"
+                blocks.append(syntax.declaration(name, 1 if predicate in kept else predicate.arity))
                 if predicate in data.sizes:
-                    deadline.remaining()
-                    data.export(predicate, directory / f"{number}.csv")
-                    blocks.append(
-                        f'.input {names[predicate]}(filename="{number}.csv", rfc4180=true)'
-                    )
+                    _write(data, predicate, kept.get(predicate), directory / file, deadline)
+                    blocks.append(f'.input {name}(filename="{file}", {syntax.TABS})')
             (directory / PROGRAM_FILE).write_bytes(text.paragraphs(blocks).encode())
             rows = evaluate(directory, options, deadline, "--no-preprocessor")
         return Answers.of(program.goals[0].columns, rows)

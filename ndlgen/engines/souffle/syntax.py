@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from ndlgen.engines import text
 from ndlgen.engines.names import Style, predicate_names, stored_names, variable_names, vocabulary_of
+from ndlgen.engines.souffle.projection import lone_columns, projected
 from ndlgen.errors import InputError
 from ndlgen.logic import Atom, Clause, Goal, Predicate, Program, Variable
 
@@ -26,7 +27,7 @@ _ESCAPES = str.maketrans({'"': r"\"", "\\": r"\\", "\t": r"\t", "\n": r"\n", "\r
 _LONGEST_STRING = 4000  # The preprocessor gives up on long tokens and long lines.
 # This pass compares all pairs of clauses, and finds nothing to do in an optimised program.
 PRAGMA = '.pragma "disable-transformers" "MinimiseProgramTransformer"'
-_TABS = r'rfc4180=true, delimiter="\t"'
+TABS = r'rfc4180=true, delimiter="\t"'
 
 
 def emit(program: Program, namespace: str | None = None) -> str:
@@ -44,11 +45,17 @@ def fact_files(vocabulary: frozenset[Predicate]) -> dict[Predicate, str]:
 
 def _standalone(program: Program, names: Mapping[Predicate, str]) -> str:
     files = fact_files(vocabulary_of(program))
+    # Soufflé drops the rest of a line after the last column that it wants, and would take the
+    # second line of a skipped value for a fact. So only a first column is safe to skip.
+    kept = {predicate: 1 for predicate, place in lone_columns(program).items() if place == 1}
     inputs = []
     for predicate in program.inputs:
         name, file = names[predicate], files[predicate]
         source = "" if file == f"{name}.facts" else f'filename="{file}", '
-        inputs += [_input_declaration(predicate, name), f".input {name}({source}{_TABS})"]
+        if predicate in kept:
+            source += 'columns="1", '
+        line = declaration(name, 1 if predicate in kept else predicate.arity)
+        inputs += [text.annotated(line, "//", predicate, name), f".input {name}({source}{TABS})"]
     usage = (
         "Run: souffle -F FACT_DIR -D . THIS_FILE\n"
         "Fact files are tab-separated. A value with a tab, a line break or a leading quote is\n"
@@ -59,7 +66,7 @@ def _standalone(program: Program, names: Mapping[Predicate, str]) -> str:
             text.header("//", program, names, usage),
             PRAGMA,
             "\n".join(inputs),
-            *definitions(program, names),
+            *definitions(projected(program, kept), names),
             "\n".join(_output(goal, names[goal.predicate]) for goal in program.goals),
         ]
     )
@@ -73,7 +80,9 @@ def _component(program: Program, names: Mapping[Predicate, str], namespace: str)
         f"Use: include this file, write `.init q = {namespace}`, and give the relations that are\n"
         "declared first rules or .input directives under the names q.NAME."
     )
-    inputs = "\n".join(_input_declaration(p, names[p]) for p in program.inputs)
+    inputs = "\n".join(
+        text.annotated(declaration(names[p], p.arity), "//", p, names[p]) for p in program.inputs
+    )
     lines = text.paragraphs([inputs, *definitions(program, names)]).split("\n")
     body = "\n".join(line and f"    {line}" for line in lines)
     return text.paragraphs(
@@ -93,19 +102,15 @@ def definitions(program: Program, names: Mapping[Predicate, str]) -> list[str]:
         rules = [_rule(clause, names) for clause in clauses]
         # Soufflé warns of a relation that has no rule at all.
         never = text.rule(_atom(name, ['""'] * predicate.arity), ["false"])
-        blocks.append("\n".join([declaration(predicate, name), *(rules or [never])]))
+        blocks.append("\n".join([declaration(name, predicate.arity), *(rules or [never])]))
     return blocks
 
 
-def declaration(predicate: Predicate, name: str) -> str:
-    columns = _columns(predicate.arity)
+def declaration(name: str, arity: int) -> str:
+    columns = _columns(arity)
     if len(columns) <= MAX_COLUMNS:
         return f".decl {name}({_typed(columns)})"
     return f".decl {name}({_typed(columns[: MAX_COLUMNS - 1])}, rest: Rest{len(columns)})"
-
-
-def _input_declaration(predicate: Predicate, name: str) -> str:
-    return text.annotated(declaration(predicate, name), "//", predicate, name)
 
 
 def _output(goal: Goal, name: str) -> str:

@@ -1,0 +1,61 @@
+"""``ndlgen facts``: write the data as an emitted program reads it."""
+
+from pathlib import Path
+
+import click
+
+from ndlgen.cli import options
+from ndlgen.cli.data_options import data_options
+from ndlgen.data import DataOptions
+from ndlgen.engines import FACT_LANGUAGES
+from ndlgen.errors import InputError, Location
+
+
+@click.command(name="facts")
+@click.argument("ontology", type=options.PATH)
+@click.argument("query", type=options.PATH)
+@click.argument("data", type=options.PATH, nargs=-1, required=True)
+@click.option("--to", type=click.Choice(FACT_LANGUAGES), default="souffle", show_default=True)
+@click.option(
+    "-o", "--output", metavar="DIR", type=options.PATH, required=True, help="Write the files here."
+)
+@click.option(
+    "--query",
+    "others",
+    metavar="FILE",
+    type=options.PATH,
+    multiple=True,
+    help="A further query, for a program that was made of several.",
+)
+@options.ontology_options
+@data_options
+def command(
+    ontology: Path,
+    query: Path,
+    data: tuple[Path, ...],
+    to: str,
+    output: Path,
+    others: tuple[Path, ...],
+    load_ontology: options.Loader,
+    data_options: DataOptions,
+) -> None:
+    """Write DATA for the program that `rewrite` prints for ONTOLOGY and QUERY, by any strategy.
+
+    Soufflé and pyDatalog get a NAME.facts for each predicate, and clingo gets facts.lp.
+    """
+    _protect(data, output, ".lp" if to == "clingo" else ".facts")
+    reasoner = load_ontology(ontology, data_options)
+    queries = {
+        f"q{number}": reasoner.query(path, encoding=data_options.encoding)
+        for number, path in enumerate((query, *others))
+    }
+    reasoner.rewrite(queries).write_facts(data, output, to, data_options=data_options)
+
+
+def _protect(sources: tuple[Path, ...], output: Path, suffix: str) -> None:
+    """Refuse to write over the data, or into it, where the next run would read our files too."""
+    target = output.resolve()
+    for source in map(Path.resolve, sources):
+        if source == target or (source.parent == target and source.suffix == suffix):
+            message = "the files would replace or join the data"
+            raise InputError(message, Location(str(output)), "choose another directory")

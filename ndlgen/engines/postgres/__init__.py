@@ -1,0 +1,88 @@
+"""PostgreSQL: the program's SQL over temporary tables, or over the server's own tables in place.
+
+A run is one transaction that is always rolled back, so it leaves the database as it was.
+"""
+
+from collections.abc import Mapping
+
+from ndlgen.answers import Answers
+from ndlgen.data import Dataset
+from ndlgen.engines.inline import inline
+from ndlgen.engines.names import with_default_goal
+from ndlgen.engines.postgres.connection import Transaction, transaction
+from ndlgen.engines.postgres.tables import existing_tables
+from ndlgen.engines.protocol import Deadline, RunOptions, package_version
+from ndlgen.engines.scratch import scratch
+from ndlgen.engines.sql import POSTGRES, table_names
+from ndlgen.engines.sql.plan import barriers, needed, relations, staged, with_clause
+from ndlgen.engines.sql.select import column_names
+from ndlgen.logic import Predicate, Program
+
+__all__ = ["ENGINE"]
+
+
+class Postgres:
+    name = "postgres"
+    install_hint = "pip install 'psycopg[binary]', and name a server with --connect"
+
+    def version(self) -> str | None:
+        version = package_version("psycopg")
+        return version and f"psycopg {version}"
+
+    def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
+        program = with_default_goal(program)
+        names = table_names(program, POSTGRES)
+        with transaction(options, Deadline(self.name, options.timeout)) as server:
+            if options.in_place:
+                views = existing_tables(server, program, data.data_properties)
+            else:
+                views = _load(server, program, data, names)
+            # Stored stages have statistics to plan with, which little data does not need.
+            in_stages = options.in_place or len(views) < len(program.inputs)
+            query = _prepare(server, program, {names[p]: v for p, v in views.items()}, in_stages)
+            rows = server.execute(query)
+        columns = program.goals[0].columns
+        return Answers.of(columns, rows if columns else [()] * len(rows))
+
+
+ENGINE = Postgres()
+
+
+def _load(
+    server: Transaction, program: Program, data: Dataset, names: Mapping[Predicate, str]
+) -> dict[Predicate, str]:
+    """Copy each large input into a temporary table. The result has a query for each small one."""
+    views = {}
+    for predicate in program.inputs:
+        if query := inline(data, predicate, POSTGRES):
+            views[predicate] = query
+            continue
+        table = names[predicate]
+        columns = ", ".join(f"{column} text" for column in column_names(predicate.arity))
+        server.execute(f"CREATE TEMPORARY TABLE {table} ({columns})")
+        with scratch("postgres") as directory:
+            data.export(predicate, directory / "rows.csv")
+            server.copy(table, directory / "rows.csv")
+        server.execute(f"ANALYZE {table}")
+    return views
+
+
+def _prepare(
+    server: Transaction, program: Program, views: Mapping[str, str], in_stages: bool
+) -> str:
+    """Store what the goal's query needs, where the server allows that, and return the query."""
+
+    def closed(query: str) -> str:
+        used = [f"{name} AS NOT MATERIALIZED ({views[name]})" for name in views if name in query]
+        return f"WITH {', '.join(used)} SELECT * FROM ({query}) AS result" if used else query
+
+    goal = table_names(program, POSTGRES)[program.goals[0].predicate]
+    chain = needed(relations(program, POSTGRES), goal)
+    apart = barriers(chain)
+    if not (in_stages and server.may_store):
+        return closed(with_clause(chain[:-1], POSTGRES, apart) + chain[-1].query)
+    *stages, last = staged(chain, POSTGRES, apart)
+    for stage in stages:
+        server.execute(f"{POSTGRES.create_table.format(stage.name)} {closed(stage.query)}")
+        server.execute(f"ANALYZE {stage.name}")
+    return closed(last.query)

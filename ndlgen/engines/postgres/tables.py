@@ -1,0 +1,103 @@
+"""Reading a database in place: which of its tables and views hold which predicates."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from ndlgen.engines.names import stored_names, vocabulary_of
+from ndlgen.engines.postgres.connection import Transaction
+from ndlgen.engines.sql import POSTGRES, STYLE
+from ndlgen.errors import InputError, warn
+from ndlgen.logic import THING, Predicate, Program
+
+_VISIBLE = """
+SELECT n.nspname, c.relname,
+       ARRAY(SELECT a.attname::text FROM pg_catalog.pg_attribute a
+             WHERE a.attrelid = c.oid AND a.attnum > 0 AND NOT a.attisdropped ORDER BY a.attnum)
+FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
+WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND pg_catalog.pg_table_is_visible(c.oid)
+  AND n.nspname NOT IN ('pg_catalog', 'information_schema')
+ORDER BY c.relname
+"""
+_NAMES_SHOWN = 5
+
+
+@dataclass(frozen=True, slots=True)
+class _Table:
+    schema: str
+    name: str
+    columns: Sequence[str]
+
+    def select(self, arity: int) -> str:
+        """The first columns as text, without the rows in which one is NULL."""
+        if len(self.columns) < arity:
+            raise InputError(f"the table '{self.name}' has too few columns: it needs {arity}")
+        columns = [POSTGRES.identifier(column) for column in self.columns[:arity]]
+        # Columns of different collations could not be joined.
+        cells = ", ".join(f'{c}::text COLLATE "default" AS c{n}' for n, c in enumerate(columns))
+        present = " AND ".join(f"{column} IS NOT NULL" for column in columns)
+        table = ".".join(map(POSTGRES.identifier, (self.schema, self.name)))
+        return f"SELECT {cells} FROM {table} WHERE {present}"
+
+
+def existing_tables(
+    server: Transaction, program: Program, data_properties: Collection[Predicate]
+) -> dict[Predicate, str]:
+    """A query for each input of the program, over the tables on the search path."""
+    names = stored_names(vocabulary_of(program), STYLE)
+    tables = [_Table(*row) for row in server.execute(_VISIBLE)]
+    found = _match(tables, names, names if THING in program.inputs else program.inputs)
+    if not found:
+        raise InputError(
+            "no table or view on the search path is named after a predicate",
+            hint=f"expected names such as {_some([names[p] for p in program.inputs or names])}; "
+            "give DATA to load files instead",
+        )
+    asserted = {THING, *(fact.predicate for fact in program.facts)}
+    if missing := [names[p] for p in program.inputs if p not in found and p not in asserted]:
+        warn(f"no table or view, so taken as empty: {_some(missing)}")
+
+    def selects(predicate: Predicate) -> Iterator[str]:
+        if predicate == THING:
+            for other, table in found.items():
+                for place in range(1 if other in data_properties else other.arity):
+                    yield f"SELECT c{place} AS c0 FROM ({table.select(other.arity)}) AS t"
+        elif predicate in found:
+            yield found[predicate].select(predicate.arity)
+        else:
+            nulls = ", ".join(f"NULL::text AS c{n}" for n in range(predicate.arity))
+            yield f"SELECT {nulls} WHERE false"
+
+    return {predicate: " UNION ".join(selects(predicate)) for predicate in program.inputs}
+
+
+def _match(
+    tables: Sequence[_Table], names: Mapping[Predicate, str], read: Collection[Predicate]
+) -> dict[Predicate, _Table]:
+    """Match by full name, by our SQL name, by local name, and then by each in lower case, which
+    is what becomes of a name that was created without quotes."""
+    spellings = {p: (p.name, name, p.local_name) for p, name in names.items()}
+    free = {table.name: table for table in tables}
+    found: dict[Predicate, _Table] = {}
+    for fold in (str, str.lower):
+        for kind in range(3):
+            claims: dict[str, list[Predicate]] = {}
+            for predicate, spelt in spellings.items():
+                if predicate not in found and fold(spelt[kind]) in free:
+                    claims.setdefault(fold(spelt[kind]), []).append(predicate)
+            for name, rivals in claims.items():
+                table = free.pop(name)
+                fitting = [p for p in rivals if p.arity == min(len(table.columns), 2)] or rivals
+                if len(fitting) == 1:
+                    found[fitting[0]] = table
+                elif any(predicate in read for predicate in fitting):
+                    choices = ", ".join(f'"{names[p]}" for <{p.name}>' for p in fitting)
+                    raise InputError(
+                        f"the table '{name}' could hold any of {len(fitting)} predicates",
+                        hint=f"name it, or a view of it, {choices}",
+                    )
+    return found
+
+
+def _some(names: Sequence[str]) -> str:
+    others = len(names) - _NAMES_SHOWN
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {others} more" if others > 0 else "")

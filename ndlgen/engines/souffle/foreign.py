@@ -1,0 +1,138 @@
+"""Running a user's own ``.dl`` file, with each fact file written as its ``.input`` expects it.
+
+Soufflé itself lists the directives, after it has expanded includes, macros and components.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from ndlgen.answers import Answers
+from ndlgen.data import Dataset
+from ndlgen.engines.foreign import Request, Signature, describe, match
+from ndlgen.engines.names import stored_names
+from ndlgen.engines.process import execute
+from ndlgen.engines.protocol import Deadline, RunOptions, UnsupportedValueError
+from ndlgen.engines.scratch import scratch
+from ndlgen.engines.souffle.runner import PROGRAM_FILE, evaluate, output_directive
+from ndlgen.engines.souffle.syntax import MAX_COLUMNS, STYLE, fact_files
+from ndlgen.errors import EngineError
+from ndlgen.logic import Predicate, Row
+
+_DECLARATION = re.compile(r"^\.decl (\S+?)\((.*?)\)", re.MULTILINE)
+_INPUT = re.compile(r"^\.input (\S+?)\((.*)\)$", re.MULTILINE)
+_SETTING = re.compile(r'([\w-]+)="(.*?)"(?=,[\w-]+="|$)')
+_BESIDE = "beside"  # A link to the file's folder, as Soufflé passes paths through a shell.
+
+
+@dataclass(frozen=True, slots=True)
+class _Input:
+    name: str
+    arity: int
+    settings: Mapping[str, str]
+
+    @property
+    def relation(self) -> Signature:
+        """The name with the width of the file, of which it may take only the second column."""
+        columns = [int(n) + 1 for n in re.findall(r"\d+", self.settings.get("columns", ""))]
+        return self.name, max([self.arity, *columns])
+
+    @property
+    def file(self) -> Path:
+        default = Path(self.settings.get("fact-dir", "."), f"{self.name}.facts")
+        return default.parent / self.settings.get("filename", default.name)
+
+    def write(self, directory: Path, rows: Iterator[Row]) -> None:
+        quoted = self.settings.get("rfc4180") == "true"
+        delimiter = self.settings.get("delimiter", "," if quoted else "\t")
+        # Without quoting, Soufflé takes a comma in brackets for a part of a record.
+        forbidden = re.compile(f"[\n\r]|{re.escape(delimiter)}" + r"|[][]" * ("," in delimiter))
+        (directory / self.file).parent.mkdir(parents=True, exist_ok=True)
+        with (directory / self.file).open("w", encoding="utf-8", newline="") as file:
+            file.write("header\n" * (self.settings.get("headers") == "true"))
+            for row in rows:
+                if quoted:
+                    row = tuple(['"' + value.replace('"', '""') + '"' for value in row])
+                elif value := next(filter(forbidden.search, row), None):
+                    cause = f"the program reads {self.file} without rfc4180=true"
+                    raise UnsupportedValueError.of("souffle", value, cause)
+                file.write(delimiter.join(row) + "\n")
+
+
+class SouffleFile:
+    engine = "souffle"
+
+    def __init__(self, request: Request, source: bytes) -> None:
+        self._request = request
+        self._source = source
+        arities, self._inputs = self._inspect()
+        if arities.get(request.goal) != min(request.arity, MAX_COLUMNS):
+            raise request.no_goal([(request.goal, arities[request.goal])])
+        self._predicates = self._match()
+        self.reads = frozenset(self._predicates.values())
+        self.unmatched = describe({i.relation for i in self._inputs} - self._predicates.keys())
+
+    def run(self, data: Dataset, options: RunOptions) -> Answers:
+        deadline = Deadline(self.engine, options.timeout)
+        with self._workplace() as directory:
+            # Of two relations that share a file, one that we can feed comes last.
+            for source in sorted(self._inputs, key=lambda i: i.relation in self._predicates):
+                predicate = self._predicates.get(source.relation)
+                source.write(directory, data.rows(predicate) if predicate else iter(()))
+            rows = evaluate(directory, options, deadline, "-I", _BESIDE)
+        return Answers.of(self._request.columns, rows)
+
+    @contextmanager
+    def _workplace(self) -> Iterator[Path]:
+        with scratch(self.engine) as directory:
+            (directory / _BESIDE).symlink_to(self._request.path.resolve().parent)
+            output = f"\n\n{output_directive(self._request.goal)}\n"
+            (directory / PROGRAM_FILE).write_bytes(self._source + output.encode())
+            yield directory
+
+    def _inspect(self) -> tuple[dict[str, int], list[_Input]]:
+        request = self._request
+        if not re.fullmatch(r"[\w?]+(\.[\w?]+)*", request.goal, re.ASCII):
+            raise request.no_goal(())
+        command = ["souffle", "-w", "-I", _BESIDE, "--show=transformed-ast", PROGRAM_FILE]
+        try:
+            with self._workplace() as directory:
+                listing = execute(command, directory, Deadline(self.engine, None))
+        except EngineError as error:
+            if f"Undefined relation {request.goal} " in error.message:
+                outputs = re.findall(r"(?m)^\s*\.output\s+([\w.]+)", self._source.decode("latin-1"))
+                hint = f"name its goal with --name; it writes {', '.join(outputs) or 'nothing'}"
+                raise request.error(f"the program does not define {request.goal}", hint) from None
+            raise request.error(error.message.replace(PROGRAM_FILE, request.path.name)) from None
+        arities = {name: columns.count(":") for name, columns in _DECLARATION.findall(listing)}
+        inputs = [
+            _Input(name, arities[name], dict(_SETTING.findall(settings)))
+            for name, settings in _INPUT.findall(listing)
+        ]
+        for source in inputs:
+            outside = source.file.is_absolute() or {"..", _BESIDE} & set(source.file.parts)
+            if outside or source.settings.get("IO") != "file":
+                raise request.error(
+                    f"cannot supply data to the .input of {source.name}",
+                    "it must read a text file in the fact directory",
+                )
+        return arities, inputs
+
+    def _match(self) -> dict[Signature, Predicate]:
+        """Go by the name of an input's file, or else by that of its relation."""
+        vocabulary = self._request.vocabulary
+        stems = {p: file.removesuffix(".facts") for p, file in fact_files(vocabulary).items()}
+        found: dict[Signature, Predicate] = {}
+        for ours, theirs in (
+            (stems, {i.relation: i.file.stem for i in self._inputs}),
+            (
+                stored_names(vocabulary, STYLE),
+                {i.relation: i.name.rpartition(".")[2] for i in self._inputs},
+            ),
+        ):
+            named = {relation: (name, relation[1]) for relation, name in theirs.items()}
+            matched = match(named.values(), ours)
+            found = {r: matched[name] for r, name in named.items() if name in matched} | found
+        return found

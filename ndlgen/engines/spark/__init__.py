@@ -1,0 +1,121 @@
+"""Spark: the program as Spark SQL, with executors that read the files and write the answers."""
+
+import shutil
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ndlgen.answers import TSV_ESCAPES, Answers
+from ndlgen.data import Dataset
+from ndlgen.engines.inline import inline
+from ndlgen.engines.names import with_default_goal
+from ndlgen.engines.protocol import Deadline, RunOptions, package_version
+from ndlgen.engines.scratch import scratch
+from ndlgen.engines.spark.session import has_java, supervised
+from ndlgen.engines.spark.sources import frames
+from ndlgen.engines.sql import SPARK, table_names
+from ndlgen.engines.sql.plan import barriers, needed, relations, staged
+from ndlgen.errors import EngineError, InputError, Location
+from ndlgen.logic import Program
+
+if TYPE_CHECKING:
+    from pyspark.sql import DataFrame, SparkSession
+
+__all__ = ["ENGINE"]
+
+
+class Spark:
+    name = "spark"
+    install_hint = "pip install pyspark, with Java 17 or later"
+
+    def version(self) -> str | None:
+        return package_version("pyspark") if has_java() else None
+
+    def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
+        if options.in_place:
+            raise InputError("the spark engine reads files, not tables", hint="name the DATA")
+        deadline = Deadline(self.name, options.timeout)
+        program = with_default_goal(program)
+        columns = program.goals[0].columns
+        output = None if options.output is None else _new_directory(str(options.output))
+
+        def work(spark: "SparkSession") -> Answers:
+            lines = _lines(_evaluate(spark, program, data, directory, deadline))
+            if output:
+                lines.write.text(str(output))
+                return _Written(columns, lambda: _read(spark, output))
+            if str(spark.sparkContext.master).startswith("local"):
+                lines.write.text(str(directory / "answers"))
+                return Answers(columns, _read(spark, directory / "answers"))
+            # What other machines write to their own disks would look like no answers here.
+            return Answers(columns, "".join(f"{line}\n" for (line,) in lines.collect()).encode())
+
+        with scratch(self.name) as directory:
+            try:
+                return supervised(work, options, deadline)
+            except BaseException:
+                if isinstance(output, Path):
+                    shutil.rmtree(output, ignore_errors=True)
+                raise
+
+
+ENGINE = Spark()
+
+
+class _Written(Answers):
+    """Answers that stay where the executors wrote them until someone looks."""
+
+    def __init__(self, columns: tuple[str, ...], read: Callable[[], bytes]) -> None:
+        self.columns = columns
+        self._read = read
+
+    @cached_property
+    def _tsv(self) -> bytes:  # type: ignore[override]
+        return self._read()
+
+
+def _new_directory(output: str) -> Path | str:
+    if "://" in output:
+        return output
+    if Path(output).exists():
+        raise InputError("the output directory exists already", Location(output))
+    return Path(output).resolve()
+
+
+def _evaluate(
+    spark: "SparkSession", program: Program, data: Dataset, directory: Path, deadline: Deadline
+) -> "DataFrame":
+    names = table_names(program, SPARK)
+    small = {p: query for p in program.inputs if (query := inline(data, p, SPARK))}
+    large = [predicate for predicate in program.inputs if predicate not in small]
+    for predicate, frame in frames(spark, data, large, directory, deadline):
+        frame.createOrReplaceTempView(names[predicate])
+    for predicate, query in small.items():
+        spark.sql(query).createOrReplaceTempView(names[predicate])
+    chain = needed(relations(program, SPARK), names[program.goals[0].predicate])
+    *stages, last = staged(chain, SPARK, barriers(chain))
+    for stage in stages:
+        deadline.remaining()
+        # Unlike a cache, a checkpoint cuts the plan, which would double at each shared stage.
+        spark.sql(stage.query).localCheckpoint().createOrReplaceTempView(stage.name)
+    return spark.sql(last.query)
+
+
+def _lines(answers: "DataFrame") -> "DataFrame":
+    """The rows as sorted, escaped TSV."""
+    cells = []
+    for cell in answers.columns:
+        for character, escape in TSV_ESCAPES.items():
+            cell = f"replace({cell}, {SPARK.string(character)}, {SPARK.string(escape)})"
+        cells.append(cell)
+    return answers.sort(*answers.columns).selectExpr(f"concat_ws('\\t', {', '.join(cells)})")
+
+
+def _read(spark: "SparkSession", output: Path | str) -> bytes:
+    if isinstance(output, str):
+        parts = spark.read.format("binaryFile").load(output).select("path", "content").collect()
+        return b"".join(part.content for part in sorted(parts))
+    if not (output / "_SUCCESS").exists():
+        raise EngineError(f"spark did not write all of its answers to {output}")
+    return b"".join(part.read_bytes() for part in sorted(output.glob("part-*")))

@@ -1,0 +1,141 @@
+"""Finding or starting Spark, and stopping its jobs when time is up or the user interrupts.
+
+A JVM takes seconds to start, so one that we started stays until Python exits.
+"""
+
+import atexit
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from ndlgen.engines.protocol import Deadline, RunOptions
+from ndlgen.errors import EngineError, InputError, NdlgenError
+
+if TYPE_CHECKING:
+    from pyspark.sql import SparkSession
+
+T = TypeVar("T")
+
+_LOOPBACK = "127.0.0.1"
+_SILENT_LOG = "status = off\nrootLogger.level = off\n"
+_QUERY_SETTINGS = {
+    "spark.sql.variable.substitute": "false",
+    "spark.sql.parser.escapedStringLiterals": "false",
+    "spark.sql.files.ignoreCorruptFiles": "false",
+    "spark.sql.files.ignoreMissingFiles": "false",
+    # Inferring constraints takes time exponential in the number of equal columns.
+    "spark.sql.constraintPropagation.enabled": "false",
+}
+_starting = threading.Lock()
+
+
+def has_java() -> bool:
+    home = os.environ.get("JAVA_HOME")
+    return shutil.which("java", path=home and str(Path(home, "bin"))) is not None
+
+
+def supervised(work: Callable[["SparkSession"], T], options: RunOptions, deadline: Deadline) -> T:
+    """Do some work in a session of its own, whose views and settings no one else sees.
+
+    It runs in another thread, since a call into the JVM cannot be broken off.
+    """
+    group = f"ndlgen-{os.urandom(8).hex()}"
+    result: Future[T] = Future()
+    abandoned = threading.Event()
+    contexts = []
+
+    def attempt() -> None:
+        try:
+            spark = (options.session or _shared_session(options)).newSession()
+            contexts.append(spark.sparkContext)
+            if not abandoned.is_set():
+                spark.sparkContext.setJobGroup(group, "ndlgen", interruptOnCancel=True)
+                for setting, value in _QUERY_SETTINGS.items():
+                    spark.conf.set(setting, value)
+                result.set_result(work(spark))
+        except BaseException as error:
+            result.set_exception(error if isinstance(error, NdlgenError) else _failure(error))
+
+    seconds = deadline.remaining()
+    thread = threading.Thread(target=attempt, daemon=True)
+    thread.start()
+    try:
+        return result.result(seconds and min(seconds, threading.TIMEOUT_MAX))
+    except TimeoutError:
+        raise deadline.expired() from None
+    finally:
+        if not result.done():
+            abandoned.set()
+            for context in contexts:
+                with suppress(Exception):
+                    context._jsc.sc().cancelJobGroupAndFutureJobs(group)
+                thread.join(1)
+
+
+def _failure(error: BaseException) -> EngineError:
+    """The first line of what went wrong and of its deepest cause, without Java's stack."""
+    lines = str(error).splitlines() or [type(error).__name__]
+    causes = [line for line in lines if re.match(r": |Caused by: ", line)]
+    return EngineError(f"spark failed: {(causes[-1] if causes else lines[0]).split(': ', 1)[-1]}")
+
+
+def _shared_session(options: RunOptions) -> "SparkSession":
+    from pyspark import SparkContext
+    from pyspark.sql import SparkSession
+
+    with _starting:
+        running = SparkContext._active_spark_context
+        if running is None:
+            return _start(options.connect or f"local[{options.threads or '*'}]")
+        if options.connect not in (None, running.master):
+            raise InputError(f"this process already has Spark running on {running.master}")
+        return SparkSession.builder.getOrCreate()
+
+
+def _start(master: str) -> "SparkSession":
+    from pyspark.sql import SparkSession
+
+    home = Path(tempfile.mkdtemp(prefix="ndlgen-spark-"))
+    atexit.register(_stop, home)
+    (home / "log4j2.properties").write_text(_SILENT_LOG, encoding="utf-8")
+    settings: dict[str, Any] = {
+        "spark.ui.enabled": "false",
+        "spark.ui.showConsoleProgress": "false",
+        "spark.sql.warehouse.dir": str(home / "warehouse"),
+        "spark.driver.defaultJavaOptions": (
+            f'"-Dlog4j2.configurationFile={home / "log4j2.properties"}" "-Djava.io.tmpdir={home}"'
+        ),
+    }
+    if master.startswith("local"):
+        os.environ.setdefault("SPARK_LOCAL_IP", _LOOPBACK)  # Workers take no other setting.
+        settings |= {
+            "spark.driver.host": _LOOPBACK,
+            "spark.driver.bindAddress": _LOOPBACK,
+            "spark.sql.shuffle.partitions": 2 * (os.cpu_count() or 1),
+        }
+        if not master.startswith("local-cluster") and not os.environ.get("SPARK_DRIVER_MEMORY"):
+            settings["spark.driver.memory"] = "4g"  # The driver is the executor too.
+    return SparkSession.builder.master(master).appName("ndlgen").config(map=settings).getOrCreate()
+
+
+def _stop(home: Path) -> None:
+    """End the JVM, which exits when its input closes, and remove what it wrote."""
+    from pyspark import SparkContext
+
+    jvm = getattr(SparkContext._gateway, "proc", None)
+    if jvm is not None:
+        jvm.stdin.close()
+        try:
+            jvm.wait(5)
+        except subprocess.TimeoutExpired:
+            jvm.kill()
+            jvm.wait()
+    shutil.rmtree(home, ignore_errors=True)

@@ -1,0 +1,150 @@
+"""What only PostgreSQL does: tables in place, connections and passwords."""
+
+import threading
+import time
+import traceback
+from dataclasses import replace
+
+import pytest
+
+from ndlgen.data import Dataset
+from ndlgen.engines import RunOptions, UnsupportedValueError, emit, get_engine
+from ndlgen.errors import EngineError, InputError, NdlgenWarning
+from ndlgen.logic import THING, Clause, Ontology, Predicate
+from tests.engines.fixtures import free_port
+from tests.engines.programs import AWKWARD, X, answer, atoms, built, data, endless, program
+
+psycopg = pytest.importorskip("psycopg")
+
+STAFF = program("""p(X) :- <urn:u#Person>(X). p(X) :- <urn:u#worksFor>(X, Y).
+                   answer(X, Y) :- p(X), <urn:u#worksFor>(X, Y), p(Y).""")
+
+
+@pytest.fixture
+def database(postgres_url):
+    with psycopg.connect(postgres_url, autocommit=True) as connection:
+        yield connection
+        connection.execute("DROP SCHEMA public CASCADE; CREATE SCHEMA public")
+
+
+@pytest.fixture
+def run(postgres_url):
+    def run(rules, facts=None, **options):
+        options = {"connect": postgres_url, "in_place": facts is None, **options}
+        return list(get_engine("postgres").run(rules, facts or data(), RunOptions(**options)))
+
+    return run
+
+
+@pytest.fixture
+def staff(database):
+    database.execute("""
+        CREATE TABLE worksFor (gone int, who int, "for ""whom"" %s" text COLLATE "C", since date);
+        ALTER TABLE worksFor DROP COLUMN gone;
+        INSERT INTO worksFor VALUES (1, '2'), (1, '2'), (3, NULL), (NULL, '1'), (4, '3'), (5, '02');
+        CREATE VIEW "Person" AS SELECT '2' COLLATE "POSIX" AS id;
+        CREATE TABLE p AS SELECT '3' AS c0;
+    """)
+
+
+def test_tables_and_views_are_read_in_place_and_left_as_they_were(run, database, staff):
+    census = "SELECT count(*), (SELECT count(*) FROM worksFor) FROM pg_class"
+    before = database.execute(census).fetchall()
+    assert run(STAFF) == [("1", "2")]
+    assert database.execute(census).fetchall() == before
+
+
+def test_a_read_only_server_will_do(run, postgres_url, staff):
+    options = "?options=-c%20default_transaction_read_only%3Don"
+    assert run(STAFF, connect=postgres_url + options) == [("1", "2")]
+
+
+def test_the_callers_transaction_is_seen_and_kept(run, database, staff):
+    with database.transaction():
+        database.execute("INSERT INTO worksFor VALUES (2, '2')")
+        assert run(STAFF, session=database, timeout=60) == [("1", "2"), ("2", "2")]
+        assert database.execute("SHOW statement_timeout").fetchall() == [("0",)]
+        assert database.execute("SELECT c0 FROM p").fetchall() == [("3",)]
+
+
+def test_a_missing_table_is_a_warning_and_no_table_an_error(run, database):
+    with pytest.raises(InputError, match="Person, worksFor"):
+        run(STAFF)
+    database.execute("""CREATE TABLE "urn:u#worksFor" AS SELECT 'a' AS x, 'a' AS y""")
+    with pytest.warns(NdlgenWarning, match="taken as empty: Person"):
+        assert run(STAFF) == [("a", "a")]
+
+
+def test_a_narrow_or_ambiguous_table_is_an_error(run, database):
+    database.execute("CREATE TABLE r (x text)")
+    with pytest.raises(InputError, match="too few columns"):
+        run(program("answer(X) :- r(X, X)."))
+    with pytest.raises(InputError, match='"r_1" for <urn:a#r>, "r_2" for <urn:b#r>'):
+        run(program("answer(X) :- <urn:a#r>(X), <urn:b#r>(X)."))
+
+
+def test_thing_in_place_leaves_out_data_values(run, database):
+    database.execute("CREATE TABLE age AS SELECT 'a' x, 7 y; CREATE TABLE r AS SELECT 'b' x, 'c' y")
+    age = Predicate("age", 2)
+    rules = built([Clause(answer(X), (THING(X),))], answer(X).predicate)
+    rules = replace(rules, vocabulary=frozenset([age, Predicate("r", 2)]))
+    nothing = Dataset.of([], Ontology(data_properties=frozenset([age])))
+    assert run(rules, nothing, in_place=True) == [("a",), ("b",), ("c",)]
+
+
+def test_loaded_files_shadow_the_servers_tables(run, database):
+    database.execute("CREATE TABLE a AS SELECT 'theirs' AS c0")
+    database.execute("SET search_path = public, pg_temp")
+    rows = sorted(zip([*AWKWARD, "a\n\\.\nb", *map(str, range(300))]))
+    facts = Dataset.of(atoms(Predicate("a", 1), rows))
+    assert run(program("answer(X) :- a(X)."), facts, session=database) == rows
+    assert database.execute("SELECT * FROM a").fetchall() == [("theirs",)]
+    with pytest.raises(UnsupportedValueError, match="NUL"):
+        run(program("answer(X) :- a(X)."), Dataset.of(atoms(Predicate("a", 1), [*rows, "\0"])))
+
+
+def test_emitted_sql_runs_on_the_server(database):
+    database.execute("CREATE TABLE r AS SELECT 'a' AS c0, E'b\\\\' AS c1")
+    sql = emit(program(r'answer(X) :- r(X, "b\\").'), "sql", dialect="postgres")
+    assert database.execute(sql).fetchall() == [("a",)]
+
+
+def test_a_lost_connection_is_an_error(run, database):
+    def end_the_run():
+        query = """SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+                   WHERE application_name = 'ndlgen' AND query LIKE '%JOIN%'"""
+        while not done.is_set() and not database.execute(query).fetchall():
+            time.sleep(0.02)
+
+    done = threading.Event()
+    thread = threading.Thread(target=end_the_run)
+    thread.start()
+    rules, facts = endless()
+    try:
+        with pytest.raises(EngineError, match="connection"):
+            run(program(rules), data(facts), timeout=30)
+    finally:
+        done.set()
+        thread.join()
+
+
+@pytest.mark.parametrize(
+    "target",
+    [
+        "postgresql://ann:hunter2@127.0.0.1:{port}/db",
+        "postgresql://ann:hunter2%zz@127.0.0.1:{port}/db",
+        "postgres:/ann:hunter2@127.0.0.1:{port}/db",
+        "host=127.0.0.1 port={port} password=a hunter2",
+        "host=127.0.0.1 port={port} password=hunter2 dbname=hunter2",
+    ],
+)
+def test_passwords_stay_out_of_messages(target):
+    options = RunOptions(connect=target.format(port=free_port()))
+    with pytest.raises((EngineError, InputError)) as caught:
+        get_engine("postgres").run(STAFF, data(), options)
+    assert "hunter2" not in "".join(traceback.format_exception(caught.value)) + repr(options)
+
+
+def test_no_server_is_assumed():
+    with pytest.raises(InputError, match="--connect"):
+        get_engine("postgres").run(STAFF, data(), RunOptions())

@@ -1,0 +1,106 @@
+"""Finding engines, ours and other packages'."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from ndlgen.engines import engine_names, get_engine
+from ndlgen.errors import InputError
+from tests.engines.fixtures import ENGINES
+from tests.support import cli
+
+PLUGIN = """
+from ndlgen.answers import Answers
+from ndlgen.logic import Variable
+
+
+class Loops:
+    name = "loops"
+    install_hint = "pip install loops"
+
+    def version(self):
+        return "1.2"
+
+    def run(self, program, data, options):
+        rows = {p: set(data.rows(p)) for p in program.inputs}
+        for fact in program.facts:
+            rows.setdefault(fact.predicate, set()).add(tuple(c.text for c in fact.args))
+
+        def value(term, match):
+            return match[term] if isinstance(term, Variable) else term.text
+
+        for clause in program.clauses:
+            matches = [{}]
+            for atom in clause.body:
+                matches = [
+                    wider
+                    for match in matches
+                    for row in rows[atom.predicate]
+                    for wider in [dict(zip(atom.args, row)) | match]
+                    if tuple(value(term, wider) for term in atom.args) == row
+                ]
+            found = {tuple(value(term, match) for term in clause.head.args) for match in matches}
+            rows.setdefault(clause.head.predicate, set()).update(found)
+        (goal,) = program.goals
+        return Answers.of(goal.columns, rows.get(goal.predicate, ()))
+"""
+
+
+@pytest.fixture
+def plugins(tmp_path):
+    """An environment with a package installed that offers a good engine and a broken one."""
+    (tmp_path / "loops.py").write_text(PLUGIN)
+    record = tmp_path / "loops-1.2.dist-info"
+    record.mkdir()
+    (record / "METADATA").write_text("Metadata-Version: 2.1\nName: loops\nVersion: 1.2\n")
+    (record / "entry_points.txt").write_text(
+        "[ndlgen.engines]\nloops = loops:Loops\nruined = loops:Absent\n"
+    )
+    return {**os.environ, "PYTHONPATH": str(tmp_path)}
+
+
+@pytest.fixture
+def case(tmp_path):
+    files = {"o.dlgp": "r(X, Y) :- a(X).", "q.dlgp": "?(X) :- r(X, Y).", "d.dlgp": "a(c). r(d, e)."}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    return [tmp_path / name for name in files]
+
+
+def test_our_engines_come_first():
+    assert tuple(engine_names()[:6]) == ENGINES
+    with pytest.raises(InputError, match="choose from duckdb, clingo"):
+        get_engine("prolog")
+
+
+def test_plugins_are_listed_and_a_broken_one_spoils_nothing(plugins):
+    done = cli("engines", env=plugins)
+    statuses = dict(line.split(maxsplit=1) for line in done.stdout.splitlines())
+    assert (done.returncode, statuses["loops"]) == (0, "1.2")
+    assert statuses["ruined"].startswith("broken:")
+    assert statuses.keys() >= {*ENGINES, "chase"}
+
+
+def test_a_plugin_runs(plugins, case):
+    assert cli("run", *case, "--engine", "loops", env=plugins).stdout == "c\nd\n"
+
+
+def test_a_missing_engine_says_how_to_get_it(case, tmp_path):
+    bare = {**os.environ, "PATH": str(tmp_path)}
+    assert "missing: install Soufflé" in cli("engines", env=bare).stdout
+    done = cli("run", *case, "--engine", "souffle", env=bare)
+    assert (done.returncode, done.stdout) == (4, "")
+    assert "souffle-lang.github.io" in done.stderr
+
+
+def test_listing_engines_imports_none_of_their_libraries():
+    script = """if True:
+        import sys
+        from ndlgen.engines import engine_names, find_engine
+        for name in engine_names():
+            find_engine(name).version()
+        print(sorted(sys.modules.keys() & {"clingo", "duckdb", "psycopg", "pyDatalog", "pyspark"}))
+    """
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
