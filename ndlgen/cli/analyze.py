@@ -11,10 +11,9 @@ from ndlgen import boolean
 from ndlgen.cli import options
 from ndlgen.data import DataOptions
 from ndlgen.files import replacing
-from ndlgen.fitting import fit
 from ndlgen.paper import analyze, boolean_circuit, draw, query_hypergraph
 from ndlgen.paper.analysis import Report
-from ndlgen.paper.drawing import render
+from ndlgen.paper.drawing import few, render
 
 _SHOWN = 20
 _PICTURES = {".dot": None, ".gv": None, ".svg": "svg", ".png": "png", ".pdf": "pdf"}
@@ -67,7 +66,7 @@ def command(
         raise click.UsageError("--model needs a QUERY, and prints no JSON")
     reasoner = load_ontology(ontology, DataOptions(encoding=encoding))
     theory = reasoner.ontology
-    parsed = fit(reasoner.query(query, encoding=encoding), theory, None) if query else None
+    parsed = reasoner.query(query, encoding=encoding) if query else None
     if parsed and model == "rewriting":
         rewriting = reasoner.rewrite(parsed, strategy=strategy, complete_data=complete_data)
         text = str(boolean_circuit(rewriting.program))
@@ -120,15 +119,10 @@ def _query_lines(query: Report) -> Iterator[str]:
         yield from _first(list(query["atoms"].items()))
         yield "\nTree witnesses"
         columns = ("roots", "interior", "atoms", "generators", "conflicts")
-        rows = [(t["name"], *(_some(t[key]) for key in columns)) for t in query["witnesses"]]
+        rows = [(t["name"], *(few(t[key]) for key in columns)) for t in query["witnesses"]]
         yield from _first(rows, [("", *columns)])
     yield "\nSize bounds"
     yield from _table([(bound["result"], bound["bound"]) for bound in query["bounds"]])
-
-
-def _some(names: Sequence[str]) -> str:
-    more = f" +{len(names) - 4:,}" if len(names) > 5 else ""
-    return ", ".join(names[:4] if more else names) + more or "-"
 
 
 def _first(rows: Sequence[Sequence[object]], header: Sequence[Sequence[str]] = ()) -> Iterator[str]:

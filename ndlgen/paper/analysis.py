@@ -6,6 +6,7 @@ from typing import Any
 
 from ndlgen.boolean import monotone_circuit
 from ndlgen.errors import LimitError
+from ndlgen.fitting import fit
 from ndlgen.logic import CQ, THING, Ontology, Predicate, Query, Variable, variables
 from ndlgen.paper.census import MAX_LISTED, Census, census
 from ndlgen.paper.rewritings import essential, prepared
@@ -78,7 +79,8 @@ def analyze(
         return report | dict.fromkeys(unknown) | {"strategy": strategy}
     surveys = [Survey.of(cq, taxonomy) for cq in query.disjuncts]
     details = [_describe(survey, taxonomy) for survey in surveys]
-    sizes = {name: _measure(taxonomy, query, surveys, name, chosen) for name in STRATEGIES}
+    fitted = fit(query, taxonomy.ontology, None)
+    sizes = {name: _measure(taxonomy, fitted, surveys, name, chosen) for name in STRATEGIES}
     return {
         **report,
         "tree_shaped": all(detail["tree_shaped"] for detail in details),

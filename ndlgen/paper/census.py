@@ -1,7 +1,7 @@
 """Counting tree witnesses, also where they are too many to list."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import reduce
@@ -158,9 +158,22 @@ def _search(walker: Walker) -> Iterator[Part | None]:
             yield frozenset(nulls) if sum(isinstance(t, Constant) for t in placed) < 2 else None
             continue
         yield None
-        first, *others = (
-            walker.moves(v, null, frontier)
-            for v, null in nulls.items()
-            if frontier in graph.edges[v]
-        )
-        stack += [{**placed, frontier: p} for p in first if all(p in moves for moves in others)]
+        stack += [{**placed, frontier: place} for place in _options(walker, placed, frontier)]
+
+
+def _options(walker: Walker, placed: Mapping[Term, Place], term: Term) -> list[Place]:
+    """Where a neighbour of the interior can stand, given all that is placed."""
+    edges, individual = walker.graph.edges, walker.individual
+    first, *others = (
+        walker.moves(v, null, term)
+        for v, null in placed.items()
+        if isinstance(v, Variable) and null is not individual and term in edges[v]
+    )
+    roots = [root for root in edges.get(term, ()) if placed.get(root) is individual]
+
+    def beside_roots(place: Place) -> bool:
+        if place is individual or isinstance(term, Constant):
+            return True
+        return all(walker.allows(term, place, root, individual) for root in roots)
+
+    return [p for p in first if all(p in moves for moves in others) and beside_roots(p)]

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 
 from ndlgen.errors import EngineError, LimitError
-from ndlgen.logic import Constant, Ontology, Query, Term, variables
+from ndlgen.logic import CQ, Constant, Ontology, Query, Term, variables
 from ndlgen.paper.analysis import Survey, concept_text
 from ndlgen.paper.rewritings import prepared
 from ndlgen.rewrite import Taxonomy
@@ -39,7 +39,7 @@ def draw(ontology: Ontology | Taxonomy, query: Query | None = None) -> str:
         title = _counted("canonical models", _MODELS, len(concepts))
         models = reversed(list(enumerate(concepts[:_MODELS])))
         drawn = [line for i, concept in models for line in _model(f"m{i}", concept, taxonomy)]
-        lines += _cluster("models", title, drawn)
+        lines += _cluster("models", _text(title), drawn)
     header = [
         'graph [fontname="Helvetica", fontsize=12, color="#bbbbbb", style=rounded, ranksep=0.4];',
         'node [fontname="Helvetica", fontsize=11, margin=0.04, width=0.35, height=0.35];',
@@ -71,7 +71,7 @@ def _query(prefix: str, survey: Survey) -> Iterator[str]:
     """Each witness has a colour, which fills its interior and runs along its atoms."""
     cq = survey.original
     coloured = list(zip(survey.witnesses or (), _COLOURS, strict=False))
-    terms = dict.fromkeys(term for atom in cq.atoms for term in atom.args)
+    terms = _top_down(cq)
     node = {term: f"{prefix}_{i}" for i, term in enumerate(terms)}
     atoms = list(dict.fromkeys(cq.atoms))
     lines = []
@@ -84,13 +84,30 @@ def _query(prefix: str, survey: Survey) -> Iterator[str]:
         if len(atom.args) == 2:
             colours = [colour for witness, colour in coloured if atom in witness.atoms]
             style = f', color="{":".join(colours)}", penwidth=2' if colours else ""
-            ends = " -> ".join(node[term] for term in atom.args)
+            downward = tuple(sorted(atom.args, key=terms.index))
+            style += "" if downward == atom.args else ", dir=back"
+            ends = " -> ".join(node[term] for term in downward)
             lines.append(f"{ends} [label={_text(f' {atom.predicate} ')}{style}];")
-    if coloured:
-        lines.append(f"{prefix}_key [shape=plain, label=<{_legend(coloured)}>];")
     found = survey.census
     title = _counted("tree witnesses", len(coloured), found.tree_witnesses, found.exact)
-    return _cluster(prefix, f"query and {title}" if found.tree_witnesses else "query", lines)
+    title = f"query and {title}" if found.tree_witnesses or not found.exact else "query"
+    return _cluster(prefix, _legend(title, coloured) if coloured else _text(title), lines)
+
+
+def _top_down(cq: CQ) -> list[Term]:
+    """The terms, breadth first from an answer variable, so that a tree is drawn as one."""
+    neighbours: dict[Term, list[Term]] = {}
+    for atom in cq.atoms:
+        for term in atom.args:
+            neighbours.setdefault(term, []).extend(atom.args)
+    order = []
+    for start in (*cq.answer, *neighbours):
+        queue = [start]
+        for term in queue:
+            if term in neighbours:
+                order.append(term)
+                queue += neighbours.pop(term)
+    return order
 
 
 def _term_style(term: Term, answer: Sequence[Term], colours: list[str]) -> str:
@@ -99,18 +116,22 @@ def _term_style(term: Term, answer: Sequence[Term], colours: list[str]) -> str:
     if term in answer:
         return _INDIVIDUAL
     fill = ":".join(f"{colour}99" for colour in colours) or "white"
-    return f'style={"wedged" if len(colours) > 1 else "filled"}, fillcolor="{fill}"'
+    style = "wedged, penwidth=0" if len(colours) > 1 else "filled"
+    return f'style={style}, fillcolor="{fill}"'
 
 
-def _legend(coloured: Sequence[tuple[TreeWitness, str]]) -> str:
-    rows = ["<td></td><td><b>roots</b></td><td><b>interior</b></td><td><b>generators</b></td>"]
+def _legend(title: str, coloured: Sequence[tuple[TreeWitness, str]]) -> str:
+    rows = [
+        f'<td colspan="4">{title}</td>',
+        "<td></td><td><b>roots</b></td><td><b>interior</b></td><td><b>generators</b></td>",
+    ]
     for i, (witness, colour) in enumerate(coloured, 1):
         interior = [v for v in variables(witness.atoms) if v in witness.interior]
         generators = map(concept_text, sorted(witness.generators, key=sort_key))
-        cells = (escape(_few(map(str, c))) for c in (witness.roots, interior, generators))
+        cells = (escape(few(map(str, c))) for c in (witness.roots, interior, generators))
         rows.append(f'<td bgcolor="{colour}">t{i}</td>' + "".join(f"<td>{c}</td>" for c in cells))
     table = "".join(f"<tr>{row}</tr>" for row in rows)
-    return f'<table border="0" cellspacing="3" cellpadding="2">{table}</table>'
+    return f'<<table border="0" cellspacing="3" cellpadding="2">{table}</table>>'
 
 
 def _model(prefix: str, concept: Concept, taxonomy: Taxonomy) -> Iterator[str]:
@@ -124,8 +145,8 @@ def _model(prefix: str, concept: Concept, taxonomy: Taxonomy) -> Iterator[str]:
             node = f"{prefix}_{len(elements)}"
             classes, roles = _facts_about(child, taxonomy)
             style = "" if roles else ", style=dotted, arrowhead=none"
-            yield f"{node} [label={_text(_few(classes, ''))}];"
-            label = _text(f" {_few(roles, '')} ")
+            yield f"{node} [label={_text(few(classes, ''))}];"
+            label = _text(f" {few(roles, '')} ")
             yield f"{prefix}_{parent} -> {node} [label={label}{style}];"
             elements.append((child, level + 1))
         if len(shown) < len(children):
@@ -149,9 +170,9 @@ def _facts_about(null: Generator, taxonomy: Taxonomy) -> tuple[list[str], list[s
     return classes, roles
 
 
-def _cluster(name: str, title: str, lines: Iterable[str]) -> Iterator[str]:
+def _cluster(name: str, label: str, lines: Iterable[str]) -> Iterator[str]:
     yield f"subgraph cluster_{name} {{"
-    yield from (f"  {line}" for line in [f"label={_text(title)};", *lines])
+    yield from (f"  {line}" for line in [f"label={label};", *lines])
     yield "}"
 
 
@@ -161,10 +182,12 @@ def _counted(things: str, shown: int, total: int, exact: bool = True) -> str:
     return f"{things} ({shown} of {'' if exact else 'at least '}{total:,} shown)"
 
 
-def _few(names: Iterable[str], otherwise: str = "none") -> str:
+def few(names: Iterable[str], otherwise: str = "none") -> str:
+    """A list that stays short."""
     listed = list(names)
-    more = [f"{len(listed) - _NAMES} more"] if len(listed) > _NAMES else []
-    return ", ".join([*listed[:_NAMES], *more]) or otherwise
+    if len(listed) > _NAMES + 1:
+        listed[_NAMES:] = [f"{len(listed) - _NAMES:,} more"]
+    return ", ".join(listed) or otherwise
 
 
 def _text(*lines: str) -> str:

@@ -72,9 +72,7 @@ def formula_rewriting(
     ``witnesses`` is formula ``rewriting0``, and ``short`` its form for compatible witnesses.
     ``root-first`` and ``middle`` are ``q†`` with the two ways to choose the variable.
     """
-    if isinstance(form, Formula):
-        _only_disjunct(query)
-    elif form not in FORMS:
+    if not isinstance(form, Formula) and form not in FORMS:
         raise InputError(f"there is no form '{form}'", hint=f"choose from {', '.join(FORMS)}")
     taxonomy = prepared(ontology)
     meaning = Meaning(taxonomy, query, complete_data)
@@ -107,8 +105,10 @@ def formula_text(
 
 def query_hypergraph(ontology: Ontology | Taxonomy, query: Query) -> Hypergraph:
     """``H^q_T``, named as `analyze` shows it: atoms p1, p2, ... and witnesses t1, t2, ..."""
+    if len(query.disjuncts) != 1:
+        raise InputError("a hypergraph belongs to one conjunctive query, and this is a union")
     taxonomy = prepared(ontology)
-    cq = essential(_only_disjunct(query), taxonomy)
+    cq = essential(query.disjuncts[0], taxonomy)
     return witness_hypergraph(cq, tree_witnesses(cq, taxonomy))
 
 
@@ -120,8 +120,6 @@ def circuit_rewriting(
     complete_data: bool = False,
 ) -> Program:
     """The program of Theorem ``NDL``, from any monotone circuit for the hypergraph function."""
-    if circuit is not None:
-        _only_disjunct(query)
     settings = Settings("circuit", complete_data, circuit=circuit)
     return rewrite(prepared(ontology), {"answer": query}, settings)
 
@@ -230,12 +228,6 @@ def _answer_variables(query: Query) -> tuple[Variable, ...]:
         return own
     taken = set(variables(query.atoms()))
     return tuple(fresh_variable(f"Answer{i}", taken) for i in range(1, len(query.columns) + 1))
-
-
-def _only_disjunct(query: Query) -> CQ:
-    if len(query.disjuncts) != 1:
-        raise InputError("a hypergraph belongs to one conjunctive query, and this is a union")
-    return query.disjuncts[0]
 
 
 def _dataset(data: Dataset | Iterable[Atom], ontology: Ontology) -> Dataset:
