@@ -1,0 +1,106 @@
+"""Reading ontologies and queries, in whichever syntax their text turns out to be.
+
+>>> ontology = parse_ontology("<urn:u#teaches>(X, Y) :- professor(X).")
+>>> parse_query("?(X) :- teaches(X, Y).", ontology).predicates
+frozenset({Predicate(name='urn:u#teaches', arity=2, derived=False)})
+
+A parser is imported only when its syntax is met, which keeps start-up short.
+"""
+
+import gc
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ndlgen.errors import InputError, Location
+from ndlgen.logic import Ontology, Query
+from ndlgen.read.formats import Syntax, detect
+from ndlgen.read.text import read_text, tidy
+
+__all__ = ["parse_ontology", "parse_query", "read_ontology", "read_query"]
+
+
+def read_ontology(
+    path: str | os.PathLike[str],
+    *,
+    strict: bool = False,
+    ignore_missing_imports: bool = False,
+    encoding: str | None = None,
+) -> Ontology:
+    """Read an ontology and its imports, which are looked for in local files only.
+
+    An OWL axiom outside OWL 2 QL gives a warning, or with ``strict`` an error.
+    """
+    text = read_text(path, encoding)
+    return _ontology(text, os.fspath(path), Path(path), strict, ignore_missing_imports, encoding)
+
+
+def parse_ontology(
+    text: str,
+    *,
+    name: str = "<ontology>",
+    strict: bool = False,
+    ignore_missing_imports: bool = False,
+) -> Ontology:
+    """Read an ontology from text. It lies in no folder, so each of its imports is missing."""
+    return _ontology(tidy(text, name), name, None, strict, ignore_missing_imports, None)
+
+
+def read_query(
+    path: str | os.PathLike[str], ontology: Ontology | None, *, encoding: str | None = None
+) -> Query:
+    """Read a query file, with its local names resolved against an ontology."""
+    return parse_query(read_text(path, encoding), ontology, name=os.fspath(path))
+
+
+def parse_query(text: str, ontology: Ontology | None = None, *, name: str = "<query>") -> Query:
+    """Read a query in SPARQL, DLGP or ChaseBench's syntax."""
+    text = tidy(text, name)
+    syntax = detect(text, name)
+    if syntax in (Syntax.RULES, None):
+        from ndlgen.read import rules
+
+        return rules.parse_query(text, name, ontology)
+    if syntax is Syntax.SPARQL or (syntax is Syntax.TURTLE and "{" in text):
+        from ndlgen.read import sparql
+
+        return sparql.parse_query(text, name, ontology)
+    hint = "the ontology comes first, then the query, then the data"
+    raise InputError("this is not a query in SPARQL or DLGP", Location(name, 1), hint)
+
+
+def _ontology(
+    text: str,
+    name: str,
+    path: Path | None,
+    strict: bool,
+    ignore_missing_imports: bool,
+    encoding: str | None,
+) -> Ontology:
+    syntax = detect(text, name) or Syntax.RULES
+    if syntax is Syntax.SPARQL:
+        hint = "the ontology comes first, then the query"
+        raise InputError("this is a SPARQL query, not an ontology", Location(name, 1), hint)
+    with _collector_paused():
+        if syntax is Syntax.RULES:
+            from ndlgen.read import rules
+
+            return rules.parse_ontology(text, name)
+        from ndlgen.read import owl
+
+        document = owl.parse_document(text, name, syntax, path)
+        documents = owl.with_imports(document, ignore_missing_imports, encoding)
+        return owl.translate(documents, strict)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes many objects and no garbage, so a search for cycles only costs time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

@@ -1,0 +1,20 @@
+"""The stated limits on what is read. Each is far above real use, and is met quickly."""
+
+from ndlgen.errors import LimitError, Location
+
+MAX_BYTES = 512 * 2**20
+"""Of one ontology or query file, after decompression."""
+MAX_NESTING = 100
+"""Of brackets, class expressions and SPARQL groups."""
+MAX_XML_NESTING = 10_000
+MAX_ENTITIES = 1_000
+MAX_ENTITY_LENGTH = 10_000
+MAX_ALTERNATIVES = 10_000
+"""The conjunctions that the unions of one query, or of one class expression, multiply out to."""
+MAX_QUERY_ATOMS = 1_000_000
+MAX_PAIRWISE = 500
+"""The operands of an axiom that has to be spelt out for each pair of them."""
+
+
+def too_deep(location: Location, limit: int = MAX_NESTING) -> LimitError:
+    return LimitError(f"nested more than {limit:,} levels deep", location)

@@ -1,0 +1,178 @@
+"""Ontologies and queries from the statements of a DLGP or ChaseBench file."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from ndlgen.errors import InputError, Location, warn
+from ndlgen.logic import (
+    THING,
+    Atom,
+    Constant,
+    Constraint,
+    Ontology,
+    Origin,
+    Predicate,
+    Query,
+    Rule,
+    Term,
+    Variable,
+    Vocabulary,
+    variables,
+)
+from ndlgen.read import iris
+from ndlgen.read.conjunctions import QueryBuilder, equated, without_builtins
+from ndlgen.read.dlgp import Kind, Parser, Statement, require_unary_or_binary
+
+_SUPPORTED = "a rule has one body atom, no constants, and at most two variables in its head"
+
+
+def parse_ontology(text: str, name: str) -> Ontology:
+    parser = Parser(text, name)
+    statements = list(parser.statements())
+    if query := next((s for s in statements if s.kind is Kind.QUERY), None):
+        warn("a query in the ontology is not run unless the file is given as QUERY", query.location)
+    if any(s.kind is Kind.CONSTRAINT and _has_constant(s) for s in statements):
+        # A number in a constraint, as in a query, also matches the RDF literal.
+        typed = Parser(text, name, typed=True).statements()
+        statements += [s for s in typed if s.kind is Kind.CONSTRAINT]
+    return _ontology([s for s in statements if s.kind is not Kind.QUERY], parser)
+
+
+def parse_query(text: str, name: str, ontology: Ontology | None) -> Query:
+    """The union of a file's queries. Anything else in it must be in the ontology as well."""
+    parser = Parser(text, name, typed=True)
+    statements = list(parser.statements())
+    queries = [s for s in statements if s.kind is Kind.QUERY]
+    if queries and len(queries) < len(statements):
+        _require_same_ontology(text, name, ontology or Ontology())
+    queries = queries or _named_queries(statements, parser, ontology or Ontology())
+    builder, disjuncts = QueryBuilder(ontology), []
+    for query in queries:
+        if len(query.answer) != len(queries[0].answer):
+            counts = f"{len(query.answer)} answer terms, and the first has {len(queries[0].answer)}"
+            hint = "the queries of one file are the alternatives of a union"
+            raise InputError(f"this query has {counts}", query.location, hint)
+        for atom in query.body:
+            require_unary_or_binary(atom, query.location)
+        disjuncts.append(builder.cq(query.answer, query.body, query.equalities, query.location))
+    return Query(queries[0].columns, tuple(dict.fromkeys(filter(None, disjuncts))))
+
+
+def _named_queries(rules: list[Statement], parser: Parser, ontology: Ontology) -> list[Statement]:
+    """Read ``q(X) :- ...`` as ``?(X) :- ...``, if ``q`` is no more than the query's name."""
+    heads = {atom.predicate for rule in rules for atom in rule.head}
+    used = Vocabulary(ontology.predicates.union(a.predicate for r in rules for a in r.body))
+    is_query = all(rule.kind is Kind.RULE and len(rule.head) == 1 for rule in rules)
+    if not is_query or len(heads) != 1 or used.resolve(min(heads), rules[0].location):
+        location = rules[0].location if rules else Location(parser.name)
+        hint = "a query reads '?(X) :- a(X).' or 'SELECT ?x { ... }', and comes after the ontology"
+        raise InputError("this file holds no query", location, hint)
+    return [
+        replace(rule, answer=args, columns=tuple(map(parser.written, args)))
+        for rule in rules
+        for args in [rule.head[0].args]
+    ]
+
+
+def _require_same_ontology(text: str, name: str, ontology: Ontology) -> None:
+    parser = Parser(text, name)
+    others = [s for s in parser.statements() if s.kind is not Kind.QUERY]
+    own = _ontology(others, parser)
+    known = {*ontology.rules, *ontology.constraints, *ontology.facts}
+    if not known.issuperset([*own.rules, *own.constraints, *own.facts]):
+        message = f"a query file holds only queries, and this is a {others[0].kind.value}"
+        raise InputError(message, others[0].location, "move it to the ontology")
+
+
+def _ontology(statements: list[Statement], parser: Parser) -> Ontology:
+    _unify_names(statements)
+    rules: list[Rule] = []
+    constraints: list[Constraint] = []
+    facts: list[Atom] = []
+    for statement in statements:
+        origin = Origin(statement.location)
+        if statement.kind is Kind.FACT:
+            atoms = parser.grounded(statement)
+            if (asserted := without_builtins(atoms)) is None:
+                asserted = [THING(atoms[0].args[0])]
+                constraints.append(Constraint(tuple(asserted), origin))
+            facts += asserted
+            continue
+        if (mapping := equated(statement.equalities)) is None:
+            continue
+        head, body = statement.head, statement.body
+        if mapping:
+            head, body = ([atom.substitute(mapping) for atom in part] for part in (head, body))
+        if (condition := without_builtins(body)) is None:
+            continue
+        if not condition:
+            raise InputError("the body has no atom", statement.location)
+        conclusion = without_builtins(head) if head else None
+        if conclusion is None:
+            constraints.append(Constraint(tuple(condition), origin))
+        else:
+            rules += _rules(conclusion, condition, origin)
+    return Ontology(
+        tuple(dict.fromkeys(rules)), tuple(dict.fromkeys(constraints)), tuple(dict.fromkeys(facts))
+    )
+
+
+def _unify_names(statements: list[Statement]) -> None:
+    """Check each predicate, and put for a bare name the one IRI with that local name."""
+    first_use: dict[Predicate, Location] = {}
+    for statement in statements:
+        for atom in statement.head + statement.body:
+            if atom.predicate not in first_use:
+                first_use[atom.predicate] = statement.location
+                require_unary_or_binary(atom, statement.location)
+                if atom.predicate.name in (iris.TOP_DATA_PROPERTY, iris.OWL + "sameAs"):
+                    message = f"{iris.short(atom.predicate.name)} is not supported in rule files"
+                    raise InputError(message, statement.location)
+    bare = [predicate for predicate in first_use if ":" not in predicate.name]
+    if len(bare) in (0, len(first_use)):
+        return
+    full = Vocabulary(first_use.keys() - bare)
+    meant = {predicate: full.resolve(predicate, first_use[predicate]) for predicate in bare}
+    for statement in statements:
+        for atoms in (statement.head, statement.body):
+            atoms[:] = [Atom(meant.get(a.predicate) or a.predicate, a.args) for a in atoms]
+
+
+def _rules(head: list[Atom], body: list[Atom], origin: Origin) -> Iterator[Rule]:
+    """Rules of the supported form that together say ``head :- body``."""
+    if len(body) > 1:
+        described = variables(atom for atom in body if atom.predicate != THING)
+        body = [a for a in body if a.predicate != THING or a.args[0] not in described]
+    if len(body) > 1:
+        message = f"this rule has {len(body)} body atoms, which is outside OWL 2 QL"
+        raise InputError(message, origin.location, _SUPPORTED)
+    terms = {term: None for atom in head for term in atom.args}
+    for term in (*terms, *body[0].args):
+        if isinstance(term, Constant):
+            raise InputError(f"this rule has the constant {term}", origin.location, _SUPPORTED)
+    if head := [atom for atom in head if atom.predicate != THING]:
+        for piece in [head] if len(terms) <= 2 else _pieces(head, body[0], origin.location):
+            yield Rule(tuple(piece), body[0], origin)
+
+
+def _pieces(head: list[Atom], body: Atom, location: Location) -> list[list[Atom]]:
+    """Split a head into parts that share no existential variable and have two variables each."""
+    scopes: dict[Term, frozenset[Term]] = {}
+    for atom in head:
+        for term in atom.args:
+            if term not in body.args:
+                scope = scopes[term] = scopes.get(term, frozenset()).union(atom.args)
+                if len(scope) > 2:
+                    names = ", ".join(sorted(map(str, scope)))
+                    message = f"the head ties three variables together ({names})"
+                    raise InputError(f"{message}, which is outside OWL 2 QL", location, _SUPPORTED)
+    pieces: dict[frozenset[Term], list[Atom]] = {}
+    for atom in head:
+        scope = next((scopes[term] for term in atom.args if term in scopes), frozenset())
+        pieces.setdefault(scope, []).append(atom)
+    return list(pieces.values())
+
+
+def _has_constant(statement: Statement) -> bool:
+    groups = (*(atom.args for atom in statement.body), *statement.equalities)
+    return any(not isinstance(term, Variable) for group in groups for term in group)

@@ -1,0 +1,137 @@
+"""A file's text, whatever its compression and encoding.
+
+What the file says of itself comes first: a byte-order mark, the zero bytes of UTF-16, an XML
+declaration. Then comes UTF-8, which text in another encoding almost never is by chance, and only
+then the encoding that the user named. So one flag can serve files of mixed origin.
+"""
+
+import codecs
+import os
+import re
+from io import BufferedIOBase, BytesIO
+from pathlib import Path
+
+from ndlgen.errors import InputError, LimitError, Location
+from ndlgen.read import limits
+
+__all__ = ["read_text"]
+
+_CHUNK = 2**22
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_NOT_TEXT = {
+    b"PK\x03\x04": "a zip archive or an office document",
+    b"\xd0\xcf\x11\xe0": "an office document",
+    b"%PDF-": "a PDF document",
+    b"{\\rtf": "a rich text document",
+    b"BZh91AY": "compressed with bzip2",
+    b"\xfd7zXZ\0": "compressed with xz",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd",
+}
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]+)["']""")
+_SAVE_AS_TEXT = "save it as plain text, uncompressed or compressed with gzip"
+
+
+def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
+    """The text of a file or a pipe. ``encoding`` is for text that is not UTF-8 and has no mark."""
+    name = os.fspath(path)
+    try:
+        with Path(path).open("rb") as file:
+            content = _within_limit(file, name)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read: {cause}", Location(name)) from None
+    return decode(_unzipped(content, name), name, encoding)
+
+
+def decode(content: bytes, name: str, encoding: str | None = None) -> str:
+    for mark, kind in _NOT_TEXT.items():
+        if content.startswith(mark):
+            raise InputError(f"cannot read this file: it is {kind}", Location(name), _SAVE_AS_TEXT)
+    if marked := _marked_encoding(content):
+        return tidy(_decoded(content, marked, name), name)
+    declared = _declared_encoding(content)
+    try:
+        return tidy(_decoded(content, declared or "utf-8", name), name)
+    except InputError:
+        if not encoding:
+            raise
+    return tidy(_decoded(content, encoding, name), name)
+
+
+def tidy(text: str, name: str) -> str:
+    """Text without the marks that editors add at either end, and with lines that end in LF."""
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if "\r" in text:
+        text = re.sub(r"\r\n?", "\n", text)
+    if (position := text.find("\0")) >= 0:
+        location = Location(name, text.count("\n", 0, position) + 1)
+        raise InputError("this is not text: it holds a zero byte", location, _SAVE_AS_TEXT)
+    if not text.isascii():
+        try:
+            text.encode()
+        except UnicodeEncodeError as error:
+            location = Location(name, text.count("\n", 0, error.start) + 1)
+            raise InputError("half of a surrogate pair is no character", location) from None
+    return text
+
+
+def _within_limit(stream: BufferedIOBase, name: str) -> bytes:
+    chunks, size = [], 0
+    while chunk := stream.read(_CHUNK):
+        chunks.append(chunk)
+        size += len(chunk)
+        if size > limits.MAX_BYTES:
+            message = f"an ontology or query may have at most {limits.MAX_BYTES >> 20} MB"
+            raise LimitError(message, Location(name), "give large sets of facts as data files")
+    return b"".join(chunks)
+
+
+def _unzipped(content: bytes, name: str) -> bytes:
+    if not content.startswith(b"\x1f\x8b"):
+        return content
+    import gzip
+    import zlib
+
+    try:
+        return _within_limit(gzip.GzipFile(fileobj=BytesIO(content)), name)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"damaged gzip file: {error}", Location(name)) from None
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    even, odd = content[0:512:2], content[1:512:2]
+    for encoding, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
+        if high.count(0) > max(len(high) / 2, 4 * low.count(0)):
+            return encoding
+    return None
+
+
+def _declared_encoding(content: bytes) -> str | None:
+    """A declaration of UTF-16 that can be read as ASCII is left over from an earlier saving."""
+    declaration = _XML_ENCODING.match(content)
+    if declaration and not declaration[1].lower().startswith((b"utf", b"ucs")):
+        return declaration[1].decode()
+    return None
+
+
+def _decoded(content: bytes, encoding: str, name: str) -> str:
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        before = content[: error.start].decode("latin-1")
+        raise InputError(
+            f"not valid {encoding.upper()} text (byte 0x{content[error.start]:02X})",
+            Location(name, before.count("\n") + 1),
+            "name the encoding with --encoding, such as cp1252 for Western European Windows",
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(f"unknown encoding '{encoding}'", Location(name)) from None
