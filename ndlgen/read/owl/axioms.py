@@ -1,0 +1,120 @@
+"""The one form that every OWL syntax is read into: the functional syntax, as nested tuples.
+
+A name is its IRI, an anonymous individual starts with ``_:``, and a literal is a `Constant`.
+Keywords lose their ``Object`` or ``Data``, because in RDF and Manchester syntax only declarations,
+perhaps in another file, tell the two apart. Annotations are left out.
+
+>>> show(("SubClassOf", "urn:A", ("SomeValuesFrom", ("InverseOf", "urn:r"), "urn:B")))
+'A ⊑ ∃r⁻.B'
+
+Three keywords are our own. ``Declaration`` takes a kind and a name. ``Triple`` is an assertion or
+an annotation, as the declarations will show. ``Unread`` holds a description of something that has
+no form here, so that it can be reported.
+"""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from ndlgen.logic import THING, Constant
+from ndlgen.read.iris import short
+
+Compound: TypeAlias = tuple[Any, ...]
+Expression: TypeAlias = str | Constant | Compound
+
+TOP = THING.name
+
+_UNORDERED = frozenset(
+    [
+        *("IntersectionOf", "UnionOf", "OneOf", "SameIndividual", "DifferentIndividuals"),
+        *("EquivalentClasses", "DisjointClasses", "InverseProperties"),
+        *("EquivalentProperties", "DisjointProperties"),
+    ]
+)
+_INFIX = {
+    "SubClassOf": " ⊑ ",
+    "SubPropertyOf": " ⊑ ",
+    "EquivalentClasses": " ≡ ",
+    "EquivalentProperties": " ≡ ",
+    "IntersectionOf": " ⊓ ",
+    "UnionOf": " ⊔ ",
+    "PropertyChain": " ∘ ",
+}
+_QUANTIFIERS = {"SomeValuesFrom": "∃", "AllValuesFrom": "∀"}
+_BOUNDS = {"MinCardinality": "≥", "MaxCardinality": "≤", "ExactCardinality": "="}
+_MOST_SHOWN = 8
+
+
+@dataclass
+class Document:
+    """One file: the IRIs that it goes by, and its imports and axioms, each with its line."""
+
+    name: str
+    path: Path | None
+    iris: list[str] = field(default_factory=list)
+    imports: list[tuple[str, int]] = field(default_factory=list)
+    axioms: list[tuple[Compound, int]] = field(default_factory=list)
+
+    @property
+    def base(self) -> str | None:
+        """What relative IRIs are relative to, unless the text says otherwise."""
+        return self.path.absolute().as_uri() if self.path else None
+
+
+def compound(keyword: str, *operands: Any) -> Compound:
+    """An expression or axiom, with its operands sorted if their order means nothing."""
+    return (keyword, *(sorted(operands, key=_order) if keyword in _UNORDERED else operands))
+
+
+def inverse(role: Expression) -> Expression:
+    if isinstance(role, tuple) and role[0] == "InverseOf":
+        named: Expression = role[1]
+        return named
+    return ("InverseOf", role)
+
+
+def _order(operand: Expression) -> tuple[bool, str]:
+    return (False, operand) if isinstance(operand, str) else (True, repr(operand))
+
+
+def show(expression: Expression) -> str:
+    """A short form for people, in the notation of description logic where that has one."""
+    if isinstance(expression, str):
+        return expression if expression.startswith("_:") else short(expression)
+    if isinstance(expression, Constant):
+        return str(expression)
+    keyword, *operands = expression
+    if keyword in _INFIX:
+        bare = keyword.startswith(("Sub", "Equivalent"))
+        return _listed(operands, _INFIX[keyword], bracket=not bare)
+    match expression:
+        case ("SomeValuesFrom" | "AllValuesFrom", role, filler):
+            return f"{_QUANTIFIERS[keyword]}{show(role)}.{_operand(filler)}"
+        case ("MinCardinality" | "MaxCardinality" | "ExactCardinality", number, role, filler):
+            restriction = f"{_BOUNDS[keyword]}{number} {show(role)}"
+            return restriction if filler == TOP else f"{restriction}.{_operand(filler)}"
+        case ("InverseOf", role):
+            return f"{show(role)}⁻"
+        case ("ComplementOf", operand):
+            return f"¬{_operand(operand)}"
+        case ("HasValue", role, value):
+            return f"∃{show(role)}.{{{show(value)}}}"
+        case ("HasSelf", role):
+            return f"∃{show(role)}.Self"
+        case ("OneOf", *_):
+            return f"{{{_listed(operands, ', ')}}}"
+        case ("DatatypeRestriction", datatype):
+            return f"{show(datatype)}[…]"
+        case ("Unread", description):
+            return f"⟨{description}⟩"
+    return f"{keyword}({_listed(operands, ', ')})"
+
+
+def _operand(expression: Expression) -> str:
+    is_infix = isinstance(expression, tuple) and expression[0] in _INFIX
+    return f"({show(expression)})" if is_infix else show(expression)
+
+
+def _listed(operands: list[Expression], separator: str, bracket: bool = False) -> str:
+    shown = list(map(_operand if bracket else show, operands[:_MOST_SHOWN]))
+    return separator.join([*shown, "…"] if len(operands) > _MOST_SHOWN else shown)

@@ -1,0 +1,103 @@
+"""What is known of the values of data properties, from their ranges.
+
+Rules cannot test a value's datatype. So ``∃age.xsd:integer ⊑ A`` can be used only where the ranges
+of ``age`` make the test needless.
+"""
+
+from collections import defaultdict
+from itertools import pairwise
+
+from ndlgen.logic.literals import XSD
+from ndlgen.read import iris
+from ndlgen.read.owl.axioms import TOP, Compound, Expression
+from ndlgen.read.owl.signature import LITERAL, Signature
+
+_CHAINS = (
+    "byte short int long integer decimal owl:rational owl:real",
+    "unsignedByte unsignedShort unsignedInt unsignedLong nonNegativeInteger integer",
+    "positiveInteger nonNegativeInteger",
+    "negativeInteger nonPositiveInteger integer",
+    "NCName Name NMTOKEN token normalizedString string rdf:PlainLiteral",
+    "language NCName",
+    "dateTimeStamp dateTime",
+)
+
+
+def _iri(name: str) -> str:
+    prefix, _, local = name.rpartition(":")
+    return iris.STANDARD_PREFIXES.get(prefix, XSD) + local
+
+
+_WIDER = {
+    _iri(narrow): _iri(wide)
+    for chain in map(str.split, _CHAINS)
+    for narrow, wide in pairwise(chain)
+}
+
+
+def is_definition(axiom: Compound, signature: Signature) -> bool:
+    """Whether an axiom defines a datatype. RDF writes that as it writes equivalent classes."""
+    if axiom[0] == "EquivalentClasses":
+        return len(axiom) == 3 and all(map(signature.is_data_range, axiom[1:]))
+    return bool(axiom[0] == "DatatypeDefinition")
+
+
+class Datatypes:
+    def __init__(self, axioms: list[Compound], signature: Signature) -> None:
+        self._definitions: dict[Expression, Expression] = {}
+        self._ranges: defaultdict[Expression, list[Expression]] = defaultdict(list)
+        self._above: defaultdict[Expression, list[Expression]] = defaultdict(list)
+        for axiom in axioms:
+            if axiom[0] == "Range":
+                self._ranges[axiom[1]].append(axiom[2])
+            elif axiom[0] == "SubPropertyOf":
+                self._above[axiom[1]].append(axiom[2])
+            elif axiom[0] == "EquivalentProperties":
+                for role, following in zip(axiom[1:], (*axiom[2:], axiom[1]), strict=True):
+                    self._above[role].append(following)
+            elif is_definition(axiom, signature):
+                name, meaning = sorted(axiom[1:], key=_is_standard)
+                self._definitions[name] = meaning
+
+    def parts(self, data_range: Expression) -> set[Expression]:
+        """Ranges whose intersection is this one, with defined names replaced by their meanings."""
+        found: set[Expression] = set()
+        pending, seen = [data_range], {TOP, LITERAL}
+        while pending:
+            part = pending.pop()
+            if isinstance(part, tuple) and part[0] == "IntersectionOf":
+                pending += part[1:]
+            elif part in self._definitions and isinstance(part, str):
+                pending += [self._definitions[part]] * (part not in seen)
+                seen.add(part)
+            elif part not in seen:
+                found.add(part)
+        return found
+
+    def bounds(self, data_range: Expression) -> set[str]:
+        """Named datatypes that hold every value of a range."""
+        parts = self.parts(data_range)
+        restricted = (p[1] for p in parts if isinstance(p, tuple) and p[0] == "DatatypeRestriction")
+        return {part for part in (*parts, *restricted) if isinstance(part, str)}
+
+    def covers(self, role: Expression, data_range: Expression) -> bool:
+        """Whether every value of a property is sure to be in a range."""
+        known: set[Expression] = set()
+        roles, seen = [role], {role}
+        for current in roles:
+            for declared in self._ranges.get(current, ()):
+                for datatype in self.bounds(declared):
+                    known.add(datatype)
+                    while datatype := _WIDER.get(datatype, ""):
+                        known.add(datatype)
+            roles += set(self._above.get(current, ())) - seen
+            seen.update(self._above.get(current, ()))
+        return self.parts(data_range) <= known
+
+
+def _is_standard(data_range: Expression) -> bool:
+    return (
+        not isinstance(data_range, str)
+        or data_range.startswith(XSD)
+        or iris.is_reserved(data_range)
+    )

@@ -1,0 +1,314 @@
+"""OWL's Manchester syntax: a frame for each name, with sections that each hold a list."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from ndlgen.logic import Constant
+from ndlgen.logic.literals import XSD, literal
+from ndlgen.read import iris, scanner
+from ndlgen.read.owl import structure
+from ndlgen.read.owl.axioms import TOP, Compound, Document, Expression, compound, inverse
+from ndlgen.read.owl.functional import QUOTED, unquoted
+from ndlgen.read.scanner import Scanner
+
+T = TypeVar("T")
+
+_TOKENS = scanner.token_pattern(
+    "#",
+    blank=r"_:[\w.-]+",
+    prefixed=r'(?:[^\W\d][\w.-]*)?:[^\s()\[\]{}<>",^#]*',
+    word=r"[^\W\d][\w.-]*",
+    iri=r"<(?![\s=])[^<>\n]*>",
+    number=rf"{scanner.NUMBER}[fF]?",
+    string=QUOTED,
+    at=scanner.AT_WORD,
+    pair=r"\^\^|[<>]=",
+)
+_FRAMES = {
+    **{f"{kind}:": kind for kind in structure.ENTITIES - {"NamedIndividual"}},
+    "Individual:": "NamedIndividual",
+}
+_CLASS_SECTIONS = {
+    "SubClassOf:": "SubClassOf",
+    "EquivalentTo:": "EquivalentClasses",
+    "DisjointWith:": "DisjointClasses",
+}
+_ROLE_SECTIONS = {
+    "SubPropertyOf:": "SubPropertyOf",
+    "EquivalentTo:": "EquivalentProperties",
+    "DisjointWith:": "DisjointProperties",
+    "InverseOf:": "InverseProperties",
+}
+_INDIVIDUAL_SECTIONS = {"SameAs:": "SameIndividual", "DifferentFrom:": "DifferentIndividuals"}
+_LISTS = (
+    *("EquivalentClasses:", "DisjointClasses:", "EquivalentProperties:", "DisjointProperties:"),
+    *("SameIndividual:", "DifferentIndividuals:"),
+)
+_KEYWORDS = frozenset(
+    [
+        *(*_FRAMES, *_CLASS_SECTIONS, *_ROLE_SECTIONS, *_INDIVIDUAL_SECTIONS, *_LISTS),
+        *("Prefix:", "Ontology:", "Import:", "Annotations:", "Rule:", "Types:", "Facts:"),
+        *("Domain:", "Range:", "Characteristics:", "SubPropertyChain:", "DisjointUnionOf:"),
+        *("HasKey:", "SuperClassOf:", "SuperPropertyOf:"),
+        *("and", "or", "not", "that", "inverse", "some", "only", "value", "min", "max", "exactly"),
+        "Self",
+    ]
+)
+_CHARACTERISTICS = (
+    *("Functional", "InverseFunctional", "Transitive"),
+    *("Symmetric", "Asymmetric", "Reflexive", "Irreflexive"),
+)
+_QUANTIFIERS = {"some": "SomeValuesFrom", "only": "AllValuesFrom"}
+_BOUNDS = {"min": "MinCardinality", "max": "MaxCardinality", "exactly": "ExactCardinality"}
+_BARE_DATATYPES = ("integer", "decimal", "float", "string")
+
+
+def read(text: str, document: Document) -> None:
+    _Frames(text, document).ontology()
+
+
+class _Expressions(Scanner):
+    def __init__(self, text: str, document: Document) -> None:
+        super().__init__(_TOKENS, text, document.name)
+        self.prefixes.update(iris.STANDARD_PREFIXES)
+        self.base = document.base
+
+    @property
+    def at_name(self) -> bool:
+        return self.kind in ("prefixed", "word", "iri") and self.token not in _KEYWORDS
+
+    def named(self, what: str = "a name") -> str:
+        if not self.at_name:
+            raise self.expected(what)
+        if self.kind != "word":
+            return self.take_iri()
+        return self.prefixes.get("", "") + self.take()
+
+    def individual(self) -> str:
+        return self.take() if self.kind == "blank" else self.named("an individual")
+
+    def value(self) -> str | Constant:
+        if self.kind == "string":
+            return self.decorated(unquoted(self.take()))
+        if self.kind == "number":
+            number = self.take()
+            is_float = number[-1] in "fF"
+            return (
+                literal(number[:-1], XSD + "float") if is_float else scanner.number_literal(number)
+            )
+        if self.token in ("true", "false"):
+            return literal(self.take(), XSD + "boolean")
+        return self.individual()
+
+    def role(self) -> Expression:
+        if not self.accept("inverse"):
+            return self.named("a property")
+        bracketed = self.accept("(")
+        with self.nested():
+            role = inverse(self.role())
+        if bracketed:
+            self.expect(")")
+        return role
+
+    def concept(self) -> Expression:
+        """A class expression or a data range."""
+        alternatives: list[Expression] = []
+        while not alternatives or self.accept("or"):
+            parts = [self._primary()]
+            while self.token in ("and", "that"):
+                self.take()
+                parts.append(self._primary())
+            alternatives.append(compound("IntersectionOf", *parts) if parts[1:] else parts[0])
+        return compound("UnionOf", *alternatives) if alternatives[1:] else alternatives[0]
+
+    def separated(self, item: Callable[[], T], separator: str = ",") -> list[T]:
+        items = [item()]
+        while self.accept(separator):
+            items.append(item())
+        return items
+
+    def take_iri(self, what: str = "an IRI") -> str:
+        if self.token in _BARE_DATATYPES:
+            return XSD + self.take()
+        return self.named(what) if self.kind == "word" else super().take_iri(what)
+
+    def _primary(self) -> Expression:
+        if self.token == "(":
+            self.take()
+            with self.nested():
+                inner = self.concept()
+            self.expect(")")
+            return inner
+        if self.accept("not"):
+            return ("ComplementOf", self._filler())
+        if self.accept("{"):
+            members = self.separated(self.value)
+            self.expect("}")
+            return compound("OneOf", *members)
+        written = self.token
+        head = self.role() if written == "inverse" else self.named("a class expression")
+        if restriction := self._restriction(head):
+            return restriction
+        if not isinstance(head, str):
+            raise self.expected("'some', 'only', 'value', 'min', 'max', 'exactly' or 'Self'")
+        name = XSD + written if written in _BARE_DATATYPES else head
+        if not self.accept("["):
+            return name
+        self.separated(self._facet)
+        self.expect("]")
+        return ("DatatypeRestriction", name)
+
+    def _restriction(self, role: Expression) -> Compound | None:
+        if self.token in _QUANTIFIERS:
+            keyword = _QUANTIFIERS[self.take()]
+            if keyword == "SomeValuesFrom" and self.accept("Self"):
+                return ("HasSelf", role)
+            return (keyword, role, self._filler())
+        if self.token in _BOUNDS:
+            keyword = _BOUNDS[self.take()]
+            if not (self.token.isascii() and self.token.isdigit()):
+                raise self.expected("a whole number")
+            number = self.take().lstrip("0") or "0"
+            has_filler = self.at_name or self.token in ("(", "{", "not", "inverse")
+            return (keyword, number, role, self._filler() if has_filler else TOP)
+        if self.accept("value"):
+            return ("HasValue", role, self.value())
+        return ("HasSelf", role) if self.accept("Self") else None
+
+    def _filler(self) -> Expression:
+        if self.token == "(":
+            return self._primary()
+        with self.nested():
+            return self._primary()
+
+    def _facet(self) -> None:
+        if self.token not in ("<", "<=", ">", ">=") and not self.at_name:
+            raise self.expected("a facet")
+        self.take()
+        self.value()
+
+
+class _Frames(_Expressions):
+    def __init__(self, text: str, document: Document) -> None:
+        super().__init__(text, document)
+        self._document = document
+
+    def ontology(self) -> None:
+        while self.kind != "end":
+            line = self.line
+            if self.token in _FRAMES:
+                self._frame(_FRAMES[self.take()], line)
+            elif self.token in _LISTS:
+                self._list_axiom(self.take()[:-1], line)
+            elif self.accept("Prefix:"):
+                self.declare_prefix(self.take_prefix_name())
+            elif self.accept("Ontology:"):
+                while self.kind == "iri":
+                    self._document.iris.append(self.take_iri())
+            elif self.accept("Import:"):
+                self._document.imports.append((self.named("an IRI"), line))
+            elif self.accept("Rule:"):
+                self._state(structure.RULE, line)
+                while self.kind != "end" and self.token not in (
+                    *_FRAMES,
+                    *_LISTS,
+                    "Rule:",
+                    "Import:",
+                ):
+                    self.take()
+            elif not self._annotations():
+                raise self.expected("a frame such as 'Class:', or a section that fits this one")
+
+    def _frame(self, kind: str, line: int) -> None:
+        subject: Expression
+        if kind == "NamedIndividual":
+            subject = self.individual()
+        else:
+            subject = self.concept() if kind in ("Class", "Datatype") else self.role()
+        if isinstance(subject, str):
+            self._state(("Declaration", kind, subject), line)
+        while True:
+            if self._annotations():
+                continue
+            item = self._section(kind, subject) if self.token in _KEYWORDS else None
+            if item is None:
+                return
+            self.take()
+            while True:
+                self._annotations()
+                line = self.line
+                self._state(item(), line)
+                if not self.accept(","):
+                    break
+
+    def _section(self, kind: str, subject: Expression) -> Callable[[], Compound] | None:
+        """How to read one item of the section ahead, if this kind of frame has that section."""
+        section = self.token
+        match kind, section:
+            case "Class", _ if section in _CLASS_SECTIONS:
+                return lambda: compound(_CLASS_SECTIONS[section], subject, self.concept())
+            case "Class", "SuperClassOf:":
+                return lambda: ("SubClassOf", self.concept(), subject)
+            case "Class", "DisjointUnionOf:":
+                return lambda: ("DisjointUnion", subject, *self.separated(self.concept))
+            case "Class", "HasKey:":
+                return lambda: ("HasKey", subject, *self._key())
+            case "Datatype", "EquivalentTo:":
+                return lambda: ("DatatypeDefinition", subject, self.concept())
+            case "NamedIndividual", "Types:":
+                return lambda: ("ClassAssertion", self.concept(), subject)
+            case "NamedIndividual", "Facts:":
+                return lambda: self._fact(subject)
+            case "NamedIndividual", _ if section in _INDIVIDUAL_SECTIONS:
+                return lambda: compound(_INDIVIDUAL_SECTIONS[section], subject, self.individual())
+        return self._role_section(subject) if kind.endswith("Property") else None
+
+    def _role_section(self, role: Expression) -> Callable[[], Compound] | None:
+        match section := self.token:
+            case _ if section in _ROLE_SECTIONS:
+                return lambda: compound(_ROLE_SECTIONS[section], role, self.role())
+            case "SuperPropertyOf:":
+                return lambda: ("SubPropertyOf", self.role(), role)
+            case "Domain:" | "Range:":
+                return lambda: (section[:-1], role, self.concept())
+            case "Characteristics:":
+                return lambda: (self._characteristic(), role)
+            case "SubPropertyChain:":
+                return lambda: ("SubPropertyOf", self._chain(), role)
+        return None
+
+    def _list_axiom(self, keyword: str, line: int) -> None:
+        self._annotations()
+        item: Callable[[], Expression] = self.individual
+        if keyword.endswith(("Classes", "Properties")):
+            item = self.concept if keyword.endswith("Classes") else self.role
+        self._state(compound(keyword, *self.separated(item)), line)
+
+    def _fact(self, subject: Expression) -> Compound:
+        keyword = "NegativePropertyAssertion" if self.accept("not") else "PropertyAssertion"
+        return (keyword, self.role(), subject, self.value())
+
+    def _characteristic(self) -> str:
+        if self.token not in _CHARACTERISTICS:
+            raise self.expected(f"one of {', '.join(_CHARACTERISTICS)}")
+        return self.take() + "Property"
+
+    def _chain(self) -> Compound:
+        return ("PropertyChain", *self.separated(self.role, "o"))
+
+    def _key(self) -> list[Expression]:
+        roles = [self.role()]
+        while self.accept(",") or self.at_name or self.token == "inverse":
+            roles.append(self.role())
+        return roles
+
+    def _annotations(self) -> bool:
+        """Pass over a list of annotations, if one is ahead."""
+        if not self.accept("Annotations:"):
+            return False
+        with self.nested():
+            self.separated(lambda: (self._annotations(), self.named("a property"), self.value()))
+        return True
+
+    def _state(self, axiom: Compound, line: int) -> None:
+        self._document.axioms.append((axiom, line))

@@ -1,0 +1,239 @@
+"""From RDF triples to axioms. Every triple is used, is an annotation, or is reported as unread.
+
+This follows the W3C's mapping, but asks for no declarations, so plain RDFS is read as well.
+"""
+
+from contextlib import suppress
+
+from ndlgen.logic import Constant
+from ndlgen.read import iris
+from ndlgen.read.iris import OWL, RDF, RDFS, TYPE, short
+from ndlgen.read.owl.axioms import TOP, Compound, Document, compound
+from ndlgen.read.owl.graph import (
+    CONSTRUCTORS,
+    INVERSE_OF,
+    STRUCTURAL,
+    Graph,
+    Malformed,
+    Node,
+    Triple,
+)
+
+_SWRL = "http://www.w3.org/2003/11/swrl#"
+_DECLARATIONS = {
+    OWL + "Class": "Class",
+    RDFS + "Class": "Class",
+    OWL + "DeprecatedClass": "Class",
+    RDFS + "Datatype": "Datatype",
+    OWL + "DataRange": "Datatype",
+    OWL + "ObjectProperty": "ObjectProperty",
+    OWL + "DatatypeProperty": "DataProperty",
+    RDF + "Property": "Property",
+    OWL + "DeprecatedProperty": "Property",
+    OWL + "AnnotationProperty": "AnnotationProperty",
+    OWL + "OntologyProperty": "AnnotationProperty",
+    OWL + "NamedIndividual": "NamedIndividual",
+}
+_CHARACTERISTICS = {
+    f"{OWL}{word}Property": f"{word}Property"
+    for word in (
+        *("Functional", "InverseFunctional", "Transitive"),
+        *("Symmetric", "Asymmetric", "Reflexive", "Irreflexive"),
+    )
+}
+_SCAFFOLDING = frozenset(
+    [RDF + "List"]
+    + [OWL + name for name in ("Ontology", "Restriction", "Axiom", "Annotation", "AllDifferent")]
+    + [OWL + name for name in ("AllDisjointClasses", "AllDisjointProperties")]
+    + [OWL + "NegativePropertyAssertion"]
+)
+"""The types of nodes that are no individuals, so that whatever else is said of them annotates."""
+_BETWEEN_CONCEPTS = {
+    RDFS + "subClassOf": "SubClassOf",
+    OWL + "equivalentClass": "EquivalentClasses",
+    OWL + "disjointWith": "DisjointClasses",
+}
+_BETWEEN_ROLES = {
+    RDFS + "subPropertyOf": "SubPropertyOf",
+    OWL + "equivalentProperty": "EquivalentProperties",
+    OWL + "propertyDisjointWith": "DisjointProperties",
+    INVERSE_OF: "InverseProperties",
+}
+_ROLE_TO_CONCEPT = {RDFS + "domain": "Domain", RDFS + "range": "Range"}
+_BETWEEN_INDIVIDUALS = {
+    OWL + "sameAs": "SameIndividual",
+    OWL + "differentFrom": "DifferentIndividuals",
+}
+
+
+def read(triples: list[Triple], document: Document) -> None:
+    _Mapping(document, len(triples)).read(triples)
+
+
+class _Mapping:
+    def __init__(self, document: Document, size: int) -> None:
+        self._document = document
+        self._graph = Graph(document.name, size)
+        self._scaffolding: set[Node] = set()
+        self._definitions: dict[str, int] = {}
+        self._is_reserved: dict[Node, bool] = {}
+
+    def read(self, triples: list[Triple]) -> None:
+        statements, plain = self._sorted(triples)
+        for triple in statements:
+            self._state(triple)
+        self._define()
+        add = self._document.axioms.append
+        skipped = self._scaffolding | self._graph.facets
+        for subject, predicate, value, line in plain:
+            if subject not in skipped:
+                add((("Triple", predicate, subject, value), line))
+        reported: set[str] = set()
+        for subject, predicate, value, line in self._graph.unused():
+            if predicate != INVERSE_OF and subject not in reported:
+                add((_unread(subject, predicate, value), line))
+                reported.update([subject] * subject.startswith("_:"))
+
+    def _sorted(self, triples: list[Triple]) -> tuple[list[Triple], list[Triple]]:
+        """The triples that state axioms, and those in users' own properties.
+
+        The parts of expressions go into the graph, and standard annotations nowhere.
+        """
+        statements, plain = [], []
+        for triple in triples:
+            subject, predicate, value, line = triple
+            if predicate == TYPE:
+                if value in _DECLARATIONS and not subject.startswith("_:"):
+                    declaration = ("Declaration", _DECLARATIONS[str(value)], subject)
+                    self._document.axioms.append((declaration, line))
+                else:
+                    statements.append(triple)
+            elif predicate in STRUCTURAL or (predicate == INVERSE_OF and subject.startswith("_:")):
+                self._graph.add(triple)
+                if predicate in CONSTRUCTORS:
+                    self._definitions.setdefault(subject, line)
+            elif not self._reserved(predicate):
+                plain.append(triple)
+            elif predicate not in iris.ANNOTATION_PROPERTIES:
+                statements.append(triple)
+        return statements, plain
+
+    def _reserved(self, iri: str) -> bool:
+        if iri not in self._is_reserved:
+            self._is_reserved[iri] = iris.is_reserved(iri) or iri.startswith(_SWRL)
+        return self._is_reserved[iri]
+
+    def _state(self, triple: Triple) -> None:
+        subject, predicate, value, self._graph.line = triple
+        try:
+            axiom = self._axiom(subject, predicate, value)
+        except Malformed as fault:
+            axiom = ("Unread", f"{_unread(subject, predicate, value)[1]}, with {fault}")
+        if axiom:
+            self._document.axioms.append((axiom, triple[3]))
+
+    def _define(self) -> None:
+        """Read OWL 1's ``A owl:unionOf (B C)``, and check the expressions that no axiom uses."""
+        unused = {subject for subject, *_ in self._graph.unused()}
+        for node, line in self._definitions.items():
+            self._graph.line = line
+            axiom: Compound | None = None
+            if not node.startswith("_:"):
+                axiom = compound("EquivalentClasses", node, self._graph.definition(node))
+            else:
+                self._scaffolding.add(node)
+                stray = self._graph.definition(node) if node in unused else None
+                axiom = stray if isinstance(stray, tuple) and stray[0] == "Unread" else None
+            if axiom:
+                self._document.axioms.append((axiom, line))
+
+    def _axiom(self, subject: str, predicate: str, value: Node) -> Compound | None:
+        graph = self._graph
+        concept, role = graph.concept, graph.role
+        if keyword := _BETWEEN_CONCEPTS.get(predicate):
+            return compound(keyword, concept(subject), concept(value))
+        if predicate == TYPE:
+            return self._typed(subject, graph.name(value))
+        if keyword := _ROLE_TO_CONCEPT.get(predicate):
+            return (keyword, role(subject), concept(value))
+        if keyword := _BETWEEN_ROLES.get(predicate):
+            return compound(keyword, role(subject), role(value))
+        if keyword := _BETWEEN_INDIVIDUALS.get(predicate):
+            return compound(keyword, subject, graph.name(value))
+        if predicate in iris.TOP_PROPERTIES or predicate in iris.BOTTOM_PROPERTIES:
+            return ("PropertyAssertion", predicate, subject, value)
+        match predicate.removeprefix(OWL):
+            case "imports":
+                iri = value.text if isinstance(value, Constant) else value
+                self._document.imports.append((iri, graph.line))
+                return None
+            case "versionIRI":
+                self._document.iris.append(graph.name(value))
+                return None
+            case "propertyChainAxiom":
+                chain = ("PropertyChain", *map(role, graph.members(value)))
+                return ("SubPropertyOf", chain, role(subject))
+            case "disjointUnionOf":
+                return ("DisjointUnion", concept(subject), *map(concept, graph.members(value)))
+            case "hasKey":
+                return ("HasKey", concept(subject), *map(role, graph.members(value)))
+        if predicate.startswith(_SWRL):
+            # The rule is reported once, by its type.
+            with suppress(Malformed):
+                graph.members(value)
+            return None
+        return _unread(subject, predicate, value)
+
+    def _typed(self, subject: str, kind: str) -> Compound | None:
+        if kind.startswith("_:") or kind in (TOP, iris.NOTHING, RDFS + "Resource"):
+            return ("ClassAssertion", self._graph.concept(kind), subject)
+        if not self._reserved(kind):
+            return ("ClassAssertion", kind, subject)
+        if kind in _CHARACTERISTICS:
+            return (_CHARACTERISTICS[kind], self._graph.role(subject))
+        if kind == OWL + "NamedIndividual":
+            return ("ClassAssertion", TOP, subject)
+        if kind not in _SCAFFOLDING and kind not in _DECLARATIONS and not kind.startswith(_SWRL):
+            return _unread(subject, TYPE, kind)
+        self._scaffolding.add(subject)
+        if kind == _SWRL + "Imp":
+            return ("Unread", "a SWRL rule")
+        return self._built_on(subject, kind.removeprefix(OWL))
+
+    def _built_on(self, node: str, kind: str) -> Compound | None:
+        """The axiom that a node of its own holds together, if it is of such a kind."""
+        graph = self._graph
+        match kind:
+            case "Ontology" if not node.startswith("_:"):
+                self._document.iris.append(node)
+            case "AllDisjointClasses":
+                return compound("DisjointClasses", *map(graph.concept, self._members(node)))
+            case "AllDisjointProperties":
+                return compound("DisjointProperties", *map(graph.role, self._members(node)))
+            case "AllDifferent":
+                return compound("DifferentIndividuals", *map(graph.name, self._members(node)))
+            case "NegativePropertyAssertion":
+                return (
+                    kind,
+                    graph.role(graph.one(node, OWL + "assertionProperty")),
+                    graph.name(graph.one(node, OWL + "sourceIndividual")),
+                    graph.one(node, OWL + "targetIndividual", OWL + "targetValue"),
+                )
+            case "Axiom" | "Annotation":
+                # What is annotated also stands as a triple of its own, and is read there.
+                for part in ("annotatedSource", "annotatedProperty", "annotatedTarget"):
+                    with suppress(Malformed):
+                        graph.members(graph.one(node, OWL + part))
+        return None
+
+    def _members(self, node: str) -> list[Node]:
+        return self._graph.members(self._graph.one(node, OWL + "members", OWL + "distinctMembers"))
+
+
+def _unread(subject: str, predicate: str, value: Node) -> Compound:
+    def shown(node: Node) -> str:
+        if isinstance(node, Constant):
+            return str(node)
+        return "[]" if node.startswith("_:") else short(node)
+
+    return ("Unread", f"the triple {shown(subject)} {short(predicate)} {shown(value)}")

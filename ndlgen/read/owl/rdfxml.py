@@ -1,0 +1,196 @@
+"""RDF/XML as triples that know their lines.
+
+Elements take turns: a node holds properties, and a property holds a node or text. The stack has
+a frame for each open element, which says what may come inside it.
+"""
+
+from dataclasses import dataclass
+
+from ndlgen.errors import InputError
+from ndlgen.read import iris, limits
+from ndlgen.read.iris import RDF, TYPE
+from ndlgen.read.owl.axioms import Document
+from ndlgen.read.owl.graph import Node, Triple
+from ndlgen.read.owl.xml import XML, XmlParser
+from ndlgen.read.scanner import rdf_literal
+
+_ABOUT, _ID, _NODE_ID = RDF + "about", RDF + "ID", RDF + "nodeID"
+_RESOURCE, _DATATYPE, _PARSE_TYPE = RDF + "resource", RDF + "datatype", RDF + "parseType"
+_BASE, _LANGUAGE = XML + "base", XML + "lang"
+_DESCRIPTION, _ITEM = RDF + "Description", RDF + "li"
+_SYNTAX = frozenset([_ABOUT, _ID, _NODE_ID, _RESOURCE, _DATATYPE, _PARSE_TYPE, RDF + "RDF"])
+_ONCE_UNQUALIFIED = ("about", "ID", "resource", "parseType", "type")
+
+# What an element holds. These are numbers, not an Enum, which is slow in the innermost loop.
+_NODES, _PROPERTIES, _VALUE, _NOTHING, _MEMBERS, _MARKUP = range(6)
+
+
+@dataclass(slots=True)
+class _Frame:
+    holds: int
+    base: str | None
+    language: str | None
+    subject: str = ""
+    predicate: str = ""
+    line: int = 0
+    datatype: str | None = None
+    items: int = 0
+
+
+def triples(text: str, document: Document) -> list[Triple]:
+    reader = _Reader(document)
+    reader.parse(text, reader.start, reader.end, reader.pieces.append)
+    return reader.triples
+
+
+class _Reader(XmlParser):
+    def __init__(self, document: Document) -> None:
+        super().__init__(document.name)
+        self.triples: list[Triple] = []
+        self.pieces: list[str] = []
+        self._stack = [_Frame(_NODES, document.base, None)]
+        self._blanks = 0
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        stack = self._stack
+        parent = stack[-1]
+        if len(stack) > limits.MAX_XML_NESTING:
+            raise limits.too_deep(self.location, limits.MAX_XML_NESTING)
+        if parent.holds == _MARKUP:
+            stack.append(_Frame(_MARKUP, None, None))
+            return
+        if self.pieces:
+            self._require_no_text()
+        frame = _Frame(_PROPERTIES, parent.base, attributes.pop(_LANGUAGE, parent.language))
+        frame.line = self.expat.CurrentLineNumber
+        if _BASE in attributes:
+            frame.base = iris.resolve(attributes.pop(_BASE), parent.base)
+        if tag in _SYNTAX or ":" not in tag:
+            if tag != RDF + "RDF" or len(stack) > 1:
+                raise self._misplaced(tag)
+            frame.holds = _NODES
+        elif parent.holds == _PROPERTIES:
+            self._start_property(tag, attributes, frame, parent)
+        else:
+            self._start_node(tag, attributes, frame, parent)
+        stack.append(frame)
+
+    def end(self, tag: str) -> None:
+        frame = self._stack.pop()
+        value: Node
+        if frame.holds == _VALUE or (frame.holds == _MARKUP and frame.predicate):
+            value = rdf_literal("".join(self.pieces), frame.datatype, frame.language)
+            self.pieces.clear()
+            self.triples.append((frame.subject, frame.predicate, value, frame.line))
+        elif frame.holds == _MEMBERS:
+            self._require_no_text()
+            self.triples.append((frame.subject, frame.predicate, RDF + "nil", frame.line))
+        elif self.pieces and frame.holds != _MARKUP:
+            self._require_no_text()
+
+    def _start_node(
+        self, tag: str, attributes: dict[str, str], node: _Frame, parent: _Frame
+    ) -> None:
+        if _ABOUT in attributes:
+            node.subject = self._iri(attributes.pop(_ABOUT), node)
+        else:
+            _qualify(attributes)
+            if _ID in attributes:
+                attributes[_ABOUT] = "#" + attributes.pop(_ID)
+            node.subject = self._named_or_blank(attributes, _ABOUT, node)
+        if parent.holds == _VALUE:
+            parent.holds = _NOTHING
+            self.triples.append((parent.subject, parent.predicate, node.subject, parent.line))
+        elif parent.holds == _MEMBERS:
+            cell = self._blank()
+            self.triples.append((parent.subject, parent.predicate, cell, parent.line))
+            self.triples.append((cell, RDF + "first", node.subject, node.line))
+            parent.subject, parent.predicate = cell, RDF + "rest"
+        elif parent.holds == _NOTHING:
+            hint = 'a list needs rdf:parseType="Collection"'
+            raise self.error(f"{iris.short(parent.predicate)} has a value already", hint)
+        if tag != _DESCRIPTION:
+            self.triples.append((node.subject, TYPE, tag, node.line))
+        if attributes:
+            self._describe(node.subject, attributes, node)
+
+    def _start_property(
+        self, tag: str, attributes: dict[str, str], frame: _Frame, node: _Frame
+    ) -> None:
+        if tag == _ITEM:
+            node.items += 1
+            tag = f"{RDF}_{node.items}"
+        elif tag == _DESCRIPTION:
+            raise self._misplaced(tag)
+        frame.holds, frame.subject, frame.predicate = _VALUE, node.subject, tag
+        if _DATATYPE in attributes:
+            frame.datatype, frame.language = self._iri(attributes.pop(_DATATYPE), frame), None
+        if not attributes:
+            return
+        if _RESOURCE not in attributes or len(attributes) > 1:
+            _qualify(attributes)
+            # An rdf:ID here names the statement, which says nothing about individuals.
+            attributes.pop(_ID, None)
+            if _PARSE_TYPE in attributes:
+                self._start_special(attributes, frame)
+            if not attributes:
+                return
+        target = self._named_or_blank(attributes, _RESOURCE, frame)
+        frame.holds = _NOTHING
+        self.triples.append((node.subject, tag, target, frame.line))
+        if attributes:
+            self._describe(target, attributes, frame)
+
+    def _start_special(self, attributes: dict[str, str], frame: _Frame) -> None:
+        kind = attributes.pop(_PARSE_TYPE)
+        if attributes:
+            raise self._misplaced(min(attributes))
+        if kind == "Collection":
+            frame.holds = _MEMBERS
+        elif kind == "Resource":
+            node = self._blank()
+            self.triples.append((frame.subject, frame.predicate, node, frame.line))
+            frame.holds, frame.subject = _PROPERTIES, node
+        else:
+            frame.holds, frame.datatype, frame.language = _MARKUP, RDF + "XMLLiteral", None
+
+    def _named_or_blank(self, attributes: dict[str, str], key: str, frame: _Frame) -> str:
+        if key in attributes:
+            return self._iri(attributes.pop(key), frame)
+        return "_:" + attributes.pop(_NODE_ID) if _NODE_ID in attributes else self._blank()
+
+    def _describe(self, subject: str, attributes: dict[str, str], frame: _Frame) -> None:
+        for key, text in attributes.items():
+            if key in _SYNTAX or ":" not in key:
+                raise self._misplaced(key)
+            if key == TYPE:
+                self.triples.append((subject, key, self._iri(text, frame), frame.line))
+            elif not key.startswith(XML):
+                value = rdf_literal(text, None, frame.language)
+                self.triples.append((subject, key, value, frame.line))
+
+    def _iri(self, reference: str, frame: _Frame) -> str:
+        return reference if reference[:5] == "http:" else iris.resolve(reference, frame.base)
+
+    def _blank(self) -> str:
+        self._blanks += 1
+        return f"_: {self._blanks}"
+
+    def _require_no_text(self) -> None:
+        text = "".join(self.pieces).strip()
+        self.pieces.clear()
+        if text:
+            raise self.error(f"the text {text[:40]!r} stands where RDF/XML has only elements")
+
+    def _misplaced(self, name: str) -> InputError:
+        cause = "cannot stand here" if ":" in name else "has no namespace"
+        return self.error(f"malformed RDF/XML: {iris.short(name)} {cause}")
+
+
+def _qualify(attributes: dict[str, str]) -> None:
+    """Give RDF's namespace to the attributes that old files write without it."""
+    for key in list(attributes):
+        if key in _ONCE_UNQUALIFIED:
+            attributes[RDF + key] = attributes.pop(key)
+        elif key.startswith(XML):
+            del attributes[key]

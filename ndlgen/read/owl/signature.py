@@ -1,0 +1,135 @@
+"""What each name stands for, from its declarations and, where it has none, from its uses."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from ndlgen.logic import Constant
+from ndlgen.logic.literals import XSD
+from ndlgen.read import iris
+from ndlgen.read.owl.axioms import TOP, Compound, Expression
+
+LITERAL = iris.RDFS + "Literal"
+
+_DATATYPES = frozenset(
+    [LITERAL, iris.OWL + "real", iris.OWL + "rational"]
+    + [iris.RDF + name for name in ("PlainLiteral", "XMLLiteral", "langString", "HTML", "JSON")]
+)
+_LINKS = ("SubPropertyOf", "EquivalentProperties", "DisjointProperties")
+_ON_A_ROLE = ("Domain", "Range", "SomeValuesFrom", "AllValuesFrom", "HasValue", "HasSelf")
+_FLAT = ("Declaration", "Triple", "Unread")
+
+
+class Signature:
+    def __init__(self, axioms: list[Compound]) -> None:
+        self.declared: defaultdict[str, set[str]] = defaultdict(set)
+        for axiom in axioms:
+            if axiom[0] == "Declaration":
+                self.declared[axiom[1]].add(axiom[2])
+        self._datatypes = self.declared["Datatype"] | _DATATYPES
+        self._objects = set(self.declared["ObjectProperty"])
+        self.data_properties = {iris.TOP_DATA_PROPERTY, *self.declared["DataProperty"]}
+        self._properties = self._objects | self.data_properties
+        self.annotation_properties = (
+            self.declared["AnnotationProperty"] | iris.ANNOTATION_PROPERTIES
+        ) - self._properties
+        self._properties |= self.declared["Property"]
+        self._classes = self.declared["Class"] | self._datatypes
+        self._linked: defaultdict[str, list[str]] = defaultdict(list)
+        for axiom in axioms:
+            if axiom[0] not in _FLAT and not self.is_annotation(axiom):
+                self._note(axiom)
+        self._terms = self._classes | self._properties | self.annotation_properties
+        self._terms -= self.declared["NamedIndividual"]
+        self._infer_data_properties(axioms)
+
+    def is_annotation(self, axiom: Compound) -> bool:
+        """Whether an axiom only annotates, or is about an annotation property.
+
+        A triple in an unknown property annotates if its subject is a class or a property.
+        """
+        keyword = axiom[0]
+        if keyword == "Triple":
+            is_unknown = axiom[1] not in self._properties
+            return axiom[1] in self.annotation_properties or (
+                is_unknown and axiom[2] in self._terms
+            )
+        return keyword in ("Domain", "Range", "SubPropertyOf") and (
+            axiom[1] in self.annotation_properties
+        )
+
+    def is_data_range(self, expression: Expression) -> bool:
+        if isinstance(expression, str):
+            return expression.startswith(XSD) or expression in self._datatypes
+        match expression:
+            case ("IntersectionOf" | "UnionOf" | "ComplementOf" | "OneOf", first, *_):
+                return isinstance(first, Constant) or self.is_data_range(first)
+            case ("DatatypeRestriction", _):
+                return True
+        return False
+
+    def _note(self, expression: Compound) -> None:
+        """Learn from the way in which an axiom, and each expression in it, uses names."""
+        keyword, *operands = expression
+        if keyword == "SubClassOf":
+            self._classes.update(_names(operands))
+        elif keyword in _ON_A_ROLE:
+            self._note_role(keyword, *operands)
+        elif keyword in _LINKS:
+            names = _names(operands)
+            self._properties.update(names)
+            for name in names[1:]:
+                self._linked[name].append(names[0])
+                self._linked[names[0]].append(name)
+        elif keyword.endswith("Cardinality"):
+            self._note_role("SomeValuesFrom", *operands[1:])
+        elif keyword in ("InverseOf", "InverseProperties") or keyword.endswith("Property"):
+            self._properties.update(_names(operands))
+            if keyword != "FunctionalProperty":
+                self._objects.update(_names(operands))
+        elif keyword in ("EquivalentClasses", "DisjointClasses"):
+            self._classes.update(_names(operands))
+        elif keyword == "ClassAssertion":
+            self._classes.update(_names(operands[:1]))
+        for operand in operands:
+            if type(operand) is tuple:
+                self._note(operand)
+
+    def _note_role(self, keyword: str, role: Expression, target: Expression = TOP) -> None:
+        if not isinstance(role, str):
+            return
+        self._properties.add(role)
+        if keyword == "Domain" or target == TOP:
+            return
+        if isinstance(target, Constant) or self.is_data_range(target):
+            if role not in self.declared["ObjectProperty"]:
+                self.data_properties.add(role)
+        else:
+            self._objects.add(role)
+
+    def _infer_data_properties(self, axioms: list[Compound]) -> None:
+        """Add the properties that have only literal values, and those above or below one."""
+        with_literals: set[Expression] = set()
+        with_names: set[str] = set()
+        for axiom in axioms:
+            if axiom[0] in ("Triple", "PropertyAssertion") and not self.is_annotation(axiom):
+                (with_literals if isinstance(axiom[3], Constant) else with_names).add(axiom[1])
+        excluded = self._objects | with_names
+        self.data_properties.update(_names(with_literals - excluded))
+        # In RDFS, a property may well lie above both kinds.
+        self.data_properties.update(
+            set(self._reachable(self.data_properties, excluded))
+            - set(self._reachable(excluded - self.data_properties, self.data_properties))
+        )
+
+    def _reachable(self, starts: set[str], barred: set[str]) -> Iterator[str]:
+        seen, pending = starts | barred, list(starts)
+        while pending:
+            for name in self._linked.get(pending.pop(), ()):
+                if name not in seen:
+                    seen.add(name)
+                    pending.append(name)
+                    yield name
+
+
+def _names(operands: Iterable[Expression]) -> list[str]:
+    return [operand for operand in operands if type(operand) is str]

@@ -1,0 +1,168 @@
+"""From axioms to an `Ontology`, with an account of each axiom that is not in OWL 2 QL."""
+
+from collections.abc import Callable, Sequence
+from itertools import combinations
+
+from ndlgen.errors import LimitError
+from ndlgen.logic import Ontology
+from ndlgen.read import iris, limits
+from ndlgen.read.owl import profile
+from ndlgen.read.owl.axioms import TOP, Compound, Document, Expression, compound, inverse
+from ndlgen.read.owl.datatypes import Datatypes, is_definition
+from ndlgen.read.owl.inclusions import Body, Inclusions
+from ndlgen.read.owl.output import Output, X, Y
+from ndlgen.read.owl.profile import Finding, Use
+from ndlgen.read.owl.signature import Signature
+
+_ARITIES = {"Class": 1, "ObjectProperty": 2, "DataProperty": 2, "Property": 2}
+_MOST_DISJOINT_IN_PAIRS = 24
+
+
+def translate(documents: list[Document], strict: bool) -> Ontology:
+    axioms = [axiom for document in documents for axiom, _ in document.axioms]
+    signature, output = Signature(axioms), Output()
+    translator = _Translator(signature, Datatypes(axioms, signature), output)
+    findings = []
+    for document in documents:
+        for axiom, line in document.axioms:
+            if axiom[0] == "Declaration":
+                output.begin(axiom, document.name, line)
+                translator.declare(*axiom[1:])
+            elif not signature.is_annotation(axiom):
+                output.begin(axiom, document.name, line)
+                if finding := translator.account_for(axiom):
+                    findings.append(finding)
+    profile.report(findings, documents[0].name, strict)
+    return output.ontology(signature.data_properties)
+
+
+class _Translator(Inclusions):
+    def declare(self, kind: str, name: str) -> None:
+        if kind == "NamedIndividual":
+            self._output.constant(name)
+        elif kind in _ARITIES and name not in self._signature.annotation_properties:
+            self._output.predicate(name, _ARITIES[kind])
+
+    def account_for(self, axiom: Compound) -> Finding | None:
+        """Translate an axiom. The result says how much was used, if there is any doubt."""
+        output, self.lost = self._output, False
+        before = output.additions
+        self._translate(axiom)
+        inside = profile.in_profile(axiom, self._signature)
+        if inside and not self.lost:
+            return None
+        use = Use.FULL if not self.lost else Use.PART if output.additions > before else Use.NONE
+        return Finding(self.location, output.origin.axiom or "", use, inside)
+
+    def _translate(self, axiom: Compound) -> None:
+        constant = self._output.constant
+        match axiom:
+            case ("SubClassOf", sub, sup):
+                self.include(sub, sup)
+            case ("ClassAssertion", concept, individual):
+                self.require((), constant(individual), concept)
+            case ("Triple" | "PropertyAssertion", role, subject, value):
+                self.relate((), role, constant(subject), constant(value))
+            case ("NegativePropertyAssertion", role, subject, value):
+                self.forbid(self.links(role, constant(subject), constant(value)))
+            case _ if is_definition(axiom, self._signature):
+                pass
+            case ("EquivalentClasses", *members):
+                self._equate(members, self.include)
+            case ("DisjointClasses", *members):
+                self._separate_classes(members)
+            case ("DisjointUnion", whole, *parts):
+                self._equate([whole, compound("UnionOf", *parts)], self.include)
+                self._separate_classes(compound("DisjointClasses", *parts)[1:])
+            case ("DifferentIndividuals", *members):
+                individuals = list(map(constant, members))
+                if len(set(individuals)) < len(individuals):
+                    self.include(TOP, iris.NOTHING)
+            case ("SameIndividual", *members):
+                self.lost = len(set(map(constant, members))) > 1
+            case _:
+                self._translate_role_axiom(axiom)
+
+    def _translate_role_axiom(self, axiom: Compound) -> None:
+        match axiom:
+            case ("Range", role, filler) if self._is_data(role, filler):
+                self._note_datatypes(role, filler)
+            case ("Domain", role, concept):
+                self.include(("SomeValuesFrom", role, TOP), concept)
+            case ("Range", role, concept):
+                self.include(("SomeValuesFrom", inverse(role), TOP), concept)
+            case ("SubPropertyOf", sub, sup):
+                self._include_role(sub, sup)
+            case ("EquivalentProperties", *members):
+                self._equate(members, self._include_role)
+            case ("InverseProperties", first, second):
+                self._equate([first, inverse(second)], self._include_role)
+            case ("DisjointProperties", *members):
+                self._separate([self.links(role, X, Y) for role in members])
+            case ("SymmetricProperty", role):
+                self._include_role(role, inverse(role))
+            case ("AsymmetricProperty", role):
+                self._separate([self.links(role, X, Y), self.links(role, Y, X)])
+            case ("ReflexiveProperty", role):
+                self.include(TOP, ("HasSelf", role))
+            case ("IrreflexiveProperty", role):
+                self.forbid(self.links(role, X, X))
+            case _:
+                self.lost = True
+
+    def _note_datatypes(self, role: Expression, data_range: Expression) -> None:
+        is_range = data_range == TOP or (isinstance(data_range, str) and data_range != iris.NOTHING)
+        if not isinstance(role, str) or not (is_range or self._signature.is_data_range(data_range)):
+            self.lost = True
+            return
+        predicate = self._output.predicate(role, 2)
+        self._output.datatypes.update((predicate, d) for d in self._datatypes.bounds(data_range))
+
+    def _include_role(self, sub: Expression, sup: Expression) -> None:
+        if sup not in iris.TOP_PROPERTIES:
+            for body in self.links(sub, X, Y):
+                self.relate(body, sup, X, Y)
+
+    def _equate(
+        self, members: Sequence[Expression], include: Callable[[Expression, Expression], None]
+    ) -> None:
+        """Equate each member with the first, if that is a name and so can stand on either side."""
+        hub = next((member for member in members if isinstance(member, str)), None)
+        if hub is None:
+            self._require_few(members)
+        pairs = [(hub, member) for member in members] if hub else combinations(members, 2)
+        for first, second in pairs:
+            if first != second:
+                include(first, second)
+                include(second, first)
+
+    def _separate(self, members: Sequence[list[Body]]) -> None:
+        self._require_few(members)
+        for first, second in combinations(members, 2):
+            self.forbid(self.both(first, second))
+
+    def _separate_classes(self, members: Sequence[Expression]) -> None:
+        if len(members) > _MOST_DISJOINT_IN_PAIRS and all(isinstance(m, str) for m in members):
+            self._separate_halves(members)
+        else:
+            self._separate([self.bodies(member, X) for member in members])
+
+    def _separate_halves(self, members: Sequence[Expression]) -> list[Body]:
+        """Make classes disjoint at linear cost, and return a body that each of them implies.
+
+        Each half lies below a helper class, and the two helpers are disjoint.
+        """
+        if len(members) == 1:
+            return self.bodies(members[0], X)
+        middle = len(members) // 2
+        halves = [self._separate_halves(half) for half in (members[:middle], members[middle:])]
+        self._separate(halves)
+        union = self._output.helper(("UnionOf", *map(str, halves)))(X)
+        for body in halves[0] + halves[1]:
+            self.imply(body, [union])
+        return [(union,)]
+
+    def _require_few(self, members: Sequence[object]) -> None:
+        if len(members) > limits.MAX_PAIRWISE:
+            message = f"an axiom on each pair of more than {limits.MAX_PAIRWISE} operands"
+            raise LimitError(message, self.location)

@@ -1,0 +1,70 @@
+"""Turtle and N-Triples, by Oxigraph's parser."""
+
+import re
+from io import BytesIO
+from typing import IO, Any, cast
+
+from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, parse
+
+from ndlgen.errors import InputError, LimitError, Location
+from ndlgen.read.owl.axioms import Document
+from ndlgen.read.owl.graph import Node, Triple
+from ndlgen.read.scanner import rdf_literal
+
+_POSITION = re.compile(r"\AParser error (?:at|between) line [^:]*: ")
+_NO_BASE = "urn:ndlgen:text"
+_MOST_LINES_AHEAD = 1_000
+
+
+class _LineByLine:
+    """A stream that gives the parser one line at a time, so that a triple's line is known."""
+
+    def __init__(self, text: str) -> None:
+        self._stream = BytesIO(text.encode())
+        self.line = 0
+        self.last_triple = 0
+        self._ended = True
+
+    def read(self, size: int) -> bytes:
+        # The parser scans an open literal anew at each read, so a long one gets larger pieces.
+        is_long = self.line - self.last_triple > _MOST_LINES_AHEAD
+        piece = self._stream.read(size) if is_long else self._stream.readline(size)
+        if piece:
+            self.line += self._ended + piece.count(b"\n", 0, -1)
+            self._ended = piece[-1] == 10
+        return piece
+
+
+def triples(text: str, document: Document) -> list[Triple]:
+    stream = _LineByLine(text)
+    found: list[Triple] = []
+    blanks: dict[str, str] = {}
+
+    def node(term: Any) -> Node:
+        if type(term) is BlankNode:
+            # The parser draws labels at random, so they are replaced by numbers.
+            return blanks.setdefault(term.value, f"_: {len(blanks)}")
+        if type(term) is Literal:
+            return rdf_literal(term.value, term.datatype.value, term.language)
+        raise InputError("quoted triples are not supported", Location(document.name, stream.line))
+
+    base = document.base or _NO_BASE
+    try:
+        for quad in parse(cast(IO[bytes], stream), RdfFormat.TURTLE, base_iri=base, lenient=True):
+            subject, target = quad.subject, quad.object
+            stream.last_triple = stream.line
+            found.append(
+                (
+                    subject.value if type(subject) is NamedNode else cast(str, node(subject)),
+                    quad.predicate.value,
+                    target.value if type(target) is NamedNode else node(target),
+                    stream.line,
+                )
+            )
+    except SyntaxError as error:
+        message = f"malformed Turtle: {_POSITION.sub('', error.msg)}"
+        raise InputError(message, Location(document.name, error.lineno or stream.line)) from None
+    except MemoryError:
+        location = Location(document.name, stream.last_triple + 1)
+        raise LimitError("a literal or an IRI is longer than 16 MB", location) from None
+    return found
