@@ -1,6 +1,10 @@
-"""Settings that every test shares."""
+"""Settings and fixtures that every test shares."""
 
 from hypothesis import HealthCheck, settings
+
+from tests.engines.fixtures import postgres_url, runner
+
+__all__ = ["postgres_url", "runner"]
 
 settings.register_profile(
     "ndlgen",

@@ -19,6 +19,7 @@ class QueryGraph:
         """The unary atoms and loops on each existential variable."""
         self.edges: dict[Term, dict[Term, list[Atom]]] = {v: {} for v in self.existential}
         """For each existential variable, the atoms that it shares with each of its neighbours."""
+        self._remainders: dict[tuple[Part, Variable], list[Part]] = {}
         for atom in cq.atoms:
             first, last = atom.args[0], atom.args[-1]
             if first == last:
@@ -57,10 +58,12 @@ class QueryGraph:
 
     def without(self, part: Part, variable: Variable) -> list[Part]:
         """The parts that remain when one variable leaves a part."""
-        rest = part - {variable}
-        if sum(neighbour in rest for neighbour in self.edges[variable]) == 1:
-            return [rest]
-        return self.parts(rest)
+        key = part, variable
+        if key not in self._remainders:
+            rest = part - {variable}
+            is_leaf = sum(neighbour in rest for neighbour in self.edges[variable]) == 1
+            self._remainders[key] = [rest] if is_leaf else self.parts(rest)
+        return self._remainders[key]
 
     def detached(self) -> list[Part]:
         """The parts that touch no answer variable and no constant."""

@@ -1,0 +1,57 @@
+"""The Python API, and the examples in its manual."""
+
+import doctest
+
+import pytest
+
+import ndlgen
+from tests.support import FIXTURES, ROOT
+
+PLANT = FIXTURES / "plant"
+
+
+def test_the_manual(monkeypatch):
+    pytest.importorskip("pandas")
+    monkeypatch.chdir(ROOT)
+    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    result = doctest.testfile("docs/api.md", module_relative=False, optionflags=flags)
+    assert result.attempted > 10
+    assert result.failed == 0
+
+
+def test_every_public_name_exists():
+    assert all(getattr(ndlgen, name) for name in ndlgen.__all__)
+    assert not hasattr(ndlgen, "Taxonomy")
+
+
+def test_files_folders_and_tuples_mix():
+    reasoner = ndlgen.load(PLANT / "ontology.ttl")
+    data = [PLANT / "data", {"Turbine": [("turbine2",)]}]
+    assert ("turbine2",) in reasoner.run(str(PLANT / "queries/monitored.rq"), data)
+
+
+def test_several_queries_share_the_hierarchy():
+    reasoner = ndlgen.load(PLANT / "ontology.ttl")
+    queries = {path.stem: path for path in sorted((PLANT / "queries").iterdir())}
+    apart = sum(reasoner.rewrite(query).program.body_atoms for query in queries.values())
+    assert reasoner.rewrite(queries).program.body_atoms < apart
+
+
+def test_the_circuit_strategy_refuses_a_large_domain_at_once():
+    reasoner = ndlgen.loads("r(X, Y) :- a(X).")
+    data = {"r": [(f"x{i}", f"x{i + 1}") for i in range(500)]}
+    with pytest.raises(ndlgen.LimitError, match="auto"):
+        reasoner.run("?(X) :- r(X, Y), r(Y, Z), r(Z, W).", data, strategy="circuit")
+
+
+def test_a_clash_in_a_servers_own_tables_is_explained(postgres_url):
+    psycopg = pytest.importorskip("psycopg")
+    with psycopg.connect(postgres_url, autocommit=True) as connection:
+        connection.execute("CREATE TABLE hot AS SELECT 'tea' c0")
+        connection.execute("CREATE TABLE cold AS SELECT unnest(ARRAY['ice', 'tea']) c0")
+        options = ndlgen.RunOptions(connect=postgres_url, in_place=True)
+        violation = ndlgen.loads("! :- hot(X), cold(X).").violation(
+            engine="postgres", options=options
+        )
+        connection.execute("DROP TABLE hot, cold")
+    assert sorted(map(str, violation.facts)) == ["cold(tea)", "hot(tea)"]

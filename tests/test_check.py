@@ -1,0 +1,136 @@
+"""``ndlgen check`` finds what is wrong, shrinks it, and says so in every form."""
+
+import json
+import shlex
+from itertools import islice
+from xml.etree import ElementTree
+
+import pytest
+
+import ndlgen
+from ndlgen.check.campaign import Campaign
+from ndlgen.check.generate import aimed_cases, random_cases
+from ndlgen.check.shrink import shrink
+from ndlgen.check.subjects import Foreign, Rewriter
+from ndlgen.engines import get_engine, load_foreign
+from ndlgen.rewrite import Taxonomy
+from tests.engines.fixtures import LOCAL, needs, on
+from tests.support import FIXTURES, cli
+
+PLANT = FIXTURES / "plant"
+ONTOLOGY, QUERY, DATA = PLANT / "ontology.ttl", PLANT / "queries/monitored.rq", PLANT / "data"
+
+
+def without_line(text, part):
+    lines = text.splitlines()
+    lines.remove(next(line for line in lines if ":-" in line and part in line))
+    return "\n".join(lines)
+
+
+@on(*LOCAL)
+def test_a_short_seeded_campaign(runner, tmp_path):
+    result = cli("check", "--engine", runner.name, "--cases", 40, "--json", cwd=tmp_path)
+    report = json.loads(result.stdout)
+    assert (result.returncode, report["ok"], report["cases"]) == (0, True, 40)
+    assert report["needed_witness"] > 5
+    assert all(subject["compared"] > 20 for subject in report["subjects"])
+
+
+@pytest.mark.parametrize("given", [[ONTOLOGY], [ONTOLOGY, QUERY], [ONTOLOGY, QUERY, DATA]], ids=len)
+def test_whatever_is_not_given_is_generated(given, tmp_path):
+    result = cli("check", *given, "--engine", "clingo", "--seconds", 0.5, cwd=tmp_path)
+    assert result.returncode == 0, result.stdout + result.stderr
+    assert "no difference from the chase" in result.stdout
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_run_that_compared_nothing_fails():
+    result = cli("check", "--engine", "clingo", "--cases", 0)
+    assert (result.returncode, result.stderr) == (4, "error: nothing was compared\n")
+
+
+@pytest.mark.parametrize(
+    ("language", "suffix"),
+    [("clingo", "lp"), pytest.param("souffle", "dl", marks=needs("souffle"))],
+)
+def test_a_missing_clause_is_found_saved_and_replayed(language, suffix, tmp_path):
+    text = ndlgen.load(ONTOLOGY).rewrite(QUERY).emit(language)
+    (tmp_path / f"p.{suffix}").write_text(without_line(text, "asTurbine("))
+    result = cli(
+        "check", ONTOLOGY, QUERY, "--program", f"p.{suffix}", "--report", "r.xml", cwd=tmp_path
+    )
+    assert result.returncode == 1
+    saved = tmp_path / "ndlgen-findings/finding-1"
+    (fact,) = (saved / "data.dlgp").read_text().splitlines()
+    assert "GasTurbine" in fact
+    assert "missing" in ElementTree.parse(tmp_path / "r.xml").find("testcase/failure").text
+    replay = shlex.split((saved / "replay.sh").read_text())[1:]
+    assert cli(*replay, cwd=tmp_path).returncode == 1
+    (tmp_path / f"p.{suffix}").write_text(text)
+    assert cli(*replay, cwd=tmp_path).returncode == 0
+
+
+@pytest.mark.parametrize("folder", ["plant", "conflicting-witnesses", "infinite-chase"])
+def test_deleting_any_clause_of_our_program_is_caught_without_data(folder, tmp_path):
+    reasoner = ndlgen.load(next((FIXTURES / folder).glob("ontology.*")))
+    query = reasoner.query(min((FIXTURES / folder / "queries").iterdir()))
+    rewriting = reasoner.rewrite(query)
+    lines = rewriting.emit("clingo").splitlines()
+    starts = [i for i, line in enumerate(lines) if ":-" in line and not line.startswith("%")]
+    assert len(starts) == len(rewriting.program.clauses)
+    for start in starts:
+        end = next(i for i in range(start, len(lines)) if lines[i].endswith("."))
+        path = tmp_path / f"without-{start}.lp"
+        path.write_text("\n".join(lines[:start] + lines[end + 1 :]))
+        program = load_foreign(path, rewriting.program.vocabulary, "answer", len(query.columns))
+        campaign = Campaign.of([Foreign(program, path, "answer", ndlgen.RunOptions())])
+        first, more = aimed_cases(0, Taxonomy(reasoner.ontology), query, plain=True)
+        campaign.run_all([*first, *islice(more, 300)])
+        assert campaign.findings, lines[start]
+
+
+def test_a_clause_too_many_is_caught_without_data(tmp_path):
+    text = ndlgen.load(ONTOLOGY).rewrite(QUERY).emit("clingo")
+    (tmp_path / "p.lp").write_text(f"{text}\nanswer(X) :- hasSensor(X, _).")
+    result = cli("check", ONTOLOGY, QUERY, "--program", "p.lp", cwd=tmp_path)
+    assert (result.returncode, "extra: " in result.stdout) == (1, True)
+
+
+class Faulty:
+    """clingo, with its answers or its failures under the test's control."""
+
+    name = "faulty"
+
+    def __init__(self, spoil):
+        self.spoil = spoil
+
+    def run(self, program, data, options):
+        return self.spoil(get_engine("clingo").run(program, data, options))
+
+
+def first_finding(spoil):
+    subject = Rewriter(Faulty(spoil), "auto", ndlgen.RunOptions())
+    campaign = Campaign.of([subject])
+    campaign.run_all(islice(random_cases(0), 200))
+    return subject, *campaign.findings[0].finding
+
+
+def test_a_difference_is_shrunk_until_every_part_is_needed():
+    def lose_an_answer(answers):
+        return list(answers)[:1]
+
+    case, verdict = shrink(*first_finding(lose_an_answer), data_only=False)
+    assert len(verdict.missing) == 1
+    assert len(case.facts) + len(case.ontology.facts) <= 2
+    assert len(list(case.query.atoms())) <= 2
+
+
+@pytest.mark.parametrize(
+    "error", [ndlgen.EngineError("died"), ndlgen.LimitError("slow"), KeyError(1)]
+)
+def test_a_crash_or_a_time_out_is_a_finding(error):
+    def fail(answers):
+        raise error
+
+    *_, verdict = first_finding(fail)
+    assert str(error) in verdict.failure
