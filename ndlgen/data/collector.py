@@ -7,9 +7,9 @@ from ndlgen.data.options import DataOptions
 from ndlgen.data.parts import ROWS_A_SPILL, Part, Rows, Scratch
 from ndlgen.errors import InconsistentError, Location
 from ndlgen.logic import Predicate, Row
+from ndlgen.read.iris import OWL
 
-_OWL = "http://www.w3.org/2002/07/owl#"
-_ALWAYS_EMPTY = {_OWL + "Nothing", _OWL + "bottomObjectProperty", _OWL + "bottomDataProperty"}
+ALWAYS_EMPTY = {OWL + "Nothing", OWL + "bottomObjectProperty", OWL + "bottomDataProperty"}
 
 
 class Collector:
@@ -33,7 +33,7 @@ class Collector:
         style: str = "",
     ) -> list[Row]:
         """The list to which facts with this name, and literals in these places, are appended."""
-        if written.name in _ALWAYS_EMPTY:
+        if written.name in ALWAYS_EMPTY:
             raise InconsistentError(
                 f"the data is inconsistent: it has a fact of owl:{written}, which is always empty",
                 location,

@@ -16,11 +16,10 @@ from itertools import chain
 from ndlgen.data.dataset import Dataset, ground
 from ndlgen.logic import Constant, Ontology, Predicate, Row
 from ndlgen.logic.literals import XSD, parts
+from ndlgen.read.iris import OWL, RDF
 
 __all__ = ["violations"]
 
-_RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
-_OWL = "http://www.w3.org/2002/07/owl#"
 
 _INTEGERS: dict[str, tuple[float, float]] = {
     "integer": (float("-inf"), float("inf")),
@@ -49,8 +48,8 @@ _ZONE = r"(?:Z|[+-](?:0[0-9]|1[0-4]):[0-5][0-9])"
 _TYPES = {
     **{XSD + name: ("number", r"[+-]?[0-9]+") for name in _INTEGERS},
     XSD + "decimal": ("number", _DECIMAL),
-    _OWL + "rational": ("number", _RATIONAL),
-    _OWL + "real": ("number", _RATIONAL),
+    OWL + "rational": ("number", _RATIONAL),
+    OWL + "real": ("number", _RATIONAL),
     XSD + "double": ("double", _FLOAT),
     XSD + "float": ("float", _FLOAT),
     XSD + "boolean": ("boolean", "true|false|0|1"),
@@ -69,8 +68,8 @@ _TYPES = {
     XSD + "NMTOKEN": ("string", r"[\w.:-]+"),
     XSD + "Name": ("string", r"(?:[^\W\d]|:)[\w.:-]*"),
     XSD + "NCName": ("string", r"[^\W\d][\w.-]*"),
-    _RDF + "PlainLiteral": ("string", "(?s:.*)"),
-    _RDF + "XMLLiteral": ("xml", "(?s:.*)"),
+    RDF + "PlainLiteral": ("string", "(?s:.*)"),
+    RDF + "XMLLiteral": ("xml", "(?s:.*)"),
 }
 
 
@@ -78,13 +77,13 @@ def violations(ontology: Ontology, dataset: Dataset) -> list[str]:
     """A warning for each property and datatype with values outside it, giving an example."""
     messages = []
     for predicate, datatype in sorted(set(ontology.datatypes)):
-        if datatype not in _TYPES and datatype != _RDF + "langString":
+        if datatype not in _TYPES and datatype != RDF + "langString":
             continue
         facts = chain(dataset.rows(predicate), _asserted(ontology, predicate))
         if misfits := {row for row in facts if not fits(row[-1], datatype)}:
             example = predicate(*(Constant(text, text[:1] == '"') for text in min(misfits)))
             count = "1 value" if len(misfits) == 1 else f"{len(misfits):,} values"
-            name = datatype.replace(XSD, "xsd:").replace(_RDF, "rdf:").replace(_OWL, "owl:")
+            name = datatype.replace(XSD, "xsd:").replace(RDF, "rdf:").replace(OWL, "owl:")
             messages.append(f"{predicate} has {count} outside its range {name}, as in {example}")
     return messages
 
@@ -92,8 +91,8 @@ def violations(ontology: Ontology, dataset: Dataset) -> list[str]:
 def fits(text: str, datatype: str) -> bool:
     """Whether a constant may belong to a datatype. One of an unknown type of its own may."""
     value = parts(text)
-    if value.language or datatype == _RDF + "langString":
-        return bool(value.language) and datatype in (_RDF + "langString", _RDF + "PlainLiteral")
+    if value.language or datatype == RDF + "langString":
+        return bool(value.language) and datatype in (RDF + "langString", RDF + "PlainLiteral")
     own = value.datatype or datatype
     if own not in _TYPES:
         return True

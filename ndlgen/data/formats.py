@@ -6,18 +6,18 @@ from pathlib import Path
 from ndlgen.data.streams import Source
 from ndlgen.errors import InputError, Location
 
-RDF_SYNTAXES = ("ntriples", "nquads", "turtle", "trig", "rdfxml")
+RDF_SYNTAXES = ("nt", "nq", "ttl", "trig", "rdfxml")
 
 BY_EXTENSION = {
     **dict.fromkeys([".csv", ".tsv", ".tab", ".facts"], "table"),
     **dict.fromkeys([".parquet", ".pq"], "parquet"),
     **dict.fromkeys([".dlgp", ".dlp"], "dlgp"),
     **dict.fromkeys([".lp", ".asp"], "clingo"),
-    **dict.fromkeys([".ttl", ".n3"], "turtle"),
+    **dict.fromkeys([".ttl", ".n3"], "ttl"),
     **dict.fromkeys([".ofn", ".owx", ".omn"], "owl"),
     **dict.fromkeys([".rdf", ".owl", ".xml"], None),
-    ".nt": "ntriples",
-    ".nq": "nquads",
+    ".nt": "nt",
+    ".nq": "nq",
     ".trig": "trig",
 }
 """The extensions of data files. None stands for those that are used for several syntaxes."""
@@ -31,11 +31,12 @@ _UNREADABLE = {
     b"SQLite format 3\0": "an SQLite database",
 }
 _IRI = r"<[^<>\s]*>"
+_XML = re.compile(r"\A\s*<(?:[?!]|[\w:]+\s+[\w:]+\s*=)")
 _BY_CONTENT = (
     (re.compile(r"<Ontology\s|\A\s*(?:Prefix|Ontology)\s*[(:]"), "owl"),
-    (re.compile(r"\A\s*<(?:[?!]|[\w:]+\s+[\w:]+\s*=)"), "rdfxml"),
+    (_XML, "rdfxml"),
     (re.compile(rf"^\s*(?:@facts|(?:{_IRI}|[\w:-]+) ?\([^\n]*\)\s*\.)", re.MULTILINE), "dlgp"),
-    (re.compile(rf"\A\s*(?:@?(?i:prefix|base)\s|(?:{_IRI}|_:\S+|\[)\s+\S+\s+\S)"), "turtle"),
+    (re.compile(rf"\A\s*(?:@?(?i:prefix|base)\s|(?:{_IRI}|_:\S+|\[)\s+\S+\s+\S)"), "ttl"),
 )
 
 
@@ -51,7 +52,8 @@ def name_and_suffix(path: Path) -> tuple[str, str]:
 
 def detect(source: Source, suffix: str) -> str:
     """The format's name. A table is not opened for this, as it may never be needed."""
-    if known := BY_EXTENSION.get(suffix):
+    known = BY_EXTENSION.get(suffix)
+    if known and not (known in RDF_SYNTAXES and _XML.match(source.head.decode("latin-1"))):
         return known
     if source.head.startswith(b"PAR1"):
         return "parquet"
@@ -67,7 +69,7 @@ def detect(source: Source, suffix: str) -> str:
     if suffix in (".json", ".jsonl", ".jsonld"):
         hint = "save it as CSV, Parquet, Turtle or N-Triples"
         raise InputError("cannot read data in JSON", Location(source.name), hint)
-    return "turtle" if suffix in BY_EXTENSION else "table"
+    return "ttl" if suffix in BY_EXTENSION else "table"
 
 
 def refuse_binary(source: Source) -> None:

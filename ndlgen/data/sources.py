@@ -154,10 +154,7 @@ class _Loader:
         elif kind == "owl":
             self._load_owl(source)
         else:
-            from ndlgen.data import rdf
-
-            self._graphs += 1
-            rdf.read(source, kind, self._graphs, self.collector)
+            self._load_rdf(source, kind)
 
     def _load_table(self, source: Source, kind: str, name: str, suffix: str) -> None:
         location, scratch = Location(source.name), self.collector.scratch
@@ -177,10 +174,18 @@ class _Loader:
             self._names.note_unmatched(Predicate(name, 0), location)
             self.collector.add(None, part)
 
+    def _load_rdf(self, source: Source, syntax: str) -> None:
+        from ndlgen.data import rdf
+        from ndlgen.data.triples import BlankNodes, triples
+
+        found = triples(source, syntax, BlankNodes(self._blank_prefix()))
+        rdf.collect(found, Location(source.name), self.collector)
+
     def _load_dlgp(self, source: Source) -> None:
         from ndlgen.read.dlgp import parse_facts
 
-        self._load_atoms(parse_facts("".join(source.lines()), source.name), source)
+        facts = parse_facts(source.text(), source.name, blanks=self._blank_prefix())
+        self._load_atoms(facts, source)
 
     def _load_clingo(self, source: Source) -> None:
         from ndlgen.data import clingo
@@ -200,9 +205,8 @@ class _Loader:
                 "ignored its axioms: they belong in the ontology, so answers may be incomplete"
             )
             warn(message, Location(source.name))
-        self._graphs += 1
         stored = (atom for atom in document.facts if not atom.predicate.derived)
-        self._load_atoms(stored, source, f"_:d{self._graphs}_")
+        self._load_atoms(stored, source, self._blank_prefix())
 
     def _load_atoms(self, atoms: Iterable[Atom], source: Source, blanks: str = "") -> None:
         location = Location(source.name)
@@ -215,6 +219,11 @@ class _Loader:
                 yield atom.predicate.name, row, literals, location
 
         self.collector.add_facts(facts())
+
+    def _blank_prefix(self) -> str:
+        """A start for the blank nodes of one file, which no other file shares."""
+        self._graphs += 1
+        return f"_:d{self._graphs}_"
 
     @cached_property
     def _ontology_files(self) -> set[str]:

@@ -4,8 +4,8 @@ import codecs
 import gzip
 import io
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import IO, cast
@@ -13,6 +13,7 @@ from typing import IO, cast
 from ndlgen.data.options import DataOptions
 from ndlgen.data.parts import Scratch, append_bytes
 from ndlgen.errors import InputError, Location
+from ndlgen.read.text import decode
 
 HEAD_BYTES = 65_536
 
@@ -31,7 +32,6 @@ class Source:
 
     def __init__(self, path: Path, options: DataOptions, scratch: Scratch) -> None:
         self.name = str(path)
-        self.uri = path.absolute().as_uri()
         self.path = path
         self._options = options
         self._scratch = scratch
@@ -72,11 +72,19 @@ class Source:
 
     def lines(self) -> Iterator[str]:
         """Every line, with its ending."""
-        with self._text() as (text, raw), self._options.task(f"Reading {self.name}") as report:
+        with self._text() as (text, raw), self.task() as report:
             size = self.path.stat().st_size
             while batch := text.readlines(_CHUNK):
                 yield from batch
                 report(raw.tell() / size)
+
+    def text(self) -> str:
+        """The whole content, for the formats whose parsers need it at once."""
+        with self._bytes() as (stream, _):
+            return decode(stream.read(), self.name, self._options.encoding)
+
+    def task(self) -> AbstractContextManager[Callable[[float], None]]:
+        return self._options.task(f"Reading {self.name}")
 
     def check_encoding(self) -> None:
         """Raise an error with the line if the file is not valid in its encoding."""
@@ -109,16 +117,25 @@ class Source:
 
     @cached_property
     def _encoding(self) -> str:
+        """As for an ontology: what the file marks, then UTF-8, and only then the user's choice."""
         for mark, encoding in _MARKS:
             if self.head.startswith(mark):
                 return encoding
-        if self._options.encoding:
-            return codecs.lookup(self._options.encoding).name
         even, odd = self.head[0:512:2], self.head[1:512:2]
         for encoding, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
             if high.count(0) > len(high) / 2 and not low.count(0):
                 return encoding
-        return "utf-8"
+        chosen = codecs.lookup(self._options.encoding or "utf-8").name
+        return "utf-8" if chosen == "utf-8" or self._is_utf8() else chosen
+
+    def _is_utf8(self) -> bool:
+        with self._bytes() as (stream, _):
+            try:
+                for _text in codecs.iterdecode(iter(lambda: stream.read(_CHUNK), b""), "utf-8"):
+                    pass
+            except UnicodeDecodeError:
+                return False
+        return True
 
     @contextmanager
     def _bytes(self) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
