@@ -1,6 +1,7 @@
 """The reserved namespaces, and relative IRIs."""
 
 import re
+from functools import lru_cache
 
 from ndlgen.logic.literals import XSD
 
@@ -31,6 +32,7 @@ def is_reserved(iri: str) -> bool:
     return iri.startswith((RDF, RDFS, OWL)) and not _ORDINARY.fullmatch(iri.partition("#")[2])
 
 
+@lru_cache(maxsize=4096)
 def short(iri: str) -> str:
     """A name for messages: prefixed if it is standard, and otherwise the last segment.
 
@@ -52,10 +54,10 @@ def resolve(reference: str, base: str | None) -> str:
     >>> resolve("../c#", "http://example.org/a/b/x?q"), resolve("#A", "urn:example:u#")
     ('http://example.org/a/c#', 'urn:example:u#A')
     """
+    if base and reference[:1] in ("", "#"):
+        return base.partition("#")[0] + reference
     if not base or _SCHEME.match(reference):
         return reference
-    if reference[:1] in ("", "#"):
-        return base.partition("#")[0] + reference
     scheme = found[0] if (found := _SCHEME.match(base)) else ""
     host, path, query, fragment = _split(reference)
     if not host:

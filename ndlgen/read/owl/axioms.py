@@ -7,9 +7,8 @@ perhaps in another file, tell the two apart. Annotations are left out.
 >>> show(("SubClassOf", "urn:A", ("SomeValuesFrom", ("InverseOf", "urn:r"), "urn:B")))
 'A ⊑ ∃r⁻.B'
 
-Three keywords are our own. ``Declaration`` takes a kind and a name. ``Triple`` is an assertion or
-an annotation, as the declarations will show. ``Unread`` holds a description of something that has
-no form here, so that it can be reported.
+Two keywords are our own. ``Triple`` is an assertion or an annotation, as the declarations will
+show. ``Unread`` describes something that has no form here, so that it can be reported.
 """
 
 from dataclasses import dataclass, field
@@ -32,7 +31,6 @@ _UNORDERED = frozenset(
     ]
 )
 _INFIX = {
-    "SubClassOf": " ⊑ ",
     "SubPropertyOf": " ⊑ ",
     "EquivalentClasses": " ≡ ",
     "EquivalentProperties": " ≡ ",
@@ -53,6 +51,8 @@ class Document:
     path: Path | None
     iris: list[str] = field(default_factory=list)
     imports: list[tuple[str, int]] = field(default_factory=list)
+    declarations: list[tuple[str, str]] = field(default_factory=list)
+    """Pairs of a kind, such as ``Class``, and a name."""
     axioms: list[tuple[Compound, int]] = field(default_factory=list)
 
     @property
@@ -80,10 +80,12 @@ def _order(operand: Expression) -> tuple[bool, str]:
 def show(expression: Expression) -> str:
     """A short form for people, in the notation of description logic where that has one."""
     if isinstance(expression, str):
-        return expression if expression.startswith("_:") else short(expression)
+        return "[]" if expression.startswith("_:") else short(expression)
     if isinstance(expression, Constant):
         return str(expression)
     keyword, *operands = expression
+    if keyword == "SubClassOf":
+        return f"{show(operands[0])} ⊑ {show(operands[1])}"
     if keyword in _INFIX:
         bare = keyword.startswith(("Sub", "Equivalent"))
         return _listed(operands, _INFIX[keyword], bracket=not bare)

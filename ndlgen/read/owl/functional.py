@@ -87,7 +87,7 @@ class _Parser(Scanner):
             else:
                 raise self.expected(f"an operand of {keyword} or ')'")
         self.take()
-        return self._builder.construct(keyword, operands, line)
+        return self._builder.construct(keyword, operands)
 
     def _skip(self, keyword: str, line: int) -> None:
         """Pass over an annotation or a rule, but not over axioms after a missing bracket."""

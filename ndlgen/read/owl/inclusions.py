@@ -7,7 +7,7 @@ other direction, whose body has three atoms. A constraint may have any body.
 """
 
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from ndlgen.errors import LimitError, Location
 from ndlgen.logic import THING, Atom, Constant, Predicate, Term, Variable, variables
@@ -141,7 +141,7 @@ class Inclusions:
     def imply(self, body: Body, head: Sequence[Atom], existential: Variable | None = None) -> None:
         if not body:
             for atom in head:
-                self._output.add_fact(atom)
+                self._output.add_fact(atom.predicate, *cast(tuple[Constant], atom.args))
             return
         head = [atom for atom in head if atom.predicate is not THING and atom not in body]
         if not head:

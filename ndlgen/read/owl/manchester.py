@@ -81,7 +81,7 @@ class _Expressions(Scanner):
         if not self.at_name:
             raise self.expected(what)
         if self.kind != "word":
-            return self.take_iri()
+            return super().take_iri()
         return self.prefixes.get("", "") + self.take()
 
     def individual(self) -> str:
@@ -197,7 +197,7 @@ class _Frames(_Expressions):
         while self.kind != "end":
             line = self.line
             if self.token in _FRAMES:
-                self._frame(_FRAMES[self.take()], line)
+                self._frame(_FRAMES[self.take()])
             elif self.token in _LISTS:
                 self._list_axiom(self.take()[:-1], line)
             elif self.accept("Prefix:"):
@@ -219,14 +219,14 @@ class _Frames(_Expressions):
             elif not self._annotations():
                 raise self.expected("a frame such as 'Class:', or a section that fits this one")
 
-    def _frame(self, kind: str, line: int) -> None:
+    def _frame(self, kind: str) -> None:
         subject: Expression
         if kind == "NamedIndividual":
             subject = self.individual()
         else:
             subject = self.concept() if kind in ("Class", "Datatype") else self.role()
         if isinstance(subject, str):
-            self._state(("Declaration", kind, subject), line)
+            self._document.declarations.append((kind, subject))
         while True:
             if self._annotations():
                 continue

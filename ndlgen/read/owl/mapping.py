@@ -7,8 +7,8 @@ from contextlib import suppress
 
 from ndlgen.logic import Constant
 from ndlgen.read import iris
-from ndlgen.read.iris import OWL, RDF, RDFS, TYPE, short
-from ndlgen.read.owl.axioms import TOP, Compound, Document, compound
+from ndlgen.read.iris import OWL, RDF, RDFS, TYPE
+from ndlgen.read.owl.axioms import TOP, Compound, Document, compound, show
 from ndlgen.read.owl.graph import (
     CONSTRUCTORS,
     INVERSE_OF,
@@ -20,6 +20,7 @@ from ndlgen.read.owl.graph import (
 )
 
 _SWRL = "http://www.w3.org/2003/11/swrl#"
+_RESTRICTION = OWL + "Restriction"
 _DECLARATIONS = {
     OWL + "Class": "Class",
     RDFS + "Class": "Class",
@@ -43,7 +44,7 @@ _CHARACTERISTICS = {
 }
 _SCAFFOLDING = frozenset(
     [RDF + "List"]
-    + [OWL + name for name in ("Ontology", "Restriction", "Axiom", "Annotation", "AllDifferent")]
+    + [OWL + name for name in ("Ontology", "Axiom", "Annotation", "AllDifferent")]
     + [OWL + name for name in ("AllDisjointClasses", "AllDisjointProperties")]
     + [OWL + "NegativePropertyAssertion"]
 )
@@ -104,8 +105,9 @@ class _Mapping:
             subject, predicate, value, line = triple
             if predicate == TYPE:
                 if value in _DECLARATIONS and not subject.startswith("_:"):
-                    declaration = ("Declaration", _DECLARATIONS[str(value)], subject)
-                    self._document.axioms.append((declaration, line))
+                    self._document.declarations.append((_DECLARATIONS[str(value)], subject))
+                elif value == _RESTRICTION:
+                    self._scaffolding.add(subject)
                 else:
                     statements.append(triple)
             elif predicate in STRUCTURAL or (predicate == INVERSE_OF and subject.startswith("_:")):
@@ -231,9 +233,4 @@ class _Mapping:
 
 
 def _unread(subject: str, predicate: str, value: Node) -> Compound:
-    def shown(node: Node) -> str:
-        if isinstance(node, Constant):
-            return str(node)
-        return "[]" if node.startswith("_:") else short(node)
-
-    return ("Unread", f"the triple {shown(subject)} {short(predicate)} {shown(value)}")
+    return ("Unread", f"the triple {show(subject)} {show(predicate)} {show(value)}")

@@ -21,34 +21,37 @@ from ndlgen.read import iris
 from ndlgen.read.owl.axioms import Compound, Expression, show
 
 X, Y = Variable("X"), Variable("Y")
+BUILT_IN = frozenset([THING.name, iris.NOTHING, *iris.TOP_PROPERTIES, *iris.BOTTOM_PROPERTIES])
 
-_Key: TypeAlias = tuple[str, ...]
-_BUILT_IN = frozenset([THING.name, iris.NOTHING, *iris.TOP_PROPERTIES, *iris.BOTTOM_PROPERTIES])
+Spelling: TypeAlias = tuple[str, ...]
+"""An atom as the names of its predicate and terms, which is far quicker to hash and to sort."""
+
+_ARGUMENTS: dict[Spelling, tuple[Term, ...]] = {
+    tuple(map(str, args)): args for args in ((X,), (Y,), (X, X), (X, Y), (Y, X), (Y, Y))
+}
 
 
 class Output:
     def __init__(self) -> None:
         self.additions = 0
         self.datatypes: set[tuple[Predicate, str]] = set()
+        self.source: tuple[Compound, str, int] = ((), "", 0)
+        """The axiom that additions come from, with its file and line."""
         self._predicates: dict[int, dict[str, Predicate]] = {1: {THING.name: THING}, 2: {}}
-        self._rules: dict[_Key, Rule] = {}
-        self._constraints: dict[_Key, Constraint] = {}
-        self._facts: dict[_Key, Atom] = {}
-        self._individuals: dict[Constant, None] = {}
+        self._atoms: dict[Spelling, Atom] = {}
+        self._rules: dict[tuple[Spelling, ...], Rule] = {}
+        self._constraints: dict[tuple[Spelling, ...], Constraint] = {}
+        self._facts: dict[Spelling, Atom] = {}
+        self._named: dict[str, Constant] = {}
         self._blanks: dict[tuple[str, str], Constant] = {}
-        self._source: tuple[Compound, str, int] = ((), "", 0)
-        self._origin: Origin | None = None
-
-    def begin(self, axiom: Compound, file: str, line: int) -> None:
-        """Name the axiom that the next additions come from."""
-        self._source, self._origin = (axiom, file, line), None
+        self._origin: tuple[object, Origin] | None = None
 
     @property
     def origin(self) -> Origin:
-        if self._origin is None:
-            axiom, file, line = self._source
-            self._origin = Origin(Location(file, line), show(axiom))
-        return self._origin
+        if self._origin is None or self._origin[0] is not self.source:
+            axiom, file, line = self.source
+            self._origin = self.source, Origin(Location(file, line), show(axiom))
+        return self._origin[1]
 
     def predicate(self, name: str, arity: int) -> Predicate:
         """The one object for a predicate. It is in the ontology's vocabulary from now on."""
@@ -59,69 +62,85 @@ class Output:
         """A class of our own, named after what it stands for and a digest of that."""
         from hashlib import blake2b
 
-        # Blank nodes are local to their file.
-        text = repr(meaning) + self._source[1] * ("'_:" in repr(meaning))
+        text = repr(meaning)
+        if "'_:" in text:  # Blank nodes are local to their file.
+            text += self.source[1]
         digest = blake2b(text.encode(), digest_size=6).hexdigest()
         match meaning:
             case ("SomeValuesFrom", str(role) | (_, role), _):
-                return Predicate(f"some_{iris.short(role)}_{digest}", 1, derived=True)
-        return Predicate(f"class_{digest}", 1, derived=True)
+                name = f"some_{iris.short(role)}_{digest}"
+            case _:
+                name = f"class_{digest}"
+        return self._predicates[1].setdefault(name, Predicate(name, 1, derived=True))
 
     def constant(self, node: Expression) -> Constant:
         """The constant of a literal or an individual, which from now on exists."""
-        if isinstance(node, Constant):
+        if not isinstance(node, str):
+            assert isinstance(node, Constant)
             return node
-        assert isinstance(node, str)
+        if known := self._named.get(node):
+            return known
         if node.startswith("_:"):
             fresh = Constant(f"_:o{len(self._blanks) + 1}")
-            constant = self._blanks.setdefault((self._source[1], node), fresh)
-        else:
-            constant = Constant(node)
-        self._individuals[constant] = None
-        return constant
+            return self._blanks.setdefault((self.source[1], node), fresh)
+        return self._named.setdefault(node, Constant(node))
 
     def add_rule(self, head: Sequence[Atom], body: Atom) -> None:
-        body, *head = _standardised([body, *(sorted(head, key=_shape) if head[1:] else head)])
+        atoms = _standardised([body, *sorted(set(head), key=_shape)])
+        self.add_spelt_rule(*map(_spelling, atoms))
+
+    def add_spelt_rule(self, *atoms: Spelling) -> None:
+        """Add a rule by its body and then its head atoms, with X as the first variable."""
         self.additions += 1
-        key = _key([body, *head])
-        if key not in self._rules:
-            self._rules[key] = Rule(
-                tuple(dict.fromkeys(head) if head[1:] else head), body, self.origin
-            )
+        if atoms not in self._rules:
+            body, *head = [self._atoms.get(atom) or self._new_atom(atom) for atom in atoms]
+            self._rules[atoms] = Rule(tuple(head), body, self.origin)
 
     def add_constraint(self, body: Sequence[Atom]) -> None:
-        atoms = _standardised(sorted(body, key=_shape))
+        atoms = tuple(_standardised(sorted(body, key=_shape)))
         self.additions += 1
-        self._constraints.setdefault(_key(atoms), Constraint(tuple(atoms), self.origin))
+        self._constraints.setdefault(tuple(map(_spelling, atoms)), Constraint(atoms, self.origin))
 
-    def add_fact(self, atom: Atom) -> None:
+    def add_fact(
+        self, predicate: Predicate, subject: Constant, value: Constant | None = None
+    ) -> None:
         self.additions += 1
-        if atom.predicate is not THING:
-            self._facts.setdefault(_key([atom]), atom)
+        if value is not None:
+            self._facts[predicate.name, subject.text, value.text] = predicate(subject, value)
+        elif predicate is not THING:
+            self._facts[predicate.name, subject.text] = Atom(predicate, (subject,))
 
-    def ontology(self, data_properties: Iterable[str]) -> Ontology:
-        data = frozenset(
-            self.predicate(name, 2) for name in data_properties if name not in _BUILT_IN
+    def ontology(self, data_properties: set[str]) -> Ontology:
+        data = frozenset(self.predicate(name, 2) for name in data_properties - BUILT_IN)
+        described = {fact[1] for fact in self._facts}
+        described.update(
+            spelt[-1]
+            for spelt, fact in self._facts.items()
+            if spelt[0] not in data_properties and not _is_literal(fact.args[-1])
         )
-        described = set(Ontology(data_properties=data).individuals(self._facts.values()))
-        for individual in self._individuals:
-            if individual not in described:
-                self._facts[_key([THING(individual)])] = THING(individual)
+        for individual in (*self._named.values(), *self._blanks.values()):
+            if individual.text not in described:
+                self._facts[THING.name, individual.text] = THING(individual)
         if self._blanks:
             self._renumber_blanks()
         known = (p for group in self._predicates.values() for p in group.values())
         return Ontology(
-            tuple(self._rules[key] for key in sorted(self._rules)),
-            tuple(self._constraints[key] for key in sorted(self._constraints)),
-            tuple(self._facts[key] for key in sorted(self._facts)),
+            tuple([self._rules[key] for key in sorted(self._rules)]),
+            tuple([self._constraints[key] for key in sorted(self._constraints)]),
+            tuple([self._facts[key] for key in sorted(self._facts)]),
             data,
-            tuple(sorted(self.datatypes)),
-            frozenset(predicate for predicate in known if predicate.name not in _BUILT_IN),
+            tuple(sorted(self.datatypes, key=lambda pair: (pair[0].name, pair[1]))),
+            frozenset(p for p in known if not p.derived and p.name not in BUILT_IN),
         )
+
+    def _new_atom(self, spelt: Spelling) -> Atom:
+        args = _ARGUMENTS[spelt[1:]]
+        self._atoms[spelt] = atom = Atom(self.predicate(spelt[0], len(args)), args)
+        return atom
 
     def _renumber_blanks(self) -> None:
         """Number anonymous individuals by what is said of them, as their labels are arbitrary."""
-        said: defaultdict[Term, list[_Key]] = defaultdict(list)
+        said: defaultdict[Term, list[Spelling]] = defaultdict(list)
         blanks: dict[Term, Term] = {blank: blank for blank in self._blanks.values()}
         for fact in self._facts.values():
             masked = ["" if term in blanks else str(term) for term in fact.args]
@@ -133,39 +152,37 @@ class Output:
         def renamed(atoms: Iterable[Atom]) -> tuple[Atom, ...]:
             return tuple(a.predicate(*(blanks.get(t, t) for t in a.args)) for a in atoms)
 
-        self._facts = {_key([fact]): fact for fact in renamed(self._facts.values())}
+        facts = renamed(self._facts.values())
+        self._facts = {tuple(part.removeprefix("=") for part in _spelling(f)): f for f in facts}
         constraints = (Constraint(renamed(c.body), c.origin) for c in self._constraints.values())
-        self._constraints = {_key(constraint.body): constraint for constraint in constraints}
+        self._constraints = {tuple(map(_spelling, c.body)): c for c in constraints}
+
+
+def _is_literal(term: Term) -> bool:
+    return isinstance(term, Constant) and term.literal
 
 
 def _shape(atom: Atom) -> tuple[int, str]:
     return -len(atom.args), atom.predicate.name
 
 
+def _spelling(atom: Atom) -> Spelling:
+    names = [term.name if isinstance(term, Variable) else f"={term.text}" for term in atom.args]
+    return (atom.predicate.name, *names)
+
+
 def _standardised(atoms: list[Atom]) -> list[Atom]:
     """The atoms with their variables named X, Y, Z, Z2 and so on, in order of appearance."""
-    names: dict[Term, Term] = {}
-    renamed = []
+    names: dict[str, Variable] = {}
     for atom in atoms:
-        args = []
         for term in atom.args:
-            if type(term) is Variable:
-                term = names.get(term) or names.setdefault(term, _variable(len(names)))
-            args.append(term)
-        same = tuple(args)
-        renamed.append(atom if same == atom.args else Atom(atom.predicate, same))
-    return renamed
+            if isinstance(term, Variable) and term.name not in names:
+                names[term.name] = _variable(len(names))
+    if all(old == new.name for old, new in names.items()):
+        return atoms
+    mapping = {Variable(old): new for old, new in names.items()}
+    return [atom.substitute(mapping) for atom in atoms]
 
 
 def _variable(number: int) -> Variable:
     return (X, Y)[number] if number < 2 else Variable(f"Z{number - 1 if number > 2 else ''}")
-
-
-def _key(atoms: Iterable[Atom]) -> _Key:
-    """Text that identifies some atoms, and is much quicker to hash and sort than they are."""
-    key: list[str] = []
-    for atom in atoms:
-        key += (atom.predicate.name, "12"[len(atom.args) - 1])
-        for term in atom.args:
-            key.append(term.name if isinstance(term, Variable) else "=" + term.text)
-    return tuple(key)

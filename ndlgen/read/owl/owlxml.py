@@ -9,8 +9,6 @@ from ndlgen.read.owl.axioms import Document, Expression
 from ndlgen.read.owl.xml import XML, XmlParser
 from ndlgen.read.scanner import rdf_literal
 
-_LEAVES = structure.ENTITIES | {"Literal", "AnonymousIndividual"}
-
 
 @dataclass(slots=True)
 class _Element:
@@ -35,13 +33,23 @@ class _Reader(XmlParser):
         self._prefixes = dict(iris.STANDARD_PREFIXES)
         self._open: list[_Element] = []
         self._skipping = 0
+        self._in_entity = False
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if self._skipping:
             self._skipping += 1
             return
         self.pieces.clear()
-        keyword, line = tag.removeprefix(iris.OWL), self.expat.CurrentLineNumber
+        keyword = tag.removeprefix(iris.OWL)
+        if self._in_entity:
+            raise self.error(f"{keyword} cannot stand inside a name")
+        if keyword in structure.ENTITIES and len(self._open) > 1:
+            parent = self._open[-1]
+            iri = self._iri(keyword, attributes, parent.base)
+            parent.operands.append((keyword, iri) if parent.keyword == "Declaration" else iri)
+            self._in_entity = True
+            return
+        line = self.expat.CurrentLineNumber
         if keyword in structure.ANNOTATIONS or keyword in structure.RULES:
             self._skipping = 1
             if keyword in structure.RULES:
@@ -55,6 +63,9 @@ class _Reader(XmlParser):
         self._open.append(_Element(keyword, attributes, line, base, []))
 
     def end(self, tag: str) -> None:
+        if self._in_entity:
+            self._in_entity = False
+            return
         if self._skipping:
             self._skipping -= 1
             return
@@ -83,7 +94,7 @@ class _Reader(XmlParser):
         keyword, attributes, add = element.keyword, element.attributes, parent.operands.append
         if keyword == "FacetRestriction":
             parent.operands += [_required(element, "facet"), *element.operands]
-        elif element.operands or keyword not in _LEAVES:
+        elif element.operands or keyword not in ("Literal", "AnonymousIndividual"):
             add(self._constructed(element))
         elif keyword == "Literal":
             datatype = attributes.get("datatypeIRI")
@@ -92,11 +103,8 @@ class _Reader(XmlParser):
                 is_plain = datatype == iris.RDF + "PlainLiteral"
                 datatype = None if is_plain else iris.resolve(datatype, element.base)
             add(rdf_literal("".join(self.pieces), datatype, attributes.get(XML + "lang")))
-        elif keyword == "AnonymousIndividual":
-            add("_:" + _required(element, "nodeID").removeprefix("_:"))
         else:
-            iri = self._iri(element)
-            add((keyword, iri) if parent.keyword == "Declaration" else iri)
+            add("_:" + _required(element, "nodeID").removeprefix("_:"))
 
     def _constructed(self, element: _Element) -> Expression:
         if element.keyword.endswith("Cardinality"):
@@ -104,19 +112,19 @@ class _Reader(XmlParser):
             if not (number.isascii() and number.isdigit()):
                 raise structure.Misshapen(f"the cardinality {number!r} is no whole number")
             element.operands.insert(0, ("Number", number))
-        return self._builder.construct(element.keyword, element.operands, element.line)
+        return self._builder.construct(element.keyword, element.operands)
 
-    def _iri(self, element: _Element) -> str:
-        if "abbreviatedIRI" not in element.attributes:
-            reference, base = _required(element, "IRI"), element.base
+    def _iri(self, keyword: str, attributes: dict[str, str], base: str | None) -> str:
+        if (reference := attributes.get("IRI")) is not None:
             # The OWL API shortens an IRI by cutting off the base, also one that ends in #.
             if base and base.endswith("#") and ":" not in reference:
                 return base + reference.removeprefix("#")
             return iris.resolve(reference, base)
-        written = element.attributes["abbreviatedIRI"]
+        if (written := attributes.get("abbreviatedIRI")) is None:
+            raise self.error(f"{keyword} has no attribute IRI")
         prefix, _, local = (written if ":" in written else f":{written}").partition(":")
         if prefix not in self._prefixes:
-            raise structure.Misshapen(f"the prefix '{prefix}:' is not declared")
+            raise self.error(f"the prefix '{prefix}:' is not declared")
         return self._prefixes[prefix] + local
 
 

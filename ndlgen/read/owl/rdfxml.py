@@ -10,7 +10,7 @@ from ndlgen.errors import InputError
 from ndlgen.read import iris, limits
 from ndlgen.read.iris import RDF, TYPE
 from ndlgen.read.owl.axioms import Document
-from ndlgen.read.owl.graph import Node, Triple
+from ndlgen.read.owl.graph import Triple
 from ndlgen.read.owl.xml import XML, XmlParser
 from ndlgen.read.scanner import rdf_literal
 
@@ -30,11 +30,15 @@ class _Frame:
     holds: int
     base: str | None
     language: str | None
+    line: int = 0
     subject: str = ""
     predicate: str = ""
-    line: int = 0
     datatype: str | None = None
     items: int = 0
+
+
+_LINK = _Frame(_NOTHING, None, None)
+_INNER_MARKUP = _Frame(_MARKUP, None, None)
 
 
 def triples(text: str, document: Document) -> list[Triple]:
@@ -50,19 +54,29 @@ class _Reader(XmlParser):
         self.pieces: list[str] = []
         self._stack = [_Frame(_NODES, document.base, None)]
         self._blanks = 0
+        self._ordinary: set[str] = set()
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
-        stack = self._stack
+        stack, pieces = self._stack, self.pieces
         parent = stack[-1]
+        if parent.holds == _MARKUP:
+            stack.append(_INNER_MARKUP)
+            return
+        while pieces:
+            if not (text := pieces.pop()).isspace():
+                raise self._stray(text)
+        line = self.expat.CurrentLineNumber
+        is_link = len(attributes) == 1 and _RESOURCE in attributes
+        if is_link and parent.holds == _PROPERTIES and tag in self._ordinary:
+            # Half of all elements are like this, and need no frame of their own.
+            self.triples.append(
+                (parent.subject, tag, self._iri(attributes[_RESOURCE], parent), line)
+            )
+            stack.append(_LINK)
+            return
         if len(stack) > limits.MAX_XML_NESTING:
             raise limits.too_deep(self.location, limits.MAX_XML_NESTING)
-        if parent.holds == _MARKUP:
-            stack.append(_Frame(_MARKUP, None, None))
-            return
-        if self.pieces:
-            self._require_no_text()
-        frame = _Frame(_PROPERTIES, parent.base, attributes.pop(_LANGUAGE, parent.language))
-        frame.line = self.expat.CurrentLineNumber
+        frame = _Frame(_PROPERTIES, parent.base, attributes.pop(_LANGUAGE, parent.language), line)
         if _BASE in attributes:
             frame.base = iris.resolve(attributes.pop(_BASE), parent.base)
         if tag in _SYNTAX or ":" not in tag:
@@ -77,22 +91,26 @@ class _Reader(XmlParser):
 
     def end(self, tag: str) -> None:
         frame = self._stack.pop()
-        value: Node
-        if frame.holds == _VALUE or (frame.holds == _MARKUP and frame.predicate):
-            value = rdf_literal("".join(self.pieces), frame.datatype, frame.language)
-            self.pieces.clear()
-            self.triples.append((frame.subject, frame.predicate, value, frame.line))
-        elif frame.holds == _MEMBERS:
-            self._require_no_text()
+        holds, pieces = frame.holds, self.pieces
+        if holds in (_VALUE, _MARKUP):
+            if frame is not _INNER_MARKUP:
+                value = rdf_literal("".join(pieces), frame.datatype, frame.language)
+                pieces.clear()
+                self.triples.append((frame.subject, frame.predicate, value, frame.line))
+            return
+        while pieces:
+            if not (text := pieces.pop()).isspace():
+                raise self._stray(text)
+        if holds == _MEMBERS:
             self.triples.append((frame.subject, frame.predicate, RDF + "nil", frame.line))
-        elif self.pieces and frame.holds != _MARKUP:
-            self._require_no_text()
 
     def _start_node(
         self, tag: str, attributes: dict[str, str], node: _Frame, parent: _Frame
     ) -> None:
         if _ABOUT in attributes:
             node.subject = self._iri(attributes.pop(_ABOUT), node)
+        elif not attributes:
+            node.subject = self._blank()
         else:
             _qualify(attributes)
             if _ID in attributes:
@@ -108,7 +126,7 @@ class _Reader(XmlParser):
             parent.subject, parent.predicate = cell, RDF + "rest"
         elif parent.holds == _NOTHING:
             hint = 'a list needs rdf:parseType="Collection"'
-            raise self.error(f"{iris.short(parent.predicate)} has a value already", hint)
+            raise self.error("this property has a value already", hint)
         if tag != _DESCRIPTION:
             self.triples.append((node.subject, TYPE, tag, node.line))
         if attributes:
@@ -122,6 +140,8 @@ class _Reader(XmlParser):
             tag = f"{RDF}_{node.items}"
         elif tag == _DESCRIPTION:
             raise self._misplaced(tag)
+        else:
+            self._ordinary.add(tag)
         frame.holds, frame.subject, frame.predicate = _VALUE, node.subject, tag
         if _DATATYPE in attributes:
             frame.datatype, frame.language = self._iri(attributes.pop(_DATATYPE), frame), None
@@ -176,11 +196,8 @@ class _Reader(XmlParser):
         self._blanks += 1
         return f"_: {self._blanks}"
 
-    def _require_no_text(self) -> None:
-        text = "".join(self.pieces).strip()
-        self.pieces.clear()
-        if text:
-            raise self.error(f"the text {text[:40]!r} stands where RDF/XML has only elements")
+    def _stray(self, text: str) -> InputError:
+        return self.error(f"the text {text.strip()[:40]!r} stands where RDF/XML has only elements")
 
     def _misplaced(self, name: str) -> InputError:
         cause = "cannot stand here" if ":" in name else "has no namespace"

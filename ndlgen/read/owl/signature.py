@@ -16,15 +16,13 @@ _DATATYPES = frozenset(
 )
 _LINKS = ("SubPropertyOf", "EquivalentProperties", "DisjointProperties")
 _ON_A_ROLE = ("Domain", "Range", "SomeValuesFrom", "AllValuesFrom", "HasValue", "HasSelf")
-_FLAT = ("Declaration", "Triple", "Unread")
 
 
 class Signature:
-    def __init__(self, axioms: list[Compound]) -> None:
+    def __init__(self, axioms: list[Compound], declarations: Iterable[tuple[str, str]]) -> None:
         self.declared: defaultdict[str, set[str]] = defaultdict(set)
-        for axiom in axioms:
-            if axiom[0] == "Declaration":
-                self.declared[axiom[1]].add(axiom[2])
+        for kind, name in declarations:
+            self.declared[kind].add(name)
         self._datatypes = self.declared["Datatype"] | _DATATYPES
         self._objects = set(self.declared["ObjectProperty"])
         self.data_properties = {iris.TOP_DATA_PROPERTY, *self.declared["DataProperty"]}
@@ -36,7 +34,7 @@ class Signature:
         self._classes = self.declared["Class"] | self._datatypes
         self._linked: defaultdict[str, list[str]] = defaultdict(list)
         for axiom in axioms:
-            if axiom[0] not in _FLAT and not self.is_annotation(axiom):
+            if axiom[0] != "Triple" and not self.is_annotation(axiom):
                 self._note(axiom)
         self._terms = self._classes | self._properties | self.annotation_properties
         self._terms -= self.declared["NamedIndividual"]
@@ -70,8 +68,10 @@ class Signature:
     def _note(self, expression: Compound) -> None:
         """Learn from the way in which an axiom, and each expression in it, uses names."""
         keyword, *operands = expression
-        if keyword == "SubClassOf":
+        if keyword in ("SubClassOf", "EquivalentClasses", "DisjointClasses"):
             self._classes.update(_names(operands))
+        elif keyword == "ClassAssertion":
+            self._classes.update(_names(operands[:1]))
         elif keyword in _ON_A_ROLE:
             self._note_role(keyword, *operands)
         elif keyword in _LINKS:
@@ -86,10 +86,6 @@ class Signature:
             self._properties.update(_names(operands))
             if keyword != "FunctionalProperty":
                 self._objects.update(_names(operands))
-        elif keyword in ("EquivalentClasses", "DisjointClasses"):
-            self._classes.update(_names(operands))
-        elif keyword == "ClassAssertion":
-            self._classes.update(_names(operands[:1]))
         for operand in operands:
             if type(operand) is tuple:
                 self._note(operand)
@@ -110,8 +106,10 @@ class Signature:
         """Add the properties that have only literal values, and those above or below one."""
         with_literals: set[Expression] = set()
         with_names: set[str] = set()
+        settled = self._objects | self.data_properties | self.annotation_properties
         for axiom in axioms:
-            if axiom[0] in ("Triple", "PropertyAssertion") and not self.is_annotation(axiom):
+            is_open = axiom[0] in ("Triple", "PropertyAssertion") and axiom[1] not in settled
+            if is_open and not self.is_annotation(axiom):
                 (with_literals if isinstance(axiom[3], Constant) else with_names).add(axiom[1])
         excluded = self._objects | with_names
         self.data_properties.update(_names(with_literals - excluded))

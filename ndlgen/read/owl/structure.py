@@ -82,16 +82,15 @@ class Misshapen(Exception):
 class Builder:
     def __init__(self, document: Document) -> None:
         self._document = document
-        self._data_properties: set[str] = set()
 
-    def construct(self, written: str, operands: list[Expression], line: int) -> Expression:
+    def construct(self, written: str, operands: list[Expression]) -> Expression:
         keyword, shape, is_data = _meaning(written)
         sorts = "".join(["N" if type(operand) is str else _sort(operand) for operand in operands])
         if not shape.fullmatch(sorts):
             found = ", ".join(_SORT_WORDS[sort] for sort in sorts[:5]) or "nothing"
             raise Misshapen(f"{written} has the wrong operands: {found}")
         if is_data:
-            self._note_data_properties(keyword, operands, line)
+            self._note_data_properties(keyword, operands)
         if keyword == "InverseOf":
             return inverse(operands[0])
         if sorts.startswith("#") and isinstance(number := operands[0], tuple):
@@ -103,12 +102,13 @@ class Builder:
         if not isinstance(axiom, tuple) or _sort(axiom) != "A":
             raise Misshapen(f"expected an axiom, found {_SORT_WORDS[_sort(axiom)]}")
         if axiom[0] == "Declaration":
-            axiom = ("Declaration", *axiom[1])
-        elif axiom[0] == "HasKey":
+            self._document.declarations.append(axiom[1])
+            return
+        if axiom[0] == "HasKey":
             axiom = (*axiom[:2], *(role for part in axiom[2:] for role in _unbracketed(part)))
         self._document.axioms.append((axiom, line))
 
-    def _note_data_properties(self, keyword: str, operands: list[Expression], line: int) -> None:
+    def _note_data_properties(self, keyword: str, operands: list[Expression]) -> None:
         """Keep what ``Data`` in a keyword says, as a declaration."""
         if keyword.endswith(("Properties", "PropertyOf")):
             roles = operands
@@ -119,9 +119,7 @@ class Builder:
         for role in roles:
             if not isinstance(role, str):
                 raise Misshapen("a data property has no inverse, and is part of no chain")
-            if role not in self._data_properties:
-                self._data_properties.add(role)
-                self._document.axioms.append((("Declaration", "DataProperty", role), line))
+            self._document.declarations.append(("DataProperty", role))
 
 
 @cache

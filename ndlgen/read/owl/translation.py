@@ -12,6 +12,7 @@ from ndlgen.read.owl.datatypes import Datatypes, is_definition
 from ndlgen.read.owl.inclusions import Body, Inclusions
 from ndlgen.read.owl.output import Output, X, Y
 from ndlgen.read.owl.profile import Finding, Use
+from ndlgen.read.owl.shortcuts import Shortcuts
 from ndlgen.read.owl.signature import Signature
 
 _ARITIES = {"Class": 1, "ObjectProperty": 2, "DataProperty": 2, "Property": 2}
@@ -20,29 +21,28 @@ _MOST_DISJOINT_IN_PAIRS = 24
 
 def translate(documents: list[Document], strict: bool) -> Ontology:
     axioms = [axiom for document in documents for axiom, _ in document.axioms]
-    signature, output = Signature(axioms), Output()
+    declared = (pair for document in documents for pair in document.declarations)
+    signature, output = Signature(axioms, declared), Output()
     translator = _Translator(signature, Datatypes(axioms, signature), output)
+    shortcuts = Shortcuts(signature, output)
     findings = []
+    for kind, arity in _ARITIES.items():
+        for name in signature.declared[kind] - signature.annotation_properties:
+            output.predicate(name, arity)
+    for name in signature.declared["NamedIndividual"]:
+        output.constant(name)
     for document in documents:
         for axiom, line in document.axioms:
-            if axiom[0] == "Declaration":
-                output.begin(axiom, document.name, line)
-                translator.declare(*axiom[1:])
-            elif not signature.is_annotation(axiom):
-                output.begin(axiom, document.name, line)
-                if finding := translator.account_for(axiom):
-                    findings.append(finding)
+            if signature.is_annotation(axiom):
+                continue
+            output.source = (axiom, document.name, line)
+            if not shortcuts.take(axiom) and (finding := translator.account_for(axiom)):
+                findings.append(finding)
     profile.report(findings, documents[0].name, strict)
     return output.ontology(signature.data_properties)
 
 
 class _Translator(Inclusions):
-    def declare(self, kind: str, name: str) -> None:
-        if kind == "NamedIndividual":
-            self._output.constant(name)
-        elif kind in _ARITIES and name not in self._signature.annotation_properties:
-            self._output.predicate(name, _ARITIES[kind])
-
     def account_for(self, axiom: Compound) -> Finding | None:
         """Translate an axiom. The result says how much was used, if there is any doubt."""
         output, self.lost = self._output, False
