@@ -18,7 +18,7 @@ _ESCAPES = str.maketrans({'"': r"\"", "\\": r"\\", "\t": r"\t", "\n": r"\n", "\r
 
 
 def emit(program: Program) -> str:
-    names = predicate_names(program, _STYLE) | {p: _name(p.name) for p in program.inputs}
+    names = predicate_names(program, _STYLE) | {p: spell_name(p.name) for p in program.inputs}
     facts = [_rule(Clause(fact), names) for fact in text.facts_read(program)]
     facts += [_rule(clause, names) for clause in program.clauses if not clause.body]
     rules = [_rule(clause, names) for clause in program.clauses if clause.body]
@@ -41,21 +41,21 @@ def _rule(clause: Clause, names: Mapping[Predicate, str]) -> str:
     variables = variable_names(clause, _VARIABLES, unused=None)
 
     def show(atom: Atom) -> str:
-        args = [variables[t] if isinstance(t, Variable) else _constant(t) for t in atom.args]
+        args = [variables[t] if isinstance(t, Variable) else spell_constant(t) for t in atom.args]
         return f"{names[atom.predicate]}({', '.join(args)})"
 
     return text.rule(show(clause.head), [show(atom) for atom in clause.body])
 
 
-def _name(name: str) -> str:
+def spell_name(name: str) -> str:
     if _WORD.fullmatch(name):
         return name
     return "<" + _NOT_IN_IRI.sub(lambda found: f"\\u{ord(found[0]):04X}", name) + ">"
 
 
-def _constant(constant: Constant) -> str:
+def spell_constant(constant: Constant) -> str:
     if not constant.literal:
-        return _name(constant.text)
+        return spell_name(constant.text)
     literal = literals.parts(constant.text)
     string = f'"{literal.lexical.translate(_ESCAPES)}"'
     if literal.language:

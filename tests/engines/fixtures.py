@@ -19,6 +19,9 @@ from ndlgen.engines import Engine, RunOptions, find_engine
 LOCAL = ("duckdb", "clingo", "souffle", "pydatalog")
 ENGINES = (*LOCAL, "postgres", "spark")
 
+# Tests are too short for the JVM's optimising compiler to repay its work.
+os.environ.setdefault("SPARK_SUBMIT_OPTS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
+
 # One worker takes all of Spark's tests under ``--dist loadgroup``, so one JVM serves them.
 spark_group = pytest.mark.xdist_group("spark")
 

@@ -75,6 +75,12 @@ def test_a_missing_table_is_a_warning_and_no_table_an_error(run, database):
         assert run(STAFF) == [("a", "a")]
 
 
+def test_the_ontologys_own_facts_need_no_table(run):
+    rules = built([Clause(answer(X), (THING(X),))], answer(X).predicate, atoms(THING, ["c"]))
+    with pytest.warns(NdlgenWarning, match="no table or view"):
+        assert run(rules) == [("c",)]
+
+
 def test_a_narrow_or_ambiguous_table_is_an_error(run, database):
     database.execute("CREATE TABLE r (x text)")
     with pytest.raises(InputError, match="too few columns"):

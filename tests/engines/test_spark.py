@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from ndlgen.data import open_data
+from ndlgen.data import DataOptions, open_data
 from ndlgen.engines import RunOptions, bulk, emit, get_engine
 from ndlgen.errors import InputError
 from ndlgen.logic import Ontology
@@ -31,6 +31,7 @@ def write_parquet(path, cells):
     duckdb.sql(f"SELECT {cells} FROM range(300) t(n)").write_parquet(str(path))
 
 
+@pytest.mark.filterwarnings("ignore:.*missing value")
 @pytest.mark.parametrize(
     ("name", "content", "in_place"),
     [
@@ -54,7 +55,8 @@ def test_executors_read_the_users_files_if_that_changes_nothing(
         path.write_bytes(content.encode())
     else:
         write_parquet(path, content)
-    with open_data([path], Ontology(), [QUERY]) as facts:
+    options = DataOptions(header=content.startswith("\ufeff"))
+    with open_data([path], Ontology(), [QUERY], options) as facts:
         answers = run(COPY, facts)
         assert list(answers) == sorted(set(facts.rows(COPY.inputs[0])))
     assert (not copies) == in_place

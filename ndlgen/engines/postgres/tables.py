@@ -46,18 +46,20 @@ def existing_tables(
     names = stored_names(vocabulary_of(program), STYLE)
     tables = [_Table(*row) for row in server.execute(_VISIBLE)]
     found = _match(tables, names, names if THING in program.inputs else program.inputs)
-    if not found:
+    if not found and program.inputs and not program.facts:
         raise InputError(
             "no table or view on the search path is named after a predicate",
-            hint=f"expected names such as {_some([names[p] for p in program.inputs or names])}; "
+            hint=f"expected names such as {_some([names[p] for p in program.inputs])}; "
             "give DATA to load files instead",
         )
     asserted = {THING, *(fact.predicate for fact in program.facts)}
-    if missing := [names[p] for p in program.inputs if p not in found and p not in asserted]:
+    if not found and program.inputs:
+        warn("no table or view is named after a predicate: the ontology's facts are all the data")
+    elif missing := [names[p] for p in program.inputs if p not in found and p not in asserted]:
         warn(f"no table or view, so taken as empty: {_some(missing)}")
 
     def selects(predicate: Predicate) -> Iterator[str]:
-        if predicate == THING:
+        if predicate == THING and found:
             for other, table in found.items():
                 for place in range(1 if other in data_properties else other.arity):
                     yield f"SELECT c{place} AS c0 FROM ({table.select(other.arity)}) AS t"

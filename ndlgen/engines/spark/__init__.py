@@ -1,6 +1,7 @@
 """Spark: the program as Spark SQL, with executors that read the files and write the answers."""
 
 import shutil
+from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +15,7 @@ from ndlgen.engines.protocol import Deadline, RunOptions, package_version
 from ndlgen.engines.scratch import scratch
 from ndlgen.engines.spark.session import has_java, supervised
 from ndlgen.engines.spark.sources import frames
-from ndlgen.engines.sql import SPARK, table_names
+from ndlgen.engines.sql import SPARK, Relation, table_names
 from ndlgen.engines.sql.plan import barriers, needed, relations, staged
 from ndlgen.errors import EngineError, InputError, Location
 from ndlgen.logic import Program
@@ -23,6 +24,13 @@ if TYPE_CHECKING:
     from pyspark.sql import DataFrame, SparkSession
 
 __all__ = ["ENGINE"]
+
+# Generating code and scheduling tasks would be all of the work.
+_FOR_LITTLE_DATA = {
+    "spark.sql.codegen.wholeStage": "false",
+    "spark.sql.leafNodeDefaultParallelism": "1",
+    "spark.sql.shuffle.partitions": "1",
+}
 
 
 class Spark:
@@ -91,9 +99,18 @@ def _evaluate(
     large = [predicate for predicate in program.inputs if predicate not in small]
     for predicate, frame in frames(spark, data, large, directory, deadline):
         frame.createOrReplaceTempView(names[predicate])
+    if not large:
+        for setting, value in _FOR_LITTLE_DATA.items():
+            spark.conf.set(setting, value)
+    derived = relations(program, SPARK)
+    scans = Counter([name for relation in derived for name in relation.reads])
+    listed = []
     for predicate, query in small.items():
-        spark.sql(query).createOrReplaceTempView(names[predicate])
-    chain = needed(relations(program, SPARK), names[program.goals[0].predicate])
+        if scans[names[predicate]] > 1:
+            spark.sql(query).createOrReplaceTempView(names[predicate])
+        else:
+            listed.append(Relation(names[predicate], query))
+    chain = needed([*listed, *derived], names[program.goals[0].predicate])
     *stages, last = staged(chain, SPARK, barriers(chain))
     for stage in stages:
         deadline.remaining()

@@ -10,6 +10,7 @@ import shutil
 import subprocess
 import tempfile
 import threading
+import warnings
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
@@ -25,10 +26,15 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _LOOPBACK = "127.0.0.1"
-_SILENT_LOG = "status = off\nrootLogger.level = off\n"
+# Failures reach us as exceptions. Spark ignores a configuration that has no appender.
+_SILENT_LOG = """
+appender.none.type = Null
+appender.none.name = none
+rootLogger.level = off
+rootLogger.appenderRef.none.ref = none
+"""
 _QUERY_SETTINGS = {
     "spark.sql.variable.substitute": "false",
-    "spark.sql.parser.escapedStringLiterals": "false",
     "spark.sql.files.ignoreCorruptFiles": "false",
     "spark.sql.files.ignoreMissingFiles": "false",
     # Inferring constraints takes time exponential in the number of equal columns.
@@ -103,6 +109,7 @@ def _shared_session(options: RunOptions) -> "SparkSession":
 def _start(master: str) -> "SparkSession":
     from pyspark.sql import SparkSession
 
+    warnings.filterwarnings("ignore", "PySpark does not yet fully support pandas")  # We use none.
     home = Path(tempfile.mkdtemp(prefix="ndlgen-spark-"))
     atexit.register(_stop, home)
     (home / "log4j2.properties").write_text(_SILENT_LOG, encoding="utf-8")
