@@ -26,9 +26,7 @@ BUILT_IN = frozenset([THING.name, iris.NOTHING, *iris.TOP_PROPERTIES, *iris.BOTT
 Spelling: TypeAlias = tuple[str, ...]
 """An atom as the names of its predicate and terms, which is far quicker to hash and to sort."""
 
-_ARGUMENTS: dict[Spelling, tuple[Term, ...]] = {
-    tuple(map(str, args)): args for args in ((X,), (Y,), (X, X), (X, Y), (Y, X), (Y, Y))
-}
+_VARIABLES: dict[str, Term] = {"X": X, "Y": Y, "Z": Variable("Z")}
 
 
 class Output:
@@ -134,7 +132,7 @@ class Output:
         )
 
     def _new_atom(self, spelt: Spelling) -> Atom:
-        args = _ARGUMENTS[spelt[1:]]
+        args = tuple([_VARIABLES[name] for name in spelt[1:]])
         self._atoms[spelt] = atom = Atom(self.predicate(spelt[0], len(args)), args)
         return atom
 

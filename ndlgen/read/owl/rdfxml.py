@@ -54,6 +54,7 @@ class _Reader(XmlParser):
         self.pieces: list[str] = []
         self._stack = [_Frame(_NODES, document.base, None)]
         self._blanks = 0
+        self._markup_start = 0
         self._ordinary: set[str] = set()
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
@@ -94,7 +95,8 @@ class _Reader(XmlParser):
         holds, pieces = frame.holds, self.pieces
         if holds in (_VALUE, _MARKUP):
             if frame is not _INNER_MARKUP:
-                value = rdf_literal("".join(pieces), frame.datatype, frame.language)
+                text = "".join(pieces) if holds == _VALUE else self.content(self._markup_start)
+                value = rdf_literal(text, frame.datatype, frame.language)
                 pieces.clear()
                 self.triples.append((frame.subject, frame.predicate, value, frame.line))
             return
@@ -173,6 +175,7 @@ class _Reader(XmlParser):
             frame.holds, frame.subject = _PROPERTIES, node
         else:
             frame.holds, frame.datatype, frame.language = _MARKUP, RDF + "XMLLiteral", None
+            self._markup_start = self.expat.CurrentByteIndex
 
     def _named_or_blank(self, attributes: dict[str, str], key: str, frame: _Frame) -> str:
         if key in attributes:

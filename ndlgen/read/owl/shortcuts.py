@@ -8,7 +8,7 @@ from ndlgen.logic.literals import XSD
 from ndlgen.read import iris
 from ndlgen.read.owl.axioms import TOP, Compound, Expression
 from ndlgen.read.owl.output import Output
-from ndlgen.read.owl.signature import Signature
+from ndlgen.read.owl.signature import LITERAL, Signature
 
 _STANDARD = (iris.RDF, iris.RDFS, iris.OWL, XSD)
 
@@ -45,13 +45,16 @@ class Shortcuts:
         return True
 
     def _take_existential(self, sub: str, sup: Compound | str) -> bool:
-        if sup[0] != "SomeValuesFrom" or not self._is_own(role := sup[1]):
+        if sup[0] != "SomeValuesFrom":
             return False
-        filler = sup[2]
-        if filler == TOP or (isinstance(filler, str) and filler.startswith(XSD)):
-            self._output.add_spelt_rule((sub, "X"), (role, "X", "Y"))
+        role, filler = sup[1], sup[2]
+        link = (role, "X", "Y") if isinstance(role, str) else (role[1], "Y", "X")
+        if not self._is_own(link[0]) or not isinstance(filler, str):
+            return False
+        if filler in (TOP, LITERAL) or filler.startswith(XSD):
+            self._output.add_spelt_rule((sub, "X"), link)
         elif self._is_own(filler) and role not in self._data_properties:
-            self._output.add_spelt_rule((sub, "X"), (role, "X", "Y"), (filler, "Y"))
+            self._output.add_spelt_rule((sub, "X"), link, (filler, "Y"))
         else:
             return False
         return True

@@ -1,7 +1,7 @@
 """From axioms to an `Ontology`, with an account of each axiom that is not in OWL 2 QL."""
 
 from collections.abc import Callable, Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from ndlgen.errors import LimitError
 from ndlgen.logic import Ontology
@@ -126,11 +126,17 @@ class _Translator(Inclusions):
     def _equate(
         self, members: Sequence[Expression], include: Callable[[Expression, Expression], None]
     ) -> None:
-        """Equate each member with the first, if that is a name and so can stand on either side."""
-        hub = next((member for member in members if isinstance(member, str)), None)
-        if hub is None:
+        """Link the names in a chain, as RDF does, and each other member with the first name.
+
+        Only a name is sure to be usable on both sides. Without one, every pair is linked.
+        """
+        names = [member for member in members if isinstance(member, str)]
+        pairs: list[tuple[Expression, Expression]]
+        if names:
+            pairs = [*pairwise(names), *((names[0], m) for m in members if not isinstance(m, str))]
+        else:
             self._require_few(members)
-        pairs = [(hub, member) for member in members] if hub else combinations(members, 2)
+            pairs = list(combinations(members, 2))
         for first, second in pairs:
             if first != second:
                 include(first, second)

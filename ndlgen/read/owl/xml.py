@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import cached_property
 from typing import NoReturn
 from xml.parsers import expat
 
@@ -12,6 +13,7 @@ XML = "http://www.w3.org/XML/1998/namespace"
 
 _DECLARATION = re.compile(r"\s*<\?xml\s[^<>]*\?>")
 _REFERENCE = re.compile(r"&([^&;#\s]+);")
+_START_TAG = rb"""<[^>"']*(?:(?:"[^"]*"|'[^']*')[^>"']*)*>"""
 _AMPLIFICATION = 43
 _CUT_SHORT = (3, 5)
 
@@ -26,6 +28,7 @@ class XmlParser:
         self.expat.EntityDeclHandler = self._declare_entity
         self.expat.NotStandaloneHandler = self._refuse_external
         self._entities: dict[str, int] = {}
+        self._text = ""
 
     @property
     def location(self) -> Location:
@@ -47,6 +50,7 @@ class XmlParser:
         # The text is decoded already, and people leave blank lines above the declaration.
         if declaration := _DECLARATION.match(text):
             text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
+        self._text = text
         try:
             self.expat.Parse(text, True)
         except expat.ExpatError as error:
@@ -58,6 +62,15 @@ class XmlParser:
             hint = "the file may be cut short" if error.code in _CUT_SHORT else None
             message = f"malformed XML: {expat.ErrorString(error.code)}"
             raise InputError(message, location, hint) from None
+
+    def content(self, start: int) -> str:
+        """The source inside the element that ends here and began at a byte."""
+        tag = re.compile(_START_TAG).match(self._bytes, start)
+        return self._bytes[tag.end() : self.expat.CurrentByteIndex].decode() if tag else ""
+
+    @cached_property
+    def _bytes(self) -> bytes:
+        return self._text.encode()
 
     def _declare_entity(self, name: str, _: int, value: str | None, *__: str | None) -> None:
         if value is None:
