@@ -87,7 +87,7 @@ def _query(prefix: str, survey: Survey) -> Iterator[str]:
             downward = tuple(sorted(atom.args, key=terms.index))
             style += "" if downward == atom.args else ", dir=back"
             ends = " -> ".join(node[term] for term in downward)
-            lines.append(f"{ends} [label={_text(f' {atom.predicate} ')}{style}];")
+            lines.append(f"{ends} [label={_text(f'  {atom.predicate} ')}{style}];")
     found = survey.census
     title = _counted("tree witnesses", len(coloured), found.tree_witnesses, found.exact)
     title = f"query and {title}" if found.tree_witnesses or not found.exact else "query"
@@ -145,8 +145,8 @@ def _model(prefix: str, concept: Concept, taxonomy: Taxonomy) -> Iterator[str]:
             node = f"{prefix}_{len(elements)}"
             classes, roles = _facts_about(child, taxonomy)
             style = "" if roles else ", style=dotted, arrowhead=none"
-            yield f"{node} [label={_text(few(classes, ''))}];"
-            label = _text(f" {few(roles, '')} ")
+            yield f"{node} [label={_text(*_shortened(classes))}];"
+            label = _text(*(f" {role} " for role in _shortened(roles)))
             yield f"{prefix}_{parent} -> {node} [label={label}{style}];"
             elements.append((child, level + 1))
         if len(shown) < len(children):
@@ -182,12 +182,16 @@ def _counted(things: str, shown: int, total: int, exact: bool = True) -> str:
     return f"{things} ({shown} of {'' if exact else 'at least '}{total:,} shown)"
 
 
-def few(names: Iterable[str], otherwise: str = "none") -> str:
+def few(names: Iterable[str]) -> str:
     """A list that stays short."""
+    return ", ".join(_shortened(names)) or "none"
+
+
+def _shortened(names: Iterable[str]) -> list[str]:
     listed = list(names)
     if len(listed) > _NAMES + 1:
         listed[_NAMES:] = [f"{len(listed) - _NAMES:,} more"]
-    return ", ".join(listed) or otherwise
+    return listed
 
 
 def _text(*lines: str) -> str:

@@ -13,11 +13,22 @@ from typing import Protocol
 
 from ndlgen.boolean import ONE, Circuit, Gate, Hypergraph, Label, monotone_circuit
 from ndlgen.errors import InputError, LimitError
-from ndlgen.logic import CQ, Atom, Clause, Constant, Predicate, Program, Row, Variable, variables
+from ndlgen.logic import (
+    CQ,
+    Atom,
+    Clause,
+    Constant,
+    Predicate,
+    Program,
+    Query,
+    Row,
+    Variable,
+    variables,
+)
 from ndlgen.rewrite.concepts import Concept, Role, any_of, sort_key
 from ndlgen.rewrite.names import Names, fresh_variable
 from ndlgen.rewrite.taxonomy import Taxonomy
-from ndlgen.rewrite.witnesses import TreeWitness, merge_roots
+from ndlgen.rewrite.witnesses import TreeWitness, merge_roots, without_tautologies
 
 MAX_TUPLES = 5_000_000
 _VALUES_COUNTED = 10_000
@@ -82,35 +93,48 @@ def circuit(
     return [*clauses, Clause(goal(*cq.answer), (g[-1],))]
 
 
+def require_small_data(taxonomy: Taxonomy, query: Query, data: _Data) -> None:
+    """Raise `LimitError` before any rewriting if ``D`` alone would be too large."""
+    ontology = taxonomy.ontology
+    widths = [len(variables(without_tautologies(cq, taxonomy).atoms)) for cq in query.disjuncts]
+    rows = map(data.rows, sorted(ontology.predicates | query.predicates))
+    _require_room(widths, ontology.facts, chain.from_iterable(rows), MAX_TUPLES)
+
+
 def require_small_domain(program: Program, data: _Data, limit: int = MAX_TUPLES) -> int:
     """The number of rows that ``D`` will have. Raises `LimitError` if that is too many.
 
-    Every gate can be as large as ``D``, and ``limit`` is for all of them together. Large data is
-    refused after its first rows.
+    Every gate can be as large as ``D``, and ``limit`` is for all of them together.
     """
-    goals = {goal.predicate for goal in program.goals}
-    wide = [p for p in program.definitions if re.fullmatch(r"(D|G\d+)(_\d+)?", p.name)]
-    arities = [p.arity for p in wide if p not in goals]
-    width = max(arities, default=0)
+    defined = set(program.definitions).difference(goal.predicate for goal in program.goals)
+    widths = [p.arity for p in defined if re.fullmatch(r"(D|G\d+)(_\d+)?", p.name)]
+    written = chain(program.facts, (clause.head for clause in program.clauses))
+    return _require_room(
+        widths, written, chain.from_iterable(map(data.rows, program.inputs)), limit
+    )
+
+
+def _require_room(widths: list[int], facts: Iterable[Atom], rows: Iterable[Row], limit: int) -> int:
+    """Count values only for as long as full relations of these widths over them might fit."""
+    width = max(widths, default=0)
     if not width:
         return 1
-    written = chain(program.facts, (clause.head for clause in program.clauses))
-    values = {t.text for atom in written for t in atom.args if isinstance(t, Constant)}
-    enough, qualifier = max(_VALUES_COUNTED, (limit / len(arities)) ** (1 / width)), ""
-    for row in chain.from_iterable(map(data.rows, program.inputs)):
+    values = {term.text for atom in facts for term in atom.args if isinstance(term, Constant)}
+    enough, at_least = max(_VALUES_COUNTED, limit ** (1 / width)), ""
+    for row in rows:
         values.update(row)
         if len(values) > enough:
-            qualifier = "at least "
+            at_least = "at least "
             break
-    rows: int = len(values) ** width
-    if qualifier or sum(len(values) ** arity for arity in arities) > limit:
-        amount = f"{rows:,}" if rows < 10**12 else f"over 10^{int(log10(rows - 1))}"
+    size: int = len(values) ** width
+    if sum(len(values) ** each for each in widths) > limit:
+        amount = f"{size:,}" if size < 10**12 else f"about 10^{round(log10(size))}"
         raise LimitError(
-            f"D would have {qualifier}{len(values):,}^{width} rows ({amount}), and so could each "
-            f"of {len(arities) - 1:,} gates; the strategy 'circuit' allows {limit:,} in all",
+            f"D would have {at_least}{len(values):,}^{width} rows ({amount}), and so could every "
+            f"gate; the strategy 'circuit' allows {limit:,} in all",
             hint=_TRY_AUTO,
         )
-    return rows
+    return size
 
 
 def _monotone_circuit(hypergraph: Hypergraph, given: Circuit | None) -> Circuit:

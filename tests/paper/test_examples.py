@@ -28,7 +28,8 @@ from ndlgen.paper import (
 from ndlgen.paper.families import chain_data
 from ndlgen.read import parse_ontology, parse_query
 from ndlgen.read.dlgp import parse_facts
-from ndlgen.rewrite.circuit import require_small_domain
+from ndlgen.rewrite import Taxonomy
+from ndlgen.rewrite.circuit import require_small_data, require_small_domain
 from tests.paper.cases import program_for, run
 
 ENGINES = ["duckdb", "clingo", "souffle", "pydatalog"]
@@ -207,6 +208,10 @@ def test_a_large_d_is_refused_with_the_estimate():
     assert require_small_domain(program, Dataset.of(values[:3])) == 3**5
     with pytest.raises(LimitError, match=r"100\^5 rows \(10,000,000,000\)(.|\n)*'auto'"):
         require_small_domain(program, Dataset.of(values))
+    ontology, query = chain(4)
+    require_small_data(Taxonomy(ontology), query, Dataset.of(values[:21]))
+    with pytest.raises(LimitError, match=r"22\^5 rows"):
+        require_small_data(Taxonomy(ontology), query, Dataset.of(values[:22]))
 
 
 def test_tree_entails_takes_long_queries_and_no_cycles():
