@@ -26,9 +26,9 @@ __all__ = ["FORMATS", "Answers"]
 
 FORMATS = ("tsv", "csv", "json")
 
-TSV_ESCAPES = {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"}
-_ESCAPE = str.maketrans(TSV_ESCAPES)
-_UNESCAPED = {escape: character for character, escape in TSV_ESCAPES.items()}
+_ESCAPES = {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"}
+_ESCAPE = str.maketrans(_ESCAPES)
+_UNESCAPED = {escape: character for character, escape in _ESCAPES.items()}
 _ESCAPED = re.compile(r"\\[\\tnr]")
 _NEEDS_QUOTES = re.compile(r'[",\r\n]|\A\s|\s\Z|\A\Z')
 

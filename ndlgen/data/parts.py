@@ -17,6 +17,8 @@ INLINE_ROWS = 100
 
 ROWS_A_SPILL = 100_000
 
+_LARGE_BYTES = 2_000_000
+
 MAX_LINE_BYTES = 2_000_000
 """DuckDB refuses a longer line unless warned, or, if it is the last, drops it in silence."""
 
@@ -41,8 +43,11 @@ class CsvFile:
         # Told of CRLF, DuckDB misreads it; left alone, it goes by the first line break.
         newline = r" new_line = '\n'," if self.newline == "\n" else ""
         limit = max(longest_line + 16, MAX_LINE_BYTES)
+        # Nothing is left to detect, but only then does the planner learn that a file is large.
+        is_large = self.path.stat().st_size > _LARGE_BYTES
         return (
-            f"read_csv({file_pattern(self.path)}, columns = {{{types}}}, auto_detect = false,"
+            f"read_csv({file_pattern(self.path)}, columns = {{{types}}}, comment = '',"
+            f" auto_detect = {is_large}, sample_size = 1,"
             f" header = false, skip = {self.skip}, delim = {string(self.delimiter)},"
             f" quote = '{self.quote}', escape = '{self.quote}',{newline}"
             " compression = 'none', hive_partitioning = false, strict_mode = true,"

@@ -50,16 +50,17 @@ class Table(Part):
         return self._read()
 
     def select(self) -> str:
-        if self._cleaned or self._source.is_small or not self._plain or self._ends_in_a_long_line:
+        if self._cleaned or self._source.is_small or not self._plain or self._ends_oddly:
             return self._clean().select()
         file = replace(self._plain, path=self._source.utf8_path)
         names = columns(self.arity)
         suspects = [f"{c} IS NULL" for c in names]
-        if file.delimiter == "\t" and file.quote and '"' not in "".join(self._source.first_lines):
-            # DuckDB would take the plain text "a" "b" for one quoted value.
+        padding = self._splitter().padding
+        if file.quote and not self._shows_quotes and (file.delimiter == "\t" or not padding):
+            # DuckDB drops the spaces beside a quote, and takes the text "a" "b" for one value.
             file = replace(file, quote="")
             suspects += [f"""prefix({c}, '"')""" for c in names]
-        for blank in self._splitter().padding:
+        for blank in padding:
             suspects += [f"{end}({c}, {string(blank)})" for c in names for end in _ENDS]
         if header := self._layout.header:
             titles = zip(names, header[1], strict=False)
@@ -103,8 +104,7 @@ class Table(Part):
             return None
         tidy = all(len(cells) == layout.arity and None not in cells for _, cells in records)
         starts_plainly = [line for line, _ in records[:2]] == [1, 2][: len(lines)]
-        # Beside a quote, DuckDB drops a space even where spaces are to be kept.
-        keeps_spaces_by_quotes = not reader.padding and layout.delimiter != "\t"
+        keeps_spaces_by_quotes = not reader.padding and self._shows_quotes
         if not tidy or reader.padded or not starts_plainly or keeps_spaces_by_quotes:
             return None
         quote = '"' if self._options.quotes else ""
@@ -112,10 +112,16 @@ class Table(Part):
         return CsvFile(self._source.path, layout.arity, layout.delimiter, quote, min(endings), skip)
 
     @cached_property
-    def _ends_in_a_long_line(self) -> bool:
+    def _shows_quotes(self) -> bool:
+        return any('"' in line for line in self._source.first_lines)
+
+    @cached_property
+    def _ends_oddly(self) -> bool:
+        """In a very long line or in Ctrl-Z, neither of which DuckDB would complain of."""
         with self._source.utf8_path.open("rb") as file:
             start = file.seek(max(file.seek(0, 2) - MAX_LINE_BYTES // 2, 0))
-            return start > 0 and b"\n" not in file.read().rstrip(b"\r\n")
+            tail = file.read()
+        return tail.endswith(b"\x1a") or (start > 0 and b"\n" not in tail.rstrip(b"\r\n"))
 
     def _splitter(self) -> Splitter:
         return splitter(self._layout.delimiter, self._expected, self._options)

@@ -4,23 +4,28 @@ A file that the program scans once streams straight into the query. One that it 
 read once into a table. Facts and answers of any number never become Python objects.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from ndlgen.answers import TSV_ESCAPES, Answers
+from ndlgen.answers import Answers
 from ndlgen.data import Dataset, database
-from ndlgen.data.database import Session, columns, string
+from ndlgen.data.database import Session, string
 from ndlgen.engines.names import with_default_goal
 from ndlgen.engines.protocol import Deadline, RunOptions, package_version
 from ndlgen.engines.scratch import scratch
 from ndlgen.engines.sql import DUCKDB, Relation, table_names
 from ndlgen.engines.sql.plan import barriers, needed, relations, staged, with_clause
-from ndlgen.logic import Program
+from ndlgen.logic import Program, Row
 
 __all__ = ["ENGINE"]
 
 _SMALL_ROWS = 20_000
 _SMALL_RELATIONS = 40
+
+# The few answers that need escapes are written between quotes that text hardly ever holds.
+_QUOTE = "\x01"
+_QUOTED = re.compile(rb"\x01((?:[^\x01]++|\x01\x01)*+)\x01")
 
 
 class DuckDB:
@@ -32,57 +37,46 @@ class DuckDB:
 
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
         program = with_default_goal(program)
-        deadline = Deadline(self.name, options.timeout)
-        if sum(data.sizes.get(predicate, 0) for predicate in program.inputs) <= _SMALL_ROWS:
-            with database.session(threads=options.threads, check=deadline.remaining) as session:
-                return data.retrying(
-                    lambda: _fetched(program, data, session), program.inputs, session
-                )
-        with (
-            scratch(self.name) as folder,
-            database.session(folder / "spill", options.threads, deadline.remaining) as session,
-            data.options.task("Answering") as report,
-        ):
-            return data.retrying(
-                lambda: _copied(program, data, session, folder / "answers.tsv", report),
-                program.inputs,
-                session,
-            )
+        check = Deadline(self.name, options.timeout).remaining
+        inputs, columns = program.inputs, program.goals[0].columns
+        if sum(data.sizes.get(predicate, 0) for predicate in inputs) <= _SMALL_ROWS:
+            with database.session(None, options.threads, check) as session:
+                rows = data.retrying(lambda: _fetch(program, data, session), inputs, session)
+            return Answers.of(columns, rows if columns else [()] * len(rows))
+        with scratch(self.name) as folder:
+            path = folder / "answers.tsv"
+            with (
+                database.session(folder / "spill", options.threads, check) as session,
+                data.options.task("Answering") as report,
+            ):
+                data.retrying(lambda: _copy(program, data, session, path, report), inputs, session)
+            return Answers(columns, _escaped(path.read_bytes()))
 
 
 ENGINE = DuckDB()
 
 
-def _fetched(program: Program, data: Dataset, session: Session) -> Answers:
+def _fetch(program: Program, data: Dataset, session: Session) -> list[Row]:
     """Run on little data, where each statement costs more than its work."""
     chain = _chain(program, data)
     apart = barriers(chain)
     if len(chain) <= _SMALL_RELATIONS:
-        query = with_clause(chain[:-1], DUCKDB, apart) + chain[-1].query
-    else:
-        query = _store(staged(chain, DUCKDB, apart), session)
-    titles = program.goals[0].columns
-    rows = session.execute(query)
-    return Answers.of(titles, rows if titles else [()] * len(rows))
+        return session.execute(with_clause(chain[:-1], DUCKDB, apart) + chain[-1].query)
+    return session.execute(_store(staged(chain, DUCKDB, apart), session))
 
 
-def _copied(
+def _copy(
     program: Program, data: Dataset, session: Session, path: Path, report: Callable[[float], None]
-) -> Answers:
-    """Run on much data, and have DuckDB sort and escape the answers too."""
+) -> None:
+    """Run on much data, where tables give the planner true sizes, and write sorted answers."""
     chain = _chain(program, data)
     stages = staged(chain, DUCKDB, barriers(chain))
-    query = _store(stages, session, report)
-    titles = program.goals[0].columns
-    names = columns(len(titles) or 1)
-    cells = ", ".join(map(_escaped, names))
-    order = ", ".join(f"answers.{name}" for name in names)
     session.execute(
-        f"COPY (SELECT {cells} FROM ({query}) AS answers ORDER BY {order}) TO {string(str(path))}"
-        " (FORMAT csv, HEADER false, DELIMITER '\t', QUOTE '', ESCAPE '', USE_TMP_FILE false)",
+        f"COPY (FROM ({_store(stages, session, report)}) ORDER BY ALL) TO {string(str(path))}"
+        f" (FORMAT csv, HEADER false, DELIMITER '\t', QUOTE '{_QUOTE}', ESCAPE '{_QUOTE}',"
+        " USE_TMP_FILE false)",
         lambda share: report(1 - (1 - share) / len(stages)),
     )
-    return Answers(titles, path.read_bytes())
 
 
 def _chain(program: Program, data: Dataset) -> list[Relation]:
@@ -102,7 +96,12 @@ def _store(
     return stages[-1].query
 
 
-def _escaped(column: str) -> str:
-    for character, escape in TSV_ESCAPES.items():
-        column = f"replace({column}, {string(character)}, {string(escape)})"
-    return column
+def _escaped(tsv: bytes) -> bytes:
+    """Turn DuckDB's quoting into the escapes of `Answers`."""
+
+    def unquoted(match: re.Match[bytes]) -> bytes:
+        cell = match[1].replace(b"\x01\x01", b"\x01")
+        return cell.replace(b"\t", rb"\t").replace(b"\n", rb"\n").replace(b"\r", rb"\r")
+
+    tsv = tsv.replace(b"\\", rb"\\")
+    return _QUOTED.sub(unquoted, tsv) if _QUOTE.encode() in tsv else tsv

@@ -27,6 +27,10 @@ STORED = [A, Predicate("A", 1), R, Predicate("select", 2)]
 AWKWARD = [
     "",
     "007",
+    "\x01",
+    "\x01\t\x01\x01",
+    "#",
+    " ",
     "it's",
     'a"b',
     "a\\n",

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ndlgen.data import CsvFile, streams
+from ndlgen.data import CsvFile, parts, streams
 from ndlgen.data.tables import Table
 from ndlgen.errors import InputError
 from ndlgen.logic import THING, Ontology, Predicate
@@ -226,7 +226,7 @@ def test_a_large_tidy_table_passes_through_no_python_loop(tmp_path, name, conten
         assert 0.5 < data.sizes[KNOWS] / len(LONG_ROWS) < 2
 
 
-@pytest.mark.parametrize("tail", ["a, b\n", "a,b\r\n", ",,,\na,b\n", 'a,  "b"\n'])
+@pytest.mark.parametrize("tail", ["a, b\n", "a,b\n\x1a", "a,b\r\n", ",,,\na,b\n", 'a,  "b"\n'])
 def test_untidiness_deep_in_a_large_table_is_cleaned(tmp_path, tail):
     with load(tmp_path, {"knows.csv": LONG + tail}, spaces="trim") as data:
         assert by_duckdb(data, KNOWS) == sorted([*LONG_ROWS, ("a", "b")])
@@ -274,8 +274,9 @@ _CELL = st.sampled_from(["a", "b c", '"q"', '"', '""', " ", ",", "\t", "\n", "\r
     st.sampled_from(",\t"),
     st.sampled_from(["z", '"z"']),
     st.sampled_from(["trim", "keep"]),
+    st.sampled_from([0, 1000]),
 )
-def test_duckdb_and_python_agree_past_the_sample(left, right, delimiter, value, spaces):
+def test_duckdb_and_python_agree_past_the_sample(left, right, delimiter, value, spaces, large):
     content = f"{value}{delimiter}z\n" * 8 + f"{left}{delimiter}{right}\nz{delimiter}y\n"
     options = {"header": False, "delimiter": delimiter, "spaces": spaces}
 
@@ -286,5 +287,9 @@ def test_duckdb_and_python_agree_past_the_sample(left, right, delimiter, value, 
         except InputError as error:
             return str(error)
 
-    with tempfile.TemporaryDirectory() as folder, mock.patch.object(streams, "HEAD_BYTES", 16):
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        mock.patch.object(streams, "HEAD_BYTES", 16),
+        mock.patch.object(parts, "_LARGE_BYTES", large),
+    ):
         assert outcome(by_duckdb) == outcome(by_python)

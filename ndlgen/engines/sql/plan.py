@@ -36,19 +36,13 @@ def relations(
     """A relation with columns c0, c1, ... for each derived predicate, in dependency order.
 
     ``tables`` may give an input another table name than that of `table_names`.
-
-    Repeated rows are removed only where they could multiply or be seen: from goals, from
-    relations that are joined, and from those that are read more than once.
     """
     program = reshaped(program)
     names = {p: dialect.identifier(name) for p, name in predicate_names(program, STYLE).items()}
     names.update(tables or {})
     bodies = {p: [Body.of(c) for c in clauses] for p, clauses in program.definitions.items()}
-    every = [body for group in bodies.values() for body in group]
-    scans = Counter([atom.predicate for body in every for atom in (*body.joined, *body.filters)])
-    sets = {goal.predicate for goal in program.goals}
-    sets.update(predicate for predicate, count in scans.items() if count > 1)
-    sets.update(atom.predicate for body in every if len(body.joined) > 1 for atom in body.joined)
+    sets = _sets([body for group in bodies.values() for body in group])
+    sets.update(goal.predicate for goal in program.goals)
     return [
         Relation(
             names[predicate],
@@ -57,6 +51,19 @@ def relations(
         )
         for predicate, group in sorted(bodies.items(), key=lambda item: bool(item[1]))
     ]
+
+
+def _sets(bodies: Sequence[Body]) -> set[Predicate]:
+    """The predicates whose repeated rows could multiply: elsewhere, removing them only costs.
+
+    They are those that go into a join or come out of one, and those whose rows are passed on twice.
+    """
+    joins = [body for body in bodies if len(body.joined) > 1]
+    passed_on = Counter([atom.predicate for body in bodies for atom in body.joined])
+    return {
+        *(atom.predicate for body in joins for atom in (body.head, *body.joined)),
+        *(predicate for predicate, count in passed_on.items() if count > 1),
+    }
 
 
 def needed(everything: Sequence[Relation], goal: str) -> list[Relation]:
