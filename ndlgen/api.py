@@ -132,12 +132,7 @@ class Reasoner:
                 rows = certain_answers(self.ontology, fitted, dataset, timeout=options.timeout)
                 answers = Answers.of(parsed.columns, rows)
             else:
-                sizes = None if options.in_place else dataset.sizes
-                program = rewrite(self._taxonomy, {"answer": fitted}, settings, sizes)
-                if strategy == "circuit":
-                    from ndlgen.rewrite.circuit import require_small_domain
-
-                    require_small_domain(program, dataset)
+                program = self._program(fitted, settings, None if options.in_place else dataset)
                 answers = runner.run(program, dataset, options)
         return answers.arranged(parsed.order, parsed.offset, parsed.limit)
 
@@ -178,6 +173,18 @@ class Reasoner:
         with _opened(data, self.ontology, [parsed], data_options) as dataset:
             fitted = fit(parsed, self.ontology, dataset)
             return explain_answer(self.ontology, fitted, dataset, row)
+
+    def _program(self, query: Query, settings: Settings, data: "Dataset | None") -> Program:
+        """The program to run on ``data``, which must be tiny if it is to fill the circuit's D."""
+        queries = {"answer": query}
+        if data is None or settings.strategy != "circuit":
+            return rewrite(self._taxonomy, queries, settings, None if data is None else data.sizes)
+        from ndlgen.rewrite.circuit import require_small_data, require_small_domain
+
+        require_small_data(self._taxonomy, query, data)
+        program = rewrite(self._taxonomy, queries, settings, data.sizes)
+        require_small_domain(program, data)
+        return program
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from ndlgen.check.shrink import shrink
 from ndlgen.check.subjects import Foreign, Rewriter
 from ndlgen.engines import get_engine, load_foreign
 from ndlgen.rewrite import Taxonomy
+from scripts import planted_faults
 from tests.engines.fixtures import LOCAL, needs, on
 from tests.support import FIXTURES, cli
 
@@ -134,3 +135,7 @@ def test_a_crash_or_a_time_out_is_a_finding(error):
 
     *_, verdict = first_finding(fail)
     assert str(error) in verdict.failure
+
+
+def test_the_planted_faults_still_fit_the_source():
+    assert planted_faults.stale() == []

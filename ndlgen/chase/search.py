@@ -42,6 +42,7 @@ class Search:
         self._deadline = deadline
         everything = variables(cq.atoms)
         self._named = set(everything if named_only else cq.answer)
+        self._anonymous: set[Variable] = set()
         self._rank = {variable: i for i, variable in enumerate(everything)}
         self._atoms: dict[Term, list[Atom]] = {}
         for atom in cq.atoms:
@@ -142,6 +143,8 @@ class Search:
             return
         for variable, pool in pools.items():
             yield from ((variable, e) for e in sorted(pool) if self._fits(variable, e))
+            # One match would have ended the search, so none has this variable on an individual.
+            self._anonymous.add(variable)
         for variable, null in product(pools, self._model.representatives):
             if self._fits(variable, null):
                 yield variable, null
@@ -158,7 +161,7 @@ class Search:
 
     def _fits(self, variable: Variable, element: Element) -> bool:
         """Whether an element satisfies the atoms on this variable alone."""
-        if variable in self._named and not isinstance(element, str):
+        if variable in (self._anonymous if isinstance(element, str) else self._named):
             return False
         own = (atom for atom in self._atoms[variable] if atom.args[0] == atom.args[-1])
         return all(self._holds(atom, {variable: element}) for atom in own)

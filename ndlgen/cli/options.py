@@ -1,6 +1,8 @@
 """Arguments and options that several commands share."""
 
+import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -19,6 +21,8 @@ Loader: TypeAlias = Callable[[Path, "DataOptions | None"], Reasoner]
 
 PATH = click.Path(path_type=Path, readable=False)
 """Any path. The readers say what is wrong with one, in the same words everywhere."""
+
+_SLOW_BYTES = 2_000_000
 
 ENGINES = "duckdb, clingo, souffle, pydatalog, postgres, spark, chase, or a plugin's name"
 
@@ -60,16 +64,25 @@ def ontology_options(command: Command) -> Command:
     @wraps(command)
     def wrapper(strict: bool, ignore_missing_imports: bool, **arguments: Any) -> Any:
         def load_ontology(path: Path, options: "DataOptions | None") -> Reasoner:
-            return load(
-                path,
-                strict=strict,
-                ignore_missing_imports=ignore_missing_imports,
-                encoding=options.encoding if options else None,
-            )
+            with _spinner(path):
+                return load(
+                    path,
+                    strict=strict,
+                    ignore_missing_imports=ignore_missing_imports,
+                    encoding=options.encoding if options else None,
+                )
 
         return command(load_ontology=load_ontology, **arguments)
 
     return wrapper
+
+
+def _spinner(path: Path) -> AbstractContextManager[object]:
+    if not (sys.stderr.isatty() and path.is_file() and path.stat().st_size > _SLOW_BYTES):
+        return nullcontext()
+    from rich.console import Console
+
+    return Console(stderr=True).status("Reading the ontology")
 
 
 def engine_options(command: Command) -> Command:

@@ -49,7 +49,8 @@ class Ontology:
 
     The values of ``data_properties``, named or anonymous, are not in ``owl:Thing``. ``datatypes``
     pairs a data property with the IRI of each datatype declared as its range. ``declared`` keeps
-    predicates that no axiom need mention.
+    predicates that no axiom need mention. Annotations are not facts, and ``annotation_properties``
+    lets a query that asks for one be told so.
     """
 
     rules: tuple[Rule, ...] = ()
@@ -58,6 +59,7 @@ class Ontology:
     data_properties: frozenset[Predicate] = frozenset()
     datatypes: tuple[tuple[Predicate, str], ...] = ()
     declared: frozenset[Predicate] = frozenset()
+    annotation_properties: frozenset[Predicate] = field(default=frozenset(), compare=False)
 
     @cached_property
     def predicates(self) -> frozenset[Predicate]:

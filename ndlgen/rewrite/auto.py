@@ -15,6 +15,7 @@ from ndlgen.rewrite.ucq import MAX_CLAUSES, ucq
 from ndlgen.rewrite.witnesses import TreeWitness, tree_witnesses
 
 _FEW_DISJUNCTS = 32
+_UCQ_ATOMS = 400
 _CLAUSES_PER_ATOM = 4
 _UCQ_ALLOWANCE = 1.25
 """A union joins each case in its full context, which is worth this much more size."""
@@ -36,7 +37,8 @@ def auto(cq: CQ, goal: Predicate, context: Context, skipped: Collection[str]) ->
     candidates: list[tuple[float, list[Clause]]] = []
     if witnesses is not None:
         with suppress(LimitError):
-            union = ucq(cq, goal, witnesses, _FEW_DISJUNCTS)
+            most = min(_FEW_DISJUNCTS, 1 + _UCQ_ATOMS // len(cq.atoms))
+            union = ucq(cq, goal, witnesses, most)
             candidates.append((size(union) / _UCQ_ALLOWANCE, union))
         with suppress(LimitError):
             divided = split(Splitter(cq, witnesses), goal, context.names, budget)

@@ -21,6 +21,7 @@ class Hierarchy:
         self.taxonomy = taxonomy
         self._present = present
         self._sources: dict[Predicate, Sources] = {}
+        self._signatures: dict[Predicate, frozenset[Predicate]] = {}
         self._evidence: dict[tuple[Predicate, Shape], frozenset[Concept]] = {}
 
     def sources(self, predicate: Predicate) -> Sources:
@@ -55,17 +56,25 @@ class Hierarchy:
             return True
         return predicate in self._present or predicate in self.taxonomy.asserted
 
+    def signature(self, predicate: Predicate) -> frozenset[Predicate]:
+        """The predicates in all that entails ``predicate``, and that one itself."""
+        if predicate not in self._signatures:
+            below = self._below(predicate) if is_ontological(predicate) else ()
+            self._signatures[predicate] = frozenset([predicate, *(c.predicate for c in below)])
+        return self._signatures[predicate]
+
+    def sample(self, predicate: Predicate) -> Predicate:
+        """A predicate in the `signature` of all that ``predicate`` entails, but for universals."""
+        sources = self.sources(predicate) if is_ontological(predicate) else ()
+        return next((source.predicate for source in sources), predicate)
+
     def consequences(self, atom: Atom, predicate: Predicate) -> Iterator[tuple[Term, ...]]:
         """The tuples of ``predicate`` that ``atom`` entails."""
         if atom.predicate == predicate:
             yield atom.args
         if not (is_ontological(atom.predicate) and is_ontological(predicate)):
             return
-        if predicate.arity == 1:
-            target = concepts_of(predicate)
-        else:
-            target = frozenset([Role(predicate).loop])
-        below = self.taxonomy.subconcepts(target)
+        below = self._below(predicate)
         for term in dict.fromkeys(atom.args):
             if _all_within(self._about(atom, term), below):
                 yield (term,) * predicate.arity
@@ -75,6 +84,12 @@ class Hierarchy:
                 sources = self.sources(atom.predicate)
                 if all(source in subroles or source in below for source in sources):
                     yield role.atom(*atom.args).args
+
+    def _below(self, predicate: Predicate) -> frozenset[Concept]:
+        """The concepts that entail a unary predicate, or a loop of a binary one."""
+        if predicate.arity == 1:
+            return self.taxonomy.subconcepts(concepts_of(predicate))
+        return self.taxonomy.subconcepts(frozenset([Role(predicate).loop]))
 
     def _about(self, atom: Atom, term: Term) -> frozenset[Concept]:
         """The stored concepts, one of which ``term`` must be in for ``atom`` to hold."""

@@ -7,7 +7,7 @@ answers "no", which keeps an atom or a clause that might have gone.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
-from ndlgen.logic import Atom, Clause, Constant, Predicate, Term, Variable, variables
+from ndlgen.logic import THING, Atom, Clause, Constant, Predicate, Term, Variable, variables
 from ndlgen.rewrite.hierarchy import Hierarchy
 
 _STEPS = 20_000
@@ -22,6 +22,10 @@ class Entailed:
         self._atoms = atoms
         self._hierarchy = hierarchy
         self._tuples: dict[Predicate, dict[tuple[Term, ...], set[Atom]]] = {}
+        self._by_sample: dict[Predicate, list[int]] = defaultdict(list)
+        for position, atom in enumerate(atoms):
+            self._by_sample[hierarchy.sample(atom.predicate)].append(position)
+        self._samples = frozenset(self._by_sample)
         self._steps = _STEPS
         self.ignored: set[Atom] = set()
 
@@ -29,7 +33,10 @@ class Entailed:
         """What holds of a predicate, by the atoms that are not ``ignored``."""
         if predicate not in self._tuples:
             reasons = self._tuples[predicate] = defaultdict(set)
-            for atom in self._atoms:
+            signature = self._hierarchy.signature(predicate)
+            samples = self._samples if THING in signature else self._samples & signature
+            for position in sorted(p for sample in samples for p in self._by_sample[sample]):
+                atom = self._atoms[position]
                 for args in self._hierarchy.consequences(atom, predicate):
                     reasons[args].add(atom)
         return [args for args, why in self._tuples[predicate].items() if not why <= self.ignored]

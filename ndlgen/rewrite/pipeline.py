@@ -73,7 +73,7 @@ def rewrite(
     ]
     skipped = set(settings.skipped)
     if settings.strategy != "auto":  # The paper's rewritings are shown as they are.
-        skipped |= set(PASSES) - {"order"}
+        skipped |= set(PASSES) - (set() if settings.strategy == "circuit" else {"order"})
     clauses = optimise(clauses, SIMPLIFY, context, skipped)
 
     meanings = {p: _meaning(p, hierarchy, settings) for p in needed(clauses)}

@@ -26,10 +26,11 @@ def root_first(graph: QueryGraph) -> Choice:
 def middle_vertex(graph: QueryGraph) -> Choice:
     """Choose the variable that leaves the smallest parts (``PrepMiddleVertex``)."""
 
-    def largest_remainder(part: Part, variable: Variable) -> int:
-        return max(map(len, graph.without(part, variable)), default=0)
+    def eccentricity(part: Part, variable: Variable) -> tuple[int, int]:
+        largest = max(map(len, graph.without(part, variable)), default=0)
+        return largest, -len(graph.edges[variable])
 
-    return lambda part: min(graph.sorted(part), key=lambda v: largest_remainder(part, v))
+    return lambda part: min(graph.sorted(part), key=lambda v: eccentricity(part, v))
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,0 +1,123 @@
+"""Plant one fault at a time in a copy of ndlgen, and see whether plain ``ndlgen check`` finds it.
+
+python scripts/planted_faults.py [PART OF A DESCRIPTION ...]
+"""
+
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+PACKAGE = Path(__file__).resolve().parent.parent / "ndlgen"
+
+
+class Fault(NamedTuple):
+    description: str
+    file: str
+    right: str
+    wrong: str
+
+
+# fmt: off
+FAULTS = [
+    Fault("hierarchy: a subrole's range is not a subconcept", "rewrite/taxonomy.py",
+          "self.concepts[start.range].append(end.range)", "pass"),
+    Fault("hierarchy: inclusions do not hold of inverses", "rewrite/taxonomy.py",
+          "self.roles[start.reversed].append(end.reversed)", "pass"),
+    Fault("hierarchy: a loop gives no incoming edge", "rewrite/taxonomy.py",
+          "if concept.shape in (Shape.DOMAIN, Shape.RANGE):", "if concept.shape is Shape.DOMAIN:"),
+    Fault("hierarchy: an existential rule says nothing of its parent", "rewrite/taxonomy.py",
+          "self._include(trigger, role.domain)", "pass"),
+    Fault("hierarchy: nulls are not in owl:Thing", "rewrite/taxonomy.py",
+          "seeds.add(TOP)", "pass"),
+    Fault("hierarchy: a class never implies a loop", "rewrite/hierarchy.py",
+          "found = loops | roles", "found = frozenset(roles)"),
+    Fault("hierarchy: a union reuses one that merely overlaps it", "rewrite/completion.py",
+          " and union.sources <= sources:", ":"),
+    Fault("witnesses: a query never turns back up the tree", "rewrite/canonical.py",
+          "if null.parent and null.generator in crossing.up:",
+          "if null.parent is self.individual and null.generator in crossing.up:"),
+    Fault("witnesses: nulls have no loops", "rewrite/canonical.py",
+          "found.append(null)\n", "pass\n"),
+    Fault("witnesses: every generator fires below every null", "rewrite/canonical.py",
+          "crossing.down & self.taxonomy.children(null.generator)", "crossing.down"),
+    Fault("witnesses: one without roots must be at depth 1", "rewrite/witnesses.py",
+          "set(taxonomy.origins(tops))", "{top.trigger for top in tops}"),
+    Fault("witnesses: only the last generator is kept", "rewrite/witnesses.py",
+          "found.setdefault(interior, set()).add(place.generator.trigger)",
+          "found[interior] = {place.generator.trigger}"),
+    Fault("strategies: the roots of a witness are not merged", "rewrite/split.py",
+          ".substitute(merge_roots(used) or {})", ""),
+    Fault("strategies: ucq takes conflicting witnesses together", "rewrite/ucq.py",
+          " if atoms[i].isdisjoint(atoms[j])]", "]"),
+    Fault("strategies: split makes an individual interior again", "rewrite/split.py",
+          " and witness.interior <= part:", ":"),
+    Fault("strategies: places forgets the classes of a null's parent", "rewrite/places.py",
+          "(condition, *on_individuals)", "(condition,)"),
+    Fault("strategies: complete data is trusted to hold edges to nulls", "rewrite/completion.py",
+          "return () if closed else taxonomy.directly_below(concept)", "return ()"),
+    Fault("optimiser: minimising may move an answer variable", "rewrite/homomorphism.py",
+          "{term: term for term in fixed}", "{}"),
+    Fault("optimiser: a lonely variable is rolled up from the wrong end", "rewrite/minimise.py",
+          "any_of([Concept.of(atom, kept)])", "any_of([Concept.of(atom, atom.args[0])])"),
+    Fault("optimiser: subsumption ignores the heads", "rewrite/homomorphism.py",
+          "heads = _extensions({}, general.head.args, [specific.head.args])", "heads = [{}]"),
+    Fault("optimiser: inlining captures variables", "rewrite/passes/inline.py",
+          "definition = definition.substitute(apart)", "pass"),
+    Fault("optimiser: a constant is pushed although other uses differ",
+          "rewrite/passes/constants.py", " and len(set(c)) == 1}", "}"),
+    Fault("optimiser: a cut forgets the answer variables", "rewrite/passes/project.py",
+          "outside = {*head.args, ", "outside = {"),
+    Fault("optimiser: clauses merge although their heads differ", "rewrite/passes/merge.py",
+          "canonical(renamed.head.args, renamed.body)", "canonical((), renamed.body)"),
+    Fault("emitters: clingo strings keep backslashes", "engines/clingo/syntax.py",
+          r""" "\\": r"\\",""", ""),
+    Fault("emitters: Soufflé strings keep quotes", "engines/souffle/syntax.py",
+          r"""'"': r"\"", """, ""),
+    Fault("emitters: a variable that occurs twice becomes _", "engines/names.py",
+          "unused and count == 1", "unused and count <= 2"),
+    Fault("emitters: SQL names may differ only in case", "engines/names.py",
+          "return name.lower() if self.ignore_case else name", "return name"),
+    Fault("emitters: SQL ignores a constant in an atom", "engines/sql/select.py",
+          'tests.append(f"{column} = {dialect.string(term.text)}")', "pass"),
+    Fault("emitters: the ontology's assertions are left behind", "rewrite/pipeline.py",
+          "return tuple(dict.fromkeys(facts))", "return ()"),
+]
+# fmt: on
+
+
+def is_caught(fault: Fault) -> tuple[bool, str]:
+    with tempfile.TemporaryDirectory() as folder:
+        target = shutil.copytree(PACKAGE, Path(folder) / "ndlgen") / fault.file
+        source = target.read_text(encoding="utf-8")
+        target.write_text(source.replace(fault.right, fault.wrong), encoding="utf-8")
+        command = [sys.executable, "-m", "ndlgen", "check", "--json"]
+        result = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+    if not result.stdout:
+        return False, f"check itself failed: {result.stderr.splitlines()[-1]}"
+    return result.returncode == 1, f"after {json.loads(result.stdout)['cases']} cases"
+
+
+def stale() -> list[Fault]:
+    """The faults that no longer have exactly one place in the source."""
+    return [f for f in FAULTS if (PACKAGE / f.file).read_text(encoding="utf-8").count(f.right) != 1]
+
+
+def main() -> None:
+    if stale():
+        sys.exit(f"these no longer apply: {[fault.description for fault in stale()]}")
+    chosen = [f for f in FAULTS if any(part in f.description for part in sys.argv[1:] or [""])]
+    score = 0
+    for fault in chosen:
+        caught, detail = is_caught(fault)
+        score += caught
+        print(f"{'caught' if caught else 'MISSED'}  {fault.description} ({detail})", flush=True)
+    print(f"{score} of {len(chosen)} caught")
+    sys.exit(score < len(chosen))
+
+
+if __name__ == "__main__":
+    main()
