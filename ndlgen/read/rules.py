@@ -141,7 +141,7 @@ def _unify_names(statements: list[Statement]) -> None:
 def _rules(head: list[Atom], body: list[Atom], origin: Origin) -> Iterator[Rule]:
     """Rules of the supported form that together say ``head :- body``."""
     if len(body) > 1:
-        described = variables(atom for atom in body if atom.predicate != THING)
+        described = set(variables(atom for atom in body if atom.predicate != THING))
         body = [a for a in body if a.predicate != THING or a.args[0] not in described]
     if len(body) > 1:
         message = f"this rule has {len(body)} body atoms, which is outside OWL 2 QL"

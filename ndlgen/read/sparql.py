@@ -29,12 +29,14 @@ _TOKENS = scanner.token_pattern(
 )
 _UPDATES = ("INSERT", "DELETE", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE", "ADD", "WITH")
 _AGGREGATES = ("COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT")
-_FEATURES = {
+_KEYWORDS = {
     **{word: word for word in ("FILTER", "OPTIONAL", "MINUS", "BIND", "VALUES", "GRAPH")},
     **{word: word for word in ("SERVICE", "FROM", "HAVING", "CONSTRUCT", "DESCRIBE", "LATERAL")},
     **{word: f"SPARQL Update ({word})" for word in _UPDATES},
     **{word: f"the aggregate {word}" for word in _AGGREGATES},
     "GROUP": "GROUP BY",
+}
+_FEATURES = {
     "SELECT": "a subquery",
     "<<": "a quoted triple (RDF-star)",
     "{|": "a triple annotation (RDF-star)",
@@ -71,6 +73,7 @@ class _Parser(Scanner):
         self._block = 0
 
     def query(self) -> Query:
+        self._refuse_keywords()
         self._prologue()
         location = self.location
         projection = [] if self._keyword("ASK") else self._projection()
@@ -86,6 +89,18 @@ class _Parser(Scanner):
         disjuncts = (self._builder.cq(answer, atoms, (), location) for atoms in alternatives)
         columns = tuple(self._names.written(variable)[1:] for variable in answer)
         return Query(columns, tuple(dict.fromkeys(filter(None, disjuncts))), order, offset, limit)
+
+    def _refuse_keywords(self) -> None:
+        """Name all unsupported keywords at once, so that nobody meets them one by one."""
+        found: dict[str, int] = {}
+        for token in _TOKENS.finditer(self.text):
+            if (word := (token["word"] or "").upper()) in _KEYWORDS:
+                found.setdefault(_KEYWORDS[word], token.start("word"))
+        if found:
+            first, *others = found
+            self.jump(found[first])
+            rest = f" (nor {', '.join(others)})" if others else ""
+            raise self.error(f"{first} is not supported{rest}", _SUPPORTED)
 
     def _prologue(self) -> None:
         while True:
@@ -108,7 +123,7 @@ class _Parser(Scanner):
         while self.kind == "variable":
             projection.append(self._variable())
         if self.accept("("):
-            raise self._refused(_FEATURES.get(self.token.upper(), "an expression in SELECT (AS)"))
+            raise self._refused("an expression in SELECT (AS)")
         if not projection:
             raise self._unexpected("a variable or '*'")
         return projection

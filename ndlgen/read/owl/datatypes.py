@@ -67,10 +67,12 @@ class Datatypes:
             part = pending.pop()
             if isinstance(part, tuple) and part[0] == "IntersectionOf":
                 pending += part[1:]
-            elif part in self._definitions and isinstance(part, str):
-                pending += [self._definitions[part]] * (part not in seen)
+            elif part in seen:
+                continue
+            elif isinstance(part, str) and part in self._definitions:
+                pending.append(self._definitions[part])
                 seen.add(part)
-            elif part not in seen:
+            else:
                 found.add(part)
         return found
 

@@ -85,7 +85,8 @@ class _Library:
         if not path.name.removesuffix(".gz").lower().endswith(_EXTENSIONS):
             return None
         with suppress(NdlgenError):
-            if iris.short(_key(iri)) in read_text(path, self._encoding):
+            text = read_text(path, self._encoding)
+            if "Ontology" in text and _key(iri).rpartition("/")[2] in text:
                 document = self._parse(path)
                 return document if _goes_by(document, iri) else None
         return None

@@ -172,7 +172,12 @@ class Inclusions:
             self.imply(body, [self._helper(("SomeValuesFrom", role, filler))(subject)])
             return
         null = self._fresh()
-        classes = [] if self._is_data(role, filler) else self._classes(filler)
+        if self._is_data(role, filler):
+            classes = []
+            parts = self._datatypes.parts(filler)
+            self.lost |= self._signature.is_class(filler) or tuple in map(type, parts)
+        else:
+            classes = self._classes(filler)
         for link in self.links(role, subject, null):
             self.imply(body, [*link, *(Atom(predicate, (null,)) for predicate in classes)], null)
 

@@ -225,7 +225,9 @@ class _Frames(_Expressions):
             subject = self.individual()
         else:
             subject = self.concept() if kind in ("Class", "Datatype") else self.role()
-        if isinstance(subject, str):
+        if isinstance(subject, str) and subject.startswith("_:"):
+            self._state(("ClassAssertion", TOP, subject), self.line)
+        elif isinstance(subject, str):
             self._document.declarations.append((kind, subject))
         while True:
             if self._annotations():

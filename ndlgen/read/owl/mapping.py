@@ -60,6 +60,7 @@ _BETWEEN_ROLES = {
     OWL + "propertyDisjointWith": "DisjointProperties",
     INVERSE_OF: "InverseProperties",
 }
+_ANNOTATED = ("annotatedSource", "annotatedProperty", "annotatedTarget")
 _ROLE_TO_CONCEPT = {RDFS + "domain": "Domain", RDFS + "range": "Range"}
 _BETWEEN_INDIVIDUALS = {
     OWL + "sameAs": "SameIndividual",
@@ -76,6 +77,8 @@ class _Mapping:
         self._document = document
         self._graph = Graph(document.name, size)
         self._scaffolding: set[Node] = set()
+        self._individuals: set[Node] = set()
+        self._annotated: list[Triple] = []
         self._definitions: dict[str, int] = {}
         self._is_reserved: dict[Node, bool] = {}
 
@@ -83,9 +86,16 @@ class _Mapping:
         statements, plain = self._sorted(triples)
         for triple in statements:
             self._state(triple)
+        if self._annotated:
+            # What is annotated should also stand as a triple of its own, and mostly does.
+            stated = {triple[:3] for triple in triples}
+            more, more_plain = self._sorted([t for t in self._annotated if t[:3] not in stated])
+            plain += more_plain
+            for triple in more:
+                self._state(triple)
         self._define()
         add = self._document.axioms.append
-        skipped = self._scaffolding | self._graph.facets
+        skipped = (self._scaffolding - self._individuals) | self._graph.facets
         for subject, predicate, value, line in plain:
             if subject not in skipped:
                 add((("Triple", predicate, subject, value), line))
@@ -93,7 +103,8 @@ class _Mapping:
         for subject, predicate, value, line in self._graph.unused():
             if predicate != INVERSE_OF and subject not in reported:
                 add((_unread(subject, predicate, value), line))
-                reported.update([subject] * subject.startswith("_:"))
+                if subject.startswith("_:"):
+                    reported.add(subject)
 
     def _sorted(self, triples: list[Triple]) -> tuple[list[Triple], list[Triple]]:
         """The triples that state axioms, and those in users' own properties.
@@ -190,6 +201,7 @@ class _Mapping:
         if kind.startswith("_:") or kind in (TOP, iris.NOTHING, RDFS + "Resource"):
             return ("ClassAssertion", self._graph.concept(kind), subject)
         if not self._reserved(kind):
+            self._individuals.add(subject)
             return ("ClassAssertion", kind, subject)
         if kind in _CHARACTERISTICS:
             return (_CHARACTERISTICS[kind], self._graph.role(subject))
@@ -222,10 +234,10 @@ class _Mapping:
                     graph.one(node, OWL + "targetIndividual", OWL + "targetValue"),
                 )
             case "Axiom" | "Annotation":
-                # What is annotated also stands as a triple of its own, and is read there.
-                for part in ("annotatedSource", "annotatedProperty", "annotatedTarget"):
-                    with suppress(Malformed):
-                        graph.members(graph.one(node, OWL + part))
+                source, predicate, target = (graph.one(node, OWL + part) for part in _ANNOTATED)
+                if kind == "Axiom":
+                    triple = (graph.name(source), graph.name(predicate), target, graph.line)
+                    self._annotated.append(triple)
         return None
 
     def _members(self, node: str) -> list[Node]:

@@ -36,7 +36,7 @@ class Finding:
     inside: bool = False
 
     def __str__(self) -> str:
-        reason = ": in the profile, but rules cannot express it" if self.inside else ""
+        reason = ": rules cannot express it" if self.inside else ""
         return f"{self.location}: {self.axiom} ({self.use.value}{reason})"
 
 
@@ -87,12 +87,14 @@ def report(findings: list[Finding], name: str, strict: bool) -> None:
         return
     ranks = list(Use)
     findings = sorted(
-        dict.fromkeys(findings),
+        findings,
         key=lambda found: (ranks.index(found.use), found.location.file, found.location.line),
     )
     count = len(findings)
     summary = "1 axiom is" if count == 1 else f"{count:,} axioms are"
-    summary += " outside OWL 2 QL" + " or beyond rules" * any(f.inside for f in findings)
+    summary += " outside OWL 2 QL"
+    if any(finding.inside for finding in findings):
+        summary += " or beyond what rules can say"
     lines = [f"\n  {finding}" for finding in findings]
     if strict:
         hint = "without --strict, the usable part of each is kept"

@@ -25,25 +25,30 @@ class Signature:
             self.declared[kind].add(name)
         self._datatypes = self.declared["Datatype"] | _DATATYPES
         self._objects = set(self.declared["ObjectProperty"])
-        self.data_properties = {iris.TOP_DATA_PROPERTY, *self.declared["DataProperty"]}
+        self.data_properties = {
+            iris.TOP_DATA_PROPERTY,
+            *self.declared["DataProperty"] - self._objects,
+        }
         self._properties = self._objects | self.data_properties
         self.annotation_properties = (
             self.declared["AnnotationProperty"] | iris.ANNOTATION_PROPERTIES
         ) - self._properties
         self._properties |= self.declared["Property"]
         self._classes = self.declared["Class"] | self._datatypes
+        self._individuals = set(self.declared["NamedIndividual"])
         self._linked: defaultdict[str, list[str]] = defaultdict(list)
         for axiom in axioms:
             if axiom[0] != "Triple" and not self.is_annotation(axiom):
                 self._note(axiom)
         self._terms = self._classes | self._properties | self.annotation_properties
-        self._terms -= self.declared["NamedIndividual"]
+        self._terms -= self._individuals
         self._infer_data_properties(axioms)
 
     def is_annotation(self, axiom: Compound) -> bool:
         """Whether an axiom only annotates, or is about an annotation property.
 
-        A triple in an unknown property annotates if its subject is a class or a property.
+        A triple in an unknown property annotates if its subject is a class or a property,
+        and not also an individual.
         """
         keyword = axiom[0]
         if keyword == "Triple":
@@ -65,6 +70,16 @@ class Signature:
                 return True
         return False
 
+    def is_class(self, expression: Expression) -> bool:
+        """Whether something that stands where a data range should is plainly none."""
+        if self.is_data_range(expression) or expression == TOP:
+            return False
+        return (
+            not isinstance(expression, str)
+            or expression in self.declared["Class"]
+            or expression == iris.NOTHING
+        )
+
     def _note(self, expression: Compound) -> None:
         """Learn from the way in which an axiom, and each expression in it, uses names."""
         keyword, *operands = expression
@@ -72,6 +87,7 @@ class Signature:
             self._classes.update(_names(operands))
         elif keyword == "ClassAssertion":
             self._classes.update(_names(operands[:1]))
+            self._individuals.add(operands[1])
         elif keyword in _ON_A_ROLE:
             self._note_role(keyword, *operands)
         elif keyword in _LINKS:

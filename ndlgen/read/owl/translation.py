@@ -25,10 +25,11 @@ def translate(documents: list[Document], strict: bool) -> Ontology:
     signature, output = Signature(axioms, declared), Output()
     translator = _Translator(signature, Datatypes(axioms, signature), output)
     shortcuts = Shortcuts(signature, output)
-    findings = []
+    findings: dict[object, Finding] = {}
     for kind, arity in _ARITIES.items():
         for name in signature.declared[kind] - signature.annotation_properties:
-            output.predicate(name, arity)
+            if not iris.is_reserved(name):
+                output.predicate(name, arity)
     for name in signature.declared["NamedIndividual"]:
         output.constant(name)
     for document in documents:
@@ -37,8 +38,8 @@ def translate(documents: list[Document], strict: bool) -> Ontology:
                 continue
             output.source = (axiom, document.name, line)
             if not shortcuts.take(axiom) and (finding := translator.account_for(axiom)):
-                findings.append(finding)
-    profile.report(findings, documents[0].name, strict)
+                findings.setdefault(finding if axiom[0] == "Unread" else axiom, finding)
+    profile.report(list(findings.values()), documents[0].name, strict)
     return output.ontology(signature.data_properties)
 
 
@@ -111,8 +112,7 @@ class _Translator(Inclusions):
                 self.lost = True
 
     def _note_datatypes(self, role: Expression, data_range: Expression) -> None:
-        is_range = data_range == TOP or (isinstance(data_range, str) and data_range != iris.NOTHING)
-        if not isinstance(role, str) or not (is_range or self._signature.is_data_range(data_range)):
+        if not isinstance(role, str) or self._signature.is_class(data_range):
             self.lost = True
             return
         predicate = self._output.predicate(role, 2)

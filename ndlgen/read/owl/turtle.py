@@ -12,7 +12,7 @@ from ndlgen.read.owl.graph import Node, Triple
 from ndlgen.read.scanner import rdf_literal
 
 _POSITION = re.compile(r"\AParser error (?:at|between) line [^:]*: ")
-_NO_BASE = "urn:ndlgen:text"
+_NO_BASE = "ndlgen:/"
 _MOST_LINES_AHEAD = 1_000
 
 
@@ -67,4 +67,17 @@ def triples(text: str, document: Document) -> list[Triple]:
     except MemoryError:
         location = Location(document.name, stream.last_triple + 1)
         raise LimitError("a literal or an IRI is longer than 16 MB", location) from None
-    return found
+    for *nodes, line in found:
+        for iri in nodes:
+            # To accept the untidy IRIs of real files, the parser reads to the next '>'.
+            if type(iri) is str and ("<" in iri or "\n" in iri):
+                start = Location(document.name, line - iri.count("\n"))
+                raise InputError("malformed Turtle: an IRI lacks its closing '>'", start)
+    return found if document.base else list(map(_relative, found))
+
+
+def _relative(triple: Triple) -> Triple:
+    """Undo the base that the parser insists on, for text that has none."""
+    subject, predicate, value, line = triple
+    value = value.removeprefix(_NO_BASE) if isinstance(value, str) else value
+    return subject.removeprefix(_NO_BASE), predicate.removeprefix(_NO_BASE), value, line

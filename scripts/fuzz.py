@@ -1,0 +1,111 @@
+"""Fuzz a parser with atheris. Anything but a result or one of ndlgen's own errors is a finding.
+
+    pip install atheris
+    python scripts/fuzz.py sparql -max_total_time=60
+
+Options after the target go to libFuzzer. The seeds are the files in tests/read/samples, and a
+finding is saved in the current folder as crash-* or timeout-*. Give that file in place of the
+options to replay it.
+"""
+
+import re
+import shutil
+import sys
+import tempfile
+import warnings
+from contextlib import suppress
+from pathlib import Path
+
+import atheris
+
+with atheris.instrument_imports(include=["ndlgen.read"]):
+    from ndlgen.errors import NdlgenError
+    from ndlgen.logic import Constant, Ontology, variables
+    from ndlgen.read import dlgp, formats, parse_ontology, parse_query, rules, sparql, text
+    from ndlgen.read.owl import functional, manchester, mapping, owlxml, rdfxml, turtle
+
+SAMPLES = Path(__file__).resolve().parent.parent / "tests" / "read" / "samples"
+MODULES = (formats, rules, sparql, functional, manchester, mapping, owlxml, rdfxml, turtle)
+"""The readers import these late. Here they must be loaded early, to be instrumented."""
+
+
+def ontology(source: str) -> None:
+    require_supported_form(parse_ontology(source, ignore_missing_imports=True))
+
+
+def query(source: str) -> None:
+    parsed = parse_query(source)
+    for cq in parsed.disjuncts:
+        bound = variables(cq.atoms)
+        assert len(cq.answer) == len(parsed.columns)
+        assert all(isinstance(term, Constant) or term in bound for term in cq.answer)
+
+
+def facts(source: str) -> None:
+    assert not variables(dlgp.parse_facts(source, "facts"))
+
+
+def clauses(source: str) -> None:
+    dlgp.parse_clauses(source, "clauses")
+
+
+def require_supported_form(read: Ontology) -> None:
+    for rule in read.rules:
+        atoms = (rule.body, *rule.head)
+        assert 1 <= len(variables(rule.head)) <= 2
+        assert all(1 <= len(atom.args) == atom.predicate.arity <= 2 for atom in atoms)
+        assert not any(isinstance(term, Constant) for atom in atoms for term in atom.args)
+    assert all(constraint.body for constraint in read.constraints)
+    assert not variables(read.facts)
+
+
+TARGETS = {
+    "dlgp": ((ontology, query, facts, clauses), ("*.dlgp", "*.txt")),
+    "sparql": ((query,), ("*.rq",)),
+    "rdfxml": ((ontology,), ("*.rdf",)),
+    "turtle": ((ontology,), ("*.ttl",)),
+    "owlxml": ((ontology,), ("*.owx",)),
+    "functional": ((ontology,), ("*.ofn",)),
+    "manchester": ((ontology,), ("*.omn",)),
+}
+
+
+def main() -> None:
+    if len(sys.argv) < 2 or sys.argv[1] not in TARGETS:
+        sys.exit(f"usage: fuzz.py {{{','.join(TARGETS)}}} [libFuzzer options]")
+    checks, patterns = TARGETS[sys.argv[1]]
+    seeds = [path for pattern in patterns for path in SAMPLES.glob(pattern)]
+    warnings.simplefilter("ignore")
+
+    def run(content: bytes) -> None:
+        for check in checks:
+            with suppress(NdlgenError):
+                check(text.decode(content, "input"))
+
+    # libFuzzer ends the process itself, so its folder is left for the system to clear.
+    folder = Path(tempfile.mkdtemp(prefix="ndlgen-fuzz-"))
+    corpus = folder / "corpus"
+    corpus.mkdir()
+    words = set()
+    for seed in seeds:
+        shutil.copy(seed, corpus)
+        words.update(re.findall(r"[A-Za-z:@]{2,40}", seed.read_text(encoding="utf-8")))
+    (folder / "words").write_text("".join(f'"{word}"\n' for word in sorted(words)))
+    options = sys.argv[2:]
+    if all(option.startswith("-") for option in options):
+        options = ["-timeout=10", f"-dict={folder / 'words'}", *options, str(corpus)]
+    atheris.Setup([sys.argv[0], *options], run, custom_mutator=mutate)
+    atheris.Fuzz()
+
+
+def mutate(content: bytes, limit: int, seed: int) -> bytes:
+    """Half of the time, put one of the text's words for another, which keeps XML well formed."""
+    words = re.findall(rb"[\w:#]+", content)
+    if seed % 2 or not words:
+        return atheris.Mutate(content, limit)
+    old, new = words[seed // 4 % len(words)], words[seed // 4096 % len(words)]
+    return content.replace(old, new, -1 if seed % 4 else 1)[:limit]
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,142 @@
+"""SPARQL: what is read, and that all else is refused by name."""
+
+import re
+
+import pytest
+
+from ndlgen.errors import InputError, LimitError, NdlgenWarning
+from ndlgen.logic import SortKey
+from ndlgen.logic.literals import XSD, literal
+from ndlgen.read import parse_ontology, parse_query
+from tests.read.syntaxes import PREFIXES
+
+PROLOGUE = "".join(f"PREFIX {prefix}: <{iri}> " for prefix, iri in PREFIXES.items())
+
+
+def query(text):
+    return parse_query(PROLOGUE + text, name="q")
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("select ?x { ?x a :A, :B ; ; :r $y. }", "?(X) :- A(X), B(X), r(X, Y)."),
+        (
+            "SELECT * WHERE { ?y :r ?x . ?x :s _:b . _:b :t ?X }",
+            "?(Y, X, X_4) :- r(Y, X), s(X, B), t(B, X_4).",
+        ),
+        ("ASK { [ :r [] ] }", "? :- r(B1, B2)."),
+        ("ASK { ?x ^(:r/^:s) ?y }", "? :- s(X, B2), r(Y, B2)."),
+        ("ASK { ?x :r/a :A }", "? :- r(X, B2), A(B2)."),
+        ("ASK {}", "? :- Thing(X)."),
+        (
+            "SELECT ?x { ?x a :A { ?x a :B } UNION { ?x a :C } ?x a :D }",
+            "?(X) :- A(X), B(X), D(X).\n?(X) :- A(X), C(X), D(X).",
+        ),
+        ("SELECT ?x { { ?x a owl:Nothing } UNION { ?x a owl:Thing } }", "?(X) :- Thing(X)."),
+        ("ASK { ?x owl:topObjectProperty ?y }", "? :- Thing(X), Thing(Y)."),
+        (r"ASK { ?x :filter.a\-b ?optional } # FILTER", "? :- filter.a-b(X, Optional)."),
+    ],
+)
+def test_patterns(text, expected):
+    assert str(query(text)) == expected
+
+
+def test_literals():
+    text = (
+        r'''ASK { ?x :v -07, 1.10, 1e3, TRUE, "a	b\n"@EN, '7'^^xsd:string, """F"ILTER""", 1. }'''
+    )
+    assert [atom.args[1] for atom in query(text).atoms()] == [
+        literal("-07", XSD + "integer"),
+        literal("1.10", XSD + "decimal"),
+        literal("1e3", XSD + "double"),
+        literal("true", XSD + "boolean"),
+        literal("a\tb\n", language="en"),
+        literal("7"),
+        literal('F"ILTER'),
+        literal("1", XSD + "integer"),
+    ]
+
+
+def test_columns_and_modifiers():
+    parsed = query("SELECT ?b ?0 { ?0 :r ?b } ORDER BY DESC(?0) ASC(?b) ?0 OFFSET 2 LIMIT 0")
+    assert parsed.columns == ("b", "0")
+    assert parsed.order == (SortKey(1, True), SortKey(0), SortKey(1))
+    assert (parsed.offset, parsed.limit) == (2, 0)
+
+
+def test_names_resolve_against_the_ontology():
+    ontology = parse_ontology("a(X) :- <urn:u#r>(X, Y).")
+    parsed = parse_query("BASE <urn:v> ASK { ?x a <#a> }", ontology)
+    assert [predicate.name for predicate in parsed.predicates] == ["a"]
+    parsed = parse_query("ASK { ?x <r> ?y }", ontology)
+    assert [predicate.name for predicate in parsed.predicates] == ["urn:u#r"]
+
+
+@pytest.mark.parametrize(
+    ("text", "feature"),
+    [
+        ("ASK { ?x a :A FILTER(false) }", "FILTER"),
+        ("ASK { ?x a :A optional { ?x :r ?y } }", "OPTIONAL"),
+        ("ASK { ?x a :A MINUS { ?x a :B } }", "MINUS"),
+        ("ASK { GRAPH :g { ?x a :A } }", "GRAPH"),
+        ("ASK FROM :g { ?x a :A }", "FROM"),
+        ("ASK { ?x a :A } VALUES ?x { :c }", "VALUES"),
+        ("SELECT ?x { ?x a :A } GROUP BY ?x", "GROUP BY"),
+        ("SELECT (COUNT(*) AS ?n) { ?x a :A }", "the aggregate COUNT"),
+        ("SELECT (?x AS ?y) { ?x a :A }", "an expression in SELECT (AS)"),
+        ("ASK { { SELECT ?x { ?x a :A } } }", "a subquery"),
+        ("CONSTRUCT WHERE { ?x a :A }", "CONSTRUCT"),
+        ("INSERT DATA { :c a :A }", "SPARQL Update (INSERT)"),
+        ("ASK { ?x :r* ?y }", "the zero-or-more property path (*)"),
+        ("ASK { ?x :r+ ?y }", "the one-or-more property path (+)"),
+        ("ASK { ?x :r? ?y }", "the zero-or-one property path (?)"),
+        ("ASK { ?x (:r|:s) ?y }", "the alternative property path (|)"),
+        ("ASK { ?x !:r ?y }", "the negated property path (!)"),
+        ("ASK { ?x ?p ?y }", "a variable in property position"),
+        ("ASK { ?x a ?c }", "a variable or a class expression in class position"),
+        ("ASK { ?x :r (1 2) }", "an RDF collection"),
+        ("ASK { << ?x :r ?y >> :s ?z }", "a quoted triple (RDF-star)"),
+        ("ASK { :A rdfs:subClassOf ?c }", "rdfs:subClassOf"),
+        ("ASK { ?x owl:sameAs ?y }", "owl:sameAs"),
+        ("ASK { ?x owl:topDataProperty ?y }", "owl:topDataProperty"),
+        ("SELECT ?x { ?x :r ?y } ORDER BY ?y", "ORDER BY on a variable that is not selected"),
+        ("SELECT ?x { ?x a :A } ORDER BY DESC(STR(?x))", "ORDER BY on an expression"),
+    ],
+)
+def test_any_other_feature_is_refused_by_name(text, feature):
+    with pytest.raises(InputError, match=f"^q:2: {re.escape(feature)} is not supported"):
+        query("\n" + text)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("SELECT ?y { ?x a :A }", "?y is selected, but is not in the pattern"),
+        ("SELECT * { { ?x a :A } UNION { ?y a :A } }", "not in a branch of the UNION"),
+        ("ASK { _:b a :A { _:b a :B } }", "used in two groups"),
+        ("ASK { ?x foaf:name ?y }", "the prefix 'foaf:' is not declared"),
+        ("ASK { ?x a :A ?x a :B }", "expected '.' or '}', found '?x'"),
+        ("ASK { ?x a :A", "the end of the file"),
+        ("ASK { ?x a :A } LIMIT -1", "a whole number"),
+        ("ASK { ?x :v “a” }", "straight quotes"),
+    ],
+)
+def test_bad_queries(text, message):
+    with pytest.raises(InputError, match=f"(?s)^q:1: .*{re.escape(message)}"):
+        query(text)
+
+
+def test_a_query_on_labels_is_told_that_the_ontologys_are_not_facts():
+    with pytest.warns(NdlgenWarning, match="rdfs:label matches triples in data files only"):
+        query("ASK { ?x rdfs:label ?y }")
+
+
+def test_a_long_query_is_read_and_a_deep_or_exploding_one_is_refused():
+    chain = " . ".join(f"?x{n} :r ?x{n + 1}" for n in range(5_000))
+    assert len(query(f"ASK {{ {chain} }}").disjuncts[0].atoms) == 5_000
+    for text in ("{" * 500, "{ ?x :r " + "[ :r " * 500, "{ ?x " + "(" * 500):
+        with pytest.raises(LimitError, match="levels deep"):
+            query("ASK " + text)
+    with pytest.raises(LimitError, match="multiplies out"):
+        query("ASK {" + "{ ?x a :A } UNION { ?x a :B } " * 40 + "}")
