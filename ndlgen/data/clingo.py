@@ -17,7 +17,7 @@ MAX_INTERVAL = 10_000_000
 _WORD = r"_*[a-z][A-Za-z0-9_']*"
 _TOKEN = re.compile(
     rf"""\s*+(?:(?P<value>{_WORD}|-?[0-9]+)|"(?P<string>(?:[^"\\\n]++|\\["\\n])*+)"
-    |(?P<block>%\*)|%[^\n]*|(?P<ignored>\#(?:show|defined)\b[^.]*\.|\#program\s+base\s*\.)
+    |(?P<block>%\*)|%[^\r\n]*|(?P<ignored>\#(?:show|defined)\b[^.]*\.|\#program\s+base\s*\.)
     |(?P<mark>\.\.|:-|[A-Z_#]\w*|\S))""",
     re.VERBOSE,
 )

@@ -29,6 +29,7 @@ _PLACEHOLDERS = {
     *[("x",), ("x", "y"), ("s",), ("s", "o")],
     *[("c0",), ("c0", "c1"), ("v1",), ("v1", "v2"), ("0",), ("0", "1")],
 }
+_REMARK = re.compile(r"#|//|%|```")
 _LABEL = re.compile(r"[^\W\d_](?:[^\W\d]|[ .()/#'-])+")
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[^\W\d_][^\W\d_A-Z]*")
 _IRI = re.compile(r"<?[a-z][a-z0-9+.-]*:\S+|[^\s@]+@\S+")
@@ -44,6 +45,8 @@ def doubt(rows: Sequence[Row], name: str, vocabulary: Collection[str]) -> str | 
     ``name`` is that of the table, and ``vocabulary`` has the `folded` names of all predicates.
     """
     first, rest = rows[0], [row for row in rows[1:] if row != rows[0]]
+    if (mark := _REMARK.match(first[0])) and not (rest and rest[-1][0].startswith(mark[0])):
+        return "it reads like a comment"
     # A value that comes up again is an individual.
     seen = {cell for row in rest for cell in row}
     if seen.issuperset(first) or first[0] in seen:
@@ -57,8 +60,6 @@ def doubt(rows: Sequence[Row], name: str, vocabulary: Collection[str]) -> str | 
         known = any(s in _KINDS or s in own or s in vocabulary for s in spellings if len(s) > 2)
         return known and bool(_LABEL.fullmatch(cell))
 
-    if first[0].startswith(("#", "//", "%")) and not any(c[0] == first[0][0] for c in others[0]):
-        return "it reads like a comment"
     if _are_placeholders(first, others):
         return "those are the names that programs give to columns"
     if all(_LABEL.fullmatch(cell) or _is_column_name(cell) or not cell for cell in first):

@@ -10,6 +10,7 @@ from ndlgen.data.delimited import Record, Splitter, width
 from ndlgen.data.headers import doubt
 from ndlgen.data.options import DataOptions
 from ndlgen.errors import InputError, Location
+from ndlgen.logic import Row
 
 _EXCEL_DELIMITER = re.compile(r'"?sep=([^"\r\n])"?[\r\n]*', re.IGNORECASE)
 _TAB_SEPARATED = (".tsv", ".tab", ".facts")
@@ -30,13 +31,13 @@ class Expectation:
 
 @dataclass(frozen=True, slots=True)
 class Layout:
-    """The facts lie after ``skip`` lines and any header, right of ``margin`` empty columns."""
+    """The facts lie after ``skip`` lines and any header, outside the empty columns ``gaps``."""
 
     delimiter: str
     arity: int
     skip: int = 0
     header: Record | None = None
-    margin: int = 0
+    gaps: frozenset[int] = frozenset()
     first_full_row: int = 0
 
 
@@ -57,21 +58,34 @@ def sniff(lines: Sequence[str], expected: Expectation, options: DataOptions) -> 
     if not records:
         return Layout(delimiter, expected.arities[0], skip, header)
 
-    usual = Counter(width(cells) for _, cells in reversed(records)).most_common(1)[0][0]
-    blank = min(next(n for n, c in enumerate(cells) if c is not None) for _, cells in records)
-    margin = blank if usual > expected.arities[-1] else 0
-    widest = max(width(cells) for _, cells in records) - margin
-    arity = expected.arities[0 if widest == 1 else -1]
-    if header and width(header[1]) - margin < arity <= width(records[0][1]) - margin:
+    gaps = _empty_columns(records, expected.arities[-1])
+    rows = [(line, _text(without(gaps, cells))) for line, cells in records]
+    arity = expected.arities[0 if max(len(row) for _, row in rows) == 1 else -1]
+    if header and width(without(gaps, header[1])) < arity <= len(rows[0][1]):
         raise InputError(
             "this row is too short to be the header",
             Location(expected.file, header[0]),
-            f"if it is a title, pass --skip-rows {records[0][0] - 1}",
+            f"if it is a title, pass --skip-rows {rows[0][0] - 1}",
         )
-    if expected.header is None and expected.suffix != ".facts":
-        _question_first_row(records, margin, arity, expected)
-    full = next((line for line, cells in records if width(cells) - margin >= arity), 0)
-    return Layout(delimiter, arity, skip, header, margin, full)
+    if expected.header is None and expected.suffix != ".facts" and len(rows[0][1]) == arity:
+        _question_first_row(rows, expected)
+    full = next((line for line, row in rows if len(row) >= arity), 0)
+    return Layout(delimiter, arity, skip, header, gaps, full)
+
+
+def without(columns: Collection[int], cells: list[str | None]) -> list[str | None]:
+    return [cell for place, cell in enumerate(cells) if place not in columns]
+
+
+def _text(cells: list[str | None]) -> Row:
+    return tuple(cell or "" for cell in cells[: width(cells)])
+
+
+def _empty_columns(records: Sequence[Record], arity: int) -> frozenset[int]:
+    """The columns that are always empty, if most rows are too wide with them."""
+    usual = Counter(width(cells) for _, cells in reversed(records)).most_common(1)[0][0]
+    used = {n for _, cells in records for n, cell in enumerate(cells) if cell is not None}
+    return frozenset(range(usual if usual > arity else 0)) - used
 
 
 def _sample(
@@ -113,17 +127,18 @@ def _delimiter(lines: Sequence[str], skip: int, expected: Expectation, options: 
     return next(iter(fitting or dividing), usual)
 
 
-def _question_first_row(
-    records: Sequence[Record], margin: int, arity: int, expected: Expectation
-) -> None:
-    rows = [tuple(cell or "" for cell in cells[margin : width(cells)]) for _, cells in records]
-    if len(rows[0]) != arity:
-        return
-    line = records[0][0]
-    reason = doubt(rows, expected.name, expected.vocabulary)
-    gaps = [later[0] - earlier[0] > 1 for earlier, later in pairwise(records)]
-    if not reason and arity == 1 and " " in rows[0][0] and gaps[:1] == [True] and sum(gaps) == 1:
-        reason = "an empty row sets it apart" if "\n" not in rows[0][0] else None
+def _question_first_row(rows: Sequence[tuple[int, Row]], expected: Expectation) -> None:
+    line, first = rows[0]
+    reason = doubt([row for _, row in rows], expected.name, expected.vocabulary)
+    breaks = [n for n, (above, below) in enumerate(pairwise(rows)) if below[0] - above[0] > 1]
+    if (
+        not reason
+        and breaks == [0]
+        and len(first) == 1
+        and " " in first[0]
+        and "\n" not in first[0]
+    ):
+        reason = "an empty row sets it apart"
     if reason:
         raise InputError(
             f"cannot tell whether the first row is a header, a title or a fact: {reason}",

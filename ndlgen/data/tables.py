@@ -5,6 +5,7 @@ under a guard that fails on any row whose meaning is not plain, and only such a 
 table back to Python, to be cleaned or refused.
 """
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cached_property
@@ -14,13 +15,14 @@ from typing import cast
 from ndlgen.data.database import RejectedError, Session, columns, string
 from ndlgen.data.delimited import Splitter, width
 from ndlgen.data.formats import refuse_binary
-from ndlgen.data.layout import Expectation, Layout, sniff, splitter
+from ndlgen.data.layout import Expectation, Layout, sniff, splitter, without
 from ndlgen.data.options import DataOptions
 from ndlgen.data.parts import MAX_LINE_BYTES, ROWS_A_SPILL, CsvFile, Part, Rows, Scratch
 from ndlgen.data.streams import Source
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Row
 
+_TOTAL = re.compile(r"\W*(?:(?:grand |sub)?totals?|sum)[:\W]{1,4}\d", re.IGNORECASE)
 _ENDS = ("prefix", "suffix")
 
 
@@ -93,7 +95,7 @@ class Table(Part):
         """How a strict reader may take the table, if its first lines need no cleaning."""
         layout, lines = self._layout, self._source.first_lines
         endings = {line[len(line.rstrip("\r\n")) :] for line in lines} - {""}
-        if layout.skip or layout.margin or len(endings) != 1 or endings == {"\r"}:
+        if layout.skip or layout.gaps or len(endings) != 1 or endings == {"\r"}:
             return None
         if not layout.delimiter.isascii():
             return None
@@ -117,11 +119,12 @@ class Table(Part):
 
     @cached_property
     def _ends_oddly(self) -> bool:
-        """In a very long line or in Ctrl-Z, neither of which DuckDB would complain of."""
+        """In a very long line, a total or Ctrl-Z, none of which DuckDB would complain of."""
         with self._source.utf8_path.open("rb") as file:
             start = file.seek(max(file.seek(0, 2) - MAX_LINE_BYTES // 2, 0))
-            tail = file.read()
-        return tail.endswith(b"\x1a") or (start > 0 and b"\n" not in tail.rstrip(b"\r\n"))
+            _, ended, last = file.read().rstrip(b"\r\n").rpartition(b"\n")
+        is_total = _TOTAL.match(last.decode("latin-1"))
+        return bool(is_total or last == b"\x1a" or (start and not ended))
 
     def _splitter(self) -> Splitter:
         return splitter(self._layout.delimiter, self._expected, self._options)
@@ -138,16 +141,19 @@ class Table(Part):
 
     def _read(self) -> Iterator[Row]:
         layout, reader = self._layout, self._splitter()
-        arity, margin = layout.arity, layout.margin
+        arity, gaps = layout.arity, layout.gaps
         header = layout.header[1] if layout.header else None
+        cells: list[str | None] = []
         for line, cells in reader.records(self._source.lines(), self._expected.file, layout.skip):
             if cells == header:
                 if layout.header and line != layout.header[0]:
                     self._warn_once("skipped a repeat of the header", line)
-            elif len(cells) == arity and not margin and None not in cells:
+            elif len(cells) == arity and not gaps and None not in cells:
                 yield cast(Row, tuple(cells))
             elif row := self._untidy_row(cells, line):
                 yield row
+        if cells and _TOTAL.match(",".join(filter(None, cells))):
+            self._warn_once("read the last row as a fact, though it looks like a total", line)
         if reader.padded and self._options.spaces is None:
             self._warn_once(
                 "trimmed the spaces around unquoted values (choose with --spaces trim or keep)",
@@ -155,17 +161,20 @@ class Table(Part):
             )
 
     def _untidy_row(self, cells: list[str | None], line: int) -> Row | None:
-        arity, margin = self._layout.arity, self._layout.margin
-        if any(cell is not None for cell in cells[:margin]):
+        arity, gaps = self._layout.arity, self._layout.gaps
+        if len(cells) < arity and (cells[0] or "").isspace():
+            return None
+        if any(cell is not None and place in gaps for place, cell in enumerate(cells)):
             raise self._wrong_width(width(cells), line)
-        cells = cells[margin:]
+        cells = without(gaps, cells)
         if width(cells) > arity or len(cells) < arity:
             raise self._wrong_width(width(cells), line)
         if None in cells[:arity] and self._options.empty_cells != "keep":
             if self._options.empty_cells == "skip":
                 return None
             hint = "--empty-cells skip ignores such rows; --empty-cells keep reads an empty string"
-            raise InputError("a cell is empty", self._at(line), self._title_hint(line) or hint)
+            hints = filter(None, [self._title_hint(line), hint])
+            raise InputError("a cell is empty", self._at(line), "; ".join(hints))
         return tuple(cell or "" for cell in cells[:arity])
 
     def _wrong_width(self, found: int, line: int) -> InputError:

@@ -62,7 +62,7 @@ def test_facts_of_one_predicate_add_up_across_formats(tmp_path):
 
 
 def test_clingo_facts(tmp_path):
-    text = '%* a %* nested *% b. *%\n#show p/1.\nperson(a;-1;2..3). % c\nknows("%.\\n\\\\",\n b\').'
+    text = '%* a %* nested *% b. *%\n#show p/1.\nperson(a;-1;2..3). % c\rknows("%.\\n\\\\",\n b\').'
     with load(tmp_path, {"d.lp": text}) as data:
         assert by_python(data, PERSON) == list(zip(["-1", "2", "3", "a"]))
         assert by_python(data, KNOWS) == [("%.\n\\", "b'")]

@@ -51,6 +51,8 @@ LONG_ROWS = [tuple(line.split(",")) for line in LONG.splitlines()]
         ("knows.csv", '"alice","bob"\n"zoë", "007"\n', {}),
         ("knows.csv", "\n,\nalice,bob\n \n,,,\nzoë,007\n\n", {}),
         ("knows.csv", "alice,bob,,\nzoë,007,,\n", {}),
+        ("knows.csv", "alice,,bob\nzoë,,007\n", {}),
+        ("knows.facts", "alice\tbob\n  \nzoë\t007\n", {}),
         ("knows.csv", ",alice,bob\n,zoë,007\n", {}),
         ("knows.csv", "alice , bob\nzoë,\xa0007\n", {"spaces": "trim"}),
         ("knows.csv", "who,whom\n" + CLEAN, {"header": True}),
@@ -130,6 +132,8 @@ def test_a_fault_is_named_with_its_line_and_flag(tmp_path, content, options, mes
         "wer,alter\nalice,31\nbob,45\n",
         "wer,wen\np1,p2\np3,p4\n",
         "# who,whom\nalice,bob\n",
+        "# Exported today\n# By hand\nalice\n",
+        "```\nalice\n```\n",
         "Person\nalice\n",
         "people\nalice\n",
         "name\nalice\n",
@@ -163,6 +167,7 @@ def test_a_header_is_not_read_as_a_fact(tmp_path, content):
         "alice,acme\nbob,u1\ncarol,u2\n",
         "http://x.org/a,name\nhttp://x.org/b,x1\n",
         "alice\nbob\n",
+        "#one\n#two\n",
         "c\nn1\nn2\n",
         "Mary Ann Evans\nBob Brown\n",
     ],
@@ -196,6 +201,14 @@ def test_trimming_and_a_repeated_header_are_not_silent(tmp_path):
     assert len(texts) == 2
     assert ":3: skipped a repeat of the header" in texts[0]
     assert ":2: trimmed" in texts[1]
+
+
+@pytest.mark.parametrize("above", ["a,b\n", LONG], ids=["small", "large"])
+def test_a_total_row_is_not_silent(tmp_path, above):
+    with warned() as texts, load(tmp_path, {"knows.csv": above + "Total,83\n"}) as data:
+        assert ("Total", "83") in by_duckdb(data, KNOWS)
+    (message,) = texts
+    assert "looks like a total" in message
 
 
 def test_a_table_that_is_not_needed_is_not_judged(tmp_path):
