@@ -17,7 +17,7 @@ _SHARE_OF_AUTO = 6
 """Users run ``auto``, and it has the most code, so it gets this many times the others' time."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Score:
     subject: Subject
     compared: int = 0
@@ -72,7 +72,8 @@ class Campaign:
         """Run all the ``first`` cases, and ``more`` for some time, up to the first finding.
 
         Each case goes to the subjects that have had least time, so a slow one takes none from the
-        others. Every subject gets a case, however late.
+        others. Every subject gets a case, however late, but an engine that takes seconds for each
+        gets only its first strategy.
         """
         quick = [s for s in self.scores if s.subject.engine_name not in _SLOW_TO_START]
         deadline = time.monotonic() + seconds
@@ -81,7 +82,10 @@ class Campaign:
             self.test(case, sorted(quick or self.scores, key=_due)[:_SUBJECTS_A_CASE])
             if self.findings:
                 return
-        for score in self.scores:
+        slow = [score for score in self.scores if score not in quick] if quick else []
+        for score in slow[1:]:
+            score.skipped["too slow for a short run; test it alone with --engine"] += 1
+        for score in (score for score in self.scores if score not in slow[1:]):
             while not (score.compared or self.findings or score.skipped.total() >= _ATTEMPTS):
                 self.test(next(more), [score])
 
