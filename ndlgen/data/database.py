@@ -22,7 +22,7 @@ _SETTINGS: _Settings = {
     "python_enable_replacements": False,
     "preserve_insertion_order": False,
 }
-_ESCAPES = {ord("'"): "''"} | {code: f"' || chr({code}) || '" for code in b"\0\n\r"}
+_ESCAPES = {ord("'"): "''"} | {code: f"', chr({code}), '" for code in b"\0\n\r"}
 _POLL_SECONDS = 0.05
 _GRACE_SECONDS = 2.0
 
@@ -143,7 +143,7 @@ def _translated(error: Exception) -> Exception:
 def string(text: str) -> str:
     """A string constant on one line, which indenting a query cannot change."""
     escaped = text.translate(_ESCAPES)
-    return f"('{escaped}')" if "chr(" in escaped else f"'{escaped}'"
+    return f"concat('{escaped}')" if ", chr(" in escaped else f"'{escaped}'"
 
 
 def file_pattern(path: Path) -> str:

@@ -1,23 +1,22 @@
 """The pieces that a dataset is made of: each holds some rows of one predicate."""
 
-import itertools
 import tempfile
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, count, islice
 from pathlib import Path
 
 from ndlgen.data.database import Session, columns, file_pattern, string
 from ndlgen.errors import EngineError
 from ndlgen.logic import Row
 
-INLINE_ROWS = 100
-"""More rows than this reach DuckDB sooner through a file than as a VALUES list."""
-
 ROWS_A_SPILL = 100_000
 
 _LARGE_BYTES = 2_000_000
+_INLINE_ROWS = 5_000
+_SEPARATOR = "\x1f"
 
 MAX_LINE_BYTES = 2_000_000
 """DuckDB refuses a longer line unless warned, or, if it is the last, drops it in silence."""
@@ -68,7 +67,7 @@ class Scratch:
 
     def __init__(self) -> None:
         self._folder: tempfile.TemporaryDirectory[str] | None = None
-        self._numbers = itertools.count()
+        self._numbers = count()
 
     def path(self, suffix: str = "") -> Path:
         if self._folder is None:
@@ -140,19 +139,23 @@ class Rows(Part):
         return self._spilled + len(self.held)
 
     def rows(self) -> Iterator[Row]:
-        if self._spilled:
-            yield from read_quoted(self._path)
-        yield from self.held
+        held = self.held.copy()
+        if not self._spilled:
+            return iter(held)
+        return chain(islice(read_quoted(self._path), self._spilled), held)
 
     def select(self) -> str:
-        if self._spilled or len(self.held) > INLINE_ROWS:
-            self.spill()
-            return f"SELECT * FROM {CsvFile(self._path, self.arity).reader(self._longest)}"
         names = columns(self.arity)
-        if not self.held:
+        if not self.size:
             return f"SELECT {', '.join(f'NULL::VARCHAR AS {c}' for c in names)} WHERE false"
-        values = ", ".join(f"({', '.join(map(string, row))})" for row in self.held)
-        return f"SELECT * FROM (VALUES {values}) AS t({', '.join(names)})"
+        if not self._spilled and self.size <= _INLINE_ROWS:
+            # One long string a column is parsed far sooner than a VALUES list.
+            joined = [_SEPARATOR.join(column) for column in zip(*self.held, strict=True)]
+            if all(text.count(_SEPARATOR) == self.size - 1 for text in joined):
+                cells = (f"unnest(string_split({string(text)}, '{_SEPARATOR}'))" for text in joined)
+                return "SELECT " + ", ".join(map(" AS ".join, zip(cells, names, strict=True)))
+        self.spill()
+        return f"SELECT * FROM {CsvFile(self._path, self.arity).reader(self._longest)}"
 
     def spill(self) -> None:
         if self.held:

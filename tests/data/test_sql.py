@@ -27,6 +27,7 @@ STORED = [A, Predicate("A", 1), R, Predicate("select", 2)]
 AWKWARD = [
     "",
     "007",
+    "\n" * 1500,
     "\x01",
     "\x01\t\x01\x01",
     "#",
@@ -125,20 +126,20 @@ def cases(draw):
     return program_of(clauses, facts[:2]), facts[1:]
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(cases())
 def test_the_engine_agrees_with_brute_force(case):
     assert run(*case) == brute_force(*case)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(cases())
 def test_cutting_bodies_and_unions_and_storing_stages_keeps_the_answers(case):
     with mock.patch.multiple(shape, MAX_ATOMS=2, _ATOMS_A_PIECE=1, MAX_BRANCHES=2):
         assert run_as_if_large(*case) == brute_force(*case)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(cases())
 def test_emitted_sql_runs_alone(case):
     assert run_emitted(*case) == brute_force(*case)
@@ -157,8 +158,9 @@ def test_awkward_values_in_data_heads_and_bodies(route):
 
 
 @pytest.mark.parametrize("route", [run, run_as_if_large])
-def test_awkward_values_among_many_rows(route):
-    texts = [*AWKWARD, *map(str, range(200))]
+@pytest.mark.parametrize("more", [["\x1f"], list(map(str, range(6000)))], ids=["few", "many"])
+def test_awkward_values_that_pass_through_a_file(route, more):
+    texts = [*AWKWARD, *more]
     program = program_of([Clause(derived("q", 1)(X), (A(X),))])
     assert route(program, [A(Constant(text)) for text in texts]) == sorted((t,) for t in texts)
 

@@ -40,7 +40,7 @@ class Dialect:
 
         >>> for dialect in DIALECTS.values():
         ...     print(dialect.string("it's"), dialect.string("a\\b\n"))
-        'it''s' ('a\b' || chr(10) || '')
+        'it''s' concat('a\b', chr(10), '')
         'it''s' E'a\\b\n'
         'it\'s' 'a\\b\n'
         """
@@ -57,8 +57,8 @@ DUCKDB = Dialect(
     "duckdb",
     text="VARCHAR",
     create_table="CREATE OR REPLACE TEMPORARY TABLE {} AS",
-    escapes={code: f"' || chr({code}) || '" for code in b"\0\n\r"},
-    escaped="('{}')",
+    escapes={code: f"', chr({code}), '" for code in b"\0\n\r"},
+    escaped="concat('{}')",
     allow_ctes="SET max_expression_depth = {};",
 )
 POSTGRES = Dialect(
