@@ -1,8 +1,32 @@
-"""Facts from files, folders, tuples and data frames, under the names that the ontology uses."""
+"""Facts from files, folders, tuples and data frames, under the names that the ontology uses.
 
-from ndlgen.data.dataset import Dataset
+`sources` hands each file to the reader of its format. Each reader makes `parts`, which give their
+rows to Python and to DuckDB alike, and a `Dataset` holds the parts of each predicate.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from ndlgen.data.options import DataOptions
-from ndlgen.data.parts import CsvFile, ParquetFile
-from ndlgen.data.sources import DataSource, open_data
 
-__all__ = ["CsvFile", "DataOptions", "DataSource", "Dataset", "ParquetFile", "open_data"]
+if TYPE_CHECKING:
+    from ndlgen.data.dataset import Dataset
+    from ndlgen.data.parts import CsvFile, ParquetFile
+    from ndlgen.data.sources import open_data
+
+__all__ = ["CsvFile", "DataOptions", "Dataset", "ParquetFile", "open_data"]
+
+_MODULES = {
+    "CsvFile": "parts",
+    "ParquetFile": "parts",
+    "Dataset": "dataset",
+    "open_data": "sources",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Every command has the options, but one that reads no data should load no reader."""
+        if name not in _MODULES:
+            raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+        return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
