@@ -16,7 +16,7 @@ from ndlgen.boolean.formulas import ONE, ZERO, Formula, Label, all_of, any_of, r
 from ndlgen.boolean.search import search
 from ndlgen.errors import InputError, LimitError
 
-MAX_GATES = 200_000
+MAX_GATES = 100_000
 MAX_FORMULA_SIZE = 200_000
 
 T = TypeVar("T")

@@ -10,7 +10,6 @@ An input is the collection of the variables that are true.
 """
 
 import ast
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TypeVar
@@ -20,10 +19,9 @@ from ndlgen.errors import InputError
 T = TypeVar("T")
 
 
-class Formula(ABC):
+class Formula:
     """A `Label`, an `And` or an `Or`. The operators ``&``, ``|`` and ``~`` fold constants."""
 
-    @abstractmethod
     def fold(
         self,
         label: Callable[["Label"], T],
@@ -31,6 +29,11 @@ class Formula(ABC):
         disjoin: Callable[[list[T]], T],
     ) -> T:
         """Compute a value from the leaves up."""
+        if isinstance(self, Label):
+            return label(self)
+        assert isinstance(self, _Junction)
+        combine = conjoin if isinstance(self, And) else disjoin
+        return combine([part.fold(label, conjoin, disjoin) for part in self.parts])
 
     def evaluate(self, ones: Container[str]) -> bool:
         return self.fold(lambda leaf: (leaf.variable in ones) == leaf.positive, all, any)
@@ -78,14 +81,6 @@ class Label(Formula):
     variable: str
     positive: bool = True
 
-    def fold(
-        self,
-        label: Callable[["Label"], T],
-        conjoin: Callable[[list[T]], T],
-        disjoin: Callable[[list[T]], T],
-    ) -> T:
-        return label(self)
-
     def __str__(self) -> str:
         return self.variable if self.positive else f"¬{self.variable}"
 
@@ -93,15 +88,6 @@ class Label(Formula):
 @dataclass(frozen=True)
 class _Junction(Formula):
     parts: tuple[Formula, ...]
-
-    def fold(
-        self,
-        label: Callable[[Label], T],
-        conjoin: Callable[[list[T]], T],
-        disjoin: Callable[[list[T]], T],
-    ) -> T:
-        combine = conjoin if isinstance(self, And) else disjoin
-        return combine([part.fold(label, conjoin, disjoin) for part in self.parts])
 
     def __str__(self) -> str:
         sign, empty = (" ∧ ", "1") if isinstance(self, And) else (" ∨ ", "0")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 from itertools import product
 
 from ndlgen.boolean.circuits import MAX_GATES, Circuit, CircuitBuilder
@@ -67,63 +68,65 @@ def _paths_both_ways(program: HypergraphProgram, builder: CircuitBuilder) -> Cir
     return builder.finish(gates[0].get(0, builder.FALSE))
 
 
-def _latest(vertex: int, edges: Iterable[int]) -> int:
+def _latest(vertex: int, edges: list[int]) -> int:
     """Working from one end suits a hypergraph that is long and thin."""
     return vertex
 
 
-def _most_covered(vertex: int, edges: Iterable[int]) -> int:
+def _most_covered(vertex: int, edges: list[int]) -> int:
     """Removing the most at once suits one with a hub."""
-    return sum(edge.bit_count() for edge in edges if edge & vertex)
+    return sum(map(int.bit_count, edges))
 
 
 def _case_analysis(
-    hypergraph: Hypergraph, weight: Callable[[int, Iterable[int]], int], builder: CircuitBuilder
+    hypergraph: Hypergraph, weight: Callable[[int, list[int]], int], builder: CircuitBuilder
 ) -> Circuit:
     """The weightiest vertex is true or in a true hyperedge, and the rest falls into parts.
 
     Sets of vertices are bit masks, and each connected one gets one gate, however it is reached.
     """
-    bit = {vertex: 1 << i for i, vertex in enumerate(hypergraph.vertices)}
+    name_of = {1 << i: vertex for i, vertex in enumerate(hypergraph.vertices)}
+    bit = {vertex: mask for mask, vertex in name_of.items()}
     masks = {name: sum(bit[v] for v in edge) for name, edge in hypergraph.edges.items()}
-    wholes = list(_connected_parts(sum(bit.values()), masks))
+    around = {bit[v]: [masks[e] for e in edges] for v, edges in hypergraph.incident.items()}
+    parts_of = cache(lambda vertices: _connected_parts(vertices, masks.values()))
     cases: dict[int, list[tuple[str, list[int]]]] = {}
-    pending, count = list(wholes), 0
+    pending, count = list(parts_of(sum(name_of))), 0
     while pending:
-        part, edges = pending.pop()
+        part = pending.pop()
         if part in cases:
             continue
-        vertex = max(
-            (v for v in hypergraph.vertices if bit[v] & part),
-            key=lambda v: weight(bit[v], edges.values()),
-        )
-        choices = {vertex: bit[vertex]} | {e: m for e, m in edges.items() if m & bit[vertex]}
-        count += len(choices)
+        vertex = max(_bits(part), key=lambda v: weight(v, [m for m in around[v] if m & part == m]))
+        edges = [(e, masks[e]) for e in hypergraph.incident[name_of[vertex]]]
+        choices = [(name_of[vertex], vertex), *((e, m) for e, m in edges if m & part == m)]
+        cases[part] = [(name, parts_of(part & ~mask)) for name, mask in choices]
+        pending += [smaller for _, rest in cases[part] for smaller in rest]
+        count += 2 * len(choices) - 1  # About an ∧ for each case, and an ∨ between any two.
         builder.require_room(count)
-        cases[part] = []
-        for name, mask in choices.items():
-            rest = list(_connected_parts(part & ~mask, edges))
-            cases[part].append((name, [smaller for smaller, _ in rest]))
-            pending += rest
     gates: dict[int, int] = {}
     for part in sorted(cases):
         gates[part] = builder.any_of(
             builder.all_of([*sorted(gates[p] for p in rest), builder.formula(Label(name))])
             for name, rest in cases[part]
         )
-    return builder.finish(builder.all_of(gates[part] for part, _ in wholes))
+    return builder.finish(builder.all_of(gates[part] for part in parts_of(sum(name_of))))
 
 
-def _connected_parts(vertices: int, edges: dict[str, int]) -> Iterator[tuple[int, dict[str, int]]]:
-    """The connected parts of some vertices, each with the hyperedges that lie within it."""
-    within = {name: mask for name, mask in edges.items() if mask and mask & vertices == mask}
+def _connected_parts(vertices: int, edges: Iterable[int]) -> list[int]:
+    """The parts into which the hyperedges that lie within some vertices join them."""
     parts: list[int] = []
-    for mask in within.values():
-        touching = [part for part in parts if part & mask]
-        parts = [part for part in parts if not part & mask] + [mask | sum(touching)]
-    for part in parts:
-        yield part, {name: mask for name, mask in within.items() if mask & part}
-    alone = vertices & ~sum(parts)
-    while alone:
-        yield alone & -alone, {}
-        alone &= alone - 1
+    covered = 0
+    for edge in [edge for edge in edges if edge and edge & vertices == edge]:
+        joined = edge
+        if edge & covered:
+            joined |= sum(part for part in parts if part & edge)
+            parts = [part for part in parts if not part & edge]
+        parts.append(joined)
+        covered |= edge
+    return [*parts, *_bits(vertices & ~covered)]
+
+
+def _bits(mask: int) -> Iterator[int]:
+    while mask:
+        yield mask & -mask
+        mask &= mask - 1

@@ -1,7 +1,7 @@
 """What an ontology and a query are like, and what each strategy will cost."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ndlgen.boolean import monotone_circuit
@@ -178,7 +178,8 @@ def _measure(
         if strategy in ("ucq", "split", "circuit") and strategy != chosen.strategy:
             for survey in surveys:
                 _require_small(survey, strategy)
-        program = rewrite(taxonomy, {"answer": query}, Settings(strategy, chosen.complete_data))
+        settings = replace(chosen, strategy=strategy, skipped=["order"])  # It changes no size.
+        program = rewrite(taxonomy, {"answer": query}, settings)
     except LimitError as error:
         return dict.fromkeys(_SIZES) | {"limit": error.message}
     sizes = (len(program.clauses), program.body_atoms, program.max_arity)
