@@ -7,7 +7,8 @@ import re
 from collections.abc import Mapping
 
 from ndlgen.engines import text
-from ndlgen.engines.names import Style, predicate_names, variable_names
+from ndlgen.engines.names import Style, predicate_names, variable_names, vocabulary_of
+from ndlgen.errors import InputError
 from ndlgen.logic import Atom, Clause, Constant, Goal, Predicate, Program, Variable, literals
 
 _STYLE = Style(initial=str.lower, max_length=200)
@@ -19,6 +20,11 @@ _ESCAPES = str.maketrans({'"': r"\"", "\\": r"\\", "\t": r"\t", "\n": r"\n", "\r
 
 def emit(program: Program) -> str:
     names = predicate_names(program, _STYLE) | {p: spell_name(p.name) for p in program.inputs}
+    for goal in program.goals:
+        name = goal.predicate.name
+        if Predicate(name, goal.predicate.arity) in vocabulary_of(program):
+            message = f"'{name}' cannot name a goal: a predicate of the ontology has that name"
+            raise InputError(message, hint="choose another with --name")
     facts = [_rule(Clause(fact), names) for fact in text.facts_read(program)]
     facts += [_rule(clause, names) for clause in program.clauses if not clause.body]
     rules = [_rule(clause, names) for clause in program.clauses if clause.body]

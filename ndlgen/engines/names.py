@@ -91,23 +91,25 @@ class _Scope:
 
 @lru_cache(maxsize=8)
 def stored_names(vocabulary: frozenset[Predicate], style: Style) -> Mapping[Predicate, str]:
-    """A distinct name for each stored predicate, and for ``owl:Thing``.
+    """A distinct name for each stored predicate and for ``owl:Thing``, in no fixed order.
 
     Where several want one name, it goes to the only one that is spelt so. If there is no such
     one, all are numbered, so that a user's relation of that name feeds none of them by chance.
     """
     style = replace(style, reserved=style.reserved | {DEFAULT_GOAL})
-    rivals: dict[Hashable, list[tuple[Predicate, str]]] = {}
-    for predicate in sorted(vocabulary | {THING}, key=lambda p: (p.arity, p.name)):
-        stem = style.spell(predicate.local_name)
-        rivals.setdefault(style.key(stem, predicate.arity), []).append((predicate, stem))
-    scope = _Scope(style, rivals)
-    names = {}
+    names = {p: style.spell(p.local_name) for p in (*vocabulary, THING)}
+    keys = [style.key(name, predicate.arity) for predicate, name in names.items()]
+    claims = Counter(keys)
+    contested = [p for p, key in zip(names, keys, strict=True) if claims[key] > 1]
+    rivals: dict[Hashable, list[Predicate]] = {}
+    for predicate in sorted(contested, key=lambda p: (p.arity, p.name)):
+        rivals.setdefault(style.key(names[predicate], predicate.arity), []).append(predicate)
+    scope = _Scope(style, claims)
     for group in rivals.values():
-        exact = [p for p, stem in group if stem == p.local_name and p != THING]
-        for predicate, stem in group:
-            keeps = len(group) == 1 or exact == [predicate]
-            names[predicate] = stem if keeps else scope.numbered(stem, predicate.arity)
+        exact = [p for p in group if names[p] == p.local_name and p != THING]
+        for predicate in group:
+            if exact != [predicate]:
+                names[predicate] = scope.numbered(names[predicate], predicate.arity)
     return names
 
 
@@ -134,6 +136,8 @@ def predicate_names(program: Program, style: Style) -> dict[Predicate, str]:
                 f"'{name}' cannot name a goal: an input relation or another goal has that name",
                 hint=f"choose another name, such as '{name}_{DEFAULT_GOAL}'",
             )
+    # A helper must not pass for a stored predicate that had to give up its own name.
+    scope.taken.update(style.key(p.local_name, p.arity) for p in stored)
     for predicate in program.definitions:
         if predicate not in names:
             names[predicate] = scope.fresh(predicate.name, predicate.arity)

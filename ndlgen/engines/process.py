@@ -16,8 +16,14 @@ _LONGEST_MESSAGE = 2000
 _LONGEST_WAIT = 2_000_000  # Seconds. The system call takes no more.
 
 
-def execute(command: Sequence[str], directory: Path, deadline: Deadline) -> str:
-    """The output of a command, run in a scratch directory that also takes its temporary files."""
+def execute(
+    command: Sequence[str], directory: Path, deadline: Deadline, *, forks: bool = False
+) -> str:
+    """The output of a command, run in a scratch directory that also takes its temporary files.
+
+    One that ``forks`` gets a process group, to be killed as a whole. Others stay in ours, where
+    they share the fate of this process if its terminal closes.
+    """
     seconds = deadline.remaining()
     try:
         process = subprocess.Popen(
@@ -29,7 +35,7 @@ def execute(command: Sequence[str], directory: Path, deadline: Deadline) -> str:
             stderr=subprocess.PIPE,
             encoding="utf-8",
             errors="replace",
-            start_new_session=True,  # A group of its own, which a C++ compiler joins.
+            start_new_session=forks,
         )
     except OSError as error:
         raise EngineError(f"cannot start {command[0]}: {error.strerror}") from None
@@ -37,7 +43,11 @@ def execute(command: Sequence[str], directory: Path, deadline: Deadline) -> str:
         try:
             output, log = process.communicate(timeout=seconds and min(seconds, _LONGEST_WAIT))
         except BaseException as error:
-            _kill_group(process)
+            if forks and sys.platform != "win32":
+                with suppress(ProcessLookupError):
+                    os.killpg(process.pid, signal.SIGKILL)
+            process.kill()
+            process.wait()
             if isinstance(error, subprocess.TimeoutExpired):
                 raise deadline.expired() from None
             raise
@@ -45,12 +55,3 @@ def execute(command: Sequence[str], directory: Path, deadline: Deadline) -> str:
         message = f"{deadline.engine} {describe_exit(process.returncode)}\n{log[:_LONGEST_MESSAGE]}"
         raise EngineError(message.strip())
     return output
-
-
-def _kill_group(process: "subprocess.Popen[str]") -> None:
-    if sys.platform == "win32":
-        process.kill()
-    else:
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
-    process.wait()

@@ -3,10 +3,10 @@
 from itertools import pairwise
 
 from hypothesis import strategies as st
-from ndlgen.read.dlgp import parse_clauses, parse_facts
 
 from ndlgen.data import Dataset
 from ndlgen.logic import Clause, Constant, Goal, Predicate, Program, Variable, variables
+from ndlgen.read.dlgp import parse_clauses, parse_facts
 
 X, Y = Variable("X"), Variable("Y")
 
@@ -104,7 +104,7 @@ def cases(draw):
         [Constant("c"), Constant("d"), Constant(draw(st.sampled_from(AWKWARD)))]
     )
     some_variables = st.sampled_from([Variable(name) for name in ("X", "Y", "Z", "x")])
-    terms = st.one_of(some_variables, some_variables.map(lambda v: v), constants)
+    terms = st.sampled_from([some_variables, some_variables, constants]).flatmap(lambda s: s)
     known = [Predicate("a", 1), Predicate("A", 1), Predicate("a", 2), Predicate("r", 2)]
 
     def atom(predicate, terms):

@@ -12,7 +12,7 @@ from ndlgen.engines.souffle.syntax import STYLE as SOUFFLE
 from ndlgen.engines.souffle.syntax import fact_files
 from ndlgen.errors import InputError
 from ndlgen.logic import Clause, Predicate
-from tests.engines.programs import X, built, program
+from tests.engines.programs import X, answer, built, program
 
 
 def named(style, *signatures):
@@ -51,6 +51,15 @@ def test_a_goal_is_never_renamed_in_silence(to, goal, better):
     clause = Clause(head(X), (Predicate("a", 1)(X),))
     with pytest.raises(InputError, match=f"such as '{better}'"):
         emit(built([clause], head), to)
+
+
+def test_dlgp_keeps_stored_names_for_stored_predicates():
+    unary, binary, helper = Predicate("a", 1), Predicate("a", 2), Predicate("a", 1, derived=True)
+    clauses = [Clause(helper(X), (unary(X), binary(X, X))), Clause(answer(X), (helper(X),))]
+    assert "a_3(X) :- a(X), a(X, X)." in emit(built(clauses, answer(X).predicate), "dlgp")
+    clash = Clause(answer(X), (Predicate("answer", 1)(X),))
+    with pytest.raises(InputError, match="--name"):
+        emit(built([clash], clash.head.predicate), "dlgp")
 
 
 def test_many_rivals_for_one_name():

@@ -20,6 +20,8 @@ from ndlgen.logic import Predicate, Program
 
 __all__ = ["ENGINE"]
 
+_LONGEST_STATEMENT = 200  # Relations. Planning more at once takes quadratic time.
+
 
 class Postgres:
     name = "postgres"
@@ -79,7 +81,7 @@ def _prepare(
     goal = table_names(program, POSTGRES)[program.goals[0].predicate]
     chain = needed(relations(program, POSTGRES), goal)
     apart = barriers(chain)
-    if not (in_stages and server.may_store):
+    if not (server.may_store and (in_stages or len(chain) > _LONGEST_STATEMENT)):
         return closed(with_clause(chain[:-1], POSTGRES, apart) + chain[-1].query)
     *stages, last = staged(chain, POSTGRES, apart)
     for stage in stages:

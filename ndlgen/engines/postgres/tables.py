@@ -77,7 +77,7 @@ def _match(
 ) -> dict[Predicate, _Table]:
     """Match by full name, by our SQL name, by local name, and then by each in lower case, which
     is what becomes of a name that was created without quotes."""
-    spellings = {p: (p.name, name, p.local_name) for p, name in names.items()}
+    spellings = {p: (p.name, name, p.local_name) for p, name in sorted(names.items())}
     free = {table.name: table for table in tables}
     found: dict[Predicate, _Table] = {}
     for fold in (str, str.lower):

@@ -27,7 +27,7 @@ _NEEDS_QUOTES = re.compile(r'\A"|\A\Z|[\t\n\r]')
 def write_facts(program: Program, data: "Dataset", directory: Path) -> None:
     """A file for every predicate of the vocabulary, as Soufflé takes a missing one for an error."""
     ambiguous = None
-    for predicate, name in fact_files(vocabulary_of(program)).items():
+    for predicate, name in sorted(fact_files(vocabulary_of(program)).items()):
         if (directory / name).exists():
             raise EngineError(
                 f"this file system ignores case, so two predicates would share {name}"

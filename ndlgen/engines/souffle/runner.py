@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from ndlgen.data import Dataset
 
 PROGRAM_FILE = "program.dl"
+# Each takes time quadratic in the size of a program, and has nothing to do in ours.
+_IDLE_PASSES = "MinimiseProgramTransformer,SubsumptionQualifierTransformer,ExecutionPlanChecker"
 _PYTHON_ROWS = 20_000
 _ANSWER_FILE = "ndlgen-answers.json"
 
@@ -38,7 +40,7 @@ def evaluate(directory: Path, options: RunOptions, deadline: Deadline, *flags: s
         command.append(f"--jobs={options.threads}")
     if options.compiled:
         command.append("--compile")
-    execute([*command, PROGRAM_FILE], directory, deadline)
+    execute([*command, PROGRAM_FILE], directory, deadline, forks=options.compiled)
     try:
         rows = json.loads((directory / _ANSWER_FILE).read_bytes())
     except (OSError, ValueError):
@@ -101,7 +103,7 @@ class Souffle:
         names = predicate_names(program, syntax.STYLE)
         kept = lone_columns(program)
         rules = syntax.definitions(projected(program, kept), names)
-        blocks = [syntax.PRAGMA, *rules, output_directive(DEFAULT_GOAL)]
+        blocks = [*rules, output_directive(DEFAULT_GOAL)]
         with scratch(self.name) as directory:
             for number, predicate in enumerate(program.inputs):
                 name, file = names[predicate], f"{number}.facts"
@@ -110,7 +112,7 @@ class Souffle:
                     _write(data, predicate, kept.get(predicate), directory / file, deadline)
                     blocks.append(f'.input {name}(filename="{file}", {syntax.TABS})')
             (directory / PROGRAM_FILE).write_bytes(text.paragraphs(blocks).encode())
-            rows = evaluate(directory, options, deadline, "--no-preprocessor")
+            rows = evaluate(directory, options, deadline, "--no-preprocessor", "-z", _IDLE_PASSES)
         return Answers.of(program.goals[0].columns, rows)
 
 

@@ -26,7 +26,7 @@ _FILES = Style(max_length=200, foreign=re.compile(r"[^\w.-]+"))
 _ESCAPES = str.maketrans({'"': r"\"", "\\": r"\\", "\t": r"\t", "\n": r"\n", "\r": r"\r"})
 _LONGEST_STRING = 4000  # The preprocessor gives up on long tokens and long lines.
 # This pass compares all pairs of clauses, and finds nothing to do in an optimised program.
-PRAGMA = '.pragma "disable-transformers" "MinimiseProgramTransformer"'
+_PRAGMA = '.pragma "disable-transformers" "MinimiseProgramTransformer"'
 TABS = r'rfc4180=true, delimiter="\t"'
 
 
@@ -64,7 +64,7 @@ def _standalone(program: Program, names: Mapping[Predicate, str]) -> str:
     return text.paragraphs(
         [
             text.header("//", program, names, usage),
-            PRAGMA,
+            _PRAGMA,
             "\n".join(inputs),
             *definitions(projected(program, kept), names),
             "\n".join(_output(goal, names[goal.predicate]) for goal in program.goals),

@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ndlgen.answers import TSV_ESCAPES, Answers
+from ndlgen.answers import Answers
 from ndlgen.data import Dataset
 from ndlgen.engines.inline import inline
 from ndlgen.engines.names import with_default_goal
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 __all__ = ["ENGINE"]
 
+_ESCAPES = {"\\": r"\\", "\t": r"\t", "\n": r"\n", "\r": r"\r"}
 # Generating code and scheduling tasks would be all of the work.
 _FOR_LITTLE_DATA = {
     "spark.sql.codegen.wholeStage": "false",
@@ -123,7 +124,7 @@ def _lines(answers: "DataFrame") -> "DataFrame":
     """The rows as sorted, escaped TSV."""
     cells = []
     for cell in answers.columns:
-        for character, escape in TSV_ESCAPES.items():
+        for character, escape in _ESCAPES.items():
             cell = f"replace({cell}, {SPARK.string(character)}, {SPARK.string(escape)})"
         cells.append(cell)
     return answers.sort(*answers.columns).selectExpr(f"concat_ws('\\t', {', '.join(cells)})")

@@ -32,6 +32,8 @@ appender.none.type = Null
 appender.none.name = none
 rootLogger.level = off
 rootLogger.appenderRef.none.ref = none
+logger.shell.name = org.apache.spark.api.python.PythonGatewayServer
+logger.shell.level = off
 """
 _QUERY_SETTINGS = {
     "spark.sql.variable.substitute": "false",
