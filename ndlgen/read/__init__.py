@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ndlgen.errors import InputError, Location
+from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Ontology, Query
 from ndlgen.read.formats import Syntax, detect
 from ndlgen.read.text import read_text, tidy
@@ -32,8 +32,12 @@ def read_ontology(
 
     An OWL axiom outside OWL 2 QL gives a warning, or with ``strict`` an error.
     """
-    text = read_text(path, encoding)
-    return _ontology(text, os.fspath(path), Path(path), strict, ignore_missing_imports, encoding)
+    text, name = read_text(path, encoding), os.fspath(path)
+    ontology = _ontology(text, name, Path(path), strict, ignore_missing_imports, encoding)
+    # An empty rule file is a way to ask for no reasoning. Any other is an export that failed.
+    if (not text or text.isspace()) and detect(text, name) is not Syntax.RULES:
+        warn("this ontology file is empty", Location(name))
+    return ontology
 
 
 def parse_ontology(

@@ -68,12 +68,16 @@ class QueryBuilder:
 
     def __init__(self, ontology: Ontology | None) -> None:
         self._vocabulary = Vocabulary(ontology.predicates if ontology else ())
+        self._annotations = Vocabulary(ontology.annotation_properties if ontology else ())
         self._resolved: dict[Predicate, Predicate] = {}
 
     def predicate(self, written: Predicate, location: Location) -> Predicate:
         if written not in self._resolved:
             known = self._vocabulary.resolve(written, location)
-            if known is None:
+            if self._is_annotation(written, known):
+                message = "matches data files only: annotations in the ontology are not facts"
+                warn(f"{iris.short(written.name)} {message}", location)
+            elif known is None:
                 _check_reserved(written.name, location)
             self._resolved[written] = known or written
         return self._resolved[written]
@@ -98,14 +102,20 @@ class QueryBuilder:
             return None
         return CQ(head, tuple(kept) or (THING(Variable("X")),))
 
+    def _is_annotation(self, written: Predicate, known: Predicate | None) -> bool:
+        if known:
+            return known in self._annotations.predicates
+        namesakes = self._annotations.named(written.name) if written.arity == 2 else []
+        return (
+            written.name in iris.ANNOTATION_PROPERTIES
+            or written in self._annotations.predicates
+            or any(other.name not in iris.ANNOTATION_PROPERTIES for other in namesakes)
+        )
+
 
 def _check_reserved(name: str, location: Location) -> None:
     understood = (iris.NOTHING, iris.TOP_OBJECT_PROPERTY, *iris.BOTTOM_PROPERTIES)
     if not iris.is_reserved(name) or name in understood:
-        return
-    if name in iris.ANNOTATION_PROPERTIES:
-        message = "matches triples in data files only: annotations in the ontology are not facts"
-        warn(f"{iris.short(name)} {message}", location)
         return
     hint = "queries ask about individuals, not about the ontology's classes, properties or axioms"
     if name in (iris.OWL + "NamedIndividual", iris.RDFS + "Resource"):

@@ -24,7 +24,7 @@ _TOKENS = scanner.token_pattern(
     "%",
     bracket=r"[(),]",
     arrow=r":-|->|\^\^",
-    word=rf"{_WORD}(?![\w\u0300-\u036f]|[\w.-]*:(?!-))",
+    word=rf"{_WORD}(?![\w\u0300-\u036f]|[\w.-]{{0,200}}:(?!-))",
     iri=scanner.IRI,
     back="<-",
     blank=r"_:\w+",
@@ -33,7 +33,7 @@ _TOKENS = scanner.token_pattern(
     variable=r"\?\w+",
     string=scanner.STRING,
     at=scanner.AT_WORD,
-    label=r"\[[^\]\n]*\]",
+    label=r"\[[^\[\]\n]*\]",
 )
 _NAME = r"[a-z][A-Za-z0-9_]*|[0-9]+|<[^<>\"\\\x00-\x20]*>"
 _PLAIN_FACT = re.compile(
@@ -207,7 +207,7 @@ class Parser(Scanner):
         if self.accept(":-"):
             kind, head, body = Kind.RULE, first, self._conjunction()
         elif self.accept("->"):
-            if self.accept("!") or self.accept("false") or self.token == ".":
+            if self.accept("!") or self.accept("false"):
                 return self._finished(Statement(Kind.CONSTRAINT, location, [], *first))
             kind, head, body = Kind.RULE, self._conjunction(), first
         else:
@@ -220,6 +220,10 @@ class Parser(Scanner):
     def _query(self, location: Location, answer: tuple[Term, ...]) -> Statement:
         if self.token not in (":-", "<-"):
             raise self.expected("':-'")
+        capitals = [t.text for t in answer if isinstance(t, Constant) and t.text[:1].isupper()]
+        if capitals and not self._capitals_vary:
+            hint = "this file writes variables with a question mark"
+            raise InputError(f"the answer term {capitals[0]} would be a constant", location, hint)
         needs_dot = self.take() == ":-"
         body = ([], []) if self.token == "." else self._conjunction()
         columns = tuple(map(self.written, answer))

@@ -24,7 +24,7 @@ _SKIPPED = r"\s*(?:#[^\n]*\s*)*"
 _DIRECTIVES = rf"(?:@?(?i:prefix|base)\b[^<\n(]*<[^<>\n]*>\s*\.?{_SKIPPED})*"
 _NAME = r"(?:<[^<>\s]*>|[\w:.-]+)"
 _ARGUMENTS = r"\s*\([^()]*\)\s*(?:[.,]|:-|<-|->)"
-_FRAMES = "Prefix|Ontology|Import|Class|ObjectProperty|DataProperty|Individual|Datatype"
+_FRAMES = "Prefix|Ontology|Import|Class|(?:Object|Data|Annotation)Property|Individual|Datatype"
 _FORMS = "SELECT|ASK|CONSTRUCT|DESCRIBE|INSERT|DELETE|LOAD|CLEAR|CREATE|DROP|COPY|MOVE|ADD|WITH"
 _RULE_MARKS = r"[%!?]|@(?:facts|rules|constraints|queries|top|una)\b"
 

@@ -11,7 +11,7 @@ from ndlgen.read import iris, limits
 
 IRI = r'<[^<>"\x00-\x20]*>'
 _LOCAL_CHARACTER = r"(?:[\w:%·\u0300-\u036f-]|\\[^\w\s])"
-PREFIXED = rf"(?:[^\W\d][\w.-]*)?:(?:\.*{_LOCAL_CHARACTER})*"
+PREFIXED = rf"(?:[^\W\d][\w.-]{{0,200}})?:(?:\.*{_LOCAL_CHARACTER})*"
 NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 STRING = "|".join(
     rf"{q}{q}{q}[^{q}\\]*(?:(?:\\.|{q}(?!{q}{q}))[^{q}\\]*)*{q}{q}{q}"
@@ -33,6 +33,7 @@ _STRAY = {
 def token_pattern(comment: str, **kinds: str) -> re.Pattern[str]:
     """A pattern for the next token, which always matches. Earlier kinds take precedence."""
     choices = "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in kinds.items())
+    choices += "|(?P<unclosed>[\"'].*)"
     blank = r"[\s\ufeff\u200b]*"
     return re.compile(
         rf"{blank}(?:{comment}[^\n]*{blank})*(?:{choices}|(?P<mark>.)|(?P<end>\Z))", re.DOTALL
@@ -112,7 +113,8 @@ class Scanner:
         return InputError(message, self.location, hint)
 
     def expected(self, what: str, hint: str | None = None) -> InputError:
-        token = self.token if len(self.token) <= 60 else f"{self.token[:60]}…"
+        token = self.token[:1] if self.kind == "unclosed" else self.token
+        token = token if len(token) <= 60 else f"{token[:60]}…"
         found = repr(token) if token else "the end of the file"
         return self.error(f"expected {what}, found {found}", _STRAY.get(token, hint))
 

@@ -67,7 +67,7 @@ object_axioms = st.one_of(
     _form("DisjointClasses", _concept, _concept, _concept),
     _form("ObjectPropertyDomain ObjectPropertyRange", _role, _concept),
     _form("SubObjectPropertyOf EquivalentObjectProperties DisjointObjectProperties", _role, _role),
-    _form("InverseObjectProperties", _property, _role),
+    _form("InverseObjectProperties", _role, _role),
     _form(" ".join(f"{trait}ObjectProperty" for trait in TRAITS), _role),
     _form("ClassAssertion", _concept, _individual),
     _form(

@@ -85,6 +85,17 @@ def test_helper_classes_carry_nested_expressions_and_stay_out_of_sight(engine):
 
 
 @pytest.mark.parametrize("engine", ["clingo", "chase"])
+@pytest.mark.filterwarnings("ignore::ndlgen.errors.NdlgenWarning")
+def test_a_helper_class_can_be_part_of_a_clash(engine):
+    axioms = (
+        "SubClassOf(:A ObjectSomeValuesFrom(:r ObjectComplementOf(:B))) ObjectPropertyRange(:r :B)"
+    )
+    reasoner = ndlgen.loads(ofn(axioms))
+    assert reasoner.violation({"B": [("c",)]}, engine=engine) is None
+    assert reasoner.violation({"A": [("c",)]}, engine=engine)
+
+
+@pytest.mark.parametrize("engine", ["clingo", "chase"])
 def test_many_disjoint_classes_cost_linear_space(engine):
     reasoner = ndlgen.loads(ofn(f"DisjointClasses({' '.join(f':C{n}' for n in range(100))})"))
     assert len(reasoner.ontology.constraints) == 99
@@ -112,6 +123,8 @@ def test_data_properties_and_their_datatypes_need_no_declaration():
         (':n a owl:AnnotationProperty ; rdfs:domain :A . :c :n "x" .', ""),
         (":Eagle a owl:Class , :Species ; :eats :mice .", "Species(Eagle). eats(Eagle, mice)."),
         (":o a owl:Ontology ; :madeBy :ann .", ""),
+        ('rdfs:label a owl:DatatypeProperty . :c rdfs:label "x" .', "label(c, x)."),
+        ("[ owl:inverseOf :r ] owl:inverseOf :s .", "s(X, Y) :- r(X, Y). r(X, Y) :- s(X, Y)."),
         ("[] owl:unionOf (:A :B) .", ""),
         (
             "[] a owl:Axiom ; owl:annotatedSource :A ; owl:annotatedProperty rdfs:subClassOf ; "
@@ -140,6 +153,7 @@ def test_rdf_tells_axioms_and_facts_from_annotations(triples, expected):
         (":A owl:unionOf _:x . _:x rdf:first :B ; rdf:rest _:x .", "should be a list"),
         (':A rdfs:subClassOf "B" .', "in place of a class"),
         ("[] owl:members (:A :B) .", "owl:members"),
+        ("rdfs:label rdfs:subPropertyOf :p . :p a owl:DatatypeProperty .", "label ⊑ p (partly"),
         (":r rdfs:subPropertyOf rdf:type .", "r ⊑ rdf:type"),
         (":p a owl:DatatypeProperty ; rdfs:range :A . :A a owl:Class .", "Range(p, A)"),
         ("[] a <http://www.w3.org/2003/11/swrl#Imp> .", "a SWRL rule"),

@@ -153,6 +153,7 @@ def test_in_a_query_a_bare_number_is_a_literal_and_a_string_is_its_text():
     [
         ("", "holds no query"),
         ("b(X) :- a(X).", "holds no query"),
+        ("?(X) :- r(X, ?y).", "X would be a constant"),
         ("?(X) :- a(Y).", "X is in no atom"),
         ("?(X) :- a(X). ? :- a(X).", "the first has 1"),
         ("?(X) :- a(X)", "the end of the file"),

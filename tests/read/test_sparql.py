@@ -128,8 +128,11 @@ def test_bad_queries(text, message):
 
 
 def test_a_query_on_labels_is_told_that_the_ontologys_are_not_facts():
-    with pytest.warns(NdlgenWarning, match="rdfs:label matches triples in data files only"):
+    with pytest.warns(NdlgenWarning, match="rdfs:label matches data files only"):
         query("ASK { ?x rdfs:label ?y }")
+    ontology = parse_ontology("AnnotationProperty: <urn:u#note>")
+    with pytest.warns(NdlgenWarning, match="note matches data files only"):
+        parse_query("? :- note(X, Y).", ontology)
 
 
 def test_a_long_query_is_read_and_a_deep_or_exploding_one_is_refused():

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from ndlgen.errors import InputError, LimitError, NdlgenError
+from ndlgen.errors import InputError, LimitError, NdlgenError, NdlgenWarning
 from ndlgen.read import limits, parse_ontology, parse_query, read_ontology
 from ndlgen.read.iris import OWL, RDF, resolve
 from ndlgen.read.text import read_text
@@ -90,6 +90,12 @@ def test_what_is_no_ontology_is_named(content, message, tmp_path):
         read_ontology(tmp_path / "f")
 
 
+def test_an_empty_owl_file_gets_a_warning(tmp_path):
+    (tmp_path / "f.owl").touch()
+    with pytest.warns(NdlgenWarning, match="empty"):
+        read_ontology(tmp_path / "f.owl")
+
+
 def test_a_missing_file_and_a_folder(tmp_path):
     for path in (tmp_path / "absent", tmp_path):
         with pytest.raises(InputError, match="cannot read"):
@@ -165,6 +171,12 @@ def test_nesting_works_up_to_the_limit_and_is_refused_past_it():
     for text in nested(6_000):
         with pytest.raises(LimitError, match="levels deep"):
             read(text)
+
+
+@pytest.mark.parametrize("depth", [1, 100_000])
+def test_quoted_triples_are_refused_at_any_depth(depth):
+    with pytest.raises(InputError, match="quoted triples"):
+        read(f"{TURTLE}:a :b {'<<( :a :b ' * depth}:c{' )>>' * depth} .")
 
 
 @pytest.mark.parametrize("order", [list, reversed])

@@ -79,7 +79,7 @@ def test_each_of_npds_own_queries_is_refused_by_name():
     assert len(queries) == 31
     for path in queries:
         with pytest.raises(
-            InputError, match=r":\d+: (FILTER|OPTIONAL|the aggregate [A-Z]+) is not"
+            InputError, match=r":\d+: (FILTER|OPTIONAL|BIND|the aggregate [A-Z]+) is not"
         ):
             read_query(path, None)
 

@@ -16,7 +16,7 @@ T = TypeVar("T")
 _TOKENS = scanner.token_pattern(
     "#",
     blank=r"_:[\w.-]+",
-    prefixed=r'(?:[^\W\d][\w.-]*)?:[^\s()\[\]{}<>",^#]*',
+    prefixed=r'(?:[^\W\d][\w.-]*)?:[^\s()\[\]{}<>",^]*',
     word=r"[^\W\d][\w.-]*",
     iri=r"<(?![\s=])[^<>\n]*>",
     number=rf"{scanner.NUMBER}[fF]?",
@@ -44,6 +44,7 @@ _LISTS = (
     *("EquivalentClasses:", "DisjointClasses:", "EquivalentProperties:", "DisjointProperties:"),
     *("SameIndividual:", "DifferentIndividuals:"),
 )
+_AFTER_A_RULE = frozenset([*_FRAMES, *_LISTS, "Rule:", "Import:", "Prefix:"])
 _KEYWORDS = frozenset(
     [
         *(*_FRAMES, *_CLASS_SECTIONS, *_ROLE_SECTIONS, *_INDIVIDUAL_SECTIONS, *_LISTS),
@@ -209,12 +210,7 @@ class _Frames(_Expressions):
                 self._document.imports.append((self.named("an IRI"), line))
             elif self.accept("Rule:"):
                 self._state(structure.RULE, line)
-                while self.kind != "end" and self.token not in (
-                    *_FRAMES,
-                    *_LISTS,
-                    "Rule:",
-                    "Import:",
-                ):
+                while self.kind not in ("end", "unclosed") and self.token not in _AFTER_A_RULE:
                     self.take()
             elif not self._annotations():
                 raise self.expected("a frame such as 'Class:', or a section that fits this one")

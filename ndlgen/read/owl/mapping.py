@@ -107,9 +107,9 @@ class _Mapping:
                     reported.add(subject)
 
     def _sorted(self, triples: list[Triple]) -> tuple[list[Triple], list[Triple]]:
-        """The triples that state axioms, and those in users' own properties.
+        """The triples that state axioms, and those that assert or annotate.
 
-        The parts of expressions go into the graph, and standard annotations nowhere.
+        Declarations go into the document, and the parts of expressions into the graph.
         """
         statements, plain = [], []
         for triple in triples:
@@ -121,15 +121,21 @@ class _Mapping:
                     self._scaffolding.add(subject)
                 else:
                     statements.append(triple)
-            elif predicate in STRUCTURAL or (predicate == INVERSE_OF and subject.startswith("_:")):
+            elif predicate in STRUCTURAL or (predicate == INVERSE_OF and self._defines(triple)):
                 self._graph.add(triple)
                 if predicate in CONSTRUCTORS:
                     self._definitions.setdefault(subject, line)
-            elif not self._reserved(predicate):
+            elif predicate in iris.ANNOTATION_PROPERTIES or not self._reserved(predicate):
                 plain.append(triple)
-            elif predicate not in iris.ANNOTATION_PROPERTIES:
+            else:
                 statements.append(triple)
         return statements, plain
+
+    def _defines(self, inverse: Triple) -> bool:
+        """The first named inverse of a blank node says what it is. Any other is an axiom."""
+        subject, _, value, _ = inverse
+        is_named = isinstance(value, str) and not value.startswith("_:")
+        return subject.startswith("_:") and is_named and not self._graph.has(subject, INVERSE_OF)
 
     def _reserved(self, iri: str) -> bool:
         if iri not in self._is_reserved:

@@ -108,7 +108,7 @@ class Output:
         elif predicate is not THING:
             self._facts[predicate.name, subject.text] = Atom(predicate, (subject,))
 
-    def ontology(self, data_properties: set[str]) -> Ontology:
+    def ontology(self, data_properties: set[str], annotation_properties: set[str]) -> Ontology:
         data = frozenset(self.predicate(name, 2) for name in data_properties - BUILT_IN)
         described = {fact[1] for fact in self._facts}
         described.update(
@@ -129,6 +129,7 @@ class Output:
             data,
             tuple(sorted(self.datatypes, key=lambda pair: (pair[0].name, pair[1]))),
             frozenset(p for p in known if not p.derived and p.name not in BUILT_IN),
+            frozenset(Predicate(name, 2) for name in annotation_properties),
         )
 
     def _new_atom(self, spelt: Spelling) -> Atom:

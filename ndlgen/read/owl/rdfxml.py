@@ -19,6 +19,7 @@ _RESOURCE, _DATATYPE, _PARSE_TYPE = RDF + "resource", RDF + "datatype", RDF + "p
 _BASE, _LANGUAGE = XML + "base", XML + "lang"
 _DESCRIPTION, _ITEM = RDF + "Description", RDF + "li"
 _SYNTAX = frozenset([_ABOUT, _ID, _NODE_ID, _RESOURCE, _DATATYPE, _PARSE_TYPE, RDF + "RDF"])
+_TURNS = "elements must take turns between nodes and properties, and this one is a property"
 _ONCE_UNQUALIFIED = ("about", "ID", "resource", "parseType", "type")
 
 # What an element holds. These are numbers, not an Enum, which is slow in the innermost loop.
@@ -204,7 +205,8 @@ class _Reader(XmlParser):
 
     def _misplaced(self, name: str) -> InputError:
         cause = "cannot stand here" if ":" in name else "has no namespace"
-        return self.error(f"malformed RDF/XML: {iris.short(name)} {cause}")
+        hint = _TURNS if name == _ABOUT else None
+        return self.error(f"malformed RDF/XML: {iris.short(name)} {cause}", hint)
 
 
 def _qualify(attributes: dict[str, str]) -> None:

@@ -17,6 +17,7 @@ class Shortcuts:
     def __init__(self, signature: Signature, output: Output) -> None:
         self._datatypes = signature.declared["Datatype"]
         self._data_properties = signature.data_properties
+        self._annotating = signature.annotation_properties
         self._output = output
 
     def take(self, axiom: Compound) -> bool:
@@ -34,7 +35,7 @@ class Shortcuts:
             return keyword == "SubClassOf" and self._take_existential(first, second)
         elif keyword == "SubClassOf" and first != second:
             output.add_spelt_rule((first, "X"), (second, "X"))
-        elif keyword == "SubPropertyOf" and first != second:
+        elif keyword == "SubPropertyOf" and first != second and first not in self._annotating:
             output.add_spelt_rule((first, "X", "Y"), (second, "X", "Y"))
         elif keyword == "Domain":
             output.add_spelt_rule((first, "X", "Y"), (second, "X"))

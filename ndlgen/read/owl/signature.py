@@ -29,11 +29,11 @@ class Signature:
             iris.TOP_DATA_PROPERTY,
             *self.declared["DataProperty"] - self._objects,
         }
-        self._properties = self._objects | self.data_properties
+        self._logical = self._objects | self.data_properties
         self.annotation_properties = (
             self.declared["AnnotationProperty"] | iris.ANNOTATION_PROPERTIES
-        ) - self._properties
-        self._properties |= self.declared["Property"]
+        ) - self._logical
+        self._properties = self._logical | self.declared["Property"]
         self._classes = self.declared["Class"] | self._datatypes
         self._individuals = set(self.declared["NamedIndividual"])
         self._linked: defaultdict[str, list[str]] = defaultdict(list)
@@ -56,9 +56,9 @@ class Signature:
             return axiom[1] in self.annotation_properties or (
                 is_unknown and axiom[2] in self._terms
             )
-        return keyword in ("Domain", "Range", "SubPropertyOf") and (
-            axiom[1] in self.annotation_properties
-        )
+        if keyword == "SubPropertyOf" and axiom[1] in self.annotation_properties:
+            return axiom[2] not in self._logical
+        return keyword in ("Domain", "Range") and axiom[1] in self.annotation_properties
 
     def is_data_range(self, expression: Expression) -> bool:
         if isinstance(expression, str):

@@ -40,7 +40,7 @@ def translate(documents: list[Document], strict: bool) -> Ontology:
             if not shortcuts.take(axiom) and (finding := translator.account_for(axiom)):
                 findings.setdefault(finding if axiom[0] == "Unread" else axiom, finding)
     profile.report(list(findings.values()), documents[0].name, strict)
-    return output.ontology(signature.data_properties)
+    return output.ontology(signature.data_properties, signature.annotation_properties)
 
 
 class _Translator(Inclusions):
@@ -119,6 +119,8 @@ class _Translator(Inclusions):
         self._output.datatypes.update((predicate, d) for d in self._datatypes.bounds(data_range))
 
     def _include_role(self, sub: Expression, sup: Expression) -> None:
+        # The ontology's own annotations are not facts, so the rule reaches only those in data.
+        self.lost |= sub in self._signature.annotation_properties
         if sup not in iris.TOP_PROPERTIES:
             for body in self.links(sub, X, Y):
                 self.relate(body, sup, X, Y)

@@ -14,6 +14,8 @@ from ndlgen.read.scanner import rdf_literal
 _POSITION = re.compile(r"\AParser error (?:at|between) line [^:]*: ")
 _NO_BASE = "ndlgen:/"
 _MOST_LINES_AHEAD = 1_000
+_MOST_TRIPLE_TERMS = 1_000
+_QUOTED = "quoted triples are not supported"
 
 
 class _LineByLine:
@@ -36,6 +38,10 @@ class _LineByLine:
 
 
 def triples(text: str, document: Document) -> list[Triple]:
+    if text.count("<<(") > _MOST_TRIPLE_TERMS:
+        # Nested deeply enough, these overflow the parser's stack before we see the first.
+        line = text.count("\n", 0, text.index("<<(")) + 1
+        raise InputError(_QUOTED, Location(document.name, line))
     stream = _LineByLine(text)
     found: list[Triple] = []
     blanks: dict[str, str] = {}
@@ -46,7 +52,7 @@ def triples(text: str, document: Document) -> list[Triple]:
             return blanks.setdefault(term.value, f"_: {len(blanks)}")
         if type(term) is Literal:
             return rdf_literal(term.value, term.datatype.value, term.language)
-        raise InputError("quoted triples are not supported", Location(document.name, stream.line))
+        raise InputError(_QUOTED, Location(document.name, stream.line))
 
     base = document.base or _NO_BASE
     try:
