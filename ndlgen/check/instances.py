@@ -58,7 +58,7 @@ class Instances:
         self.rng = rng
         self.taxonomy = taxonomy
         self.query = query
-        _, relevant = relevant_rules(taxonomy.ontology.rules, query.predicates)
+        _, relevant = relevant_rules(taxonomy.ontology.rules, (a.predicate for a in query.atoms()))
         self.predicates = sorted(p for p in relevant if not p.derived)
         self.constants = list({t: None for a in query.atoms() for t in a.args if _is_constant(t)})
 
@@ -78,7 +78,8 @@ class Instances:
         atoms = rng.choice(self.query.disjuncts).atoms
         pool = [*constants(rng.randint(1, len(variables(atoms)) + 1)), *self.constants]
         frozen = {variable: rng.choice(pool) for variable in variables(atoms)}
-        kept = [atom.substitute(frozen) for atom in atoms if rng.random() < 0.6]
+        stored = [atom for atom in atoms if not atom.predicate.derived]
+        kept = [atom.substitute(frozen) for atom in stored if rng.random() < 0.6]
         return (*kept, *noise(rng, self.predicates, pool, rng.randint(1, 3 + len(atoms))))
 
     def near_miss(self, facts: Facts) -> Facts:
@@ -90,7 +91,7 @@ class Instances:
         predicate, args = facts[at].predicate, facts[at].args
         loose = list(args)
         loose[rng.randrange(len(args))] = Constant("stray")
-        everything = sorted(self.taxonomy.ontology.predicates | self.query.predicates | {THING})
+        everything = sorted(self.taxonomy.ontology.predicates | {*self.predicates, THING})
         others = [p for p in everything if p.arity == predicate.arity]
         changes = [
             (),

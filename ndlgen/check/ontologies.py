@@ -22,12 +22,14 @@ def random_ontology(rng: Random) -> Ontology:
         [Predicate(name, 1) for name in classes[: rng.randint(2, 4)]],
         [Predicate(name, 2) for name in roles[: rng.randint(2, 3)]],
     )
+    declared = frozenset([*draw.classes, *draw.roles])
+    if rng.random() < 0.1:  # The OWL readers name nested expressions so.
+        draw.classes.append(Predicate("helper", 1, derived=True))
     rules = [draw.existential() for _ in range(rng.randint(1, 4))]
     rules += [draw.inclusion() for _ in range(rng.randint(1, 5))]
     rng.shuffle(rules)
     constraints = [draw.constraint() for _ in range(rng.choice([0, 1, 2]))]
     facts = [draw.assertion() for _ in range(rng.choice([0, 0, 0, 1, 2]))]
-    declared = frozenset([*draw.classes, *draw.roles])
     return Ontology(tuple(rules), tuple(constraints), tuple(facts), declared=declared)
 
 

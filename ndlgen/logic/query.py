@@ -53,7 +53,8 @@ class Query:
 
     @property
     def predicates(self) -> frozenset[Predicate]:
-        return frozenset(atom.predicate for atom in self.atoms())
+        """The stored predicates that the query mentions."""
+        return frozenset(atom.predicate for atom in self.atoms() if not atom.predicate.derived)
 
     def atoms(self) -> Iterator[Atom]:
         for cq in self.disjuncts:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
-from ndlgen.logic import THING, Atom, Predicate, Term
+from ndlgen.logic import CQ, THING, Atom, Predicate, Term
 
 
 class Shape(StrEnum):
@@ -111,6 +111,18 @@ def concepts_of(predicate: Predicate) -> frozenset[Concept]:
 def is_ontological(predicate: Predicate) -> bool:
     """Whether the ontology gives a predicate its meaning, rather than clauses of ours."""
     return not predicate.derived or isinstance(predicate, AnyOf)
+
+
+def normalised(cq: CQ) -> CQ:
+    """The query without repeated atoms, and with every predicate ontological.
+
+    A constraint may mention a helper class of the ontology, which is derived like our own.
+    """
+    atoms = (
+        atom if is_ontological(atom.predicate) else any_of([Concept(atom.predicate)])(*atom.args)
+        for atom in cq.atoms
+    )
+    return CQ(cq.answer, tuple(dict.fromkeys(atoms)))
 
 
 def sort_key(item: Concept | Role) -> tuple[str, bool, str]:

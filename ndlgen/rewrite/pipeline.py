@@ -8,7 +8,7 @@ from ndlgen.errors import InputError
 from ndlgen.logic import CQ, THING, Atom, Clause, Goal, Predicate, Program, Query
 from ndlgen.rewrite.auto import auto
 from ndlgen.rewrite.completion import complete, individuals, needed, over_complete_data
-from ndlgen.rewrite.concepts import TOP
+from ndlgen.rewrite.concepts import TOP, normalised
 from ndlgen.rewrite.hierarchy import Hierarchy, Sources
 from ndlgen.rewrite.names import Names
 from ndlgen.rewrite.passes import FINISH, SIMPLIFY, Context, optimise
@@ -97,7 +97,7 @@ def _over_complete_data(
     cq: CQ, goal: Predicate, vocabulary: frozenset[Predicate], context: Context, settings: Settings
 ) -> list[Clause]:
     taxonomy = context.hierarchy.taxonomy
-    cq = without_tautologies(CQ(cq.answer, tuple(dict.fromkeys(cq.atoms))), taxonomy)
+    cq = without_tautologies(normalised(cq), taxonomy)
     if settings.strategy == "auto":
         return auto(cq, goal, context, settings.skipped)
     if settings.strategy == "places":

@@ -133,11 +133,15 @@ class Taxonomy:
 
     def origins(self, generators: Iterable[Generator]) -> frozenset[Concept]:
         """The triggers below which, at any depth, one of ``generators`` fires."""
+        triggers = {generator.trigger for generator in generators}
 
-        def parents(trigger: Concept) -> Iterator[Concept]:
-            return (p.trigger for p in self.members(frozenset([trigger])) if p is not ANYONE)
+        def causes(concept: Concept) -> list[Concept]:
+            parents = [generator.trigger for generator in self._seeded_with.get(concept, ())]
+            triggers.update(parents)
+            return [*parents, *self.directly_below(concept)]
 
-        return closure((generator.trigger for generator in generators), parents)
+        closure(tuple(triggers), causes)
+        return frozenset(triggers)
 
     @cached_property
     def asserted(self) -> frozenset[Predicate]:
