@@ -34,11 +34,13 @@ def is_reserved(iri: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def short(iri: str) -> str:
-    """A name for messages: prefixed if it is standard, and otherwise the last segment.
+    """A name for messages: prefixed if it is standard, ``[]`` if blank, or the last segment.
 
     >>> short(OWL + "Thing"), short("http://example.org/u#Person")
     ('owl:Thing', 'Person')
     """
+    if iri.startswith("_:"):
+        return "[]"
     namespace, _, local = iri.rpartition("#")
     if prefix := _PREFIXES.get(namespace):
         return prefix + local

@@ -161,3 +161,18 @@ def test_one_ontology_in_five_syntaxes_gives_the_same_program():
     }
     (program,) = programs
     assert f'p("{syntaxes.NS}c", ' in program
+
+
+@settings(max_examples=100)
+@given(st.lists(syntaxes.axioms, min_size=2, max_size=6))
+def test_the_engines_agree_with_the_chase_on_whatever_is_read(axioms):
+    reasoner = ndlgen.Reasoner(read(syntaxes.functional(axioms))[0])
+    data = {name: [(f"{syntaxes.NS}c",)] for name in "AC"} | {"r": [(f"{syntaxes.NS}c", "e")]}
+
+    def outcome(engine):
+        if reasoner.violation(data, engine=engine):
+            return "inconsistent"
+        query = "?(X) :- r(X, Y), B(Y). ?(X) :- s(Y, X)."
+        return list(reasoner.run(query, data, engine=engine, check_consistency=False))
+
+    assert outcome("clingo") == outcome("chase")

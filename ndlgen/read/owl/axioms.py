@@ -80,12 +80,12 @@ def _order(operand: Expression) -> tuple[bool, str]:
 def show(expression: Expression) -> str:
     """A short form for people, in the notation of description logic where that has one."""
     if isinstance(expression, str):
-        return "[]" if expression.startswith("_:") else short(expression)
-    if isinstance(expression, Constant):
+        return short(expression)
+    if not isinstance(expression, tuple):
         return str(expression)
+    if expression[0] == "SubClassOf":
+        return f"{show(expression[1])} ⊑ {show(expression[2])}"
     keyword, *operands = expression
-    if keyword == "SubClassOf":
-        return f"{show(operands[0])} ⊑ {show(operands[1])}"
     if keyword in _INFIX:
         bare = keyword.startswith(("Sub", "Equivalent"))
         return _listed(operands, _INFIX[keyword], bracket=not bare)
