@@ -12,7 +12,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal, InvalidOperation
 from io import BytesIO
-from itertools import islice
+from itertools import chain, islice
 from typing import IO, TYPE_CHECKING
 
 from ndlgen.errors import InputError
@@ -56,8 +56,12 @@ class Answers:
     @classmethod
     def of(cls, columns: Iterable[str], rows: Iterable[Sequence[str]]) -> "Answers":
         """The answers among some rows, which may repeat and come in any order."""
-        lines = ("\t".join([c.translate(_ESCAPE) for c in row]) + "\n" for row in _sorted(rows))
-        return cls(columns, "".join(lines).encode(errors="surrogatepass"))
+        table: list[Sequence[str]] = [*sorted(set(map(tuple, rows)))]
+        everything = "".join(chain.from_iterable(table))
+        if any(character in everything for character in _ESCAPES):
+            table = [[cell.translate(_ESCAPE) for cell in row] for row in table]
+        text = "\n".join([*map("\t".join, table), ""])
+        return cls(columns, text.encode(errors="surrogatepass"))
 
     def __iter__(self) -> Iterator[Row]:
         if not self.columns:
@@ -148,10 +152,6 @@ def distinct_names(columns: Sequence[str], *, ignore_case: bool = False) -> list
             name = f"{column}_{number}"
         names[fold(name)] = name
     return list(names.values())
-
-
-def _sorted(rows: Iterable[Sequence[str]]) -> list[Row]:
-    return sorted(set(map(tuple, rows)))
 
 
 def _row(line: bytes) -> Row:

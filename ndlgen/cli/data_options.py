@@ -28,7 +28,7 @@ _OPTIONS = (
         "--header-in",
         multiple=True,
         metavar="NAME",
-        help="This table has a header: a predicate, a file name or a pattern. May be repeated.",
+        help="This table has a header: a predicate, a path or a pattern. May be repeated.",
     ),
     click.option(
         "--skip-rows",

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from fnmatch import fnmatchcase
 from typing import Literal, TypeAlias
 
 from ndlgen.errors import InputError
@@ -16,7 +15,7 @@ Progress: TypeAlias = Callable[[str, float], None]
 class DataOptions:
     """How to read data. Each field is the flag of the same name; None means "work it out".
 
-    ``header_in`` holds file names or patterns, whose tables have a header whatever ``header``
+    ``header_in`` holds predicates, paths or patterns whose tables have a header whatever ``header``
     says. ``names`` maps a name in the data to the predicate that it stands for.
     """
 
@@ -45,12 +44,6 @@ class DataOptions:
             ) from None
         if self.skip_rows < 0:
             raise InputError("the number of rows to skip cannot be negative")
-
-    def has_header(self, file_name: str) -> bool | None:
-        names = (file_name, file_name.partition(".")[0])
-        if any(n == p or fnmatchcase(n, p) for p in self.header_in for n in names):
-            return True
-        return self.header
 
     @contextmanager
     def task(self, name: str) -> Iterator[Callable[[float], None]]:

@@ -68,7 +68,7 @@ class _Loader:
         self._options = collector.options
         self._ontology = ontology
         self._seen: set[tuple[str, str | None]] = set()
-        self._tables: list[str] = []
+        self._headers_unused = set(self._options.header_in)
         self._graphs = 0
 
     def load_path(self, path: Path) -> None:
@@ -96,10 +96,8 @@ class _Loader:
 
     def finish(self) -> None:
         self._names.warn_of_unmatched()
-        for pattern in self._options.header_in:
-            only_this = DataOptions(header_in=(pattern,))
-            if not any(map(only_this.has_header, self._tables)):
-                raise InputError(f"--header-in {pattern}: the data has no such table")
+        if self._headers_unused:
+            raise InputError(f"--header-in {min(self._headers_unused)}: the data has no such table")
 
     def _load_folder(self, folder: Path) -> None:
         """Take the files that look like data or are named after a predicate, and no subfolder."""
@@ -164,8 +162,7 @@ class _Loader:
         if kind == "parquet":
             part = Parquet(source, name, arities, scratch)
         else:
-            self._tables.append(name + suffix)
-            header = self._options.has_header(name + suffix)
+            header = self._has_header(name, Path(source.name))
             expected = Expectation(source.name, name, suffix, arities, self._names.words, header)
             part = Table(source, expected, self._options, scratch)
         if candidates:
@@ -173,6 +170,17 @@ class _Loader:
         else:
             self._names.note_unmatched(Predicate(name, 0), location)
             self.collector.add(None, part)
+
+    def _has_header(self, name: str, path: Path) -> bool | None:
+        naming = [
+            pattern
+            for pattern in self._options.header_in
+            if pattern == name
+            or Path(pattern) == path
+            or (Path(pattern).name and path.match(pattern))
+        ]
+        self._headers_unused.difference_update(naming)
+        return bool(naming) or self._options.header
 
     def _load_rdf(self, source: Source, syntax: str) -> None:
         from ndlgen.data import rdf

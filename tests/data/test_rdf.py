@@ -3,7 +3,7 @@ import gzip
 import pytest
 
 from ndlgen.data import open_data
-from ndlgen.errors import InconsistentError, InputError
+from ndlgen.errors import InconsistentError, InputError, LimitError
 from ndlgen.logic import THING, Ontology, Predicate
 from ndlgen.logic.literals import XSD
 from tests.data.support import AGE, KNOWS, NS, PERSON, by_duckdb, by_python, load, warned, write
@@ -133,6 +133,11 @@ def test_a_triple_that_cannot_hold_is_an_inconsistency(tmp_path, text):
 def test_malformed_rdf_is_an_error(tmp_path, name, content, message):
     with pytest.raises(InputError, match=message):
         load(tmp_path, {name: content})
+
+
+def test_triple_terms_nested_too_deep_for_the_parser_are_refused(tmp_path):
+    with pytest.raises(LimitError, match="more than 1,000"):
+        turtle(tmp_path, ":a :knows " + "<<( :a :b " * 100_000 + ":c" + " )>>" * 100_000 + " .")
 
 
 def test_a_large_file_leaves_memory_and_reports_progress(tmp_path):

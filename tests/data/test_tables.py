@@ -57,6 +57,7 @@ LONG_ROWS = [tuple(line.split(",")) for line in LONG.splitlines()]
         ("knows.csv", "alice , bob\nzoë,\xa0007\n", {"spaces": "trim"}),
         ("knows.csv", "who,whom\n" + CLEAN, {"header": True}),
         ("knows.csv", "who,whom\n" + CLEAN, {"header": False, "header_in": ("knows",)}),
+        ("knows.csv", "who,whom\n" + CLEAN, {"header_in": ("*/k*.csv",)}),
         ("knows.csv", "Friends\n\nwho,whom\n" + CLEAN, {"header": True, "skip_rows": 2}),
         ("knows.csv", CLEAN + "carol,\n", {"empty_cells": "skip"}),
     ],
