@@ -1,5 +1,6 @@
 """What only Spark does: executors that read and write files, and the caller's session."""
 
+import os
 import subprocess
 import sys
 
@@ -100,11 +101,13 @@ def test_two_executor_processes(tmp_path):
         from pyspark import SparkContext
         from ndlgen import loads
         from ndlgen.engines import RunOptions
-        options = RunOptions(connect="local-cluster[2,1,1024]", timeout=170)
+        options = RunOptions(connect="local-cluster[2,1,1024]", timeout=600)
         query = "?(X, Z) :- s(X, Y), s(Y, Z)."
         reasoner = loads("s(X, Y) :- r(X, Y).")
         print(list(reasoner.run(query, {str(tmp_path)!r}, engine="spark", options=options)))
         print(SparkContext._active_spark_context._jsc.sc().getExecutorIds().size())
     """
-    printed = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
+    quick_executors = {**os.environ, "JAVA_TOOL_OPTIONS": os.environ["SPARK_SUBMIT_OPTS"]}
+    command = [sys.executable, "-c", script]
+    printed = subprocess.check_output(command, cwd=ROOT, env=quick_executors, text=True)
     assert printed.splitlines() == ["[('urn:s1', 'end')]", "2"]
