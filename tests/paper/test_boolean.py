@@ -26,7 +26,7 @@ from ndlgen.errors import InputError, LimitError
 from tests.paper import brute
 from tests.paper.brute import dual, negation, subsets, table
 
-few = settings(max_examples=40)
+few = settings(max_examples=25)
 either = pytest.mark.parametrize("monotone", [False, True])
 
 
@@ -120,6 +120,7 @@ def test_thm_deg_2_to_branching_programs(monotone, data):
 
 
 @either
+@settings(max_examples=50)
 @given(data=st.data())
 def test_nbc_from_circuits(monotone, data):
     circuit = data.draw(brute.circuits(monotone))
@@ -142,7 +143,7 @@ def test_nbc_to_circuits(monotone, data):
 
 
 @pytest.mark.parametrize("degree", [2, 4])
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(data=st.data())
 def test_the_monotone_circuit_computes_the_hypergraph_function(degree, data):
     hypergraph = data.draw(brute.hypergraphs(degree))

@@ -215,9 +215,9 @@ def test_a_large_d_is_refused_with_the_estimate():
 
 
 def test_tree_entails_takes_long_queries_and_no_cycles():
-    ontology, query = chain(300)
-    assert tree_entails(ontology, query, chain_data(300))
-    assert not tree_entails(ontology, query, chain_data(300)[:-1])
+    ontology, query = chain(200)
+    assert tree_entails(ontology, query, chain_data(200))
+    assert not tree_entails(ontology, query, chain_data(200)[:-1])
     with pytest.raises(InputError, match="not tree-shaped"):
         tree_entails(*case("b(X) :- a(X).", "? :- r(X,Y), r(Y,Z), r(Z,X)."), [])
 

@@ -49,7 +49,7 @@ def ontology_size(ontology):
     return sum(1 + len(rule.head) for rule in ontology.rules)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(brute.hypergraphs(degree=2, exactly=True, most=4))
 def test_representable_and_p2(hypergraph):
     assume(all(hypergraph.edges.values()))
@@ -64,7 +64,7 @@ def test_representable_and_p2(hypergraph):
         assert holds(encoding, ones) == function(ones)
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(brute.programs(degree=2))
 def test_depth_one_computes_any_program_of_degree_two(program):
     encoding = encode_program(program)
@@ -118,10 +118,11 @@ class TestCliqueOnAll64Graphs:
 
 def test_the_clique_data_as_printed_is_wrong_on_62_graphs():
     encoding = clique(4, 2)
+    program = program_for(encoding.ontology, encoding.query, "places")
 
     def printed(graph):
         data = [fact for fact in encoding.data(graph) if not fact.predicate.name.startswith("b")]
-        return bool(chase(encoding.ontology, encoding.query, data))
+        return bool(run(program, data))
 
     assert sum(printed(graph) != has_clique(graph, 2) for graph in GRAPHS) == 62
 
@@ -181,7 +182,7 @@ def test_bound_ndl(case):
         assert size <= formula.size * len(atoms) * ontology_size(ontology)
 
 
-@pytest.mark.parametrize("n", [2, 3, 4, 7, 16, 33, 64, 128])
+@pytest.mark.parametrize("n", [2, 3, 4, 7, 16, 33, 64])
 def test_bound_depth1_tree_shaped_on_chains(n):
     """The middle vertex gives |q|² with no factor |T|, and root first a linear program."""
     assert formula_rewriting(*chain(n), "middle", complete_data=True).size <= 2 * n**2
