@@ -145,10 +145,14 @@ def statements(axioms: int) -> Iterator[tuple[str, str, str, str]]:
             yield "domain", role, f"C{number}", ""
 
 
-def text(syntax: str, axioms: int) -> str:
+def write(path: Path, syntax: str, axioms: int) -> None:
+    """Line by line, as a child's peak memory is never below its parent's."""
     start, end, templates = SYNTAXES[syntax]
-    lines = (templates[kind].format(a=a, b=b, r=r) for kind, a, b, r in statements(axioms))
-    return "\n".join([start, *filter(None, lines), end])
+    with path.open("w", encoding="utf-8") as file:
+        print(start, file=file)
+        for kind, a, b, r in statements(axioms):
+            print(templates[kind].format(a=a, b=b, r=r), file=file)
+        print(end, file=file)
 
 
 def measure(path: Path, axioms: int) -> tuple[float, int]:
@@ -170,7 +174,7 @@ def main() -> None:
         for syntax in SYNTAXES:
             cells = []
             for size in sizes:
-                path.write_text(text(syntax, size), encoding="utf-8")
+                write(path, syntax, size)
                 seconds, peak = measure(path, size)
                 cells.append(f"{seconds:.2f} s, {peak / 2**20:.0f} MB")
             print(f"| {syntax} |", " | ".join(cells), "|", flush=True)

@@ -106,5 +106,9 @@ def _collector_paused() -> Iterator[None]:
     try:
         yield
     finally:
+        if was_enabled and not gc.get_freeze_count():
+            # This counts the new objects as old, which spares them the next search as well.
+            gc.freeze()
+            gc.unfreeze()
         if was_enabled:
             gc.enable()

@@ -50,12 +50,15 @@ def short(iri: str) -> str:
 _PREFIXES = {iri.removesuffix("#"): f"{prefix}:" for prefix, iri in STANDARD_PREFIXES.items()}
 
 
+@lru_cache(maxsize=65_536)
 def resolve(reference: str, base: str | None) -> str:
     """A reference against a base, by RFC 3986, for any scheme. Without a base it stays as it is.
 
     >>> resolve("../c#", "http://example.org/a/b/x?q"), resolve("#A", "urn:example:u#")
     ('http://example.org/a/c#', 'urn:example:u#A')
     """
+    if reference.startswith("http:"):
+        return reference
     if base and reference[:1] in ("", "#"):
         return base.partition("#")[0] + reference
     if not base or _SCHEME.match(reference):

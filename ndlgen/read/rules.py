@@ -112,9 +112,7 @@ def _ontology(statements: list[Statement], parser: Parser) -> Ontology:
             constraints.append(Constraint(tuple(condition), origin))
         else:
             rules += _rules(conclusion, condition, origin)
-    return Ontology(
-        tuple(dict.fromkeys(rules)), tuple(dict.fromkeys(constraints)), tuple(dict.fromkeys(facts))
-    )
+    return Ontology(tuple(rules), tuple(dict.fromkeys(constraints)), tuple(dict.fromkeys(facts)))
 
 
 def _unify_names(statements: list[Statement]) -> None:

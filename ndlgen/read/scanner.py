@@ -1,13 +1,15 @@
 """What the parsers of text share: tokens with their lines, prefixed names and literals."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from typing import TypeVar
 
 from ndlgen.errors import InputError, Location
 from ndlgen.logic import Constant
 from ndlgen.logic.literals import XSD, literal
 from ndlgen.read import iris, limits
+
+T = TypeVar("T")
 
 IRI = r'<[^<>"\x00-\x20]*>'
 _LOCAL_CHARACTER = r"(?:[\w:%·\u0300-\u036f-]|\\[^\w\s])"
@@ -118,13 +120,14 @@ class Scanner:
         found = repr(token) if token else "the end of the file"
         return self.error(f"expected {what}, found {found}", _STRAY.get(token, hint))
 
-    @contextmanager
-    def nested(self) -> Iterator[None]:
+    def nested(self, part: Callable[[], T]) -> T:
+        """Read something that may hold more of its kind, but only so deep."""
         self._depth += 1
         if self._depth > limits.MAX_NESTING:
             raise limits.too_deep(self.location)
-        yield
+        result = part()
         self._depth -= 1
+        return result
 
     def take_prefix_name(self) -> str:
         if self.kind != "prefixed" or self.token.find(":") != len(self.token) - 1:

@@ -133,17 +133,16 @@ class _Parser(Scanner):
         if not self.accept("{"):
             raise self._unexpected("'{'")
         alternatives: _Alternatives = [[]]
-        with self.nested():
-            while not self.accept("}"):
-                if self.token == "{":
-                    alternatives = self._joined(alternatives, self._union())
-                    self.accept(".")
-                    continue
-                atoms: list[Atom] = []
-                self._triples(atoms)
-                alternatives = self._joined(alternatives, [atoms])
-                if not self.accept(".") and self.token not in ("{", "}"):
-                    raise self._unexpected("'.' or '}'")
+        while not self.accept("}"):
+            if self.token == "{":
+                alternatives = self._joined(alternatives, self.nested(self._union))
+                self.accept(".")
+                continue
+            atoms: list[Atom] = []
+            self._triples(atoms)
+            alternatives = self._joined(alternatives, [atoms])
+            if not self.accept(".") and self.token not in ("{", "}"):
+                raise self._unexpected("'.' or '}'")
         return alternatives
 
     def _union(self) -> _Alternatives:
@@ -234,8 +233,7 @@ class _Parser(Scanner):
             raise self._refused(_PATH_FEATURES["!"])
         if not self.accept("("):
             raise self._unexpected("a property")
-        with self.nested():
-            path = self._path()
+        path = self.nested(self._path)
         self.expect(")")
         return path
 
@@ -265,8 +263,7 @@ class _Parser(Scanner):
             raise self._unexpected(what)
         node = self._names.fresh()
         if self.token != "]":
-            with self.nested():
-                self._properties(node, atoms)
+            self.nested(lambda: self._properties(node, atoms))
         self.expect("]")
         return node
 

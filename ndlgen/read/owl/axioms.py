@@ -83,15 +83,16 @@ def show(expression: Expression) -> str:
         return short(expression)
     if not isinstance(expression, tuple):
         return str(expression)
-    if expression[0] == "SubClassOf":
+    keyword = expression[0]
+    if keyword == "SubClassOf":
         return f"{show(expression[1])} ⊑ {show(expression[2])}"
-    keyword, *operands = expression
+    if keyword in _QUANTIFIERS:
+        return f"{_QUANTIFIERS[keyword]}{show(expression[1])}.{_operand(expression[2])}"
+    operands = list(expression[1:])
     if keyword in _INFIX:
         bare = keyword.startswith(("Sub", "Equivalent"))
         return _listed(operands, _INFIX[keyword], bracket=not bare)
     match expression:
-        case ("SomeValuesFrom" | "AllValuesFrom", role, filler):
-            return f"{_QUANTIFIERS[keyword]}{show(role)}.{_operand(filler)}"
         case ("MinCardinality" | "MaxCardinality" | "ExactCardinality", number, role, filler):
             restriction = f"{_BOUNDS[keyword]}{number} {show(role)}"
             return restriction if filler == TOP else f"{restriction}.{_operand(filler)}"

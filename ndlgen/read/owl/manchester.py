@@ -105,22 +105,17 @@ class _Expressions(Scanner):
         if not self.accept("inverse"):
             return self.named("a property")
         bracketed = self.accept("(")
-        with self.nested():
-            role = inverse(self.role())
+        role = inverse(self.nested(self.role))
         if bracketed:
             self.expect(")")
         return role
 
     def concept(self) -> Expression:
         """A class expression or a data range."""
-        alternatives: list[Expression] = []
-        while not alternatives or self.accept("or"):
-            parts = [self._primary()]
-            while self.token in ("and", "that"):
-                self.take()
-                parts.append(self._primary())
-            alternatives.append(compound("IntersectionOf", *parts) if parts[1:] else parts[0])
-        return compound("UnionOf", *alternatives) if alternatives[1:] else alternatives[0]
+        first = self._conjunction()
+        if not self.accept("or"):
+            return first
+        return compound("UnionOf", first, *self.separated(self._conjunction, "or"))
 
     def separated(self, item: Callable[[], T], separator: str = ",") -> list[T]:
         items = [item()]
@@ -133,22 +128,30 @@ class _Expressions(Scanner):
             return XSD + self.take()
         return self.named(what) if self.kind == "word" else super().take_iri(what)
 
-    def _primary(self) -> Expression:
-        if self.token == "(":
+    def _conjunction(self) -> Expression:
+        parts = [self._primary()]
+        while self.token in ("and", "that"):
             self.take()
-            with self.nested():
-                inner = self.concept()
+            parts.append(self._primary())
+        return compound("IntersectionOf", *parts) if len(parts) > 1 else parts[0]
+
+    def _primary(self) -> Expression:
+        written = self.token
+        if written == "(":
+            self.take()
+            inner = self.nested(self.concept)
             self.expect(")")
             return inner
-        if self.accept("not"):
+        if written == "not":
+            self.take()
             return ("ComplementOf", self._filler())
-        if self.accept("{"):
+        if written == "{":
+            self.take()
             members = self.separated(self.value)
             self.expect("}")
             return compound("OneOf", *members)
-        written = self.token
         head = self.role() if written == "inverse" else self.named("a class expression")
-        if restriction := self._restriction(head):
+        if self.kind == "word" and (restriction := self._restriction(head)):
             return restriction
         if not isinstance(head, str):
             raise self.expected("'some', 'only', 'value', 'min', 'max', 'exactly' or 'Self'")
@@ -177,10 +180,7 @@ class _Expressions(Scanner):
         return ("HasSelf", role) if self.accept("Self") else None
 
     def _filler(self) -> Expression:
-        if self.token == "(":
-            return self._primary()
-        with self.nested():
-            return self._primary()
+        return self._primary() if self.token == "(" else self.nested(self._primary)
 
     def _facet(self) -> None:
         if self.token not in ("<", "<=", ">", ">=") and not self.at_name:
@@ -304,9 +304,13 @@ class _Frames(_Expressions):
         """Pass over a list of annotations, if one is ahead."""
         if not self.accept("Annotations:"):
             return False
-        with self.nested():
-            self.separated(lambda: (self._annotations(), self.named("a property"), self.value()))
+        self.separated(self._annotation)
         return True
+
+    def _annotation(self) -> None:
+        self.nested(self._annotations)
+        self.named("a property")
+        self.value()
 
     def _state(self, axiom: Compound, line: int) -> None:
         self._document.axioms.append((axiom, line))

@@ -99,6 +99,11 @@ class Output:
         self.additions += 1
         self._constraints.setdefault(tuple(map(_spelling, atoms)), Constraint(atoms, self.origin))
 
+    def add_spelt_constraint(self, *atoms: Spelling) -> None:
+        self.additions += 1
+        body = tuple([self._atoms.get(atom) or self._new_atom(atom) for atom in atoms])
+        self._constraints.setdefault(atoms, Constraint(body, self.origin))
+
     def add_fact(
         self, predicate: Predicate, subject: Constant, value: Constant | None = None
     ) -> None:

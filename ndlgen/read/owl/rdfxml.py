@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from ndlgen.errors import InputError
 from ndlgen.read import iris, limits
-from ndlgen.read.iris import RDF, TYPE
+from ndlgen.read.iris import RDF, TYPE, resolve
 from ndlgen.read.owl.axioms import Document
 from ndlgen.read.owl.graph import Triple
 from ndlgen.read.owl.xml import XML, XmlParser
@@ -72,7 +72,7 @@ class _Reader(XmlParser):
         if is_link and parent.holds == _PROPERTIES and tag in self._ordinary:
             # Half of all elements are like this, and need no frame of their own.
             self.triples.append(
-                (parent.subject, tag, self._iri(attributes[_RESOURCE], parent), line)
+                (parent.subject, tag, resolve(attributes[_RESOURCE], parent.base), line)
             )
             stack.append(_LINK)
             return
@@ -80,7 +80,7 @@ class _Reader(XmlParser):
             raise limits.too_deep(self.location, limits.MAX_XML_NESTING)
         frame = _Frame(_PROPERTIES, parent.base, attributes.pop(_LANGUAGE, parent.language), line)
         if _BASE in attributes:
-            frame.base = iris.resolve(attributes.pop(_BASE), parent.base)
+            frame.base = resolve(attributes.pop(_BASE), parent.base)
         if tag in _SYNTAX or ":" not in tag:
             if tag != RDF + "RDF" or len(stack) > 1:
                 raise self._misplaced(tag)
@@ -111,7 +111,7 @@ class _Reader(XmlParser):
         self, tag: str, attributes: dict[str, str], node: _Frame, parent: _Frame
     ) -> None:
         if _ABOUT in attributes:
-            node.subject = self._iri(attributes.pop(_ABOUT), node)
+            node.subject = resolve(attributes.pop(_ABOUT), node.base)
         elif not attributes:
             node.subject = self._blank()
         else:
@@ -147,7 +147,7 @@ class _Reader(XmlParser):
             self._ordinary.add(tag)
         frame.holds, frame.subject, frame.predicate = _VALUE, node.subject, tag
         if _DATATYPE in attributes:
-            frame.datatype, frame.language = self._iri(attributes.pop(_DATATYPE), frame), None
+            frame.datatype, frame.language = resolve(attributes.pop(_DATATYPE), frame.base), None
         if not attributes:
             return
         if _RESOURCE not in attributes or len(attributes) > 1:
@@ -180,7 +180,7 @@ class _Reader(XmlParser):
 
     def _named_or_blank(self, attributes: dict[str, str], key: str, frame: _Frame) -> str:
         if key in attributes:
-            return self._iri(attributes.pop(key), frame)
+            return resolve(attributes.pop(key), frame.base)
         return "_:" + attributes.pop(_NODE_ID) if _NODE_ID in attributes else self._blank()
 
     def _describe(self, subject: str, attributes: dict[str, str], frame: _Frame) -> None:
@@ -188,13 +188,10 @@ class _Reader(XmlParser):
             if key in _SYNTAX or ":" not in key:
                 raise self._misplaced(key)
             if key == TYPE:
-                self.triples.append((subject, key, self._iri(text, frame), frame.line))
+                self.triples.append((subject, key, resolve(text, frame.base), frame.line))
             elif not key.startswith(XML):
                 value = rdf_literal(text, None, frame.language)
                 self.triples.append((subject, key, value, frame.line))
-
-    def _iri(self, reference: str, frame: _Frame) -> str:
-        return reference if reference[:5] == "http:" else iris.resolve(reference, frame.base)
 
     def _blank(self) -> str:
         self._blanks += 1

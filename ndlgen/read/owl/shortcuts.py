@@ -37,6 +37,8 @@ class Shortcuts:
             output.add_spelt_rule((first, "X"), (second, "X"))
         elif keyword == "SubPropertyOf" and first != second and first not in self._annotating:
             output.add_spelt_rule((first, "X", "Y"), (second, "X", "Y"))
+        elif keyword == "DisjointClasses" and len(axiom) == 3 and first != second:
+            output.add_spelt_constraint((first, "X"), (second, "X"))
         elif keyword == "Domain":
             output.add_spelt_rule((first, "X", "Y"), (second, "X"))
         elif keyword == "Range" and first not in self._data_properties:

@@ -82,9 +82,11 @@ class Signature:
 
     def _note(self, expression: Compound) -> None:
         """Learn from the way in which an axiom, and each expression in it, uses names."""
-        keyword, *operands = expression
+        keyword, operands = expression[0], expression[1:]
         if keyword in ("SubClassOf", "EquivalentClasses", "DisjointClasses"):
-            self._classes.update(_names(operands))
+            for operand in operands:
+                if type(operand) is str:
+                    self._classes.add(operand)
         elif keyword == "ClassAssertion":
             self._classes.update(_names(operands[:1]))
             self._individuals.add(operands[1])
