@@ -13,7 +13,7 @@ from ndlgen.paper.rewritings import essential, prepared
 from ndlgen.paper.shape import shape, treewidth_bound
 from ndlgen.rewrite import STRATEGIES, Settings, Taxonomy, rewrite
 from ndlgen.rewrite.circuit import witness_hypergraph
-from ndlgen.rewrite.concepts import Concept, sort_key
+from ndlgen.rewrite.concepts import Concept, normalised, sort_key
 from ndlgen.rewrite.names import Names
 from ndlgen.rewrite.split import Splitter, split
 from ndlgen.rewrite.ucq import ucq
@@ -38,6 +38,7 @@ class Survey:
 
     @classmethod
     def of(cls, original: CQ, taxonomy: Taxonomy) -> "Survey":
+        original = normalised(original)
         cq = essential(original, taxonomy)
         try:
             witnesses = tree_witnesses(cq, taxonomy, MAX_LISTED)

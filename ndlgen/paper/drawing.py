@@ -73,14 +73,13 @@ def _query(prefix: str, survey: Survey) -> Iterator[str]:
     coloured = list(zip(survey.witnesses or (), _COLOURS, strict=False))
     terms = _top_down(cq)
     node = {term: f"{prefix}_{i}" for i, term in enumerate(terms)}
-    atoms = list(dict.fromkeys(cq.atoms))
     lines = []
     for term in terms:
-        classes = [str(atom.predicate) for atom in atoms if atom.args == (term,)]
+        classes = [str(atom.predicate) for atom in cq.atoms if atom.args == (term,)]
         colours = [colour for witness, colour in coloured if term in witness.interior]
         label = _text(str(term), *classes)
         lines.append(f"{node[term]} [label={label}, {_term_style(term, cq.answer, colours)}];")
-    for atom in atoms:
+    for atom in cq.atoms:
         if len(atom.args) == 2:
             colours = [colour for witness, colour in coloured if atom in witness.atoms]
             style = f', color="{":".join(colours)}", penwidth=2' if colours else ""

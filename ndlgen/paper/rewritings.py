@@ -21,6 +21,7 @@ from ndlgen.paper.notation import LATEX, TEXT, render
 from ndlgen.paper.shape import has_cycle
 from ndlgen.rewrite import Settings, Taxonomy, rewrite
 from ndlgen.rewrite.circuit import require_function, witness_hypergraph
+from ndlgen.rewrite.concepts import normalised
 from ndlgen.rewrite.graph import Part
 from ndlgen.rewrite.names import fresh_variable
 from ndlgen.rewrite.split import Case, Splitter, middle_vertex, root_first
@@ -157,7 +158,7 @@ def prepared(ontology: Ontology | Taxonomy) -> Taxonomy:
 
 def essential(cq: CQ, taxonomy: Taxonomy) -> CQ:
     """The query that every strategy starts from: no atom twice, and no part that always holds."""
-    return without_tautologies(CQ(cq.answer, tuple(dict.fromkeys(cq.atoms))), taxonomy)
+    return without_tautologies(normalised(cq), taxonomy)
 
 
 def _rewritten(cq: CQ, taxonomy: Taxonomy, meaning: Meaning, form: str | Formula) -> Node:

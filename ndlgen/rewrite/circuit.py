@@ -25,7 +25,7 @@ from ndlgen.logic import (
     Variable,
     variables,
 )
-from ndlgen.rewrite.concepts import Concept, Role, any_of, sort_key
+from ndlgen.rewrite.concepts import Concept, Role, any_of, normalised, sort_key
 from ndlgen.rewrite.names import Names, fresh_variable
 from ndlgen.rewrite.taxonomy import Taxonomy
 from ndlgen.rewrite.witnesses import TreeWitness, merge_roots, without_tautologies
@@ -96,7 +96,8 @@ def circuit(
 def require_small_data(taxonomy: Taxonomy, query: Query, data: _Data) -> None:
     """Raise `LimitError` before any rewriting if ``D`` alone would be too large."""
     ontology = taxonomy.ontology
-    widths = [len(variables(without_tautologies(cq, taxonomy).atoms)) for cq in query.disjuncts]
+    disjuncts = (without_tautologies(normalised(cq), taxonomy) for cq in query.disjuncts)
+    widths = [len(variables(cq.atoms)) for cq in disjuncts]
     rows = map(data.rows, sorted(ontology.predicates | query.predicates))
     _require_room(widths, ontology.facts, chain.from_iterable(rows), MAX_TUPLES)
 

@@ -12,7 +12,7 @@ from ndlgen.boolean import (
 )
 from ndlgen.data import Dataset
 from ndlgen.errors import InputError, LimitError
-from ndlgen.logic import Constant, Predicate, Query
+from ndlgen.logic import Constant, Constraint, Ontology, Predicate, Query, Rule, Variable
 from ndlgen.paper import (
     analyze,
     boolean_circuit,
@@ -242,6 +242,15 @@ def test_depth1_fails_if_a_null_has_a_loop():
     ontology, star = case("r(Y,X), r(Y,Y) :- a(X).", "?(X) :- r(Y,X), r(Y,U), r(Y,V), r(Y,W).")
     report = analyze(ontology, star)
     assert (report["depth"], report["tree_witnesses"], report["hypergraph_degree"]) == (1, 8, 8)
+
+
+def test_a_constraint_on_a_helper_class_is_a_query_too():
+    x, a, b, helper = Variable("X"), Predicate("a", 1), Predicate("b", 1), Predicate("h", 1, True)
+    ontology = Ontology((Rule((helper(x),), a(x)),), (Constraint((helper(x), b(x))),))
+    pair = ontology, ontology.inconsistency
+    for data, expected in [(facts("a(c). b(c)."), {()}), (facts("a(c). b(d)."), set())]:
+        assert formula_rewriting(*pair).evaluate(data) == expected
+        assert run(circuit_rewriting(*pair), data) == expected
 
 
 def test_an_empty_union_is_false():
