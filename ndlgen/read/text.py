@@ -68,7 +68,7 @@ def tidy(text: str, name: str) -> str:
     """Text without the marks that editors add at either end, and with lines that end in LF."""
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\r" in text:
-        text = re.sub(r"\r\n?", "\n", text)
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     if (position := text.find("\0")) >= 0:
         location = Location(name, text.count("\n", 0, position) + 1)
         raise InputError("this is not text: it holds a zero byte", location, _SAVE_AS_TEXT)
