@@ -20,6 +20,8 @@ from ndlgen.read.text import read_text, tidy
 
 __all__ = ["parse_ontology", "parse_query", "read_ontology", "read_query"]
 
+_MANY_OBJECTS = 100_000
+
 
 def read_ontology(
     path: str | os.PathLike[str],
@@ -106,7 +108,7 @@ def _collector_paused() -> Iterator[None]:
     try:
         yield
     finally:
-        if was_enabled and not gc.get_freeze_count():
+        if was_enabled and gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():
             # This counts the new objects as old, which spares them the next search as well.
             gc.freeze()
             gc.unfreeze()

@@ -1,5 +1,6 @@
 """Files in each syntax: well formed, malformed, oddly encoded and over a limit."""
 
+import gc
 import gzip
 import re
 from pathlib import Path
@@ -197,6 +198,13 @@ def test_the_size_limit_holds_after_decompression(tmp_path, monkeypatch):
     (tmp_path / "f").write_bytes(gzip.compress(b" " * 2**21))
     with pytest.raises(LimitError, match="at most 1 MB"):
         read_text(tmp_path / "f")
+
+
+def test_reading_leaves_the_garbage_collector_as_it_was():
+    with pytest.raises(InputError):
+        read("a(")
+    read(ofn(" ".join(f"SubClassOf(:C{n} :D{n})" for n in range(15_000))))
+    assert (gc.isenabled(), gc.get_freeze_count()) == (True, 0)
 
 
 def test_a_hierarchy_5000_classes_deep():

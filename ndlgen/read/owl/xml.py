@@ -62,6 +62,9 @@ class XmlParser:
             hint = "the file may be cut short" if error.code in _CUT_SHORT else None
             message = f"malformed XML: {expat.ErrorString(error.code)}"
             raise InputError(message, location, hint) from None
+        finally:
+            # Its handlers refer back to us, and the cycle would keep all that was read alive.
+            del self.expat
 
     def content(self, start: int) -> str:
         """The source inside the element that ends here and began at a byte."""
