@@ -122,8 +122,11 @@ def unify(pairs: Iterable[tuple[Term, Term]]) -> dict[Variable, Term] | None:
     parent: dict[Variable, Term] = {}
 
     def find(term: Term) -> Term:
+        passed = []
         while isinstance(term, Variable) and term in parent:
+            passed.append(term)
             term = parent[term]
+        parent.update(dict.fromkeys(passed, term))
         return term
 
     for left, right in pairs:

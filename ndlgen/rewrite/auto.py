@@ -32,7 +32,7 @@ def auto(cq: CQ, goal: Predicate, context: Context, skipped: Collection[str]) ->
         return ucq(cq, goal, witnesses)
 
     def size(clauses: list[Clause]) -> int:
-        return sum(len(c.body) for c in optimise(clauses, SIMPLIFY, context, skipped))
+        return _body_atoms(optimise(clauses, SIMPLIFY, context, skipped))
 
     candidates: list[tuple[float, list[Clause]]] = []
     if witnesses is not None:
@@ -43,9 +43,13 @@ def auto(cq: CQ, goal: Predicate, context: Context, skipped: Collection[str]) ->
         with suppress(LimitError):
             divided = split(Splitter(cq, witnesses), goal, context.names, budget)
             candidates.append((size(divided), divided))
-    if candidates:
-        return min(candidates, key=lambda candidate: candidate[0])[1]
-    return _for_hard_query(cq, goal, context, budget)
+    if not candidates:
+        return _for_hard_query(cq, goal, context, budget)
+    if min(weight for weight, _ in candidates) > 2 * budget:
+        with suppress(LimitError):
+            placed = by_places(cq, goal, context.hierarchy.taxonomy, context.names, 10 * budget)
+            candidates.append((size(placed), placed))
+    return min(candidates, key=lambda candidate: candidate[0])[1]
 
 
 def _reduced(
@@ -81,7 +85,11 @@ def _for_hard_query(cq: CQ, goal: Predicate, context: Context, budget: int) -> l
             return divided(MAX_CLAUSES)
         except LimitError as error:
             raise LimitError(f"{too_many_places.message}, and {error.message}") from None
-    if len(placed) > budget:
+    if len(placed) > 2 * budget:
         with suppress(LimitError):
-            return divided(len(placed))
+            return min(placed, divided(len(placed)), key=_body_atoms)
     return placed
+
+
+def _body_atoms(clauses: list[Clause]) -> int:
+    return sum(len(clause.body) for clause in clauses)

@@ -31,7 +31,7 @@ class Place:
 
 
 @dataclass(frozen=True, slots=True)
-class _Crossing:
+class Crossing:
     """The generators at whose nulls a query edge can go down into, up out of, or stay put."""
 
     down: frozenset[Generator]
@@ -47,8 +47,9 @@ class Walker:
         self.taxonomy = taxonomy
         self.individual = Place(ANYONE, None)
         self._loose: dict[Generator, Place] = {}
-        self._crossings: dict[tuple[Term, Term], _Crossing] = {}
-        self._fitting: dict[Term, frozenset[Generator]] = {}
+        self.crossings: dict[tuple[Term, Term], Crossing] = {}
+        self.fitting: dict[Term, frozenset[Generator]] = {}
+        """The generators whose nulls satisfy all that the query says of each variable alone."""
         for variable in graph.existential:
             self._add(variable)
 
@@ -56,18 +57,17 @@ class Walker:
         """The children of an individual where a variable can stand beside some neighbour."""
         found: set[Generator] = set()
         for neighbour in self.graph.edges[variable]:
-            found |= self._crossings[variable, neighbour].up
+            found |= self.crossings[variable, neighbour].up
         return [self.individual.child(g) for g in self._that_fit(variable, found)]
 
-    def tops(self, variable: Variable, among: Iterable[Generator] | None = None) -> list[Place]:
+    def tops(self, variable: Variable) -> list[Place]:
         """The loose nulls where a variable can stand as the highest of a detached part."""
-        among = self._fitting[variable] - {ANYONE} if among is None else among
-        fitting = self._that_fit(variable, among)
+        fitting = self._that_fit(variable, self.fitting[variable] - {ANYONE})
         return [self._loose.setdefault(g, Place(g, None)) for g in fitting]
 
     def moves(self, variable: Variable, null: Place, neighbour: Term) -> list[Place]:
         """Where ``neighbour`` can stand while ``variable`` is at ``null``."""
-        crossing = self._crossings[variable, neighbour]
+        crossing = self.crossings[variable, neighbour]
         found = []
         if null.parent and null.generator in crossing.up:
             found.append(null.parent)
@@ -80,7 +80,7 @@ class Walker:
 
     def allows(self, variable: Variable, null: Place, neighbour: Term, place: Place) -> bool:
         """Whether the atoms between two neighbours hold with them at these places."""
-        crossing = self._crossings[variable, neighbour]
+        crossing = self.crossings[variable, neighbour]
         if place is null:
             return null.generator in crossing.stay
         if place is null.parent:
@@ -96,7 +96,7 @@ class Walker:
         return self.taxonomy.origins([null.generator])
 
     def _fits(self, term: Term, generator: Generator) -> bool:
-        return generator in self._fitting.get(term, ())
+        return generator in self.fitting.get(term, ())
 
     def _that_fit(self, variable: Variable, generators: Iterable[Generator]) -> list[Generator]:
         return sorted((g for g in generators if self._fits(variable, g)), key=lambda g: g.number)
@@ -110,12 +110,12 @@ class Walker:
         for neighbour, atoms in self.graph.edges[variable].items():
             roles = [Role.of(atom, variable) for atom in atoms]
             demands += [frozenset([role.domain]) for role in roles]
-            self._crossings[variable, neighbour] = _Crossing(
+            self.crossings[variable, neighbour] = Crossing(
                 down=_common(taxonomy.along(role) for role in roles),
                 up=_common(taxonomy.along(role.reversed) for role in roles),
                 stay=_common(taxonomy.members(frozenset([role.loop])) for role in roles),
             )
-        self._fitting[variable] = _common(map(taxonomy.members, demands))
+        self.fitting[variable] = _common(map(taxonomy.members, demands))
 
 
 def _common(sets: Iterable[frozenset[Generator]]) -> frozenset[Generator]:

@@ -38,28 +38,31 @@ def needed(clauses: Iterable[Clause]) -> list[Predicate]:
 def over_complete_data(predicate: Predicate, hierarchy: Hierarchy) -> Sources:
     """The sources of a predicate if the data already holds every entailed fact.
 
-    Such data still lacks the edges to nulls, so ``∃y r(x, y)`` also needs what generates them.
+    Such data still lacks the edges to nulls, so ``∃y r(x, y)`` also needs what generates them. Nor
+    can it be expected to hold what follows from the ontology's own assertions.
     """
     taxonomy = hierarchy.taxonomy
-    if TOP in hierarchy.sources(predicate):  # It also holds of constants that the data lacks.
-        return hierarchy.sources(predicate)
+    sources = hierarchy.sources(predicate)
+    if TOP in sources:  # It also holds of constants that the data lacks.
+        return sources
+    asserted = frozenset(s for s in sources if s.predicate in taxonomy.asserted)
     if not isinstance(predicate, AnyOf):
-        return frozenset([Concept(predicate) if predicate.arity == 1 else Role(predicate)])
+        return asserted | {Concept(predicate) if predicate.arity == 1 else Role(predicate)}
 
     def below_unless_stored(concept: Concept) -> Iterable[Concept]:
         closed = concept.shape in (Shape.CLASS, Shape.LOOP) and not concept.predicate.derived
         return () if closed else taxonomy.directly_below(concept)
 
     reached = closure(predicate.concepts, below_unless_stored)
-    return frozenset(concept for concept in reached if hierarchy.has_facts(concept.predicate))
+    return asserted | {concept for concept in reached if hierarchy.has_facts(concept.predicate)}
 
 
 def individuals(taxonomy: Taxonomy, vocabulary: Iterable[Predicate]) -> Sources:
-    """Every position in which a fact names an individual."""
+    """Every position in which a fact is sure to name an individual, and not a data value."""
     found = {TOP}
     for predicate in vocabulary:
         found.add(Concept(predicate) if predicate.arity == 1 else Role(predicate).domain)
-        if predicate.arity == 2 and predicate not in taxonomy.ontology.data_properties:
+        if predicate.arity == 2 and taxonomy.is_object_property(predicate):
             found.add(Role(predicate).range)
     return frozenset(found)
 

@@ -44,8 +44,8 @@ class Hierarchy:
         """Whether a predicate is empty on the nulls as well as on the individuals."""
         if not self.is_empty(predicate):
             return False
-        concept = Concept(predicate) if predicate.arity == 1 else Role(predicate).domain
-        concepts = frozenset([concept])
+        is_class = predicate.arity == 1
+        concepts = concepts_of(predicate) if is_class else frozenset([Role(predicate).domain])
         concepts |= self.taxonomy.origins(self.taxonomy.members(concepts))
         return not self._stored_below(concepts)
 
@@ -102,8 +102,8 @@ class Hierarchy:
 
     def _stored_below(self, concepts: frozenset[Concept]) -> frozenset[Concept]:
         below = self.taxonomy.subconcepts(concepts)
-        if TOP in below:
-            return frozenset([TOP])
+        if TOP in below:  # That covers all but the data values.
+            below = frozenset([TOP, *(c for c in below if c.shape is Shape.RANGE)])
         return frozenset(concept for concept in below if self.has_facts(concept.predicate))
 
 

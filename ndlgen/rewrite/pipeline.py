@@ -12,6 +12,7 @@ from ndlgen.rewrite.concepts import TOP, normalised
 from ndlgen.rewrite.hierarchy import Hierarchy, Sources
 from ndlgen.rewrite.names import Names
 from ndlgen.rewrite.passes import FINISH, SIMPLIFY, Context, optimise
+from ndlgen.rewrite.passes.factor import factor
 from ndlgen.rewrite.places import by_places
 from ndlgen.rewrite.split import Splitter, split
 from ndlgen.rewrite.taxonomy import Taxonomy
@@ -68,7 +69,7 @@ def rewrite(
     clauses = [
         clause
         for goal, query in goals.items()
-        for cq in query.disjuncts
+        for cq in _disjuncts(query, goal, context, settings)
         for clause in _over_complete_data(cq, goal, vocabulary, context, settings)
     ]
     skipped = set(settings.skipped)
@@ -93,11 +94,20 @@ def rewrite(
     )
 
 
+def _disjuncts(query: Query, goal: Predicate, context: Context, settings: Settings) -> list[CQ]:
+    """The CQs to rewrite. Thousands of disjointness constraints fold into few."""
+    cqs = list(dict.fromkeys(map(normalised, query.disjuncts)))
+    if settings.strategy != "auto" or "factor" in settings.skipped:
+        return cqs
+    folded = factor([Clause(goal(*cq.answer), cq.atoms) for cq in cqs], context)
+    return [CQ(clause.head.args, clause.body) for clause in folded]
+
+
 def _over_complete_data(
     cq: CQ, goal: Predicate, vocabulary: frozenset[Predicate], context: Context, settings: Settings
 ) -> list[Clause]:
     taxonomy = context.hierarchy.taxonomy
-    cq = without_tautologies(normalised(cq), taxonomy)
+    cq = without_tautologies(cq, taxonomy)
     if settings.strategy == "auto":
         return auto(cq, goal, context, settings.skipped)
     if settings.strategy == "places":

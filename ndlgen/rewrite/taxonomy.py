@@ -6,13 +6,14 @@ own, by reachability in a graph. Preparing is linear; closures are computed when
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import TypeVar
 
 from ndlgen.logic import Atom, Ontology, Predicate, Rule, Term, variables
-from ndlgen.rewrite.concepts import TOP, Concept, Role, Shape, concepts_of
+from ndlgen.rewrite.concepts import TOP, Concept, Role, Shape
 
 T = TypeVar("T")
 
@@ -67,6 +68,7 @@ class Taxonomy:
 
     def __init__(self, ontology: Ontology) -> None:
         self.ontology = ontology
+        self.asserted = frozenset(fact.predicate for fact in ontology.facts)
         self.generators: list[Generator] = []
         self._up, self._down = _Order(), _Order()
         self._triggered_by: dict[Concept, list[Generator]] = defaultdict(list)
@@ -99,9 +101,18 @@ class Taxonomy:
         if concept.shape in (Shape.DOMAIN, Shape.RANGE):
             yield Concept(concept.predicate, Shape.LOOP)
 
-    def is_universal(self, predicate: Predicate) -> bool:
-        """Whether a unary predicate holds of every individual."""
-        return TOP in self.subconcepts(concepts_of(predicate))
+    def is_object_property(self, predicate: Predicate) -> bool:
+        """Whether the rules put a property's values in a class, or use them as subjects."""
+        values = Role(predicate).range
+        is_used = any(concept.shape is not Shape.RANGE for concept in self.superconcepts([values]))
+        return is_used or TOP in self.subconcepts(frozenset([values]))
+
+    def with_facts(self, facts: Iterable[Atom]) -> "Taxonomy":
+        """The taxonomy of the same ontology with more assertions, at no cost in preparation."""
+        extended = copy(self)
+        extended.ontology = replace(self.ontology, facts=(*self.ontology.facts, *facts))
+        extended.asserted = frozenset(fact.predicate for fact in extended.ontology.facts)
+        return extended
 
     def members(self, concepts: frozenset[Concept]) -> frozenset[Generator]:
         """The generators whose nulls are in one of ``concepts``."""
@@ -142,11 +153,6 @@ class Taxonomy:
 
         closure(tuple(triggers), causes)
         return frozenset(triggers)
-
-    @cached_property
-    def asserted(self) -> frozenset[Predicate]:
-        """The predicates of which the ontology itself holds facts."""
-        return frozenset(fact.predicate for fact in self.ontology.facts)
 
     @cached_property
     def depth(self) -> int | None:

@@ -1,19 +1,19 @@
 """Tree witnesses: the parts of a query that can match below a single individual."""
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ndlgen.errors import LimitError
 from ndlgen.logic import CQ, Atom, Constant, Term, Variable
 from ndlgen.logic.terms import unify
-from ndlgen.rewrite.canonical import Place, Walker
+from ndlgen.rewrite.canonical import Walker
 from ndlgen.rewrite.concepts import Concept, any_of
 from ndlgen.rewrite.graph import Part, QueryGraph
-from ndlgen.rewrite.taxonomy import ANYONE, Taxonomy, closure
+from ndlgen.rewrite.taxonomy import ANYONE, Generator, Taxonomy, closure
 
 MAX_WITNESSES = 20_000
-_STEPS_PER_WITNESS = 200
+_MAX_STEPS = 300_000
 TRY_AUTO = "the strategy 'auto' does not need to list them"
 
 
@@ -45,23 +45,20 @@ def tree_witnesses(cq: CQ, taxonomy: Taxonomy, limit: int = MAX_WITNESSES) -> li
     """Every tree witness, smallest first. Raises `LimitError` rather than list over ``limit``."""
     graph = QueryGraph(cq)
     search = _Search(Walker(graph, taxonomy), limit)
-    detached = graph.detached()
-    found: dict[Part, set[Concept]] = {}
+    found: dict[Part, set[Generator]] = {}
     for part in graph.parts(graph.existential):
         for variable in graph.sorted(part):
-            for place in search.walker.entries(variable):
-                for interior in search.interiors(part, variable, place, {}):
-                    found.setdefault(interior, set()).add(place.generator.trigger)
+            for generator in search.walker.fitting[variable] - {ANYONE}:
+                for interior in search.interiors(part, variable, generator):
+                    found.setdefault(interior, set()).add(generator)
             search.respect_limit(len(found))
-        if part in detached:
-            found.pop(part, None)
-            if tops := [place.generator for place in search.loose_matches(part)]:
-                found[part] = set(taxonomy.origins(tops))
-    witnesses = [
-        TreeWitness(tuple(graph.boundary(i)), i, tuple(graph.atoms(i)), frozenset(found[i]))
-        for i in sorted(found, key=lambda i: (len(i), sorted(graph.rank[v] for v in i)))
-    ]
-    return [t for t in witnesses if sum(isinstance(r, Constant) for r in t.roots) <= 1]
+    witnesses = []
+    for interior in sorted(found, key=lambda i: (len(i), sorted(graph.rank[v] for v in i))):
+        roots, tops = tuple(graph.boundary(interior)), found[interior]
+        triggers = frozenset(top.trigger for top in tops) if roots else taxonomy.origins(tops)
+        if sum(isinstance(root, Constant) for root in roots) <= 1:
+            witnesses.append(TreeWitness(roots, interior, tuple(graph.atoms(interior)), triggers))
+    return witnesses
 
 
 def without_tautologies(cq: CQ, taxonomy: Taxonomy) -> CQ:
@@ -79,95 +76,98 @@ def without_tautologies(cq: CQ, taxonomy: Taxonomy) -> CQ:
     dropped = {
         variable
         for part in detached
-        if any(
-            search.interiors(part, top, place, {})
-            for top in graph.sorted(part)
-            for place in search.walker.tops(top, certain)
-        )
+        if any(part in search.interiors(part, top, g) for top in part for g in certain)
         for variable in part
     }
     return CQ(cq.answer, tuple(atom for atom in cq.atoms if atom.args[0] not in dropped))
 
 
 class _Search:
-    """Pushes a query into the tree of nulls, one forced neighbour at a time.
+    """Finds interiors one null at a time, so that it never walks paths of generators.
 
-    Once a variable is placed, the rest falls into independent parts. Each part reports only which
-    of its variables became interior, so the many matches that make one witness are never listed.
+    The variables that stand on the null in hand are its *level*. A neighbour of the level stands on
+    the parent, joins the level, or lies in a smaller witness below a child, whose roots then join
+    the level. Each result is only a set of variables, however many matches give it.
     """
 
     def __init__(self, walker: Walker, limit: int) -> None:
         self.walker = walker
         self.graph = walker.graph
         self.limit = limit
-        self._known: dict[tuple[Part, frozenset[tuple[Variable, Place]]], set[Part]] = {}
-        self._max_steps = _STEPS_PER_WITNESS * max(limit, len(self.graph.existential))
-        sys.setrecursionlimit(max(sys.getrecursionlimit(), 1000 + 3 * len(self.graph.existential)))
+        self._settled: dict[tuple[Part, Part, Generator], set[Part]] = {}
+        self._below: dict[tuple[Part, Variable, frozenset[Generator]], set[Part]] = {}
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), 1000 + 8 * len(self.graph.existential)))
 
     def respect_limit(self, witnesses: int) -> None:
         if witnesses > self.limit:
             raise LimitError(f"the query has over {self.limit:,} tree witnesses", hint=TRY_AUTO)
-        if len(self._known) > self._max_steps:
-            raise LimitError(f"listing the tree witnesses takes over {self._max_steps:,} steps")
+        if len(self._settled) > _MAX_STEPS:
+            raise LimitError(f"listing the tree witnesses takes over {_MAX_STEPS:,} steps")
 
-    def loose_matches(self, part: Part) -> list[Place]:
-        """The loose nulls at and below which the whole of a detached part matches."""
-        return [
-            place
-            for top in self.graph.sorted(part)
-            for place in self.walker.tops(top)
-            if self.interiors(part, top, place, {})
-        ]
+    def interiors(self, part: Part, top: Variable, null: Generator) -> set[Part]:
+        """The subsets of ``part`` that match from ``top`` at a null downwards, and no higher."""
+        return self._join(part, frozenset(), frozenset([top]), frozenset(), null)
 
-    def interiors(
-        self, part: Part, variable: Variable, place: Place, nulls: Mapping[Variable, Place]
+    def _join(
+        self, part: Part, level: Part, newcomers: Part, deeper: Part, null: Generator
     ) -> set[Part]:
-        """The subsets of ``part`` that can be interior once ``variable`` stands at ``place``.
+        """The interiors in ``part`` once ``newcomers`` join the level, above ``deeper``."""
+        level |= newcomers
+        for variable in newcomers:
+            if null not in self.walker.fitting[variable]:
+                return set()
+            for neighbour in self.graph.edges[variable]:
+                crossing = self.walker.crossings[variable, neighbour]
+                if neighbour in level and null not in crossing.stay:
+                    return set()
+                if neighbour not in level and neighbour not in part and null not in crossing.up:
+                    return set()
+        taken = newcomers | deeper
+        rest = (
+            self.graph.without(part, *taken) if len(taken) == 1 else self.graph.parts(part - taken)
+        )
+        return self._product(taken, rest, level, null)
 
-        ``nulls`` places the interior neighbours of the part. Its other neighbours are roots.
-        """
-        individual = self.walker.individual
-        if place is individual:
-            if not all(
-                self.walker.allows(neighbour, null, variable, place)
-                for neighbour, null in nulls.items()
-                if neighbour in self.graph.edges[variable]
-            ):
-                return set()
-            outcomes: set[Part] = {frozenset()}
-        else:
-            placed = dict[Term, Place](nulls.items())
-            if not all(
-                self.walker.allows(variable, place, neighbour, placed.get(neighbour, individual))
-                for neighbour in self.graph.edges[variable]
-                if neighbour not in part
-            ):
-                return set()
-            nulls = {**nulls, variable: place}
-            outcomes = {frozenset([variable])}
+    def _product(self, taken: Part, rest: list[Part], level: Part, null: Generator) -> set[Part]:
         choices = []
-        for rest in self.graph.without(part, variable):
-            choices.append(self._continue(rest, nulls))
+        for part in rest:
+            choices.append(self._settle(part, level, null))
             if not choices[-1]:
                 return set()
+        outcomes = {taken}
         for choice in choices:
             self.respect_limit(len(outcomes) * len(choice))
             outcomes = {left | right for left in outcomes for right in choice}
         return outcomes
 
-    def _continue(self, part: Part, nulls: Mapping[Variable, Place]) -> set[Part]:
-        nulls = {v: null for v, null in nulls.items() if not part.isdisjoint(self.graph.edges[v])}
-        if not nulls:
+    def _settle(self, part: Part, level: Part, null: Generator) -> set[Part]:
+        """The subsets of ``part`` that can be interior. Its other neighbours are on the parent."""
+        level = frozenset(v for v in level if not part.isdisjoint(self.graph.edges[v]))
+        if not level:
             return {frozenset()}
-        key = part, frozenset(nulls.items())
-        if key not in self._known:
-            anchor, null = next(reversed(nulls.items()))
-            following = next(
-                n for n in self.graph.edges[anchor] if isinstance(n, Variable) and n in part
-            )
-            outcomes: set[Part] = set()
-            for place in self.walker.moves(anchor, null, following):
-                outcomes |= self.interiors(part, following, place, nulls)
-            self._known[key] = outcomes
-            self.respect_limit(len(outcomes))
-        return self._known[key]
+        key = part, level, null
+        if key not in self._settled:
+            self._settled[key] = self._outcomes(part, level, null)
+            self.respect_limit(len(self._settled[key]))
+        return self._settled[key]
+
+    def _outcomes(self, part: Part, level: Part, null: Generator) -> set[Part]:
+        """Try each place for one neighbour of the level."""
+        graph, crossings = self.graph, self.walker.crossings
+        anchor = min(level, key=graph.rank.__getitem__)
+        variable = next(n for n in graph.edges[anchor] if isinstance(n, Variable) and n in part)
+        found = self._join(part, level, frozenset([variable]), frozenset(), null)
+        if all(null in crossings[n, variable].up for n in graph.edges[variable] if n in level):
+            found |= self._product(frozenset(), graph.without(part, variable), level, null)
+        children = crossings[anchor, variable].down & self.walker.taxonomy.children(null)
+        for deeper in self._hanging(part, variable, children):
+            roots = graph.boundary(deeper)
+            if all(root in part or root in level for root in roots):
+                found |= self._join(part, level, part.intersection(roots), deeper, null)
+        return found
+
+    def _hanging(self, part: Part, top: Variable, nulls: frozenset[Generator]) -> set[Part]:
+        key = part, top, nulls
+        if key not in self._below:
+            self._below[key] = set().union(*[self.interiors(part, top, null) for null in nulls])
+        return self._below[key]

@@ -32,3 +32,14 @@ def test_a_query_of_500_atoms_into_an_infinite_chase(engine):
     query = f"?(V0) :- {', '.join(f'r(V{i}, V{i + 1})' for i in range(500))}."
     data = {"p": [("c",)], "r": [("b", "c"), ("d", "e")]}
     assert list(reasoner.run(query, data, engine=engine)) == [("b",), ("c",)]
+
+
+@pytest.mark.parametrize("engine", ["clingo", "chase"])
+def test_a_role_with_many_generators_is_not_walked_path_by_path(engine):
+    rules = "".join(f"r(X, Y), b{i}(Y) :- a(X). a(X) :- b{i}(X).\n" for i in range(40))
+    reasoner = ndlgen.loads(rules + "e(X) :- f(X).")
+    path = ", ".join(f"r(X{i}, X{i + 1})" for i in range(12))
+    assert list(reasoner.run(f"?(X0) :- {path}, b39(X12).", {"a": ["c"]}, engine=engine)) == [
+        ("c",)
+    ]
+    assert not reasoner.run(f"?(X0) :- {path}, e(X12).", {"a": ["c"], "f": ["d"]}, engine=engine)
