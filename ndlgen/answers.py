@@ -157,9 +157,12 @@ def distinct_names(columns: Sequence[str], *, ignore_case: bool = False) -> list
 def _row(line: bytes) -> Row:
     text = line[:-1].decode(errors="surrogatepass")
     cells = text.split("\t")
-    if "\\" in text:
-        cells = [_ESCAPED.sub(lambda match: _UNESCAPED[match[0]], cell) for cell in cells]
-    return tuple(cells)
+    return tuple(map(unescaped, cells) if "\\" in text else cells)
+
+
+def unescaped(cell: str) -> str:
+    """The value that a cell of our TSV stands for."""
+    return _ESCAPED.sub(lambda match: _UNESCAPED[match[0]], cell)
 
 
 def _ordered(lines: Iterable[bytes], key: SortKey) -> list[bytes]:

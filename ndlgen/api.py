@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -91,13 +91,15 @@ class Reasoner:
         settings = Settings(strategy, complete_data, without)
         named = query if isinstance(query, Mapping) else {name: query}
         queries = {goal: self.query(text) for goal, text in named.items()}
-        if data is None:
-            fitted = {goal: fit(q, self.ontology, None) for goal, q in queries.items()}
-            program = rewrite(self._taxonomy, fitted, settings)
-        else:
-            with _opened(data, self.ontology, queries.values(), data_options) as dataset:
-                fitted = {goal: fit(q, self.ontology, dataset) for goal, q in queries.items()}
-                program = rewrite(self._taxonomy, fitted, settings, dataset.sizes)
+        with (
+            nullcontext()
+            if data is None
+            else _opened(data, self.ontology, queries.values(), data_options)
+        ) as dataset:
+            taxonomy, fitted = self._taxonomy, {}
+            for goal, parsed in queries.items():
+                fitted[goal], taxonomy = fit(parsed, taxonomy, dataset)
+            program = rewrite(taxonomy, fitted, settings, dataset.sizes if dataset else None)
         return Rewriting(program, self.ontology, tuple(queries.values()))
 
     def run(
@@ -123,16 +125,17 @@ class Reasoner:
         runner = _engine(engine, options)
         parsed = self.query(query)
         with _opened(data, self.ontology, [parsed], data_options) as dataset:
-            fitted = fit(parsed, self.ontology, None if options.in_place else dataset)
+            at_hand = None if options.in_place else dataset
+            fitted, taxonomy = fit(parsed, self._taxonomy, at_hand)
             if check_consistency and (
                 violation := find_violation(self._taxonomy, dataset, runner, options)
             ):
                 raise InconsistentError(f"the data is inconsistent with the ontology\n{violation}")
             if runner is None:
-                rows = certain_answers(self.ontology, fitted, dataset, timeout=options.timeout)
+                rows = certain_answers(taxonomy.ontology, fitted, dataset, timeout=options.timeout)
                 answers = Answers.of(parsed.columns, rows)
             else:
-                program = self._program(fitted, settings, None if options.in_place else dataset)
+                program = _program(taxonomy, fitted, settings, at_hand)
                 answers = runner.run(program, dataset, options)
         return answers.arranged(parsed.order, parsed.offset, parsed.limit)
 
@@ -171,20 +174,8 @@ class Reasoner:
                 f"the answer has {len(row)} value(s), but the query's columns are: {columns}"
             )
         with _opened(data, self.ontology, [parsed], data_options) as dataset:
-            fitted = fit(parsed, self.ontology, dataset)
-            return explain_answer(self.ontology, fitted, dataset, row)
-
-    def _program(self, query: Query, settings: Settings, data: "Dataset | None") -> Program:
-        """The program to run on ``data``, which must be tiny if it is to fill the circuit's D."""
-        queries = {"answer": query}
-        if data is None or settings.strategy != "circuit":
-            return rewrite(self._taxonomy, queries, settings, None if data is None else data.sizes)
-        from ndlgen.rewrite.circuit import require_small_data, require_small_domain
-
-        require_small_data(self._taxonomy, query, data)
-        program = rewrite(self._taxonomy, queries, settings, data.sizes)
-        require_small_domain(program, data)
-        return program
+            fitted, taxonomy = fit(parsed, self._taxonomy, dataset)
+            return explain_answer(taxonomy.ontology, fitted, dataset, row)
 
 
 @dataclass(frozen=True)
@@ -241,6 +232,21 @@ def _opened(
     sources = [data] if isinstance(data, str | os.PathLike | Mapping) else list(data)
     with open_data(sources, ontology, list(queries), options or DataOptions()) as dataset:
         yield dataset
+
+
+def _program(
+    taxonomy: Taxonomy, query: Query, settings: Settings, data: "Dataset | None"
+) -> Program:
+    """The program to run on ``data``, which must be tiny if it is to fill the circuit's D."""
+    queries = {"answer": query}
+    if data is None or settings.strategy != "circuit":
+        return rewrite(taxonomy, queries, settings, None if data is None else data.sizes)
+    from ndlgen.rewrite.circuit import require_small_data, require_small_domain
+
+    require_small_data(taxonomy, query, data)
+    program = rewrite(taxonomy, queries, settings, data.sizes)
+    require_small_domain(program, data)
+    return program
 
 
 def _engine(name: str, options: RunOptions) -> "Engine | None":

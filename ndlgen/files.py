@@ -12,8 +12,9 @@ from ndlgen.errors import InputError, Location
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch file that takes the place of ``path`` only if the block succeeds."""
     try:
-        if path.exists() and not path.is_file() and not path.is_dir():
-            yield path  # A pipe or a device, such as /dev/stdout, has nothing to keep.
+        is_stream = path.exists() and not path.is_file() and not path.is_dir()
+        if is_stream or path == Path("/dev/stdout") or path.parent == Path("/dev/fd"):
+            yield path  # It cannot be swapped for another file.
             return
         target = path.resolve()
         scratch = target.with_name(f".ndlgen-{os.urandom(6).hex()}.tmp")

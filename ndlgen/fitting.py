@@ -2,31 +2,72 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from itertools import product
 from typing import TYPE_CHECKING
 
-from ndlgen.errors import LimitError, warn
-from ndlgen.logic import CQ, THING, Constant, Ontology, Predicate, Query, Term, Vocabulary
-from ndlgen.logic.literals import parts
+from ndlgen.errors import warn
+from ndlgen.logic import CQ, THING, Atom, Constant, Ontology, Predicate, Query, Term, Vocabulary
+from ndlgen.logic.literals import XSD, parts
+from ndlgen.logic.terms import variables
+from ndlgen.rewrite import Taxonomy
+from ndlgen.rewrite.names import fresh_variable
 
 if TYPE_CHECKING:
     from ndlgen.data import Dataset
 
 _MAX_WARNINGS = 5
-_MAX_TYPED_CONSTANTS = 10
 
 
-def fit(query: Query, ontology: Ontology, data: "Dataset | None") -> Query:
-    """The query to evaluate, over ``data`` or over data yet unknown."""
-    _warn_of_unknown_predicates(query, ontology, None if data is None else data.sizes)
-    all_typed = data is not None and (data.only_rdf or not data.sizes)
-    # A rule file's own facts are spelt like table cells, and are not marked as literals.
-    asserted = {t for fact in ontology.facts for t in fact.args if not _is_literal(t)}
-    return _with_bare_spellings(query, asserted if all_typed else None)
+def fit(query: Query, taxonomy: Taxonomy, data: "Dataset | None") -> tuple[Query, Taxonomy]:
+    """The query and the ontology to evaluate, over ``data`` or over data yet unknown.
+
+    A table cell has no datatype, so the typed literal in ``age(X, 7)`` must match the text ``7``
+    too. The atom becomes ``age(X, V), is_7(V)``, where a helper class holds both spellings.
+    """
+    _warn_of_unknown_predicates(query, taxonomy.ontology, None if data is None else data.sizes)
+    spellings = _bare_spellings(query, taxonomy.ontology, data)
+    if not spellings:
+        return query, taxonomy
+    helpers = {typed: _helper(typed) for typed in spellings}
+    facts = [helpers[typed](value) for typed, bare in spellings.items() for value in (typed, bare)]
+    disjuncts = tuple(_through(cq, helpers) for cq in query.disjuncts)
+    return replace(query, disjuncts=disjuncts), taxonomy.with_facts(facts)
 
 
-def _is_literal(term: Term) -> bool:
-    return isinstance(term, Constant) and term.literal
+def _bare_spellings(query: Query, ontology: Ontology, data: "Dataset | None") -> dict[Term, Term]:
+    """The query's typed literals whose bare text may stand for them somewhere."""
+    spellings: dict[Term, Term] = {
+        term: Constant(parts(term.text).lexical, literal=True)
+        for atom in query.atoms()
+        for term in atom.args
+        if isinstance(term, Constant) and parts(term.text).datatype
+    }
+    if data is None or (data.sizes and not data.only_rdf):
+        return spellings
+    # A rule file's own facts are spelt like table cells.
+    asserted = set(ontology.individuals(ontology.facts)) if spellings else set()
+    return {typed: bare for typed, bare in spellings.items() if bare in asserted}
+
+
+def _helper(typed: Term) -> Predicate:
+    """A class whose name is the literal's alone, and short for the usual datatypes."""
+    return Predicate(f"is {typed}".replace(XSD, ""), 1, derived=True)
+
+
+def _through(cq: CQ, helpers: dict[Term, Predicate]) -> CQ:
+    """Give each occurrence of a literal its own variable, since each file has its own spelling."""
+    taken = set(variables(cq.atoms))
+    first: dict[Term, Term] = {}
+    atoms: list[Atom] = []
+    for atom in cq.atoms:
+        args = list(atom.args)
+        for position, term in enumerate(args):
+            if term in helpers:
+                args[position] = variable = fresh_variable("Value", taken)
+                taken.add(variable)
+                first.setdefault(term, variable)
+                atoms.append(helpers[term](variable))
+        atoms.append(atom.predicate(*args))
+    return CQ(tuple(first.get(term, term) for term in cq.answer), tuple(atoms))
 
 
 def _warn_of_unknown_predicates(
@@ -42,38 +83,3 @@ def _warn_of_unknown_predicates(
         warn(f"the query's predicate {predicate}/{predicate.arity} {where}{hint}")
     if rest := unknown[_MAX_WARNINGS:]:
         warn(f"the same goes for {', '.join(f'{p}/{p.arity}' for p in rest)}")
-
-
-def _with_bare_spellings(query: Query, possible: Collection[Term] | None) -> Query:
-    """Let each typed literal also match its bare text, as a table cell has no datatype.
-
-    ``possible`` holds all the bare text that there is, if that is known.
-
-    >>> from ndlgen.read import parse_query
-    >>> print(_with_bare_spellings(parse_query("?(X) :- age(X, 7)."), None))
-    ?(X) :- age(X, "7"^^<http://www.w3.org/2001/XMLSchema#integer>).
-    ?(X) :- age(X, 7).
-    """
-    variants = (variant for cq in query.disjuncts for variant in _spellings(cq, possible))
-    return replace(query, disjuncts=tuple(variants))
-
-
-def _spellings(cq: CQ, possible: Collection[Term] | None) -> list[CQ]:
-    choices: dict[Term, tuple[Term, Term]] = {
-        term: (term, Constant(parts(term.text).lexical, literal=True))
-        for atom in cq.atoms
-        for term in atom.args
-        if isinstance(term, Constant) and parts(term.text).datatype
-    }
-    choices = {t: pair for t, pair in choices.items() if possible is None or pair[1] in possible}
-    if len(choices) > _MAX_TYPED_CONSTANTS:
-        raise LimitError(
-            f"the query has over {_MAX_TYPED_CONSTANTS} typed literals, each with two spellings",
-            hint='write those that match table cells as strings: "7", not 7',
-        )
-    variants = []
-    for chosen in product(*choices.values()):
-        spelt = dict(zip(choices, chosen, strict=True))
-        atoms = [atom.predicate(*(spelt.get(t, t) for t in atom.args)) for atom in cq.atoms]
-        variants.append(CQ(tuple(spelt.get(t, t) for t in cq.answer), tuple(atoms)))
-    return variants

@@ -8,8 +8,12 @@ from ndlgen.chase.patterns import relevant_rules
 from ndlgen.chase.search import Binding, Search
 from ndlgen.data import Dataset
 from ndlgen.logic import CQ, THING, Atom, Constant, Constraint, Ontology, Query, Row, Rule, Term
+from ndlgen.logic.literals import parts
 from ndlgen.logic.terms import Variable, unify
 from ndlgen.minimal import minimal
+
+_EFFORT = 50_000
+"""Showing that each of n rules is needed is quadratic. This allows for about two hundred."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,9 +33,9 @@ class Explanation:
     def __str__(self) -> str:
         sections = {
             "violated": [_cite(self.constraint)] if self.constraint else [],
-            "match": [str(atom) for atom in self.match],
+            "match": [str(atom) for atom in self.match if not atom.predicate.derived],
             "anonymous": [f"{name} {origin}" for name, origin in self.anonymous],
-            "facts": [str(fact) for fact in self.facts],
+            "facts": [str(fact) for fact in self.facts if not fact.predicate.derived],
             "axioms": list(dict.fromkeys(map(_cite, self.rules))),
         }
         return "\n".join(
@@ -71,7 +75,8 @@ def _explain(ontology: Ontology, cq: CQ, data: Dataset, asked: list[Atom]) -> Ex
 
     rules, _ = relevant_rules(ontology.rules, (atom.predicate for atom in cq.atoms))
     facts = minimal(_nearby(ontology, cq, data, first), lambda f: match(rules, f) is not None)
-    rules = minimal(rules, lambda kept: match(kept, facts) is not None)
+    effort = _EFFORT + 50 * len(rules)
+    rules = minimal(rules, lambda kept: match(kept, facts) is not None, effort)
     return _described(cq, match(rules, facts) or {}, facts, rules)
 
 
@@ -92,7 +97,7 @@ def _described(cq: CQ, match: Binding, facts: list[Atom], rules: list[Rule]) -> 
     names = {null: Variable(f"_{number}") for number, null in enumerate(nulls, 1)}
 
     def term(element: Element) -> Term:
-        return Constant(element) if isinstance(element, str) else names[element]
+        return _shown(element) if isinstance(element, str) else names[element]
 
     def origin(null: Null) -> str:
         if null.parent is None:
@@ -102,7 +107,7 @@ def _described(cq: CQ, match: Binding, facts: list[Atom], rules: list[Rule]) -> 
     return Explanation(
         tuple({a.predicate(*(term(match[t]) for t in a.args)): None for a in cq.atoms}),
         tuple((name, origin(null)) for null, name in names.items()),
-        tuple(fact.predicate(*(Constant(_text(t)) for t in fact.args)) for fact in facts),
+        tuple(fact.predicate(*(_shown(_text(t)) for t in fact.args)) for fact in facts),
         tuple(rules),
     )
 
@@ -113,6 +118,10 @@ def _lineage(element: Element) -> Iterator[Element]:
     while isinstance(line[-1], Null) and line[-1].parent is not None:
         line.append(line[-1].parent)
     return reversed(line)
+
+
+def _shown(text: str) -> Constant:
+    return Constant(text, literal=parts(text).lexical != text)
 
 
 def _text(term: Term) -> str:

@@ -22,6 +22,7 @@ class Null:
     step: Step
     variable: Variable
     parent: "Element | None"
+    depth: int
 
 
 Element: TypeAlias = str | Null
@@ -159,8 +160,12 @@ class Model:
     def _null(self, step: Step, variable: Variable, parent: Element | None) -> Null:
         key = step, variable, parent
         if key not in self._nulls:
-            self._nulls[key] = Null(*key)
+            self._nulls[key] = Null(*key, depth=depth(parent) + 1)
         return self._nulls[key]
+
+
+def depth(element: Element | None) -> int:
+    return element.depth if isinstance(element, Null) else 0
 
 
 def texts(fact: Atom) -> Row:

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, product
 
-from ndlgen.chase.model import Element, Model
+from ndlgen.chase.model import Element, Model, Null, depth
 from ndlgen.errors import LimitError
 from ndlgen.logic import CQ, Atom, Constant, Row, Term, Variable, variables
 
@@ -28,7 +28,8 @@ class _Group:
     frontier: list[Variable]
     outputs: list[Variable]
     splits: dict[Variable, list["_Group"]] = field(default_factory=dict)
-    solved: dict[tuple[Element, ...], Rows] = field(default_factory=dict)
+    solved: dict[object, tuple[Rows, int]] = field(default_factory=dict)
+    """Results, with how many levels the search for each climbed above the border."""
 
 
 class Search:
@@ -43,6 +44,8 @@ class Search:
         everything = variables(cq.atoms)
         self._named = set(everything if named_only else cq.answer)
         self._anonymous: set[Variable] = set()
+        self._highest = 0
+        """The least depth of the elements that the current search has looked at."""
         self._rank = {variable: i for i, variable in enumerate(everything)}
         self._atoms: dict[Term, list[Atom]] = {}
         for atom in cq.atoms:
@@ -53,7 +56,7 @@ class Search:
         }
         self._known: dict[tuple[Variable, ...], _Group] = {}
         self._groups = self._grouped(everything)
-        sys.setrecursionlimit(max(sys.getrecursionlimit(), 1000 + 4 * len(everything)))
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), 1000 + 5 * len(everything)))
 
     def answers(self) -> set[Row]:
         if not self._ground_atoms_hold():
@@ -88,9 +91,22 @@ class Search:
 
     def _solve(self, group: _Group, binding: Binding) -> Rows:
         """The values of a group's outputs. Leaves junk in ``binding`` for its members."""
-        key = tuple([binding[term] for term in group.border])
-        if key in group.solved:
-            return group.solved[key]
+        border = [binding[term] for term in group.border]
+        key: object = tuple(border)
+        level = min(map(depth, border), default=0)
+        # Nulls of one kind have the same tree below them, and share what never looks above it.
+        only = border[0] if len(border) == 1 else None
+        kind = (only.step, only.variable) if isinstance(only, Null) else key
+        if key not in group.solved and kind not in group.solved:
+            outer, self._highest = self._highest, level
+            rows = self._search(group, binding)
+            climbed, self._highest = level - self._highest, outer
+            group.solved[key if climbed else kind] = rows, climbed
+        rows, climbed = group.solved.get(key) or group.solved[kind]
+        self._highest = min(self._highest, level - climbed)
+        return rows
+
+    def _search(self, group: _Group, binding: Binding) -> Rows:
         if self._deadline is not None and time.monotonic() > self._deadline:
             raise LimitError("the chase ran out of time", hint="raise --timeout")
         rows: Rows = set()
@@ -108,7 +124,6 @@ class Search:
             for row in below:
                 full = (element, *row)
                 rows.add(tuple([full[i] for i in picks]))
-        group.solved[key] = rows
         return rows
 
     def _combined(self, groups: list[_Group], binding: Binding) -> Rows:
@@ -157,7 +172,9 @@ class Search:
             if other in group.border
         ]
         smallest, *others = sorted(pools, key=len)
-        return [e for e in smallest if all(e in p for p in others) and self._fits(variable, e)]
+        adjacent = [element for element in smallest if all(element in pool for pool in others)]
+        self._highest = min([self._highest, *map(depth, adjacent)])
+        return [element for element in adjacent if self._fits(variable, element)]
 
     def _fits(self, variable: Variable, element: Element) -> bool:
         """Whether an element satisfies the atoms on this variable alone."""

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from ndlgen.answers import unescaped
 from ndlgen.cli import options
 from ndlgen.cli.data_options import data_options
 from ndlgen.data import DataOptions, open_data
@@ -54,6 +55,8 @@ def command(
         answer = ()
     with open_data(data, reasoner.ontology, [parsed], data_options) as dataset:
         explanation = reasoner.explain(parsed, dataset, answer)
+        if not explanation and (plain := tuple(map(unescaped, answer))) != answer:
+            explanation = reasoner.explain(parsed, dataset, plain)
         if reasoner.violation(dataset):
             warn("the data is inconsistent, which this ignores; `ndlgen consistent` shows why")
     subject = f"({', '.join(answer)})" if answer else "true"

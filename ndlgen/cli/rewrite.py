@@ -157,15 +157,16 @@ def _formula(
 
     if strategy not in _FORM_OF_STRATEGY:
         raise click.UsageError(f"the strategy '{strategy}' gives programs only, not formulas")
-    taxonomy = Taxonomy(reasoner.ontology)
+    prepared = Taxonomy(reasoner.ontology)
+    fitted = (fit(query, prepared, None) for query in goals.values())
     return "".join(
         formula_text(
             taxonomy,
-            fit(query, reasoner.ontology, None),
+            query,
             form or _FORM_OF_STRATEGY[strategy],
             latex=latex,
             complete_data=complete_data,
             boolean=boolean,
         )
-        for query in goals.values()
+        for query, taxonomy in fitted
     )

@@ -80,8 +80,8 @@ def analyze(
         return report | dict.fromkeys(unknown) | {"strategy": strategy}
     surveys = [Survey.of(cq, taxonomy) for cq in query.disjuncts]
     details = [_describe(survey, taxonomy) for survey in surveys]
-    fitted = fit(query, taxonomy.ontology, None)
-    sizes = {name: _measure(taxonomy, fitted, surveys, name, chosen) for name in STRATEGIES}
+    fitted, extended = fit(query, taxonomy, None)
+    sizes = {name: _measure(extended, fitted, surveys, name, chosen) for name in STRATEGIES}
     return {
         **report,
         "tree_shaped": all(detail["tree_shaped"] for detail in details),

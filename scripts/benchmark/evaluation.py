@@ -6,10 +6,9 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from ndlgen.read.dlgp import parse_clauses
-
 import ndlgen
 from ndlgen.logic import Atom, Clause, Predicate, Variable
+from ndlgen.read.dlgp import parse_clauses
 from scripts.benchmark.corpus import Task, lubm, tasks
 from scripts.benchmark.process import NDLGEN, Run, timed, verify
 
