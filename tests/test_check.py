@@ -9,6 +9,7 @@ import pytest
 
 import ndlgen
 from ndlgen.check.campaign import Campaign
+from ndlgen.check.fixture import reloaded
 from ndlgen.check.generate import aimed_cases, random_cases
 from ndlgen.check.shrink import shrink
 from ndlgen.check.subjects import Foreign, Rewriter
@@ -85,9 +86,25 @@ def test_deleting_any_clause_of_our_program_is_caught_without_data(folder, tmp_p
         path.write_text("\n".join(lines[:start] + lines[end + 1 :]))
         program = load_foreign(path, rewriting.program.vocabulary, "answer", len(query.columns))
         campaign = Campaign.of([Foreign(program, path, "answer", ndlgen.RunOptions())])
-        first, more = aimed_cases(0, Taxonomy(reasoner.ontology), query, plain=True)
+        first, more = aimed_cases(0, Taxonomy(reasoner.ontology), query, program.reads)
         campaign.run_all([*first, *islice(more, 300)])
         assert campaign.findings, lines[start]
+
+
+def test_a_superclass_taken_for_a_subclass_is_caught_however_short_the_run(tmp_path):
+    rules = "".join(f"b(X) :- a{i}(X). e(X) :- z{i}(X).\n" for i in range(100)) + "top(X) :- b(X)."
+    (tmp_path / "o.dlgp").write_text(rules)
+    (tmp_path / "q.dlgp").write_text("?(X) :- b(X).")
+    text = ndlgen.loads(rules).rewrite(tmp_path / "q.dlgp").emit("clingo")
+    for wrong in "top", "z7":
+        (tmp_path / "p.lp").write_text(f"{text}\nanswer(X) :- {wrong}(X).")
+        result = cli("check", "o.dlgp", "q.dlgp", "--program", "p.lp", "--seconds", 0, cwd=tmp_path)
+        assert (result.returncode, f"{wrong}(" in result.stdout) == (1, True)
+
+
+def test_a_saved_case_reads_back_with_the_same_answers():
+    for case in islice(random_cases(0), 300):
+        assert reloaded(case).expected == case.expected
 
 
 def test_a_clause_too_many_is_caught_without_data(tmp_path):

@@ -4,7 +4,7 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, takewhile
+from itertools import chain
 
 from ndlgen.check.case import Case
 from ndlgen.check.subjects import Subject, Verdict, judge
@@ -69,16 +69,14 @@ class Campaign:
                 return
 
     def share_out(self, first: Iterable[Case], more: Iterator[Case], seconds: float) -> None:
-        """Run all the ``first`` cases, and ``more`` for some time, up to the first finding.
+        """Run all the ``first`` cases, then ``more`` for some time, up to the first finding.
 
         Each case goes to the subjects that have had least time, so a slow one takes none from the
         others. Every subject gets a case, however late, but an engine that takes seconds for each
         gets only its first strategy.
         """
         quick = [s for s in self.scores if s.subject.engine_name not in _SLOW_TO_START]
-        deadline = time.monotonic() + seconds
-        timely = takewhile(lambda _: time.monotonic() < deadline, more)
-        for case in chain(first, timely):
+        for case in chain(first, _for(seconds, more)):
             self.test(case, sorted(quick or self.scores, key=_due)[:_SUBJECTS_A_CASE])
             if self.findings:
                 return
@@ -104,6 +102,13 @@ class Campaign:
             if verdict.is_finding and not score.finding:
                 score.finding = case, verdict
         self.progress(self)
+
+
+def _for(seconds: float, cases: Iterator[Case]) -> Iterator[Case]:
+    """Cases until the time is up, counted from when the first is wanted."""
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        yield next(cases)
 
 
 def _due(score: Score) -> float:

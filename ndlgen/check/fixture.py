@@ -2,17 +2,22 @@
 
 import shlex
 from collections.abc import Iterable
+from dataclasses import replace
 from io import BytesIO
 from itertools import count
 from pathlib import Path
 
 from ndlgen.answers import Answers
 from ndlgen.check.case import Case
-from ndlgen.check.subjects import Subject
 from ndlgen.engines.dlgp import spell_constant, spell_name
 from ndlgen.errors import InputError, Location
 from ndlgen.files import write_text
 from ndlgen.logic import Atom, Term, Variable, variables
+from ndlgen.read import parse_ontology, parse_query
+from ndlgen.read.dlgp import parse_facts
+from ndlgen.rewrite import Taxonomy
+
+_NAMES = "ontology.dlgp", "queries/q.dlgp", "data.dlgp"
 
 
 def files(case: Case) -> dict[str, str]:
@@ -22,14 +27,11 @@ def files(case: Case) -> dict[str, str]:
     statements += [_statement("!", constraint.body) for constraint in ontology.constraints]
     statements += [_statement([fact]) for fact in ontology.facts]
     queries = [_statement("?", cq.atoms, cq.answer) for cq in case.query.disjuncts]
-    return {
-        "ontology.dlgp": "".join(statements),
-        "queries/q.dlgp": "".join(queries),
-        "data.dlgp": "".join(_statement([fact]) for fact in case.facts),
-    }
+    facts = [_statement([fact]) for fact in case.facts]
+    return dict(zip(_NAMES, map("".join, (statements, queries, facts)), strict=True))
 
 
-def save(case: Case, subject: Subject, parent: Path, inputs: tuple[Path, Path] | None) -> str:
+def save(case: Case, parent: Path, inputs: tuple[Path, Path] | None, flags: Iterable[str]) -> str:
     """Write a new folder under ``parent``, and return the command that replays it.
 
     ``inputs`` are the user's own ontology and query files, where the subject needs those.
@@ -42,15 +44,22 @@ def save(case: Case, subject: Subject, parent: Path, inputs: tuple[Path, Path] |
         raise InputError(f"cannot write: {error.strerror}", Location(str(parent))) from None
     expected = BytesIO()
     Answers.of(case.query.columns, case.expected).write(expected)
-    paths = [
-        *(inputs or (folder / "ontology.dlgp", folder / "queries/q.dlgp")),
-        folder / "data.dlgp",
-    ]
-    command = shlex.join(["ndlgen", "check", *map(str, paths), *subject.flags(case)])
+    ontology, query, data = (folder / name for name in _NAMES)
+    paths = [*(inputs or (ontology, query)), data]
+    command = shlex.join(["ndlgen", "check", *map(str, paths), *flags])
     extras = {"expected/q.tsv": expected.getvalue().decode(), "replay.sh": f"{command}\n"}
     for name, text in (files(case) | extras).items():
         write_text(folder / name, text)
     return command
+
+
+def reloaded(case: Case) -> Case:
+    """The case as its files read back. DLGP does not mark data values or helper classes."""
+    ontology_text, query_text, data_text = files(case).values()
+    ontology = parse_ontology(ontology_text)
+    query = parse_query(query_text, ontology)
+    facts = tuple(parse_facts(data_text, _NAMES[-1]))
+    return replace(case, taxonomy=Taxonomy(ontology), query=query, data=facts)
 
 
 def _statement(

@@ -1,6 +1,6 @@
 """Endless streams of cases, from whatever the user has given."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import count
 from random import Random
@@ -9,9 +9,10 @@ from ndlgen.check.case import Case
 from ndlgen.check.instances import Instances, made_awkward, seed_facts
 from ndlgen.check.ontologies import random_ontology
 from ndlgen.check.queries import random_query
-from ndlgen.logic import Atom, Query
+from ndlgen.logic import Atom, Predicate, Query
 from ndlgen.rewrite import PASSES, Taxonomy
 
+_MAX_IMPOSTORS = 300
 _MAX_COMPLETED = 50
 """Completing data asks the chase about each predicate, so only a small ontology gets it."""
 
@@ -40,11 +41,11 @@ def random_case(rng: Random, taxonomy: Taxonomy | None = None) -> Case:
 
 
 def aimed_cases(
-    seed: int, taxonomy: Taxonomy, query: Query, *, plain: bool
+    seed: int, taxonomy: Taxonomy, query: Query, foreign_inputs: Collection[Predicate] | None = None
 ) -> tuple[list[Case], Iterator[Case]]:
     """Data for one query: a case for each clause and witness, and then an endless stream.
 
-    ``plain`` keeps to simple values and settings, which is all that a foreign program can take.
+    A foreign program gets simple values only, and also facts of the predicates that it reads.
     """
     rng = Random(f"{seed}")
     instances = Instances(rng, taxonomy, query)
@@ -60,13 +61,16 @@ def aimed_cases(
                 yield from map(varied, instances.derivations())
 
     def varied(facts: tuple[Atom, ...]) -> Case:
-        if plain:
+        if foreign_inputs is not None:
             return Case(taxonomy, query, facts)
         if rng.random() < 0.3:
             facts = made_awkward(rng, facts, instances.constants)
         return _varied(rng, Case(taxonomy, query, facts))
 
-    return [Case(taxonomy, query, facts, specialised=False) for facts in derivations], more()
+    longest = max(derivations, key=len, default=())
+    impostors = list(instances.impostors(longest, foreign_inputs or ()))
+    first = [*derivations, *rng.sample(impostors, min(len(impostors), _MAX_IMPOSTORS))]
+    return [Case(taxonomy, query, facts, specialised=False) for facts in first], more()
 
 
 def _varied(rng: Random, case: Case) -> Case:

@@ -1,9 +1,9 @@
 """Test data for an ontology and a query: derivations, near misses, and noise."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import count
+from itertools import count, permutations, product
 from random import Random
 
 from ndlgen.chase.patterns import relevant_rules
@@ -20,6 +20,7 @@ AWKWARD = (
     *("p[q", "%s", "/* c */", "-- c", "${x}", "http://example.org/i#1"),
 )
 _MAX_DERIVATION = 2000
+_MAX_REPLACED = 6
 
 
 def noise(rng: Random, predicates: Sequence[Predicate], terms: Sequence[Term], size: int) -> Facts:
@@ -48,7 +49,7 @@ def seed_facts(rng: Random, ontology: Ontology) -> Facts:
 
 
 class Instances:
-    """Data aimed at one query. Nothing here looks at a program under test.
+    """Data aimed at one query. No clause of a program under test is looked at.
 
     Derivations come from our own rewritings, and so reach every clause and every tree witness. A
     clause that those lack is left to `undirected`, which knows only the rules as read.
@@ -69,6 +70,22 @@ class Instances:
                 program = rewrite(self.taxonomy, {"answer": self.query}, Settings(strategy))
                 if strategy == "auto" or len(program.clauses) <= _MAX_DERIVATION:
                     yield from _Derivations(self.rng, program)
+
+    def impostors(self, derivation: Facts, also: Iterable[Predicate]) -> Iterator[Facts]:
+        """A derivation with one fact in a predicate that a faulty program might take for it.
+
+        Those are the predicates one rule above the relevant ones, and any of ``also``, provided
+        that they cannot really contribute.
+        """
+        relevant = set(self.predicates)
+        rules = self.taxonomy.ontology.rules
+        above = {a.predicate for r in rules if r.body.predicate in relevant for a in r.head}
+        suspects = sorted(p for p in above.union(also) - relevant if not p.derived)
+        for predicate, fact in product(suspects, derivation[:_MAX_REPLACED]):
+            rest = tuple(other for other in derivation if other != fact)
+            terms = [*fact.args, Constant("stray")][:2]
+            for args in permutations(terms, predicate.arity):
+                yield (*rest, predicate(*args))
 
     def undirected(self) -> Facts:
         """The query's own atoms with some left out, and random facts about the same values."""

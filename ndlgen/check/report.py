@@ -18,11 +18,12 @@ _LINES_SHOWN = 30
 
 @dataclass(frozen=True)
 class Shrunk:
-    """The first finding, cut down and saved."""
+    """The first finding, cut down and saved. It is ``faithful`` if the saved files show it too."""
 
     case: Case
     verdict: Verdict
     replay: str
+    faithful: bool
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,10 @@ class Report:
                 lines += [f"  {name}", *(f"    {line}" for line in _clipped(text.split("\n")[:-1]))]
             lines += [indent(_described(self.shrunk.verdict), "  "), ""]
             lines.append(f"replay: {self.shrunk.replay}")
+            if not self.shrunk.faithful:
+                lines.append(
+                    "The saved files lose something that it needs: repeat this run instead."
+                )
         elif campaign.compared and not campaign.findings:
             lines.append("no difference from the chase")
         return "\n".join(lines) + "\n"

@@ -51,6 +51,8 @@ class Rewriter:
         try:
             program = rewrite(case.taxonomy, {"answer": case.query}, settings, sizes)
         except LimitError:
+            if self.method == "auto":  # Then `run` fails too.
+                raise
             raise SkippedError("the rewriting is too large") from None
         try:
             if self.method == "circuit":

@@ -11,11 +11,11 @@ import click
 
 from ndlgen.check.campaign import Campaign
 from ndlgen.check.case import Case
-from ndlgen.check.fixture import save
+from ndlgen.check.fixture import reloaded, save
 from ndlgen.check.generate import aimed_cases, random_cases
 from ndlgen.check.report import Report, Shrunk
 from ndlgen.check.shrink import shrink
-from ndlgen.check.subjects import Foreign, Rewriter, Subject
+from ndlgen.check.subjects import Foreign, Rewriter, Subject, judge
 from ndlgen.cli import options
 from ndlgen.cli.data_options import data_options
 from ndlgen.data import DataOptions, open_data
@@ -116,8 +116,10 @@ def command(
             reasoner.query(query, encoding=data_options.encoding) if reasoner and query else None
         )
         absent: dict[str, str] = {}
+        foreign = None
         if program and taxonomy and parsed:
-            subjects = [_foreign(program, name, taxonomy.ontology, parsed, run_options)]
+            foreign = _foreign(program, name, taxonomy.ontology, parsed, run_options)
+            subjects: list[Subject] = [foreign]
         else:
             subjects = list(_rewriters(engines, strategies or STRATEGIES, run_options, absent))
         campaign = Campaign.of(subjects)
@@ -126,13 +128,14 @@ def command(
             dataset = stack.enter_context(
                 open_data(data, taxonomy.ontology, [parsed], data_options)
             )
-            fitted = fit(parsed, taxonomy.ontology, dataset)
+            fitted, taxonomy = fit(parsed, taxonomy, dataset)
             campaign.run_given(Case(taxonomy, fitted, dataset, True, complete_data, without))
         else:
             first: list[Case] = []
             if taxonomy and parsed:
-                fitted = fit(parsed, taxonomy.ontology, None)
-                first, more = aimed_cases(seed, taxonomy, fitted, plain=bool(program))
+                fitted, taxonomy = fit(parsed, taxonomy, None)
+                reads = foreign.program.reads if foreign else None
+                first, more = aimed_cases(seed, taxonomy, fitted, reads)
             else:
                 more = random_cases(seed, taxonomy)
             if cases is None:
@@ -171,7 +174,7 @@ def _rewriters(
             yield from (Rewriter(get_engine(name), s, own) for s in dict.fromkeys(strategies))
 
 
-def _foreign(path: Path, goal: str, ontology: Ontology, query: Query, run: RunOptions) -> Subject:
+def _foreign(path: Path, goal: str, ontology: Ontology, query: Query, run: RunOptions) -> Foreign:
     program = load_foreign(path, ontology.predicates | query.predicates, goal, len(query.columns))
     if program.unmatched:
         warn(f"{path} reads {', '.join(program.unmatched)}, which the ontology and query lack")
@@ -182,8 +185,22 @@ def _shrunk(campaign: Campaign, folder: Path, inputs: tuple[Path, Path] | None) 
     for score in campaign.scores:
         if score.finding:
             case, verdict = shrink(score.subject, *score.finding, data_only=bool(inputs))
-            return Shrunk(case, verdict, save(case, score.subject, folder, inputs))
+            flags = [*score.subject.flags(case), *_carried_flags(score.subject)]
+            faithful = bool(inputs) or judge(score.subject, reloaded(case)).is_finding
+            return Shrunk(case, verdict, save(case, folder, inputs, flags), faithful)
     return None
+
+
+def _carried_flags(subject: Subject) -> Iterator[str]:
+    """The options of this run that a replay needs too. A server's address may hold a password."""
+    given = click.get_current_context().params
+    if given["ignore_missing_imports"]:
+        yield "--ignore-missing-imports"
+    for option in "encoding", "timeout":
+        if given[option]:
+            yield from (f"--{option}", str(given[option]))
+    if given["connect"] and subject.engine_name in ("postgres", "spark"):
+        yield from ("--connect", "URL")
 
 
 @contextmanager
