@@ -5,6 +5,7 @@ import pytest
 import ndlgen
 from ndlgen.data import open_data
 from ndlgen.engines import get_engine
+from tests.support import FIXTURES
 
 PREFIXES = """
 @prefix : <urn:> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
@@ -59,8 +60,8 @@ def test_complete_data_need_not_cover_the_ontologys_assertions():
 
 @both
 def test_a_clash_in_a_nested_expression_that_only_a_null_is_in(engine):
-    reasoner = ndlgen.loads(f"""{PREFIXES}
-        :A rdfs:subClassOf [ owl:onProperty :r ; owl:someValuesFrom [ owl:complementOf :B ] ] .
-        :r rdfs:range :B .""")
+    folder = FIXTURES / "clash-on-a-null"
+    reasoner = ndlgen.load(folder / "ontology.ttl")
     assert reasoner.violation({"B": ["c"]}, engine=engine) is None
-    assert list(map(str, reasoner.violation({"A": ["c"]}, engine=engine).facts)) == ["A(c)"]
+    violation = reasoner.violation(folder / "data.dlgp", engine=engine)
+    assert list(map(str, violation.facts)) == ["A(c)"]

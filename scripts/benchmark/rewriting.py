@@ -72,7 +72,7 @@ def start_up(workspace: Path, rapid: Path) -> Iterator[Record]:
             ours = timed([*NDLGEN, "rewrite", task.ontology, task.query], repeats=3)
             query = workspace / "rapid-query.txt"
             query.write_text(_for_rapid(task))
-            command = ["java", "-jar", rapid, "DD", "FULL", task.ontology.as_uri(), query]
+            command = ["java", "-jar", rapid, "DD", "FULL", task.ontology, query]
             theirs = timed(command, limit=30, repeats=3)
             if theirs.output is not None and b"<-" not in theirs.output:
                 raise SystemExit(f"{task.name}: Rapid printed no rewriting")
@@ -146,5 +146,5 @@ def _for_rapid(task: Task) -> str:
     def terms(args: tuple[Term, ...]) -> str:
         return ",".join(f"?{numbers[t]}" if isinstance(t, Variable) else t.text for t in args)
 
-    body = ",".join(f"{atom.predicate.name}({terms(atom.args)})" for atom in cq.atoms)
+    body = ",".join(f"<{atom.predicate.name}>({terms(atom.args)})" for atom in cq.atoms)
     return f"Q({terms(cq.answer)}) <- {body}\n"
