@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -100,6 +100,8 @@ class Reasoner:
             for goal, parsed in queries.items():
                 fitted[goal], taxonomy = fit(parsed, taxonomy, dataset)
             program = rewrite(taxonomy, fitted, settings, dataset.sizes if dataset else None)
+        as_asked = (replace(g, comment=str(queries[g.predicate.name])) for g in program.goals)
+        program = replace(program, goals=tuple(as_asked))
         return Rewriting(program, self.ontology, tuple(queries.values()))
 
     def run(

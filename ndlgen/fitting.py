@@ -18,12 +18,18 @@ _MAX_WARNINGS = 5
 
 
 def fit(query: Query, taxonomy: Taxonomy, data: "Dataset | None") -> tuple[Query, Taxonomy]:
-    """The query and the ontology to evaluate, over ``data`` or over data yet unknown.
+    """The query and the ontology to evaluate, over ``data`` or over data yet unknown."""
+    warn_of_unknown_predicates(query, taxonomy.ontology, None if data is None else data.sizes)
+    return with_spellings(query, taxonomy, data)
 
-    A table cell has no datatype, so the typed literal in ``age(X, 7)`` must match the text ``7``
-    too. The atom becomes ``age(X, V), is_7(V)``, where a helper class holds both spellings.
+
+def with_spellings(
+    query: Query, taxonomy: Taxonomy, data: "Dataset | None" = None
+) -> tuple[Query, Taxonomy]:
+    """Let typed literals match their bare text too, since a table cell has no datatype.
+
+    ``age(X, 7)`` becomes ``age(X, V), is_7(V)``, where a helper class holds both spellings.
     """
-    _warn_of_unknown_predicates(query, taxonomy.ontology, None if data is None else data.sizes)
     spellings = _bare_spellings(query, taxonomy.ontology, data)
     if not spellings:
         return query, taxonomy
@@ -58,6 +64,7 @@ def _through(cq: CQ, helpers: dict[Term, Predicate]) -> CQ:
     taken = set(variables(cq.atoms))
     first: dict[Term, Term] = {}
     atoms: list[Atom] = []
+    tests: list[Atom] = []
     for atom in cq.atoms:
         args = list(atom.args)
         for position, term in enumerate(args):
@@ -65,12 +72,12 @@ def _through(cq: CQ, helpers: dict[Term, Predicate]) -> CQ:
                 args[position] = variable = fresh_variable("Value", taken)
                 taken.add(variable)
                 first.setdefault(term, variable)
-                atoms.append(helpers[term](variable))
+                tests.append(helpers[term](variable))
         atoms.append(atom.predicate(*args))
-    return CQ(tuple(first.get(term, term) for term in cq.answer), tuple(atoms))
+    return CQ(tuple(first.get(term, term) for term in cq.answer), (*atoms, *tests))
 
 
-def _warn_of_unknown_predicates(
+def warn_of_unknown_predicates(
     query: Query, ontology: Ontology, in_data: Collection[Predicate] | None
 ) -> None:
     known = ontology.predicates.union(in_data or ())

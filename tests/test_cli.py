@@ -191,3 +191,24 @@ def test_the_transcript_in_the_readme():
         assert doctest.OutputChecker().check_output(
             shown.strip(), printed.strip(), doctest.ELLIPSIS
         )
+
+
+@pytest.mark.parametrize("command", ["run", "rewrite"])
+def test_an_input_is_not_overwritten(command, tmp_path):
+    (tmp_path / "o.dlgp").write_text("b(X) :- a(X).")
+    (tmp_path / "q.dlgp").write_text("?(X) :- b(X).")
+    result = cli(command, "o.dlgp", "q.dlgp", "-o", "./o.dlgp", cwd=tmp_path)
+    assert (result.returncode, (tmp_path / "o.dlgp").read_text()) == (2, "b(X) :- a(X).")
+
+
+def test_an_output_named_for_another_language_gets_a_warning(tmp_path):
+    (tmp_path / "o.dlgp").write_text("b(X) :- a(X). ?(X) :- b(X).")
+    assert (
+        "add --to clingo" in cli("rewrite", "o.dlgp", "o.dlgp", "-o", "p.lp", cwd=tmp_path).stderr
+    )
+
+
+def test_several_formulas_are_named_after_their_goals(tmp_path):
+    (tmp_path / "o.dlgp").write_text("! :- a(X), b(X). ?(X) :- b(X).")
+    result = cli("rewrite", "o.dlgp", "o.dlgp", "--consistency", "--to", "formula", cwd=tmp_path)
+    assert result.stdout == "answer(X) ≡ b(X)\ninconsistent ≡ ∃X (a(X) ∧ b(X))\n"

@@ -3,9 +3,10 @@
 import pytest
 
 import ndlgen
+from ndlgen import paper
 from ndlgen.data import open_data
 from ndlgen.engines import get_engine
-from tests.support import FIXTURES
+from tests.support import FIXTURES, cli
 
 PREFIXES = """
 @prefix : <urn:> . @prefix owl: <http://www.w3.org/2002/07/owl#> .
@@ -30,6 +31,35 @@ def test_each_occurrence_of_a_number_has_its_own_spelling(engine, turtle):
     data = [turtle(":c :age 7 ."), {"size": [("d", "7")]}]
     answers = ndlgen.loads("").run("?(X, Y) :- age(X, 7), size(Y, 7).", data, engine=engine)
     assert list(answers) == [("urn:c", "d")]
+
+
+def test_the_papers_rewritings_match_a_number_in_a_table_too():
+    reasoner = ndlgen.loads("p(X) :- age(X, Y).")
+    theory, query = reasoner.ontology, reasoner.query("?(X) :- age(X, 7), p(X).")
+    data = {"age": [("ann", "7"), ("bo", "8")]}
+    own = paper.query_hypergraph(theory, query).formula()
+    for form in (*paper.FORMS, own):
+        assert paper.formula_rewriting(theory, query, form).evaluate(data) == {("ann",)}
+    assert paper.tree_entails(theory, query, data, ["ann"])
+    assert not paper.tree_entails(theory, query, data, ["bo"])
+    with open_data(data, theory) as dataset:
+        program = paper.circuit_rewriting(theory, query)
+        assert list(get_engine("clingo").run(program, dataset, ndlgen.RunOptions())) == [("ann",)]
+
+
+def test_a_program_quotes_the_query_as_asked():
+    text = ndlgen.loads("").rewrite("?(X) :- age(X, 7).").emit("clingo")
+    assert '?(X) :- age(X, "7"^^' in text
+
+
+def test_explain_takes_an_iri_in_brackets_and_hints_at_a_literals_type(turtle, tmp_path):
+    (tmp_path / "o.dlgp").touch()
+    (tmp_path / "q.dlgp").write_text("?(X, Y) :- <urn:age>(X, Y).")
+    command = "explain", "o.dlgp", "q.dlgp", turtle(":c :age 7 ."), "--answer", "<urn:c>"
+    typed = '"7"^^<http://www.w3.org/2001/XMLSchema#integer>'
+    assert cli(*command, typed, cwd=tmp_path).returncode == 0
+    bare = cli(*command, 7, cwd=tmp_path)
+    assert (bare.returncode, f"--answer urn:c '{typed}'" in bare.stderr) == (1, True)
 
 
 def test_many_numbers_cost_a_few_clauses_each():

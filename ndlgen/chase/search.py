@@ -5,15 +5,15 @@ and each group is solved once for each binding of its neighbours, which makes th
 on tree-shaped queries. Every move follows an edge, so it ends even where the model does not.
 """
 
-import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, product
 
 from ndlgen.chase.model import Element, Model, Null, depth
 from ndlgen.errors import LimitError
 from ndlgen.logic import CQ, Atom, Constant, Row, Term, Variable, variables
+from ndlgen.recursion import allow_frames
 
 Binding = dict[Term, Element]
 Rows = set[tuple[Element, ...]]
@@ -56,7 +56,7 @@ class Search:
         }
         self._known: dict[tuple[Variable, ...], _Group] = {}
         self._groups = self._grouped(everything)
-        sys.setrecursionlimit(max(sys.getrecursionlimit(), 1000 + 5 * len(everything)))
+        allow_frames(5 * len(everything))
 
     def answers(self) -> set[Row]:
         if not self._ground_atoms_hold():
@@ -107,8 +107,7 @@ class Search:
         return rows
 
     def _search(self, group: _Group, binding: Binding) -> Rows:
-        if self._deadline is not None and time.monotonic() > self._deadline:
-            raise LimitError("the chase ran out of time", hint="raise --timeout")
+        self._respect_deadline()
         rows: Rows = set()
         for variable, element in self._choices(group, binding):
             binding[variable] = element
@@ -125,6 +124,10 @@ class Search:
                 full = (element, *row)
                 rows.add(tuple([full[i] for i in picks]))
         return rows
+
+    def _respect_deadline(self) -> None:
+        if self._deadline is not None and time.monotonic() > self._deadline:
+            raise LimitError("the chase ran out of time", hint="raise --timeout")
 
     def _combined(self, groups: list[_Group], binding: Binding) -> Rows:
         results = []
@@ -146,12 +149,8 @@ class Search:
 
     def _starts(self, group: _Group) -> Iterator[tuple[Variable, Element]]:
         """An answer variable is on an individual. Failing one, some variable is, or is highest."""
-        pools = {
-            variable: min(
-                (self._model.individuals(a, variable) for a in self._atoms[variable]), key=len
-            )
-            for variable in [v for v in group.members if v in self._named] or group.members
-        }
+        starters = [v for v in group.members if v in self._named] or group.members
+        pools = {variable: self._individuals(variable) for variable in starters}
         if not self._named.isdisjoint(pools):
             best = min(pools, key=lambda variable: len(pools[variable]))
             yield from ((best, e) for e in sorted(pools[best]) if self._fits(best, e))
@@ -163,6 +162,11 @@ class Search:
         for variable, null in product(pools, self._model.representatives):
             if self._fits(variable, null):
                 yield variable, null
+
+    def _individuals(self, variable: Variable) -> Collection[str]:
+        """The individuals that the most selective of a variable's atoms allows."""
+        self._respect_deadline()
+        return min((self._model.individuals(a, variable) for a in self._atoms[variable]), key=len)
 
     def _candidates(self, variable: Variable, group: _Group, binding: Binding) -> list[Element]:
         pools = [

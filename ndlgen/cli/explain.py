@@ -1,5 +1,7 @@
 """``ndlgen explain``: show why an answer holds."""
 
+import shlex
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -9,6 +11,7 @@ from ndlgen.cli import options
 from ndlgen.cli.data_options import data_options
 from ndlgen.data import DataOptions, open_data
 from ndlgen.errors import warn
+from ndlgen.logic.literals import parts
 
 
 class _AnswerTakesValues(click.Command):
@@ -55,8 +58,13 @@ def command(
         answer = ()
     with open_data(data, reasoner.ontology, [parsed], data_options) as dataset:
         explanation = reasoner.explain(parsed, dataset, answer)
-        if not explanation and (plain := tuple(map(unescaped, answer))) != answer:
+        if not explanation and (plain := tuple(map(_plain, answer))) != answer:
             explanation = reasoner.explain(parsed, dataset, plain)
+        if not explanation and answer:
+            whole = replace(parsed, offset=0, limit=None)
+            rows = reasoner.run(whole, dataset, engine="chase", check_consistency=False)
+            if like := next((r for r in rows if [parts(v).lexical for v in r] == [*plain]), None):
+                warn(f"RDF literals keep their type or language: try --answer {shlex.join(like)}")
         if reasoner.violation(dataset):
             warn("the data is inconsistent, which this ignores; `ndlgen consistent` shows why")
     subject = f"({', '.join(answer)})" if answer else "true"
@@ -65,3 +73,8 @@ def command(
         return 1
     click.echo(f"{subject} is a certain answer\n{explanation}")
     return 0
+
+
+def _plain(value: str) -> str:
+    """A value without the escapes that `run` prints, or the brackets around an IRI."""
+    return value[1:-1] if value.startswith("<") and value.endswith(">") else unescaped(value)

@@ -56,6 +56,13 @@ connect = click.option(
 )
 
 
+def require_no_input(output: Path, *inputs: Path | None) -> None:
+    """Refuse to write over a file that the command reads."""
+    for path in inputs:
+        if path and path.is_file() and output.is_file() and path.samefile(output):
+            raise click.UsageError(f"{output} is an input, and would be overwritten")
+
+
 def ontology_options(command: Command) -> Command:
     """Add the flags on reading an ontology, and pass a `Loader` as ``load_ontology``."""
 

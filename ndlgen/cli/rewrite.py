@@ -2,6 +2,7 @@
 
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,14 +14,22 @@ from ndlgen.cli.data_options import data_options
 from ndlgen.engines import LANGUAGES
 from ndlgen.errors import warn
 from ndlgen.files import write_text
-from ndlgen.fitting import fit
+from ndlgen.fitting import warn_of_unknown_predicates
 from ndlgen.logic import THING, Query
 from ndlgen.rewrite import Taxonomy
 
 if TYPE_CHECKING:
     from ndlgen.data import DataOptions
 
-_FORM_OF_STRATEGY = {"auto": None, "ucq": "witnesses", "split": "root-first"}
+_FORM_OF_STRATEGY = {"auto": "witnesses", "ucq": "witnesses", "split": "root-first"}
+_LANGUAGE_OF_SUFFIX = {
+    ".dl": "souffle",
+    ".lp": "clingo",
+    ".py": "pydatalog",
+    ".sql": "sql",
+    ".dlgp": "dlgp",
+    ".tex": "formula",
+}
 
 
 @click.command(name="rewrite")
@@ -90,6 +99,10 @@ def command(
         raise click.UsageError(
             "--data, --name, --namespace, --dialect and --without are for programs, not formulas"
         )
+    if output:
+        options.require_no_input(output, ontology, *queries, *data)
+        if (implied := _LANGUAGE_OF_SUFFIX.get(output.suffix.lower(), to)) != to:
+            warn(f"{output} gets {to}; for {implied}, add --to {implied}")
     reasoner = load_ontology(ontology, data_options)
     goals = _goals(reasoner, queries, names, consistency, data_options.encoding)
     if to == "formula":
@@ -153,20 +166,22 @@ def _formula(
     latex: bool,
     complete_data: bool,
 ) -> str:
-    from ndlgen.paper.rewritings import formula_text
+    from ndlgen.boolean import parse_formula
+    from ndlgen.paper import formula_rewriting
 
     if strategy not in _FORM_OF_STRATEGY:
         raise click.UsageError(f"the strategy '{strategy}' gives programs only, not formulas")
-    prepared = Taxonomy(reasoner.ontology)
-    fitted = (fit(query, prepared, None) for query in goals.values())
-    return "".join(
-        formula_text(
-            taxonomy,
-            query,
-            form or _FORM_OF_STRATEGY[strategy],
-            latex=latex,
-            complete_data=complete_data,
-            boolean=boolean,
-        )
-        for query, taxonomy in fitted
-    )
+    if boolean and (form or strategy != "auto"):
+        raise click.UsageError("--boolean gives the form, so leave out --form and --strategy")
+    chosen = parse_formula(boolean) if boolean else form or _FORM_OF_STRATEGY[strategy]
+    taxonomy = Taxonomy(reasoner.ontology)
+    texts = []
+    for name, query in goals.items():
+        warn_of_unknown_predicates(query, reasoner.ontology, None)
+        formula = formula_rewriting(taxonomy, query, chosen, complete_data=complete_data)
+        if len(goals) > 1:
+            formula = replace(formula, name=name)
+        if THING in formula.predicates:
+            warn("the formula reads owl:Thing, which must hold every individual")
+        texts.append(f"{formula.latex() if latex else formula}\n")
+    return "".join(texts)

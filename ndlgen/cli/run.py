@@ -61,6 +61,8 @@ def command(
         raise click.UsageError("--spark-output needs --engine spark, and neither -o nor --format")
     if output and layout == "table":
         raise click.UsageError("a table is for the terminal; choose another --format with -o")
+    if output:
+        options.require_no_input(output, ontology, query, *data)
     reasoner = load_ontology(ontology, data_options)
     parsed = reasoner.query(query, encoding=data_options.encoding)
     if spark_output and (parsed.order or parsed.offset or parsed.limit is not None):

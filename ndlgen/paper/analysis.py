@@ -78,10 +78,10 @@ def analyze(
     if query is None:
         unknown = (*_counts(Census()), "tree_shaped", *_SIZES, "strategies", "queries")
         return report | dict.fromkeys(unknown) | {"strategy": strategy}
+    query, taxonomy = fit(query, taxonomy, None)
     surveys = [Survey.of(cq, taxonomy) for cq in query.disjuncts]
     details = [_describe(survey, taxonomy) for survey in surveys]
-    fitted, extended = fit(query, taxonomy, None)
-    sizes = {name: _measure(extended, fitted, surveys, name, chosen) for name in STRATEGIES}
+    sizes = {name: _measure(taxonomy, query, surveys, name, chosen) for name in STRATEGIES}
     return {
         **report,
         "tree_shaped": all(detail["tree_shaped"] for detail in details),
@@ -150,7 +150,7 @@ def _bounds(found: Census, acyclic: bool, compatible: bool, depth: int | None) -
         text = "no tree witness: the query itself, with the hierarchy, of size |q| + O(|T|)"
         return [{"result": "lemma:complete-data", "bound": text}]
     candidates = {
-        "compatible": (compatible, "compatible witnesses: a formula of size O(|Θ|·|q|²·|T|)"),
+        "compatible": (compatible, "witnesses nested or apart: a formula of size O(|Θ|·|q|²·|T|)"),
         "polyNDL": (low_degree, "hypergraph degree at most 2: Datalog of polynomial size"),
         "Depth1:Tree-shaped": (
             acyclic and found.exact,

@@ -75,7 +75,7 @@ def _query(prefix: str, survey: Survey) -> Iterator[str]:
     node = {term: f"{prefix}_{i}" for i, term in enumerate(terms)}
     lines = []
     for term in terms:
-        classes = [str(atom.predicate) for atom in cq.atoms if atom.args == (term,)]
+        classes = [f": {atom.predicate}" for atom in cq.atoms if atom.args == (term,)]
         colours = [colour for witness, colour in coloured if term in witness.interior]
         label = _text(str(term), *classes)
         lines.append(f"{node[term]} [label={label}, {_term_style(term, cq.answer, colours)}];")

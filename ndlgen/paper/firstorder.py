@@ -4,12 +4,12 @@ Subformulas may be shared, so that a formula can be built and measured though it
 print. The constructor functions flatten, and fold truth values.
 """
 
-import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
 from ndlgen.logic import Atom, Term, Variable
+from ndlgen.recursion import allow_frames
 
 
 class _Compound:
@@ -89,7 +89,7 @@ def leaves(node: Node) -> Iterator[Atom | Equals]:
 
 def allow_recursion_over(node: Node) -> None:
     depth = 0 if isinstance(node, Atom | Equals) else node.depth
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), 1000 + 3 * depth))
+    allow_frames(3 * depth)
 
 
 def equals(left: Term, right: Term) -> Node:

@@ -76,8 +76,8 @@ LATEX = Notation(
 )
 
 
-def render(answer: Sequence[Variable], body: Node, notation: Notation) -> str:
-    """Write ``q(answer) ≡ body``. What does not fit on a line gets a line for each part.
+def render(goal: str, answer: Sequence[Variable], body: Node, notation: Notation) -> str:
+    """Write ``goal(answer) ≡ body``. What does not fit on a line gets a line for each part.
 
     Predicates go by their local names, unless two of them share one.
     """
@@ -141,5 +141,5 @@ def render(answer: Sequence[Variable], body: Node, notation: Notation) -> str:
             if not top:
                 yield depth, ")"
 
-    head = f"q({', '.join(terms(answer))})" if answer else "q"
+    head = notation.name(goal) + (f"({', '.join(terms(answer))})" if answer else "")
     return notation.lines(list(layout(body, 0, f"{head} {notation.definition} ", top=True)))

@@ -6,13 +6,27 @@
 q ≡ ∃Y1, Y2, Y3 ((r1(Y1, Y2) ∧ r2(Y2, Y3)) ∨ ∃Z (a1(Z) ∧ Y1 = Z ∧ Y3 = Z))
 """
 
-from collections.abc import Iterable, Sequence
+import os
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any, TypeAlias
 
-from ndlgen.boolean import Circuit, Formula, Hypergraph, Label, parse_formula
-from ndlgen.data import Dataset
+from ndlgen.boolean import Circuit, Formula, Hypergraph, Label
+from ndlgen.data import Dataset, open_data
 from ndlgen.errors import InputError, LimitError
-from ndlgen.logic import CQ, Atom, Constant, Ontology, Program, Query, Row, Variable, variables
+from ndlgen.fitting import with_spellings
+from ndlgen.logic import (
+    CQ,
+    Atom,
+    Constant,
+    Ontology,
+    Predicate,
+    Program,
+    Query,
+    Row,
+    Variable,
+    variables,
+)
 from ndlgen.paper import firstorder
 from ndlgen.paper.evaluation import Evaluator
 from ndlgen.paper.firstorder import Node, conjoin, disjoin, exists, negate
@@ -30,6 +44,9 @@ from ndlgen.rewrite.witnesses import TreeWitness, tree_witnesses, without_tautol
 FORMS = ("witnesses", "short", "root-first", "middle")
 MAX_CASES = 50_000
 
+Facts: TypeAlias = Dataset | str | os.PathLike[str] | Mapping[str, Any] | Iterable[Any]
+"""Ground atoms, or data in any form that `Reasoner.run` takes."""
+
 
 @dataclass(frozen=True)
 class FirstOrderRewriting:
@@ -38,6 +55,8 @@ class FirstOrderRewriting:
     answer: tuple[Variable, ...]
     body: Node = field(repr=False)
     ontology: Ontology = field(repr=False)
+    query: Query = field(repr=False)
+    name: str = "q"
 
     @property
     def size(self) -> int:
@@ -49,16 +68,27 @@ class FirstOrderRewriting:
         """Whether it is a PE-rewriting, which has no negation."""
         return isinstance(self.body, Atom | firstorder.Equals) or self.body.positive
 
-    def evaluate(self, data: Dataset | Iterable[Atom]) -> set[Row]:
+    @property
+    def predicates(self) -> set[Predicate]:
+        """The predicates that it reads."""
+        return {leaf.predicate for leaf in firstorder.leaves(self.body) if isinstance(leaf, Atom)}
+
+    def evaluate(self, data: Facts) -> set[Row]:
         """The answers. A Boolean query has the one empty answer if it is true."""
-        return Evaluator(self.body, _dataset(data, self.ontology)).answers(self.answer)
+        if isinstance(data, Dataset):
+            return Evaluator(self.body, data).answers(self.answer)
+        items: list[Any] = [data] if isinstance(data, str | os.PathLike | Mapping) else list(data)
+        if all(isinstance(item, Atom) for item in items):
+            return self.evaluate(Dataset.of(items, self.ontology))
+        with open_data(items, self.ontology, [self.query]) as dataset:
+            return self.evaluate(dataset)
 
     def latex(self) -> str:
         """An ``align*`` environment."""
-        return render(self.answer, self.body, LATEX).rstrip()
+        return render(self.name, self.answer, self.body, LATEX).rstrip()
 
     def __str__(self) -> str:
-        return render(self.answer, self.body, TEXT).rstrip()
+        return render(self.name, self.answer, self.body, TEXT).rstrip()
 
 
 def formula_rewriting(
@@ -75,7 +105,7 @@ def formula_rewriting(
     """
     if not isinstance(form, Formula) and form not in FORMS:
         raise InputError(f"there is no form '{form}'", hint=f"choose from {', '.join(FORMS)}")
-    taxonomy = prepared(ontology)
+    query, taxonomy = with_spellings(query, prepared(ontology))
     meaning = Meaning(taxonomy, query, complete_data)
     answer = _answer_variables(query)
     disjuncts = []
@@ -84,31 +114,14 @@ def formula_rewriting(
         if cq.answer != answer:
             body = exists(variables(cq.atoms), conjoin([body, all_equal(answer, cq.answer)]))
         disjuncts.append(body)
-    return FirstOrderRewriting(answer, disjoin(disjuncts), taxonomy.ontology)
-
-
-def formula_text(
-    taxonomy: Taxonomy,
-    query: Query,
-    form: str | None = None,
-    *,
-    latex: bool = False,
-    complete_data: bool = False,
-    boolean: str | None = None,
-) -> str:
-    """What ``ndlgen rewrite --to formula`` prints."""
-    if boolean is not None and form is not None:
-        raise InputError("--boolean gives the formula its form, so leave out --form")
-    chosen = form or FORMS[0] if boolean is None else parse_formula(boolean)
-    rewriting = formula_rewriting(taxonomy, query, chosen, complete_data=complete_data)
-    return f"{rewriting.latex() if latex else rewriting}\n"
+    return FirstOrderRewriting(answer, disjoin(disjuncts), taxonomy.ontology, query)
 
 
 def query_hypergraph(ontology: Ontology | Taxonomy, query: Query) -> Hypergraph:
     """``H^q_T``, named as `analyze` shows it: atoms p1, p2, ... and witnesses t1, t2, ..."""
     if len(query.disjuncts) != 1:
         raise InputError("a hypergraph belongs to one conjunctive query, and this is a union")
-    taxonomy = prepared(ontology)
+    query, taxonomy = with_spellings(query, prepared(ontology))
     cq = essential(query.disjuncts[0], taxonomy)
     return witness_hypergraph(cq, tree_witnesses(cq, taxonomy))
 
@@ -122,13 +135,14 @@ def circuit_rewriting(
 ) -> Program:
     """The program of Theorem ``NDL``, from any monotone circuit for the hypergraph function."""
     settings = Settings("circuit", complete_data, circuit=circuit)
-    return rewrite(prepared(ontology), {"answer": query}, settings)
+    query, taxonomy = with_spellings(query, prepared(ontology))
+    return rewrite(taxonomy, {"answer": query}, settings)
 
 
 def tree_entails(
     ontology: Ontology | Taxonomy,
     query: Query,
-    data: Dataset | Iterable[Atom],
+    data: Facts,
     answer: Sequence[str] = (),
 ) -> bool:
     """Whether a tuple is a certain answer to a tree-shaped query, in fixed-parameter time.
@@ -138,7 +152,7 @@ def tree_entails(
     """
     if len(answer) != len(query.columns) or isinstance(answer, str):
         raise InputError(f"the answer must be a tuple of {len(query.columns)} values")
-    taxonomy = prepared(ontology)
+    query, taxonomy = with_spellings(query, prepared(ontology))
     meaning = Meaning(taxonomy, query, complete_data=False)
     values = [Constant(value) for value in answer]
     disjuncts = []
@@ -149,7 +163,8 @@ def tree_entails(
         if [filled.get(t) if isinstance(t, Variable) else t for t in cq.answer] == values:
             boolean = CQ((), tuple(atom.substitute(filled) for atom in cq.atoms))
             disjuncts.append(_rewritten(boolean, taxonomy, meaning, "root-first"))
-    return bool(FirstOrderRewriting((), disjoin(disjuncts), taxonomy.ontology).evaluate(data))
+    sentence = FirstOrderRewriting((), disjoin(disjuncts), taxonomy.ontology, query)
+    return bool(sentence.evaluate(data))
 
 
 def prepared(ontology: Ontology | Taxonomy) -> Taxonomy:
@@ -229,7 +244,3 @@ def _answer_variables(query: Query) -> tuple[Variable, ...]:
         return own
     taken = set(variables(query.atoms()))
     return tuple(fresh_variable(f"Answer{i}", taken) for i in range(1, len(query.columns) + 1))
-
-
-def _dataset(data: Dataset | Iterable[Atom], ontology: Ontology) -> Dataset:
-    return data if isinstance(data, Dataset) else Dataset.of(data, ontology)

@@ -1,12 +1,12 @@
 """Tree witnesses: the parts of a query that can match below a single individual."""
 
-import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ndlgen.errors import LimitError
 from ndlgen.logic import CQ, Atom, Constant, Term, Variable
 from ndlgen.logic.terms import unify
+from ndlgen.recursion import allow_frames
 from ndlgen.rewrite.canonical import Walker
 from ndlgen.rewrite.concepts import Concept, any_of
 from ndlgen.rewrite.graph import Part, QueryGraph
@@ -96,7 +96,7 @@ class _Search:
         self.limit = limit
         self._settled: dict[tuple[Part, Part, Generator], set[Part]] = {}
         self._below: dict[tuple[Part, Variable, frozenset[Generator]], set[Part]] = {}
-        sys.setrecursionlimit(max(sys.getrecursionlimit(), 1000 + 8 * len(self.graph.existential)))
+        allow_frames(8 * len(self.graph.existential))
 
     def respect_limit(self, witnesses: int) -> None:
         if witnesses > self.limit:
