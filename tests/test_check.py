@@ -40,10 +40,64 @@ def test_a_short_seeded_campaign(runner, tmp_path):
 
 @pytest.mark.parametrize("given", [[ONTOLOGY], [ONTOLOGY, QUERY], [ONTOLOGY, QUERY, DATA]], ids=len)
 def test_whatever_is_not_given_is_generated(given, tmp_path):
-    result = cli("check", *given, "--engine", "clingo", "--seconds", 0.5, cwd=tmp_path)
+    result = cli("check", *given, "--engine", "clingo", "--cases", 20, "--json", cwd=tmp_path)
     assert result.returncode == 0, result.stdout + result.stderr
-    assert "no difference from the chase" in result.stdout
+    report = json.loads(result.stdout)
+    assert report["needed_reasoning"] >= report["needed_witness"] > 0
     assert list(tmp_path.iterdir()) == []
+
+
+def test_without_rules_no_case_needs_a_witness(tmp_path):
+    (tmp_path / "o.dlgp").touch()
+    result = cli("check", "o.dlgp", "--engine", "clingo", "--cases", 20, cwd=tmp_path)
+    assert "0 needed reasoning, 0 needed a tree witness" in result.stdout
+
+
+def test_incomplete_data_is_not_blamed_on_the_rewriter(tmp_path):
+    flags = "--engine", "clingo", "--complete-data"
+    result = cli("check", ONTOLOGY, QUERY, DATA, *flags, cwd=tmp_path)
+    assert (result.returncode, "not complete: it lacks" in result.stderr) == (2, True)
+
+
+class TestSomeoneElsesProgram:
+    RIGHT = "answer(X) :- man(X). answer(X) :- woman(X)."
+
+    @pytest.fixture
+    def check(self, tmp_path):
+        rules = "p(X) :- man(X). p(X) :- woman(X). ! :- man(X), woman(X)."
+        (tmp_path / "o.dlgp").write_text(rules)
+        (tmp_path / "q.dlgp").write_text("?(X) :- p(X).")
+
+        def run(text, *flags):
+            (tmp_path / "p.lp").write_text(text)
+            return cli("check", "o.dlgp", "q.dlgp", "--program", "p.lp", *flags, cwd=tmp_path)
+
+        return run
+
+    def test_it_may_reject_inconsistent_data(self, check):
+        result = check(f"{self.RIGHT} answer(X) :- p(X). :- man(X), woman(X).", "--cases", 100)
+        assert (result.returncode, "the data is inconsistent" in result.stdout) == (0, True)
+
+    def test_few_cases_still_reach_every_clause(self, check):
+        assert check(self.RIGHT, "--cases", 0).returncode == 1
+
+    def test_a_guessed_name_is_reported(self, check):
+        result = check(f"{self.RIGHT} answer(X) :- p(X).".replace("woman", "woMan"), "--cases", 5)
+        assert (result.returncode, "taking woMan for woman" in result.stderr) == (0, True)
+
+    def test_it_must_read_something(self, check):
+        result = check("answer(X) :- other(X).")
+        assert (result.returncode, "none of its inputs" in result.stderr) == (2, True)
+
+    def test_a_namespace_is_understood(self, check, tmp_path):
+        rewriting = ndlgen.load(tmp_path / "o.dlgp").rewrite(tmp_path / "q.dlgp", name="a_goal")
+        result = check(rewriting.emit("clingo", namespace="n_s"), "--name=n_s_a_goal", "--cases=5")
+        assert (result.returncode, result.stderr) == (0, "")
+
+    def test_a_finding_that_cannot_be_saved_is_still_reported(self, check):
+        result = check(self.RIGHT, "--save", "o.dlgp")
+        assert (result.returncode, "missing: " in result.stdout) == (1, True)
+        assert "not saved" in result.stderr
 
 
 def test_a_run_that_compared_nothing_fails():

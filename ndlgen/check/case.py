@@ -1,9 +1,10 @@
 """One input to compare on, and what the chase says about it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ndlgen.chase import certain_answers
+from ndlgen.chase import certain_answers, violated_constraint
 from ndlgen.data import Dataset
 from ndlgen.logic import CQ, THING, Atom, Constant, Ontology, Query, Row, Variable
 from ndlgen.rewrite import Taxonomy
@@ -50,6 +51,10 @@ class Case:
         return certain_answers(self.ontology, self.query, self.dataset)
 
     @property
+    def is_consistent(self) -> bool:
+        return violated_constraint(self.ontology, self.dataset) is None
+
+    @cached_property
     def needs_reasoning(self) -> bool:
         """Whether some answer is lost without the ontology's rules."""
         bare = replace(self.ontology, rules=())
@@ -60,16 +65,20 @@ class Case:
     @property
     def needs_witness(self) -> bool:
         """Whether some answer is lost unless a variable matches an anonymous individual."""
-        return bool(self.expected) and self.expected != certain_answers(
+        return self.needs_reasoning and self.expected != certain_answers(
             self.ontology, self.query, self.dataset, named_only=True
         )
 
     def completed(self) -> "Case":
         """The same case with every entailed fact added, to be rewritten for complete data."""
-        facts = list(self.facts)
+        return replace(self, data=(*self.facts, *self.lacking()), complete_data=True)
+
+    def lacking(self) -> Iterator[Atom]:
+        """The facts that the rules derive from the data, and that it does not hold."""
+        rules = replace(self.ontology, facts=())
         for predicate in sorted(self.ontology.predicates - {THING}):
             columns = _COLUMNS[: predicate.arity]
             everything = Query.of(CQ(columns, (predicate(*columns),)))
-            for row in sorted(certain_answers(self.ontology, everything, self.dataset)):
-                facts.append(predicate(*map(Constant, row)))
-        return replace(self, data=tuple(dict.fromkeys(facts)), complete_data=True)
+            entailed = certain_answers(rules, everything, self.dataset)
+            for row in sorted(entailed.difference(self.dataset.rows(predicate))):
+                yield predicate(*map(Constant, row))

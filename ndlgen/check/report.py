@@ -18,11 +18,14 @@ _LINES_SHOWN = 30
 
 @dataclass(frozen=True)
 class Shrunk:
-    """The first finding, cut down and saved. It is ``faithful`` if the saved files show it too."""
+    """The first finding, cut down, and saved unless ``replay`` is None.
+
+    It is ``faithful`` if the saved files show it too.
+    """
 
     case: Case
     verdict: Verdict
-    replay: str
+    replay: str | None
     faithful: bool
 
 
@@ -55,7 +58,7 @@ class Report:
             for name, text in files(self.shrunk.case).items():
                 lines += [f"  {name}", *(f"    {line}" for line in _clipped(text.split("\n")[:-1]))]
             lines += [indent(_described(self.shrunk.verdict), "  "), ""]
-            lines.append(f"replay: {self.shrunk.replay}")
+            lines.append(f"replay: {self.shrunk.replay or 'not saved'}")
             if not self.shrunk.faithful:
                 lines.append(
                     "The saved files lose something that it needs: repeat this run instead."
@@ -88,7 +91,9 @@ class Report:
             test = ElementTree.SubElement(suite, "testcase", names, time=f"{score.seconds:.3f}")
             if score.finding:
                 failure = ElementTree.SubElement(test, "failure", message=_result(score))
-                replay = f"\nreplay: {self.shrunk.replay}" if self.shrunk else ""
+                replay = (
+                    f"\nreplay: {self.shrunk.replay}" if self.shrunk and self.shrunk.replay else ""
+                )
                 failure.text = _printable(_detail(score) + replay)
             elif not score.compared:
                 ElementTree.SubElement(test, "skipped", message="; ".join(score.skipped))

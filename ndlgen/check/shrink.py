@@ -91,7 +91,7 @@ class _Shrinker:
         """Adopt a case if it shows the same kind of fault."""
         if time.monotonic() > self.deadline:
             return False
-        if case.complete_data and set(case.completed().facts) != set(case.facts):
+        if case.complete_data and any(case.lacking()):
             return False
         verdict = judge(self.subject, case)
         if not verdict.is_finding or bool(verdict.failure) != bool(self.verdict.failure):

@@ -1,6 +1,8 @@
 """The things under test, and the verdict on one of them for one case."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Protocol
 
@@ -8,8 +10,8 @@ from ndlgen.answers import Answers
 from ndlgen.check.case import Case
 from ndlgen.engines import Engine, ForeignProgram, RunOptions, UnsupportedValueError
 from ndlgen.errors import LimitError, NdlgenError
-from ndlgen.logic import Row
-from ndlgen.rewrite import Settings, rewrite
+from ndlgen.logic import Predicate, Program, Query, Row
+from ndlgen.rewrite import Settings, Taxonomy, rewrite
 from ndlgen.rewrite.circuit import require_small_domain
 
 _MAX_CIRCUIT_ROWS = 20_000
@@ -47,13 +49,12 @@ class Rewriter:
 
     def answers(self, case: Case) -> Answers:
         settings = Settings(self.method, case.complete_data, case.without)
-        sizes = case.dataset.sizes if case.specialised else None
-        try:
-            program = rewrite(case.taxonomy, {"answer": case.query}, settings, sizes)
-        except LimitError:
-            if self.method == "auto":  # Then `run` fails too.
-                raise
-            raise SkippedError("the rewriting is too large") from None
+        if case.specialised:
+            program = _program(case.taxonomy, case.query, settings, case.dataset.sizes)
+        else:
+            program = _program_for_any_data(case.taxonomy, case.query, settings, None)
+        if program is None:
+            raise SkippedError("the rewriting is too large")
         try:
             if self.method == "circuit":
                 require_small_domain(program, case.dataset, _MAX_CIRCUIT_ROWS)
@@ -67,9 +68,24 @@ class Rewriter:
         return flags + ["--complete-data"] * case.complete_data
 
 
+def _program(
+    taxonomy: Taxonomy, query: Query, settings: Settings, sizes: Mapping[Predicate, int] | None
+) -> Program | None:
+    """None past a limit, except for ``auto``: there it is a finding, since `run` fails too."""
+    try:
+        return rewrite(taxonomy, {"answer": query}, settings, sizes)
+    except LimitError:
+        if settings.strategy == "auto":
+            raise
+        return None
+
+
+_program_for_any_data = lru_cache(maxsize=32)(_program)
+
+
 @dataclass(frozen=True)
 class Foreign:
-    """Someone else's program for the query."""
+    """Someone else's program for the query. Over inconsistent data it may do as it likes."""
 
     program: ForeignProgram
     path: Path
@@ -85,6 +101,8 @@ class Foreign:
         return str(self.path)
 
     def answers(self, case: Case) -> Answers:
+        if not case.is_consistent:
+            raise SkippedError("the data is inconsistent")
         return self.program.run(case.dataset, self.options)
 
     def flags(self, case: Case) -> list[str]:

@@ -20,7 +20,7 @@ from ndlgen.cli import options
 from ndlgen.cli.data_options import data_options
 from ndlgen.data import DataOptions, open_data
 from ndlgen.engines import RunOptions, engine_names, find_engine, get_engine, load_foreign
-from ndlgen.errors import EngineError, LimitError, warn
+from ndlgen.errors import EngineError, InputError, LimitError, Location, warn
 from ndlgen.files import write_text
 from ndlgen.fitting import fit
 from ndlgen.logic import Ontology, Query
@@ -48,7 +48,7 @@ _GENERATED_TIMEOUT = 120.0
     "--cases",
     type=click.IntRange(0),
     metavar="N",
-    help="Give exactly N generated cases to every engine and strategy, however long it takes.",
+    help="Give N random cases to every engine and strategy, however long it takes.",
 )
 @click.option(
     "--seconds",
@@ -103,6 +103,8 @@ def command(
         raise click.UsageError("--program needs the ONTOLOGY and QUERY that it is a rewriting of")
     if program and (engines or strategies or without):
         raise click.UsageError("--program takes the place of --engine, --strategy and --without")
+    if report:
+        options.require_no_input(report, ontology, query, program, *data)
     run_options = RunOptions(timeout or (None if data else _GENERATED_TIMEOUT), connect=connect)
 
     def configured(case: Case) -> Case:
@@ -123,13 +125,13 @@ def command(
         else:
             subjects = list(_rewriters(engines, strategies or STRATEGIES, run_options, absent))
         campaign = Campaign.of(subjects)
-        stack.enter_context(_progress(campaign, cases))
+        stack.enter_context(_progress(campaign, None if query else cases))
         if taxonomy and parsed and data:
             dataset = stack.enter_context(
                 open_data(data, taxonomy.ontology, [parsed], data_options)
             )
             fitted, taxonomy = fit(parsed, taxonomy, dataset)
-            campaign.run_given(Case(taxonomy, fitted, dataset, True, complete_data, without))
+            _test_given(campaign, Case(taxonomy, fitted, dataset, True, complete_data, without))
         else:
             first: list[Case] = []
             if taxonomy and parsed:
@@ -141,7 +143,7 @@ def command(
             if cases is None:
                 campaign.share_out(map(configured, first), map(configured, more), seconds)
             else:
-                campaign.run_all(map(configured, islice(chain(first, more), cases)))
+                campaign.run_all(map(configured, chain(first, islice(more, cases))))
         inputs = (ontology, query) if program and ontology and query else None
         outcome = Report(campaign, seed, absent, _shrunk(campaign, folder, inputs))
 
@@ -151,6 +153,16 @@ def command(
     if not campaign.compared:
         raise LimitError("nothing was compared")
     return 1 if campaign.findings else 0
+
+
+def _test_given(campaign: Campaign, case: Case) -> None:
+    if not case.is_consistent:
+        warn("the data is inconsistent, so `run` would stop; `ndlgen consistent` shows why")
+    campaign.run_given(case)
+    if campaign.findings and case.complete_data and (fact := next(case.lacking(), None)):
+        raise InputError(
+            f"the data is not complete: it lacks {fact}", hint="leave out --complete-data"
+        )
 
 
 def _rewriters(
@@ -176,8 +188,15 @@ def _rewriters(
 
 def _foreign(path: Path, goal: str, ontology: Ontology, query: Query, run: RunOptions) -> Foreign:
     program = load_foreign(path, ontology.predicates | query.predicates, goal, len(query.columns))
+    if program.unmatched and not program.reads:
+        message = f"none of its inputs is in the ontology or query: {', '.join(program.unmatched)}"
+        raise InputError(message, Location(str(path)))
     if program.unmatched:
         warn(f"{path} reads {', '.join(program.unmatched)}, which the ontology and query lack")
+    if program.guessed:
+        warn(
+            f"{path} does not use the names of `ndlgen facts`; taking {', '.join(program.guessed)}"
+        )
     return Foreign(program, path, goal, run)
 
 
@@ -187,7 +206,11 @@ def _shrunk(campaign: Campaign, folder: Path, inputs: tuple[Path, Path] | None) 
             case, verdict = shrink(score.subject, *score.finding, data_only=bool(inputs))
             flags = [*score.subject.flags(case), *_carried_flags(score.subject)]
             faithful = bool(inputs) or judge(score.subject, reloaded(case)).is_finding
-            return Shrunk(case, verdict, save(case, folder, inputs, flags), faithful)
+            try:
+                return Shrunk(case, verdict, save(case, folder, inputs, flags), faithful)
+            except InputError as error:
+                warn(f"the finding is not saved: {error}")
+                return Shrunk(case, verdict, None, faithful)
     return None
 
 

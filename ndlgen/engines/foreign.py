@@ -35,6 +35,10 @@ class ForeignProgram(Protocol):
     def unmatched(self) -> tuple[str, ...]:
         """Its inputs, as ``name/arity``, that stand for no predicate and so stay empty."""
 
+    @property
+    def guessed(self) -> tuple[str, ...]:
+        """Its inputs that were matched only loosely, as ``theirs for ours``."""
+
     def run(self, data: "Dataset", options: RunOptions) -> "Answers": ...
 
 
@@ -72,6 +76,8 @@ def load_foreign(
     except OSError as error:
         raise request.error(f"cannot read: {error.strerror}") from None
     suffix = request.path.suffix.lower()
+    if suffix in (".sql", ".dlgp", ".py"):
+        raise request.error("only Soufflé (.dl) and clingo (.lp) programs can be tested")
     if suffix == ".dl" or (suffix != ".lp" and re.search(rb"(?m)^\s*\.decl\s", source)):
         from ndlgen.engines.souffle.foreign import SouffleFile
 
@@ -106,12 +112,17 @@ def match(theirs: Iterable[Signature], ours: Mapping[Predicate, str]) -> dict[Si
     found = {signature: exact[signature] for signature in wanted if signature in exact}
     near: dict[Signature, list[Predicate]] = {}
     for predicate in ours.keys() - found.values():
-        near.setdefault((_loosely(predicate.local_name), predicate.arity), []).append(predicate)
+        for name in {_loosely(predicate.local_name), _loosely(ours[predicate])}:
+            near.setdefault((name, predicate.arity), []).append(predicate)
     for name, arity in wanted:
         candidates = near.get((_loosely(name), arity), [])
         if len(candidates) == 1:
             found.setdefault((name, arity), candidates[0])
     return found
+
+
+def guesses(pairs: Iterable[tuple[str, str]]) -> tuple[str, ...]:
+    return tuple(sorted({f"{theirs} for {ours}" for theirs, ours in pairs if theirs != ours}))
 
 
 def describe(signatures: Iterable[Signature]) -> tuple[str, ...]:

@@ -7,11 +7,11 @@ from ndlgen.answers import Answers
 from ndlgen.engines import worker
 from ndlgen.engines.clingo.runner import decode
 from ndlgen.engines.clingo.syntax import STYLE, facts
-from ndlgen.engines.foreign import Request, Signature, describe, match
+from ndlgen.engines.foreign import Request, Signature, describe, guesses, match
 from ndlgen.engines.names import stored_names
 from ndlgen.engines.protocol import Deadline, RunOptions
 from ndlgen.errors import EngineError
-from ndlgen.logic import Row
+from ndlgen.logic import Predicate, Row
 
 if TYPE_CHECKING:
     from clingo.ast import AST
@@ -32,7 +32,9 @@ class ClingoFile:
         goal = (request.goal, request.arity)
         if goal not in defined | declared:
             raise request.no_goal(defined - used)
-        self._inputs = match(defined | used, stored_names(request.vocabulary, STYLE))
+        ours = _names(request, defined | used)
+        self._inputs = match(defined | used, ours)
+        self.guessed = guesses((name, ours[p]) for (name, _), p in self._inputs.items())
         self.reads = frozenset(self._inputs.values())
         self.unmatched = describe(used - defined - self._inputs.keys())
 
@@ -44,6 +46,14 @@ class ClingoFile:
             pieces += facts(data, predicate, name, deadline)
         rows = worker.call(deadline, _solve, self._path, pieces, request.goal, request.arity)
         return Answers.of(request.columns, rows)
+
+
+def _names(request: Request, theirs: set[Signature]) -> dict[Predicate, str]:
+    """What we would call the inputs, in the namespace of the goal if every name is in one."""
+    prefix = request.goal[: request.goal.rfind("_") + 1]
+    while not all(name.startswith(prefix) for name, _ in theirs):
+        prefix = prefix[: prefix.rfind("_", 0, -1) + 1]
+    return {p: prefix + name for p, name in stored_names(request.vocabulary, STYLE).items()}
 
 
 def _inspect(path: str) -> tuple[set[Signature], set[Signature], set[Signature]]:

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ndlgen.answers import Answers
 from ndlgen.data import Dataset
-from ndlgen.engines.foreign import Request, Signature, describe, match
+from ndlgen.engines.foreign import Request, Signature, describe, guesses, match
 from ndlgen.engines.names import stored_names
 from ndlgen.engines.process import execute
 from ndlgen.engines.protocol import Deadline, RunOptions, UnsupportedValueError
@@ -70,7 +70,10 @@ class SouffleFile:
         arities, self._inputs = self._inspect()
         if arities.get(request.goal) != min(request.arity, MAX_COLUMNS):
             raise request.no_goal([(request.goal, arities[request.goal])])
-        self._predicates = self._match()
+        stems = {p: f.removesuffix(".facts") for p, f in fact_files(request.vocabulary).items()}
+        self._predicates = self._match(stems)
+        fed = [i for i in self._inputs if i.relation in self._predicates]
+        self.guessed = guesses((i.file.stem, stems[self._predicates[i.relation]]) for i in fed)
         self.reads = frozenset(self._predicates.values())
         self.unmatched = describe({i.relation for i in self._inputs} - self._predicates.keys())
 
@@ -120,15 +123,13 @@ class SouffleFile:
                 )
         return arities, inputs
 
-    def _match(self) -> dict[Signature, Predicate]:
+    def _match(self, stems: Mapping[Predicate, str]) -> dict[Signature, Predicate]:
         """Go by the name of an input's file, or else by that of its relation."""
-        vocabulary = self._request.vocabulary
-        stems = {p: file.removesuffix(".facts") for p, file in fact_files(vocabulary).items()}
         found: dict[Signature, Predicate] = {}
         for ours, theirs in (
             (stems, {i.relation: i.file.stem for i in self._inputs}),
             (
-                stored_names(vocabulary, STYLE),
+                stored_names(self._request.vocabulary, STYLE),
                 {i.relation: i.name.rpartition(".")[2] for i in self._inputs},
             ),
         ):
