@@ -17,6 +17,7 @@ Record: TypeAlias = tuple[int, list[str | None]]
 """The line on which a row starts, and its cells."""
 
 PADDING = " \t\N{NO-BREAK SPACE}"
+BYTE_ORDER_MARK = "\ufeff"
 
 _UP_TO_CLOSING_QUOTE = re.compile(r'((?:[^"]++|"")*+)"')
 _LITERAL_SUFFIX = re.compile(r"@[A-Za-z0-9-]+|\^\^<[^<>]*>")
@@ -42,6 +43,8 @@ class Splitter:
         for number, line in numbered:
             if number <= skip:
                 continue
+            if padding:  # Files that were joined end to end each bring their own mark.
+                line = line.removeprefix(BYTE_ORDER_MARK)
             if quotes and '"' in line:
                 cells = self._quoted(line, numbered, Location(file, number))
             else:

@@ -31,6 +31,9 @@ _PLACEHOLDERS = {
 }
 _REMARK = re.compile(r"#|//|%|```")
 _LABEL = re.compile(r"[^\W\d_](?:[^\W\d]|[ .()/#'-])+")
+_DECORATION = re.compile(r"(?: ?[(\[][^()\[\]]*[)\]]| ?[%:?*]|[ _]\d+|(?<=ID)\d+)+\Z")
+_LONGEST_LABEL = 200
+_CAPTION = re.compile(r"(?:Table|Sheet) ?\d")
 _WORDS = re.compile(r"[A-Z]+(?![a-z])|[^\W\d_][^\W\d_A-Z]*")
 _IRI = re.compile(r"<?[a-z][a-z0-9+.-]*:\S+|[^\s@]+@\S+")
 _NUMBER = re.compile(r"[+-]?\d[\d.,:/-]*")
@@ -55,14 +58,18 @@ def doubt(rows: Sequence[Row], name: str, vocabulary: Collection[str]) -> str | 
     own = {folded(name), *_words(name)} - {"of", "has", "is", "a"}
 
     def is_term(cell: str) -> bool:
-        text = folded(cell)
+        text = folded(_label(cell))
         spellings = {text, text.removesuffix("s")}
-        known = any(s in _KINDS or s in own or s in vocabulary for s in spellings if len(s) > 2)
-        return known and bool(_LABEL.fullmatch(cell))
+        return any(s in _KINDS or s in own or s in vocabulary for s in spellings if len(s) > 2)
 
     if _are_placeholders(first, others):
         return "those are the names that programs give to columns"
-    if all(_LABEL.fullmatch(cell) or _is_column_name(cell) or not cell for cell in first):
+    if rest and _CAPTION.match(first[0]) and not any(map(_CAPTION.match, others[0])):
+        return "it reads like a caption"
+    if _is_numbered(first[0]) and (not rest or any(map(_is_numbered, seen))):
+        return None
+    all_labels = all(_label(cell) or _is_column_name(cell) or not cell for cell in first)
+    if all_labels or (_words(_label(first[0]))[-1:] == ["id"] and seen.isdisjoint(first)):
         for place, (cell, column) in enumerate(zip(first, others, strict=True)):
             # In "ann,student" the last value may well be a word of the ontology.
             telling = place == 0 or folded(cell) == folded(name)
@@ -70,7 +77,7 @@ def doubt(rows: Sequence[Row], name: str, vocabulary: Collection[str]) -> str | 
                 return f"'{cell}' reads like the name of a column"
             if telling and is_term(cell) and not any(map(is_term, column)):
                 return f"'{cell}' reads like the name of a column"
-            if cell and cell not in seen and _stands_out(cell, column, place == 0):
+            if _label(cell) and cell not in seen and _stands_out(cell, column, place == 0):
                 return f"'{cell}' is unlike the values below it"
     if len(first) == 1 and _is_sentence(first[0], others[0]):
         return f"'{first[0]}' is unlike the values below it"
@@ -82,6 +89,21 @@ def folded(name: str) -> str:
     return "".join(filter(str.isalnum, name)).casefold()
 
 
+def _label(cell: str) -> str:
+    """The words of a cell that could head a column, less any unit, number or closing sign.
+
+    >>> [_label(cell) for cell in ("Level (%)", "Sensor:", "value_1", "ID2", "n2", "urn:x")]
+    ['Level', 'Sensor', 'value', 'ID', '', '']
+    """
+    words = _DECORATION.sub("", cell[:_LONGEST_LABEL])
+    return words if _LABEL.fullmatch(words) else ""
+
+
+def _is_numbered(cell: str) -> bool:
+    """Such as ``node_1``, which is a value where others are numbered too."""
+    return cell[-1:].isdigit() and bool(_label(cell))
+
+
 def _words(text: str) -> list[str]:
     return [word.casefold() for word in _WORDS.findall(text)]
 
@@ -89,7 +111,7 @@ def _words(text: str) -> list[str]:
 def _is_column_name(cell: str) -> bool:
     if _AUTOMATIC.fullmatch(cell):
         return True
-    words = _words(cell) if _LABEL.fullmatch(cell) else []
+    words = _words(_label(cell))
     if len(words) > 1:
         return words[-1] in ("id", "name", "iri", "uri", "key", "code")
     return bool(words) and words[0] in _COLUMN_WORDS
@@ -112,7 +134,10 @@ def _stands_out(label: str, column: Sequence[str], subjects: bool) -> bool:
     shapes = [(_IRI, 1), (_NUMBER, 1 if subjects else 2)]
     if len(label) > 2:
         shapes += [(_WITH_DIGIT, 2 if subjects else 4)] + [(_LOWER_CASE, 2)] * label[0].isupper()
-    return any(len(column) >= few and all(map(shape.fullmatch, column)) for shape, few in shapes)
+    return any(
+        len(column) >= few and all(map(shape.fullmatch, column)) and not shape.fullmatch(label)
+        for shape, few in shapes
+    )
 
 
 def _is_sentence(cell: str, column: Sequence[str]) -> bool:

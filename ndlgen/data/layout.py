@@ -9,10 +9,11 @@ from itertools import pairwise
 from ndlgen.data.delimited import Record, Splitter, width
 from ndlgen.data.headers import doubt
 from ndlgen.data.options import DataOptions
-from ndlgen.errors import InputError, Location
+from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Row
 
 _EXCEL_DELIMITER = re.compile(r'"?sep=([^"\r\n])"?[\r\n]*', re.IGNORECASE)
+_QUOTED = re.compile(r'"[^"]*"')
 _TAB_SEPARATED = (".tsv", ".tab", ".facts")
 _ROWS_TO_JUDGE = 200
 
@@ -56,6 +57,8 @@ def sniff(lines: Sequence[str], expected: Expectation, options: DataOptions) -> 
     records = _sample(lines, delimiter, skip, expected, options)
     header = records.pop(0) if expected.header and records else None
     if not records:
+        if options.skip_rows and lines and not header:
+            warn("no row is left after --skip-rows", Location(expected.file))
         return Layout(delimiter, expected.arities[0], skip, header)
 
     gaps = _empty_columns(records, expected.arities[-1])
@@ -104,23 +107,26 @@ def _sample(
 
 
 def _delimiter(lines: Sequence[str], skip: int, expected: Expectation, options: DataOptions) -> str:
-    """The one that divides most rows; among several, the only one that gives the right width."""
+    """The one that divides most rows; among several, the only one that gives the right width.
+
+    A comma never wins that way, since it may be a decimal comma in a table that is too wide.
+    """
     usual = "\t" if expected.suffix in _TAB_SEPARATED else ","
-    may_be_unary = 1 in expected.arities
+    sample = [
+        _QUOTED.sub("", line) if options.quotes else line for line in lines[skip:][:_ROWS_TO_JUDGE]
+    ]
     dividing: dict[str, set[int]] = {}
     for candidate in dict.fromkeys([usual, ",", ";", "\t", "|"]):
-        if candidate == "|" and (dividing or may_be_unary):
-            break
-        if any(candidate in line for line in lines[skip : skip + _ROWS_TO_JUDGE]):
+        if any(candidate in line for line in sample):
             records = _sample(lines, candidate, skip, expected, options)
             if 2 * sum(len(cells) > 1 for _, cells in records) > len(records):
                 dividing[candidate] = {width(cells) for _, cells in records}
-        if usual == "\t" and (usual in dividing or may_be_unary):
+        if usual == "\t" and (usual in dividing or 1 in expected.arities):
             return usual
     fitting = [d for d, widths in dividing.items() if widths <= set(expected.arities)]
-    if len(fitting) > 1:
+    if len(rivals := list(dividing) if "," in fitting else fitting) > 1:
         raise InputError(
-            f"the columns could be separated by {' or by '.join(map(repr, fitting))}",
+            f"the columns could be separated by {' or by '.join(map(repr, rivals))}",
             Location(expected.file, skip + 1),
             "say which with --delimiter",
         )

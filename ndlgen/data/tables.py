@@ -13,7 +13,7 @@ from itertools import islice
 from typing import cast
 
 from ndlgen.data.database import RejectedError, Session, columns, string
-from ndlgen.data.delimited import Splitter, width
+from ndlgen.data.delimited import BYTE_ORDER_MARK, Splitter, width
 from ndlgen.data.formats import refuse_binary
 from ndlgen.data.layout import Expectation, Layout, sniff, splitter, without
 from ndlgen.data.options import DataOptions
@@ -23,6 +23,8 @@ from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Row
 
 _TOTAL = re.compile(r"\W*(?:(?:grand |sub)?totals?|sum)[:\W]{1,4}\d", re.IGNORECASE)
+_SPACED_QUOTES = re.compile(rb'"  *"')
+_BLOCK_BYTES = 1 << 20
 _ENDS = ("prefix", "suffix")
 
 
@@ -52,16 +54,17 @@ class Table(Part):
         return self._read()
 
     def select(self) -> str:
-        if self._cleaned or self._source.is_small or not self._plain or self._ends_oddly:
+        if self._cleaned or self._source.is_small or not self._plain or self._fools_duckdb:
             return self._clean().select()
         file = replace(self._plain, path=self._source.utf8_path)
         names = columns(self.arity)
         suspects = [f"{c} IS NULL" for c in names]
         padding = self._splitter().padding
-        if file.quote and not self._shows_quotes and (file.delimiter == "\t" or not padding):
-            # DuckDB drops the spaces beside a quote, and takes the text "a" "b" for one value.
+        if file.quote and not self._has_quotes:
             file = replace(file, quote="")
             suspects += [f"""prefix({c}, '"')""" for c in names]
+        if padding:
+            suspects.append(f"prefix(c0, {string(BYTE_ORDER_MARK)})")
         for blank in padding:
             suspects += [f"{end}({c}, {string(blank)})" for c in names for end in _ENDS]
         if header := self._layout.header:
@@ -75,15 +78,25 @@ class Table(Part):
     def mend(self, session: Session) -> bool:
         if self._cleaned:
             return False
+        if self._is_accepted(session):
+            return False
+        # DuckDB drops the spaces beside a quote, so it may see quotes only where we trim too.
+        if not self._has_quotes and self._splitter().padding and self._layout.delimiter != "\t":
+            self._has_quotes = True
+            if self._is_accepted(session):
+                return True
+        self._clean(session.check)
+        return True
+
+    def file(self) -> CsvFile | None:
+        return self._plain if self._source.is_plain_utf8 and not self._ends_oddly else None
+
+    def _is_accepted(self, session: Session) -> bool:
         try:
             session.execute(f"SELECT count(*) FROM ({self.select()})")
         except RejectedError:
-            self._clean(session.check)
-            return True
-        return False
-
-    def file(self) -> CsvFile | None:
-        return self._plain if self._source.is_plain_utf8 else None
+            return False
+        return True
 
     @cached_property
     def _layout(self) -> Layout:
@@ -106,7 +119,7 @@ class Table(Part):
             return None
         tidy = all(len(cells) == layout.arity and None not in cells for _, cells in records)
         starts_plainly = [line for line, _ in records[:2]] == [1, 2][: len(lines)]
-        keeps_spaces_by_quotes = not reader.padding and self._shows_quotes
+        keeps_spaces_by_quotes = not reader.padding and self._has_quotes
         if not tidy or reader.padded or not starts_plainly or keeps_spaces_by_quotes:
             return None
         quote = '"' if self._options.quotes else ""
@@ -114,8 +127,21 @@ class Table(Part):
         return CsvFile(self._source.path, layout.arity, layout.delimiter, quote, min(endings), skip)
 
     @cached_property
-    def _shows_quotes(self) -> bool:
+    def _has_quotes(self) -> bool:
+        """As far as we know: the first lines tell, until `mend` learns better."""
         return any('"' in line for line in self._source.first_lines)
+
+    @property
+    def _fools_duckdb(self) -> bool:
+        return self._ends_oddly or (self._has_quotes and self._has_spaced_quotes)
+
+    @cached_property
+    def _has_spaced_quotes(self) -> bool:
+        """DuckDB takes the text ``"a" "b"`` for one value."""
+        with self._source.utf8_path.open("rb") as file:
+            # Reading on to the end of a line cuts no such pair in two.
+            blocks = iter(lambda: file.read(_BLOCK_BYTES) + file.readline(), b"")
+            return any(map(_SPACED_QUOTES.search, blocks))
 
     @cached_property
     def _ends_oddly(self) -> bool:

@@ -6,7 +6,7 @@ from pathlib import Path
 from unittest import mock
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from ndlgen.data import CsvFile, parts, streams
@@ -41,6 +41,7 @@ LONG_ROWS = [tuple(line.split(",")) for line in LONG.splitlines()]
         ("knows.csv", CLEAN.replace("\n", "\r"), {}),
         ("knows.csv", CLEAN + "\x1a", {}),
         ("knows.csv", CLEAN.encode("utf-8-sig"), {}),
+        ("knows.csv", CLEAN.replace("zoë", "\ufeffzoë").encode("utf-8-sig"), {}),
         ("knows.csv", CLEAN.encode("utf-16"), {}),
         ("knows.csv", CLEAN.encode("utf-16-be"), {}),
         ("knows.csv", CLEAN.encode("utf-32"), {}),
@@ -78,6 +79,7 @@ def test_a_table_as_people_save_it_gives_the_clean_rows(tmp_path, name, content,
         ("knows.csv", "a,\n", {"empty_cells": "keep"}, [("a", "")]),
         ("knows.csv", "1.10,True\nNULL,NA\n", {}, [("1.10", "True"), ("NULL", "NA")]),
         ("knows.csv", "a;1,5\nb;2\n", {}, [("a", "1,5"), ("b", "2")]),
+        ("knows.csv", 'a,"x;y"\nb,"x|y;z"\n', {}, [("a", "x;y"), ("b", "x|y;z")]),
         ("knows.csv", "name,id\n", {"header": False}, [("name", "id")]),
         ("knows.tsv", 'Doe, J\t"Hi" she said\n', {}, [("Doe, J", '"Hi" she said')]),
         ("knows.tsv", '"a\t"b"\n', {"quotes": False}, [('"a', '"b"')]),
@@ -102,6 +104,8 @@ def test_values_come_back_as_they_went_in(tmp_path, name, content, options, rows
         ("Who knows whom,\n" + CLEAN, {}, r":1: .*\n.*--skip-rows 1"),
         ("Friends\nwho,whom\n" + CLEAN, {"header": True}, r":1: .*\n.*--skip-rows 1"),
         ("a;1,5\nb;2,5\n", {}, r"',' or by ';'\n.*--delimiter"),
+        ("a;1,5;ok\nb;2,5;ok\n", {}, r"',' or by ';'\n.*--delimiter"),
+        ("a|1,5\nb|2,5\n", {}, r"',' or by '\|'\n.*--delimiter"),
         (CLEAN.encode("cp1252"), {}, r":2: not valid UTF-8.*\n.*--encoding"),
         (gzip.compress(CLEAN.encode())[:-6], {}, "damaged gzip"),
         (b"PK\x03\x04\xff", {}, "spreadsheet"),
@@ -123,6 +127,14 @@ def test_a_fault_is_named_with_its_line_and_flag(tmp_path, content, options, mes
         "source,target\n",
         "person,friend\nalice,bob\n",
         "Employee ID,Boss\nalice,bob\n",
+        "Sensor ID,Temperature [°C]\ns1,20.5\n",
+        "Sensor ID,2024\ns1,20.5\n",
+        "Gerät,Level (%)\ns1,20\ns2,30\n",
+        "id,value_1\nalice,bob\n",
+        "ID1,ID2\nalice,bob\n",
+        "Person:,Knows?\nalice,bob\n",
+        "People 2024\nalice\n",
+        "Table 1\nPerson ID\nalice\n",
         "x,y\nalice,bob\n",
         "c0,c1\nalice,bob\n",
         "0,1\nalice,bob\n",
@@ -167,6 +179,10 @@ def test_a_header_is_not_read_as_a_fact(tmp_path, content):
         "person1,person2\nperson3,person4\n",
         "alice,acme\nbob,u1\ncarol,u2\n",
         "http://x.org/a,name\nhttp://x.org/b,x1\n",
+        "node_1,node_2\n",
+        "node_1,item_1\nnode_2,item_2\nnode_3,item_3\n",
+        "Person 1\nPerson 2\nPerson 3\n",
+        "room_1,desk_4\nn2,d5\nn3,d6\n",
         "alice\nbob\n",
         "#one\n#two\n",
         "c\nn1\nn2\n",
@@ -179,7 +195,7 @@ def test_an_ordinary_first_fact_raises_no_doubt(tmp_path, content):
         assert list(data.rows(predicate)) == [tuple(s.split(",")) for s in content.splitlines()]
 
 
-@pytest.mark.parametrize("content", ["a,b\n", "a;b\nc;d\n", "a\tb\n"])
+@pytest.mark.parametrize("content", ["a,b\n", "a;b\nc;d\n", "a\tb\n", "a|b\n"])
 def test_two_columns_are_not_taken_for_one(tmp_path, content):
     with (
         load(tmp_path, {"Person.csv": content}) as data,
@@ -240,10 +256,26 @@ def test_a_large_tidy_table_passes_through_no_python_loop(tmp_path, name, conten
         assert 0.5 < data.sizes[KNOWS] / len(LONG_ROWS) < 2
 
 
-@pytest.mark.parametrize("tail", ["a, b\n", "a,b\n\x1a", "a,b\r\n", ",,,\na,b\n", 'a,  "b"\n'])
+@pytest.mark.parametrize(
+    "tail", ["a, b\n", "\ufeffa,b\n", "a,b\n\x1a", "a,b\r\n", ",,,\na,b\n", 'a,  "b"\n']
+)
 def test_untidiness_deep_in_a_large_table_is_cleaned(tmp_path, tail):
     with load(tmp_path, {"knows.csv": LONG + tail}, spaces="trim") as data:
         assert by_duckdb(data, KNOWS) == sorted([*LONG_ROWS, ("a", "b")])
+
+
+def test_a_first_quote_deep_in_a_large_table_passes_through_no_python_loop(tmp_path):
+    with (
+        mock.patch.object(Table, "_read", side_effect=AssertionError),
+        load(tmp_path, {"knows.csv": LONG + 'a,"b,c"\n'}) as data,
+    ):
+        assert by_duckdb(data, KNOWS) == sorted([*LONG_ROWS, ("a", "b,c")])
+
+
+def test_skipping_every_row_is_not_silent(tmp_path):
+    with warned() as texts, load(tmp_path, {"knows.csv": CLEAN}, skip_rows=2) as data:
+        assert by_duckdb(data, KNOWS) == []
+    assert "no row is left" in texts[0]
 
 
 def test_a_value_of_several_megabytes(tmp_path):
@@ -252,7 +284,9 @@ def test_a_value_of_several_megabytes(tmp_path):
         assert by_duckdb(data, KNOWS)[0] == ("a", value)
 
 
-@pytest.mark.parametrize("tail", [b"a,b,c\n", b"a\n", b"a,\n", b'a,"b\n', b"a,\xe9\n"])
+@pytest.mark.parametrize(
+    "tail", [b"a,b,c\n", b"a\n", b"a,\n", b'a,"b\n', b'a,"b" "c"\n', b"a,\xe9\n"]
+)
 def test_a_fault_deep_in_a_large_table_has_its_line(tmp_path, tail):
     with load(tmp_path / "data", {"knows.csv": LONG.encode() + tail}) as data:
         with pytest.raises(InputError, match=r"knows.csv:25001: "):
@@ -282,6 +316,8 @@ _CELL = st.sampled_from(["a", "b c", '"q"', '"', '""', " ", ",", "\t", "\n", "\r
 
 
 @settings(max_examples=150)
+@example("a", '"q" "q"', ",", '"z"', "trim", 0)
+@example("a", '"q" "q"', "\t", '"z"', "trim", 0)
 @given(
     st.lists(_CELL, max_size=4).map("".join),
     st.lists(_CELL, max_size=4).map("".join),

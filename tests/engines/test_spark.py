@@ -32,18 +32,20 @@ def write_parquet(path, cells):
     duckdb.sql(f"SELECT {cells} FROM range(300) t(n)").write_parquet(str(path))
 
 
-@pytest.mark.filterwarnings("ignore:.*missing value")
+@pytest.mark.filterwarnings("ignore::ndlgen.NdlgenWarning")
 @pytest.mark.parametrize(
     ("name", "content", "in_place"),
     [
         ("a b%20/r.csv", TIDY + '"x,""y""",\\N\n007,é', True),
         ("crlf/r.csv", ("\ufeffsubject,object\n" + TIDY).replace("\n", "\r\n"), True),
         ("lines/r.csv", TIDY + '"a,b\nc,d",""\n', False),
+        ("space/r.csv", TIDY + "a\xa0,b\n", False),
+        ("repeat/r.csv", "\ufeffs,o\n" + TIDY + '"s","o"\n', False),
         ("g[1]/r.csv", TIDY, False),
         ("plain/r.parquet", "n AS \"a.b\", if(n = 7, NULL, 'c' || n) AS c", True),
         ("floats/r.parquet", "n * 1e20 AS a, n AS b", False),
     ],
-    ids=["tidy", "header", "line-break", "pattern", "parquet", "floats"],
+    ids=["tidy", "header", "line-break", "space", "repeat", "pattern", "parquet", "floats"],
 )
 def test_executors_read_the_users_files_if_that_changes_nothing(
     name, content, in_place, tmp_path, monkeypatch

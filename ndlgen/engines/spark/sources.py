@@ -67,13 +67,14 @@ def _in_place(spark: "SparkSession", file: CsvFile | ParquetFile) -> "DataFrame 
 def _table(lines: "DataFrame", file: CsvFile) -> "DataFrame | None":
     """The cells of some lines, or None unless each is a row with nothing odd about it."""
     with file.path.open(encoding="utf-8-sig", errors="replace", newline="\n") as stream:
-        top = [line.removesuffix("\n") for line in islice(stream, file.skip)]
-    # Lines have no numbers here. Those above the facts are known by their text.
-    on_top = f"value IN ({', '.join(map(SPARK.string, top))})" if top else "false"
+        top = [re.sub('["\r\n]', "", line) for line in islice(stream, file.skip)]
+    # Lines have no numbers here. Those above the facts are known by their text, however quoted.
+    unquoted = "translate(value, " + SPARK.string('"\r') + ", '')"
+    on_top = f"{unquoted} IN ({', '.join(map(SPARK.string, top))})" if top else "false"
     delimiter = f"\\x{{{ord(file.delimiter):x}}}"
     plain = rf'[^{delimiter}"\r\ufffd\ufeff\x00]++'
     quoted = r'|"(?!\s)(?:[^"\r\ufffd\ufeff\x00]++|"")++(?<!\s)"' if file.quote else ""
-    cell = rf"(?!\s)({plain}{quoted})(?<!\s)"
+    cell = rf"(?![\s\xa0])({plain}{quoted})(?<![\s\xa0])"
     pattern = SPARK.string(rf"\A{delimiter.join([cell] * file.arity)}\r?\z")
     odd, skipped = lines.selectExpr(
         f"count_if(NOT ({on_top} OR value RLIKE {pattern}))", f"count_if({on_top})"
