@@ -83,6 +83,7 @@ def data_options(command: Callable[..., _T]) -> Callable[..., _T]:
             spaces=flags.pop("spaces"),
             empty_cells=flags.pop("empty_cells"),
             names=dict(map(_mapping, flags.pop("mappings"))),
+            strict=click.get_current_context().params.get("strict", False),
             progress=bar.update if sys.stderr.isatty() else None,
         )
         try:

@@ -66,7 +66,7 @@ def require_no_input(output: Path, *inputs: Path | None) -> None:
 def ontology_options(command: Command) -> Command:
     """Add the flags on reading an ontology, and pass a `Loader` as ``load_ontology``."""
 
-    @click.option("--strict", is_flag=True, help="Refuse axioms outside OWL 2 QL.")
+    @click.option("--strict", is_flag=True, help="Refuse axioms outside OWL 2 QL, or in the data.")
     @click.option("--ignore-missing-imports", is_flag=True, help="Go on without them.")
     @wraps(command)
     def wrapper(strict: bool, ignore_missing_imports: bool, **arguments: Any) -> Any:

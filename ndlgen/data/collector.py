@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from ndlgen.data.names import Names
 from ndlgen.data.options import DataOptions
 from ndlgen.data.parts import ROWS_A_SPILL, Part, Rows, Scratch
-from ndlgen.errors import InconsistentError, Location
+from ndlgen.errors import InconsistentError, InputError, Location, warn
 from ndlgen.logic import Predicate, Row
 from ndlgen.read.iris import OWL
 
@@ -13,17 +13,28 @@ ALWAYS_EMPTY = {OWL + "Nothing", OWL + "bottomObjectProperty", OWL + "bottomData
 
 
 class Collector:
-    """Parts by predicate. Those under None match nothing, but their individuals still exist."""
+    """Parts by predicate. Those under None match nothing, but their individuals still exist.
+
+    ``ontologies`` and ``imports`` are the IRIs that RDF files give themselves, and ask for.
+    """
 
     def __init__(self, names: Names, options: DataOptions) -> None:
         self.names = names
         self.options = options
         self.scratch = Scratch()
         self.parts: dict[Predicate | None, list[Part]] = {}
+        self.ontologies: set[str] = set()
+        self.imports: dict[str, Location] = {}
         self._buckets: dict[tuple[Predicate | None, int, frozenset[int]], Rows] = {}
 
     def add(self, predicate: Predicate | None, part: Part) -> None:
         self.parts.setdefault(predicate, []).append(part)
+
+    def left_out(self, problem: str, location: Location) -> None:
+        """Report something in the data that could give answers, and that we do not use."""
+        if self.options.strict:
+            raise InputError(problem, location, "without --strict, it is ignored with a warning")
+        warn(f"{problem}; that is ignored, so answers may be incomplete", location)
 
     def bucket(
         self,

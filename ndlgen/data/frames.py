@@ -56,14 +56,18 @@ def _pandas_values(column: Any) -> list[Any]:
     present = column.notna()
     if column.dtype.kind == "f" and not present.all() and (column[present] % 1 == 0).all():
         return [int(v) if there else None for v, there in zip(column, present, strict=True)]
-    return [v if there else None for v, there in zip(column.tolist(), present, strict=True)]
+    # Widening a float32 would turn 0.1 into 0.10000000149.
+    values = column.to_numpy() if column.dtype == "float32" else column.tolist()
+    return [v if there else None for v, there in zip(values, present, strict=True)]
 
 
 def _text(value: object, location: Location) -> str | None:
-    if value is None or (isinstance(value, float) and value != value):
+    if value is None or type(value).__name__ == "NAType":
         return None
     if isinstance(value, str):
         return "".join(value)  # A subclass, such as an enum, may print as something else.
     if isinstance(value, Number | date | time | UUID):
+        return str(value) if value == value else None  # NaN and NaT differ from themselves.
+    if getattr(value, "dtype", None) == "bool" and not isinstance(value, Iterable):
         return str(value)
     raise InputError(f"a value must be text or a number, not {type(value).__name__}", location)

@@ -28,6 +28,7 @@ class DataOptions:
     spaces: Literal["trim", "keep"] | None = None
     empty_cells: Literal["skip", "keep"] | None = None
     names: Mapping[str, str] = field(default_factory=dict, hash=False)
+    strict: bool = False
     progress: Progress | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:

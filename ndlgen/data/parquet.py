@@ -60,7 +60,9 @@ class Parquet(Part):
     @cached_property
     def _select(self) -> str:
         quoted = {'"' + name.replace('"', '""') + '"': kind for name, kind in self._types.items()}
-        present = " AND ".join(f"{name} IS NOT NULL" for name in quoted)
+        tests = [f"{name} IS NOT NULL" for name in quoted]
+        tests += [f"NOT isnan({name})" for name in quoted if quoted[name] in ("FLOAT", "DOUBLE")]
+        present = " AND ".join(tests)
         if missing := self._ask(f"SELECT count(*) FROM {self._table} WHERE NOT ({present})")[0][0]:
             warn(missing_values(missing), self._location)
         cells = ", ".join(

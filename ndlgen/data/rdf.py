@@ -11,9 +11,9 @@ from ndlgen.data.collector import ALWAYS_EMPTY, Collector
 from ndlgen.data.names import listing
 from ndlgen.data.parts import ROWS_A_SPILL
 from ndlgen.data.triples import Triple
-from ndlgen.errors import InconsistentError, Location, warn
+from ndlgen.errors import InconsistentError, Location
 from ndlgen.logic import THING, Predicate, Row
-from ndlgen.read.iris import OWL, RDF, RDFS, TYPE
+from ndlgen.read.iris import OWL, RDF, RDFS, TYPE, key
 
 _PREFIXES = {RDF: "rdf:", RDFS: "rdfs:", OWL: "owl:"}
 
@@ -25,11 +25,9 @@ _DECLARATIONS = {
 }
 _ANNOTATIONS = {
     *("rdfs:label", "rdfs:comment", "rdfs:seeAlso", "rdfs:isDefinedBy", "owl:deprecated"),
-    *("owl:versionInfo", "owl:versionIRI", "owl:priorVersion", "owl:incompatibleWith"),
+    *("owl:versionInfo", "owl:priorVersion", "owl:incompatibleWith"),
     *("owl:backwardCompatibleWith", "owl:annotatedSource", "owl:annotatedProperty"),
     "owl:annotatedTarget",
-    # A file of assertions imports its ontology, which is the one that we were given.
-    "owl:imports",
 }
 _ORDINARY = {"rdf:value", "rdf:subject", "rdf:predicate", "rdf:object", "rdf:Statement"}
 _ORDINARY |= {"rdf:Bag", "rdf:Seq", "rdf:Alt"}
@@ -73,11 +71,9 @@ class _Judge:
             axioms = Counter({name: n for name, n in axioms.items() if name not in _LISTS})
         if total := axioms.total():
             names = listing(name for name, _ in axioms.most_common())
-            warn(
-                f"ignored {total:,} schema {'triple' if total == 1 else 'triples'} ({names}): "
-                "axioms belong in the ontology, so answers may be incomplete",
-                self._location,
-            )
+            triples = f"{total:,} schema {'triple' if total == 1 else 'triples'} ({names})"
+            problem = f"it has {triples}, but axioms belong in the ontology"
+            self._collector.left_out(problem, self._location)
 
     def as_fact(self, written: Predicate, row: Row) -> Predicate | None:
         """The predicate under which this triple is a fact; None, after noting it, if it is not."""
@@ -88,6 +84,12 @@ class _Judge:
             return written
         if name in _DECLARATIONS and written.arity == 1:
             self._declared[row[0]] = name
+            if name == "owl:Ontology":
+                self._collector.ontologies.add(key(row[0]))
+        elif name == "owl:versionIRI":
+            self._collector.ontologies.add(key(row[-1]))
+        elif name == "owl:imports":
+            self._collector.imports.setdefault(key(row[-1]), self._location)
         elif name == "owl:differentFrom" and written.arity == 2:
             if row[0] == row[1]:
                 message = f"the data is inconsistent: {row[0]} is said to differ from itself"

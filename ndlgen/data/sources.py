@@ -18,6 +18,7 @@ from ndlgen.data.streams import Source
 from ndlgen.data.tables import Table
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Atom, Ontology, Predicate, Query, Row
+from ndlgen.read.iris import BUILT_IN_ONTOLOGIES
 
 DataSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 """A file, a folder, or a mapping from predicate names to tuples, data frames or paths."""
@@ -40,7 +41,7 @@ def open_data(
     loader = _Loader(Collector(Names(known, options.names), options), ontology)
     collector = loader.collector
     try:
-        for source in [sources] if isinstance(sources, str | os.PathLike | Mapping) else sources:
+        for source in _listed(sources):
             if isinstance(source, Mapping):
                 for name, table in source.items():
                     loader.load_named(name, table)
@@ -48,7 +49,7 @@ def open_data(
                 loader.load_path(Path(source))
             else:
                 raise InputError(
-                    f"a {type(source).__name__} is no source of data",
+                    f"the type {type(source).__name__} is no source of data",
                     hint="give a path, or name the predicate: {'worksFor': rows}",
                 )
         loader.finish()
@@ -58,6 +59,11 @@ def open_data(
     parts = {predicate: group for predicate, group in collector.parts.items() if predicate}
     unmatched = collector.parts.get(None, [])
     return Dataset(parts, unmatched, ontology, collector.scratch, options, loader.only_rdf)
+
+
+def _listed(sources: object) -> Iterable[object]:
+    is_one = isinstance(sources, str | os.PathLike | Mapping) or hasattr(sources, "shape")
+    return sources if isinstance(sources, Iterable) and not is_one else [sources]
 
 
 class _Loader:
@@ -91,11 +97,20 @@ class _Loader:
 
         if rows := rows_of(name, table):
             self.only_rdf = False
-            written = Predicate(name, len(rows[0]))
-            self.collector.bucket(written, Location(f"<data for {name}>")).extend(rows)
+            written, location = Predicate(name, len(rows[0])), Location(f"<data for {name}>")
+            arities = self._names.candidates(name, location)
+            if arities and written.arity not in arities:
+                message = f"the rows have {written.arity} value(s), but a fact has {min(arities)}"
+                raise InputError(message, location, "a data frame's index does not count")
+            self.collector.bucket(written, location).extend(rows)
 
     def finish(self) -> None:
         self._names.warn_of_unmatched()
+        loaded = {*self._ontology.iris, *self.collector.ontologies, *BUILT_IN_ONTOLOGIES}
+        for iri, location in self.collector.imports.items():
+            if iri not in loaded:
+                problem = f"it imports <{iri}>, which is given neither as ontology nor as data"
+                self.collector.left_out(problem, location)
         if self._headers_unused:
             raise InputError(f"--header-in {min(self._headers_unused)}: the data has no such table")
 
@@ -203,18 +218,15 @@ class _Loader:
 
     def _load_owl(self, source: Source) -> None:
         """Take the assertions of an OWL document in a syntax that is not RDF."""
-        from ndlgen.read import read_ontology
+        from ndlgen.read import read_assertions
 
-        document = read_ontology(
-            source.path, ignore_missing_imports=True, encoding=self._options.encoding
+        facts, has_axioms = read_assertions(
+            source.path, self._ontology, encoding=self._options.encoding
         )
-        if document.rules or document.constraints:
-            message = (
-                "ignored its axioms: they belong in the ontology, so answers may be incomplete"
-            )
-            warn(message, Location(source.name))
-        stored = (atom for atom in document.facts if not atom.predicate.derived)
-        self._load_atoms(stored, source, self._blank_prefix())
+        if has_axioms:
+            problem = "it has axioms, which belong in the ontology"
+            self.collector.left_out(problem, Location(source.name))
+        self._load_atoms(facts, source, self._blank_prefix())
 
     def _load_atoms(self, atoms: Iterable[Atom], source: Source, blanks: str = "") -> None:
         location = Location(source.name)

@@ -50,7 +50,7 @@ class Ontology:
     The values of ``data_properties``, named or anonymous, are not in ``owl:Thing``. ``datatypes``
     pairs a data property with the IRI of each datatype declared as its range. ``declared`` keeps
     predicates that no axiom need mention. Annotations are not facts, and ``annotation_properties``
-    lets a query that asks for one be told so.
+    lets a query that asks for one be told so. ``iris`` are the names of the documents read.
     """
 
     rules: tuple[Rule, ...] = ()
@@ -60,6 +60,7 @@ class Ontology:
     datatypes: tuple[tuple[Predicate, str], ...] = ()
     declared: frozenset[Predicate] = frozenset()
     annotation_properties: frozenset[Predicate] = field(default=frozenset(), compare=False)
+    iris: frozenset[str] = field(default=frozenset(), compare=False)
 
     @cached_property
     def predicates(self) -> frozenset[Predicate]:

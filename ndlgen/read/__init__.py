@@ -14,11 +14,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ndlgen.errors import InputError, Location, warn
-from ndlgen.logic import Ontology, Query
+from ndlgen.logic import Atom, Ontology, Query
 from ndlgen.read.formats import Syntax, detect
 from ndlgen.read.text import read_text, tidy
 
-__all__ = ["parse_ontology", "parse_query", "read_ontology", "read_query"]
+__all__ = ["parse_ontology", "parse_query", "read_assertions", "read_ontology", "read_query"]
 
 _MANY_OBJECTS = 100_000
 
@@ -51,6 +51,20 @@ def parse_ontology(
 ) -> Ontology:
     """Read an ontology from text. It lies in no folder, so each of its imports is missing."""
     return _ontology(tidy(text, name), name, None, strict, ignore_missing_imports, None)
+
+
+def read_assertions(
+    path: Path, ontology: Ontology, *, encoding: str | None = None
+) -> tuple[list[Atom], bool]:
+    """The facts in an OWL document that is given as data, and whether it has other axioms too."""
+    from ndlgen.read import owl
+
+    text, name = read_text(path, encoding), os.fspath(path)
+    with _collector_paused():
+        document = owl.parse_document(text, name, detect(text, name), path)
+        found, findings = owl.translate(owl.with_imports(document, True, encoding, ontology.iris))
+    facts = [fact for fact in found.facts if not fact.predicate.derived]
+    return facts, bool(found.rules or found.constraints or findings)
 
 
 def read_query(
@@ -97,7 +111,9 @@ def _ontology(
 
         document = owl.parse_document(text, name, syntax, path)
         documents = owl.with_imports(document, ignore_missing_imports, encoding)
-        return owl.translate(documents, strict)
+        ontology, findings = owl.translate(documents)
+        owl.report(findings, name, strict)
+        return ontology
 
 
 @contextmanager

@@ -26,6 +26,13 @@ _ORDINARY = re.compile(r"value|subject|predicate|object|Statement|Bag|Seq|Alt|_[
 _SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
 _PARTS = re.compile(r"(//[^/?#]*)?([^?#]*)(\?[^#]*)?(#.*)?", re.DOTALL)
 
+BUILT_IN_ONTOLOGIES = frozenset(iri.rstrip("#") for iri in STANDARD_PREFIXES.values())
+
+
+def key(iri: str) -> str:
+    """An ontology's IRI as imports are compared: people add and drop a last ``#`` or ``/``."""
+    return iri.rstrip("#/")
+
 
 def is_reserved(iri: str) -> bool:
     """Whether RDF, RDFS or OWL gives the name a meaning beyond that of a user's own predicate."""

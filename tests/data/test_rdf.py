@@ -1,4 +1,5 @@
 import gzip
+from dataclasses import replace
 
 import pytest
 
@@ -6,7 +7,19 @@ from ndlgen.data import open_data
 from ndlgen.errors import InconsistentError, InputError, LimitError
 from ndlgen.logic import THING, Ontology, Predicate
 from ndlgen.logic.literals import XSD
-from tests.data.support import AGE, KNOWS, NS, PERSON, by_duckdb, by_python, load, warned, write
+from ndlgen.read import read_ontology
+from tests.data.support import (
+    AGE,
+    KNOWS,
+    NS,
+    ONTOLOGY,
+    PERSON,
+    by_duckdb,
+    by_python,
+    load,
+    warned,
+    write,
+)
 
 pytestmark = pytest.mark.filterwarnings("error::ndlgen.errors.NdlgenWarning")
 
@@ -81,7 +94,7 @@ def test_thing_holds_all_individuals_and_no_values(tmp_path):
 
 
 def test_declarations_and_annotations_are_no_facts(tmp_path):
-    text = """<urn:o> a owl:Ontology ; owl:imports <urn:p> ; :creator "me" .
+    text = """<urn:o> a owl:Ontology ; :creator "me" .
         :Person a owl:Class ; rdfs:label "person" . :note a owl:AnnotationProperty .
         :a a :Person ; rdfs:comment "hi" ; :note "ho" ; owl:differentFrom :b .
         [] a owl:AllDifferent ; owl:distinctMembers (:a :b) ."""
@@ -147,3 +160,32 @@ def test_a_large_file_leaves_memory_and_reports_progress(tmp_path):
         assert 0 < shares[0] < shares[-1] == 1
         expected = sorted((f"urn:{n}", f'a\n"{n}') for n in range(110_000))
         assert by_python(data, KNOWS) == by_duckdb(data, KNOWS) == expected
+
+
+def test_an_import_that_was_not_given_is_not_silent(tmp_path):
+    ontology = replace(ONTOLOGY, iris=frozenset(["urn:schema"]))
+    owl = "http://www.w3.org/2002/07/owl#"
+    files = {
+        "a.ttl": f"<urn:a> <{owl}imports> <urn:schema#>, <urn:b>, <urn:absent> .",
+        "b.ttl": f"<urn:b> a <{owl}Ontology> .",
+    }
+    with warned() as texts:
+        load(tmp_path, files, ontology).close()
+    (message,) = texts
+    assert "imports <urn:absent>" in message
+    with pytest.raises(InputError, match="urn:absent"):
+        load(tmp_path, files, ontology, strict=True)
+
+
+@pytest.mark.parametrize(
+    ("axiom", "warnings"),
+    [("", 0), ("SubClassOf(:A :B)", 1), ("SameIndividual(:a :b)", 1)],
+)
+def test_owl_data_is_warned_of_for_its_own_axioms_only(tmp_path, axiom, warnings):
+    start = f"Prefix(:=<{NS}>) Ontology("
+    (tmp_path / "o.ofn").write_text(f"{start}<urn:o> SubClassOf(:Person :Agent))")
+    files = {"d.ofn": f"{start}Import(<urn:o>) ClassAssertion(:Person :a) {axiom})"}
+    ontology = read_ontology(tmp_path / "o.ofn")
+    with warned() as texts, load(tmp_path / "data", files, ontology) as data:
+        assert by_python(data, PERSON) == [(NS + "a",)]
+    assert len(texts) == warnings

@@ -1,6 +1,7 @@
 import os
 import tempfile
 import threading
+from decimal import Decimal
 
 import duckdb
 import pytest
@@ -214,8 +215,20 @@ def test_a_data_frame_with_a_gap_keeps_its_integers():
     assert len(texts) == 1
 
 
+def test_every_kind_of_missing_value_is_no_fact(tmp_path):
+    pandas, numpy = pytest.importorskip("pandas"), pytest.importorskip("numpy")
+    gaps = [numpy.float32("nan"), Decimal("NaN"), pandas.NaT, pandas.NA]
+    narrow = pandas.DataFrame({"who": ["bo"], "age": numpy.array([0.1], dtype="float32")})
+    duckdb.sql("SELECT 'cy', 'nan'::DOUBLE").write_parquet(str(tmp_path / "age.parquet"))
+    tables = [{"age": [("ann", v) for v in (*gaps, numpy.True_)]}, {"age": narrow}, tmp_path]
+    with warned() as texts, open_data(tables, ONTOLOGY) as data:
+        assert by_python(data, AGE) == [("ann", "True"), ("bo", "0.1")]
+    assert len(texts) == 2
+
+
 @pytest.mark.parametrize(
-    "table", [[("a", "b"), ("c",)], [("a", "b", "c")], [("a", b"b")], [{"a": "b"}], {"a": "b"}, 7]
+    "table",
+    [["a"], [("a", "b"), ("c",)], [("a", "b", "c")], [("a", b"b")], [{"a": "b"}], {"a": "b"}, 7],
 )
 def test_values_that_are_no_table_are_an_error(table):
     with pytest.raises(InputError, match="<data for knows>"):

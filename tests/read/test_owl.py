@@ -163,3 +163,10 @@ def test_a_triple_that_is_not_used_is_reported_with_its_line(triples, reported):
     _, warning = read(f"{TURTLE}\n\n{triples}\n\n:c a :C .")
     assert "incomplete:\n  o:3: " in warning
     assert reported in warning
+
+
+def test_the_vocabulary_under_https_is_not_taken_for_an_annotation():
+    text = """<urn:A> a <http://www.w3.org/2002/07/owl#Class> ;
+        <https://www.w3.org/2000/01/rdf-schema#subClassOf> <urn:B> ."""
+    with pytest.raises(InputError, match="subClassOf"):
+        ndlgen.loads(text, strict=True)

@@ -7,6 +7,7 @@ and `translation` turns all the axioms into rules, constraints and facts.
 
 from ndlgen.read.owl.documents import parse_document
 from ndlgen.read.owl.imports import with_imports
+from ndlgen.read.owl.profile import report
 from ndlgen.read.owl.translation import translate
 
-__all__ = ["parse_document", "translate", "with_imports"]
+__all__ = ["parse_document", "report", "translate", "with_imports"]

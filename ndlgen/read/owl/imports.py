@@ -5,7 +5,7 @@ the importing one, first by file name and then by the IRI that each gives itself
 """
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -19,27 +19,28 @@ from ndlgen.read.text import read_text
 
 _CATALOG = "catalog-v001.xml"
 _EXTENSIONS = (".owl", ".rdf", ".ttl", ".owx", ".ofn", ".omn", ".xml", ".nt", ".rdfs")
-_BUILT_IN = frozenset(iri.rstrip("#") for iri in iris.STANDARD_PREFIXES.values())
 
 
-def with_imports(root: Document, ignore_missing: bool, encoding: str | None) -> list[Document]:
-    """A document and all that it imports, directly or not, each once."""
+def with_imports(
+    root: Document, ignore_missing: bool, encoding: str | None, loaded: Iterable[str] = ()
+) -> list[Document]:
+    """A document and all that it imports, directly or not, each once, but for those ``loaded``."""
     library = _Library(root, encoding)
-    documents, known = [root], {*_BUILT_IN, *map(_key, root.iris)}
+    documents, known = [root], {*iris.BUILT_IN_ONTOLOGIES, *loaded, *map(iris.key, root.iris)}
     missing: dict[str, Location] = {}
     for document in documents:
         for iri, line in document.imports:
-            if _key(iri) in known:
+            if iris.key(iri) in known:
                 continue
             found = library.find(iri, document)
             if found is None:
                 missing.setdefault(iri, Location(document.name, line))
                 continue
-            known.update(map(_key, [iri, *found.iris]))
+            known.update(map(iris.key, [iri, *found.iris]))
             if not any(found is other for other in documents):
                 documents.append(found)
     for iri, location in missing.items():
-        if _key(iri) in known:
+        if iris.key(iri) in known:
             continue
         message = f"the import <{iri}> is in no local file"
         if not ignore_missing:
@@ -47,10 +48,6 @@ def with_imports(root: Document, ignore_missing: bool, encoding: str | None) -> 
             raise InputError(message, location, f"{hint}; --ignore-missing-imports goes on without")
         warn(f"{message}, so answers may be incomplete", location)
     return documents
-
-
-def _key(iri: str) -> str:
-    return iri.rstrip("#/")
 
 
 class _Library:
@@ -69,7 +66,7 @@ class _Library:
             if (path := _local_file(target)) and os.path.isfile(path):  # noqa: PTH113
                 return self._parse(path)
         files = [path for folder in reversed(folders) for path in _files(folder)]
-        name = unquote(_key(iri).rpartition("/")[2])
+        name = unquote(iris.key(iri).rpartition("/")[2])
         for path in files:
             if path.name.removesuffix(".gz") in (name + suffix for suffix in ("", *_EXTENSIONS)):
                 document = self._parse(path)
@@ -86,7 +83,7 @@ class _Library:
             return None
         with suppress(NdlgenError):
             text = read_text(path, self._encoding)
-            if "Ontology" in text and _key(iri).rpartition("/")[2] in text:
+            if "Ontology" in text and iris.key(iri).rpartition("/")[2] in text:
                 document = self._parse(path)
                 return document if _goes_by(document, iri) else None
         return None
@@ -105,12 +102,12 @@ class _Library:
         for name, target, is_prefix in self._catalogs[folder]:
             if is_prefix and iri.startswith(name):
                 yield target + iri[len(name) :]
-            elif _key(name) == _key(iri):
+            elif iris.key(name) == iris.key(iri):
                 yield target
 
 
 def _goes_by(document: Document, iri: str) -> bool:
-    return _key(iri) in map(_key, document.iris)
+    return iris.key(iri) in map(iris.key, document.iris)
 
 
 def _catalog(path: Path) -> list[tuple[str, str, bool]]:

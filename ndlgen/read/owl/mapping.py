@@ -20,6 +20,7 @@ from ndlgen.read.owl.graph import (
 )
 
 _SWRL = "http://www.w3.org/2003/11/swrl#"
+_MISTYPED = tuple(namespace.replace("http:", "https:") for namespace in (RDF, RDFS, OWL))
 _RESTRICTION = OWL + "Restriction"
 _DECLARATIONS = {
     OWL + "Class": "Class",
@@ -139,7 +140,7 @@ class _Mapping:
 
     def _reserved(self, iri: str) -> bool:
         if iri not in self._is_reserved:
-            self._is_reserved[iri] = iris.is_reserved(iri) or iri.startswith(_SWRL)
+            self._is_reserved[iri] = iris.is_reserved(iri) or iri.startswith((_SWRL, *_MISTYPED))
         return self._is_reserved[iri]
 
     def _state(self, triple: Triple) -> None:

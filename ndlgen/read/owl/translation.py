@@ -1,6 +1,7 @@
 """From axioms to an `Ontology`, with an account of each axiom that is not in OWL 2 QL."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import combinations, pairwise
 
 from ndlgen.errors import LimitError
@@ -19,7 +20,7 @@ _ARITIES = {"Class": 1, "ObjectProperty": 2, "DataProperty": 2, "Property": 2}
 _MOST_DISJOINT_IN_PAIRS = 24
 
 
-def translate(documents: list[Document], strict: bool) -> Ontology:
+def translate(documents: list[Document]) -> tuple[Ontology, list[Finding]]:
     axioms = [axiom for document in documents for axiom, _ in document.axioms]
     declared = (pair for document in documents for pair in document.declarations)
     signature, output = Signature(axioms, declared), Output()
@@ -39,8 +40,9 @@ def translate(documents: list[Document], strict: bool) -> Ontology:
             output.source = (axiom, document.name, line)
             if not shortcuts.take(axiom) and (finding := translator.account_for(axiom)):
                 findings.setdefault(finding if axiom[0] == "Unread" else axiom, finding)
-    profile.report(list(findings.values()), documents[0].name, strict)
-    return output.ontology(signature.data_properties, signature.annotation_properties)
+    ontology = output.ontology(signature.data_properties, signature.annotation_properties)
+    names = frozenset(iris.key(iri) for document in documents for iri in document.iris)
+    return replace(ontology, iris=names), list(findings.values())
 
 
 class _Translator(Inclusions):
