@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from ndlgen.api import Reasoner, Rewriting, load, loads
     from ndlgen.chase import Explanation
     from ndlgen.data import DataOptions, Dataset
-    from ndlgen.engines import Engine, RunOptions
+    from ndlgen.engines import Engine, RunOptions, UnsupportedValueError
 
 __version__ = "0.1.0"
 __all__ = [
@@ -45,6 +45,7 @@ __all__ = [
     "Reasoner",
     "Rewriting",
     "RunOptions",
+    "UnsupportedValueError",
     "load",
     "loads",
 ]
@@ -54,7 +55,7 @@ _HOMES = {
     "api": ("Reasoner", "Rewriting", "load", "loads"),
     "chase": ("Explanation",),
     "data": ("DataOptions", "Dataset"),
-    "engines": ("Engine", "RunOptions"),
+    "engines": ("Engine", "RunOptions", "UnsupportedValueError"),
 }
 
 if not TYPE_CHECKING:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ndlgen.engines import RunOptions, emit, get_engine, write_facts
-from ndlgen.errors import InconsistentError, InputError
+from ndlgen.errors import InconsistentError, InputError, warn
 from ndlgen.fitting import fit
 from ndlgen.logic import Ontology, Program, Query
 from ndlgen.read import parse_ontology, parse_query, read_ontology, read_query
@@ -70,6 +70,9 @@ class Reasoner:
             return query
         if isinstance(query, str) and _QUERY_TEXT.search(query):
             return parse_query(query, self.ontology)
+        if not isinstance(query, str | os.PathLike):
+            message = f"a query is a path or text, not {type(query).__name__}"
+            raise InputError(message, hint="give several as a mapping from goal names")
         return read_query(Path(query), self.ontology, encoding=encoding)
 
     def rewrite(
@@ -124,8 +127,10 @@ class Reasoner:
 
         settings = Settings(strategy, complete_data, without)
         options = options or RunOptions()
-        runner = _engine(engine, options)
+        runner = _engine(engine, options, data, data_options)
         parsed = self.query(query)
+        if options.output and (parsed.order or parsed.offset or parsed.limit is not None):
+            raise InputError("answers that executors write cannot take ORDER BY, LIMIT or OFFSET")
         with _opened(data, self.ontology, [parsed], data_options) as dataset:
             at_hand = None if options.in_place else dataset
             fitted, taxonomy = fit(parsed, self._taxonomy, at_hand)
@@ -153,7 +158,7 @@ class Reasoner:
         from ndlgen.consistency import find_violation
 
         options = options or RunOptions()
-        runner = _engine(engine, options)
+        runner = _engine(engine, options, data, data_options)
         with _opened(data, self.ontology, [], data_options) as dataset:
             return find_violation(self._taxonomy, dataset, runner, options)
 
@@ -169,7 +174,7 @@ class Reasoner:
         from ndlgen.chase import explain_answer
 
         parsed = self.query(query)
-        row = (answer,) if isinstance(answer, str) else tuple(answer)
+        row = (answer,) if isinstance(answer, str) else tuple(map(str, answer))
         if len(row) != len(parsed.columns):
             columns = ", ".join(parsed.columns) or "none"
             raise InputError(
@@ -231,8 +236,7 @@ def _opened(
     if isinstance(data, Dataset):
         yield data
         return
-    sources = [data] if isinstance(data, str | os.PathLike | Mapping) else list(data)
-    with open_data(sources, ontology, list(queries), options or DataOptions()) as dataset:
+    with open_data(data, ontology, list(queries), options or DataOptions()) as dataset:
         yield dataset
 
 
@@ -251,7 +255,24 @@ def _program(
     return program
 
 
-def _engine(name: str, options: RunOptions) -> "Engine | None":
+def _is_empty(data: Data) -> bool:
+    return isinstance(data, tuple | list | Mapping) and not data
+
+
+def _engine(
+    name: str, options: RunOptions, data: Data, data_options: "DataOptions | None"
+) -> "Engine | None":
+    """The engine, or None for the chase, once it is clear that it would ignore no input."""
+    from ndlgen.data import Dataset
+
+    has_data = bool(data.sizes) if isinstance(data, Dataset) else not _is_empty(data)
+    if options.in_place and (has_data or (data_options and data_options.names)):
+        message = "tables that are read in place cannot be mixed with other data, or renamed"
+        raise InputError(message, hint="make a view with the predicate's name")
+    if name == "postgres" and not options.in_place and not has_data:
+        warn("no data was given; RunOptions(in_place=True) reads the server's own tables")
+    if options.output and name != "spark":
+        raise InputError(f"only spark writes the answers itself, not {name}")
     if options.in_place and name != "postgres":
         raise InputError(f"only postgres reads a server's tables in place, not {name}")
     return None if name == CHASE else get_engine(name)

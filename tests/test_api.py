@@ -5,7 +5,7 @@ import doctest
 import pytest
 
 import ndlgen
-from tests.support import FIXTURES, ROOT
+from tests.support import FIXTURES, ROOT, cli
 
 PLANT = FIXTURES / "plant"
 
@@ -44,7 +44,7 @@ def test_the_circuit_strategy_refuses_a_large_domain_at_once():
         reasoner.run("?(X) :- r(X, Y), r(Y, Z), r(Z, W).", data, strategy="circuit")
 
 
-def test_a_clash_in_a_servers_own_tables_is_explained(postgres_url):
+def test_a_clash_in_a_servers_own_tables_is_explained(postgres_url, tmp_path):
     psycopg = pytest.importorskip("psycopg")
     with psycopg.connect(postgres_url, autocommit=True) as connection:
         connection.execute("CREATE TABLE hot AS SELECT 'tea' c0")
@@ -53,5 +53,33 @@ def test_a_clash_in_a_servers_own_tables_is_explained(postgres_url):
         violation = ndlgen.loads("! :- hot(X), cold(X).").violation(
             engine="postgres", options=options
         )
+        (tmp_path / "o.dlgp").write_text("! :- hot(X), cold(X).")
+        done = cli(
+            "consistent", tmp_path / "o.dlgp", "--engine=postgres", "--connect", postgres_url
+        )
         connection.execute("DROP TABLE hot, cold")
+    assert (done.returncode, "hot(tea)" in done.stdout) == (3, True)
     assert sorted(map(str, violation.facts)) == ["cold(tea)", "hot(tea)"]
+
+
+@pytest.mark.parametrize(
+    ("query", "arguments", "message"),
+    [
+        (["?(X) :- a(X)."], {}, "a query is a path or text"),
+        ("?(X) :- a(X).", {"data": None}, "no source of data"),
+        ("?(X) :- a(X).", {"without": "inline"}, "as a list"),
+        ("?(X) :- a(X).", {"options": ndlgen.RunOptions(output="out")}, "only spark"),
+        (
+            "?(X) :- a(X).",
+            {
+                "data": {"a": ["c"]},
+                "engine": "postgres",
+                "options": ndlgen.RunOptions(in_place=True),
+            },
+            "cannot be mixed",
+        ),
+    ],
+)
+def test_an_argument_that_would_be_ignored_or_misread_is_refused(query, arguments, message):
+    with pytest.raises(ndlgen.InputError, match=message):
+        ndlgen.loads("b(X) :- a(X).").run(query, **arguments)

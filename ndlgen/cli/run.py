@@ -13,6 +13,8 @@ from ndlgen.data import DataOptions
 from ndlgen.engines import RunOptions
 from ndlgen.files import replacing
 
+_BINARY_SUFFIXES = (".parquet", ".xlsx", ".xls", ".ods", ".gz", ".zip")
+
 _MAX_TABLE_ROWS = 1000
 """A longer result reaches a terminal as plain lines, since laying out a table takes seconds."""
 
@@ -63,10 +65,10 @@ def command(
         raise click.UsageError("a table is for the terminal; choose another --format with -o")
     if output:
         options.require_no_input(output, ontology, query, *data)
+        if not layout and output.suffix.lower() in _BINARY_SUFFIXES:
+            raise click.UsageError(f"the answers can be written as {', '.join(FORMATS)} only")
     reasoner = load_ontology(ontology, data_options)
     parsed = reasoner.query(query, encoding=data_options.encoding)
-    if spark_output and (parsed.order or parsed.offset or parsed.limit is not None):
-        raise click.UsageError("--spark-output cannot apply ORDER BY, LIMIT or OFFSET")
     answers = reasoner.run(
         parsed,
         data,

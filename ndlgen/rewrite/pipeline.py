@@ -42,6 +42,8 @@ class Settings:
         if self.strategy not in STRATEGIES:
             hint = f"choose from {', '.join(STRATEGIES)}"
             raise InputError(f"there is no strategy '{self.strategy}'", hint=hint)
+        if isinstance(self.skipped, str):
+            raise InputError(f"give the passes to leave out as a list: ['{self.skipped}']")
         for name in self.skipped:
             if name not in PASSES:
                 raise InputError(f"there is no pass '{name}'", hint=f"choose {', '.join(PASSES)}")

@@ -45,6 +45,11 @@ class Loops:
             rows.setdefault(clause.head.predicate, set()).update(found)
         (goal,) = program.goals
         return Answers.of(goal.columns, rows.get(goal.predicate, ()))
+
+
+class Crashes(Loops):
+    def run(self, program, data, options):
+        raise KeyError("gone")
 """
 
 
@@ -56,7 +61,7 @@ def plugins(tmp_path):
     record.mkdir()
     (record / "METADATA").write_text("Metadata-Version: 2.1\nName: loops\nVersion: 1.2\n")
     (record / "entry_points.txt").write_text(
-        "[ndlgen.engines]\nloops = loops:Loops\nruined = loops:Absent\n"
+        "[ndlgen.engines]\nloops = loops:Loops\nruined = loops:Absent\ncrashes = loops:Crashes\n"
     )
     return {**os.environ, "PYTHONPATH": str(tmp_path)}
 
@@ -85,6 +90,11 @@ def test_plugins_are_listed_and_a_broken_one_spoils_nothing(plugins):
 
 def test_a_plugin_runs(plugins, case):
     assert cli("run", *case, "--engine", "loops", env=plugins).stdout == "c\nd\n"
+
+
+def test_a_plugins_crash_is_an_engine_failure(plugins, case):
+    done = cli("run", *case, "--engine", "crashes", env=plugins)
+    assert (done.returncode, done.stderr) == (4, "error: loops failed: KeyError: 'gone'\n")
 
 
 def test_a_missing_engine_says_how_to_get_it(case, tmp_path):

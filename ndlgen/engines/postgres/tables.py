@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 
 from ndlgen.engines.names import stored_names, vocabulary_of
 from ndlgen.engines.postgres.connection import Transaction
@@ -56,7 +57,15 @@ def existing_tables(
     if not found and program.inputs:
         warn("no table or view is named after a predicate: the ontology's facts are all the data")
     elif missing := [names[p] for p in program.inputs if p not in found and p not in asserted]:
-        warn(f"no table or view, so taken as empty: {_some(missing)}")
+        spare = {
+            table.name.casefold(): table.name for table in tables if table not in found.values()
+        }
+        hints = [
+            f"; did you mean '{spare[near]}' for {name}?"
+            for name in missing
+            for near in get_close_matches(name.casefold(), spare, n=1, cutoff=0.8)
+        ]
+        warn(f"no table or view, so taken as empty: {_some(missing)}{''.join(hints[:1])}")
 
     def selects(predicate: Predicate) -> Iterator[str]:
         if predicate == THING and found:
