@@ -14,7 +14,7 @@ from scripts.benchmark.process import NDLGEN, Run, timed, verify
 
 Record = dict[str, object]
 
-_LIMIT = 120
+_LIMIT = 60
 _READ_ONLY = """
 import duckdb, json, sys
 for path, arity in json.loads(sys.argv[1]):
@@ -59,7 +59,7 @@ def clingo(workspace: Path) -> Iterator[Record]:
         program.write_text(text)
         mentioned = set(re.findall(r"\b(\w+)\(", re.sub(r"(?m)^%.*", "", text)))
         files = [file for file in sorted(facts.iterdir()) if file.stem in mentioned]
-        return timed([sys.executable, "-c", _GROUND, program, *files], _LIMIT / 2)
+        return timed([sys.executable, "-c", _GROUND, program, *files], _LIMIT)
 
     for task in _with_rapid():
         runs = {"ndlgen": run(_ours(task, "clingo"))}
@@ -77,6 +77,9 @@ def end_to_end(workspace: Path) -> Iterator[Record]:
         _, clauses = next(_rapid_programs(task))
         theirs = _on_souffle(workspace, facts, _as_souffle(clauses, facts), 1)
         _verify(task, [ours, theirs])
+        if theirs.output is None:  # Then Soufflé vouches for the answers with our own program.
+            second = _on_souffle(workspace, facts, _ours(task, "souffle"), 1)
+            _verify(task, [second, ours])
         inputs = ndlgen.load(task.ontology).rewrite(task.query, data=data).program.inputs
         files = json.dumps([(str(data / f"{p}.csv"), p.arity) for p in inputs])
         floor = timed([sys.executable, "-c", _READ_ONLY, files], repeats=2)
@@ -85,7 +88,7 @@ def end_to_end(workspace: Path) -> Iterator[Record]:
             "ndlgen s": ours.seconds,
             "MB": ours.megabytes,
             "Rapid s": theirs.seconds,
-            "speed-up": theirs.seconds / ours.seconds,
+            "speed-up": _speed_up(ours, theirs),
             "floor s": floor.seconds,
             "over floor": ours.seconds / floor.seconds,
             "over a tenth": ours.seconds / small.seconds,
@@ -137,9 +140,14 @@ def _compared(task: Task, runs: dict[str, Run]) -> Record:
         "ndlgen s": ours,
         "Rapid Datalog s": runs["datalog"].seconds,
         "Rapid UCQ s": runs["ucq"].seconds if "ucq" in runs else None,
-        "speed-up": runs["datalog"].seconds / ours,
+        "speed-up": _speed_up(runs["ndlgen"], runs["datalog"]),
         "over the better": ours / min(theirs),
     }
+
+
+def _speed_up(ours: Run, theirs: Run) -> float | None:
+    """None where theirs was stopped, so that the time limit does not flatter the mean."""
+    return None if theirs.output is None else theirs.seconds / ours.seconds
 
 
 def _verify(task: Task, runs: list[Run]) -> None:

@@ -1,15 +1,26 @@
 """Timing whole processes."""
 
-import os
+import json
 import subprocess
 import sys
 import tempfile
-import threading
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 NDLGEN = (sys.executable, "-m", "ndlgen")
+
+# Linux counts a parent's peak memory towards its child's, so a small parent does the measuring.
+_STOPWATCH = """
+import json, os, signal, sys, time
+limit, output, *command = sys.argv[1:]
+redirect = (os.POSIX_SPAWN_OPEN, 1, output, os.O_WRONLY, 0)
+start = time.perf_counter()
+child = os.posix_spawnp(command[0], command, os.environ, file_actions=[redirect])
+signal.signal(signal.SIGALRM, lambda *_: os.kill(child, signal.SIGKILL))
+signal.setitimer(signal.ITIMER_REAL, float(limit))
+_, status, usage = os.wait4(child, 0)
+print(json.dumps([time.perf_counter() - start, usage.ru_maxrss / 1024, status]))
+"""
 
 
 @dataclass(frozen=True)
@@ -21,7 +32,7 @@ class Run:
     output: bytes | None
 
 
-def timed(command: Sequence[object], limit: float = 120, repeats: int = 1) -> Run:
+def timed(command: Sequence[object], limit: float = 60, repeats: int = 1) -> Run:
     """The fastest of some runs, by the wall clock. A run of over five seconds is not repeated."""
     runs = [_once(list(map(str, command)), limit)]
     while len(runs) < repeats and runs[-1].seconds < 5:
@@ -36,19 +47,12 @@ def verify(name: str, found: object, expected: object) -> None:
 
 
 def _once(command: list[str], limit: float) -> Run:
-    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-        start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output, stderr=errors)
-        timer = threading.Timer(limit, process.kill)
-        timer.start()
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        timer.cancel()
-        process.returncode = os.waitstatus_to_exitcode(status)
+    with tempfile.NamedTemporaryFile() as output:
+        stopwatch = [sys.executable, "-S", "-c", _STOPWATCH, str(limit), output.name, *command]
+        done = subprocess.run(stopwatch, capture_output=True, text=True, check=False)
+        seconds, megabytes, status = json.loads(done.stdout or "[0, 0, 1]")
         if seconds >= limit:
-            return Run(limit, usage.ru_maxrss / 1024, None)
-        if process.returncode:
-            errors.seek(0)
-            sys.exit(f"{' '.join(command)} failed:\n{errors.read().decode()}")
-        output.seek(0)
-        return Run(seconds, usage.ru_maxrss / 1024, output.read())
+            return Run(limit, megabytes, None)
+        if status:
+            sys.exit(f"{' '.join(command)} failed:\n{done.stderr}")
+        return Run(seconds, megabytes, output.read())
