@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from ndlgen.errors import warn
 from ndlgen.logic import CQ, THING, Atom, Constant, Ontology, Predicate, Query, Term, Vocabulary
+from ndlgen.logic.fresh import fresh_variable
 from ndlgen.logic.literals import XSD, parts
 from ndlgen.logic.terms import variables
 from ndlgen.rewrite import Taxonomy
-from ndlgen.rewrite.names import fresh_variable
 
 if TYPE_CHECKING:
     from ndlgen.data import Dataset

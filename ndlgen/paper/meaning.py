@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 
 from ndlgen.logic import THING, Atom, Query, Term
+from ndlgen.logic.fresh import fresh_variable
 from ndlgen.paper.firstorder import FALSE, Node, conjoin, disjoin, equals, exists
 from ndlgen.rewrite import Taxonomy
 from ndlgen.rewrite.completion import over_complete_data
 from ndlgen.rewrite.concepts import Concept, Role, any_of, sort_key
 from ndlgen.rewrite.hierarchy import Hierarchy
-from ndlgen.rewrite.names import fresh_variable
 from ndlgen.rewrite.witnesses import TreeWitness
 
 

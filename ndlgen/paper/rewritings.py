@@ -27,6 +27,7 @@ from ndlgen.logic import (
     Variable,
     variables,
 )
+from ndlgen.logic.fresh import fresh_variable
 from ndlgen.paper import firstorder
 from ndlgen.paper.evaluation import Evaluator
 from ndlgen.paper.firstorder import Node, conjoin, disjoin, exists, negate
@@ -37,7 +38,6 @@ from ndlgen.rewrite import Settings, Taxonomy, rewrite
 from ndlgen.rewrite.circuit import require_function, witness_hypergraph
 from ndlgen.rewrite.concepts import normalised
 from ndlgen.rewrite.graph import Part
-from ndlgen.rewrite.names import fresh_variable
 from ndlgen.rewrite.split import Case, Splitter, middle_vertex, root_first
 from ndlgen.rewrite.witnesses import TreeWitness, tree_witnesses, without_tautologies
 

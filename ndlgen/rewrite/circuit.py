@@ -25,8 +25,8 @@ from ndlgen.logic import (
     Variable,
     variables,
 )
+from ndlgen.logic.fresh import Names, fresh_variable
 from ndlgen.rewrite.concepts import Concept, Role, any_of, normalised, sort_key
-from ndlgen.rewrite.names import Names, fresh_variable
 from ndlgen.rewrite.taxonomy import Taxonomy
 from ndlgen.rewrite.witnesses import TreeWitness, merge_roots, without_tautologies
 

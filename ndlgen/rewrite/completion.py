@@ -11,9 +11,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from ndlgen.logic import Clause, Predicate, Variable, variables
+from ndlgen.logic.fresh import Names, fresh_variable
 from ndlgen.rewrite.concepts import TOP, AnyOf, Concept, Role, Shape, is_ontological, sort_key
 from ndlgen.rewrite.hierarchy import Hierarchy, Sources, project
-from ndlgen.rewrite.names import Names, fresh_variable
 from ndlgen.rewrite.taxonomy import Taxonomy, closure
 
 _X, _Y = Variable("X"), Variable("Y")

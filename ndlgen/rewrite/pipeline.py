@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 
 from ndlgen.errors import InputError
 from ndlgen.logic import CQ, THING, Atom, Clause, Goal, Predicate, Program, Query
+from ndlgen.logic.fresh import Names
 from ndlgen.rewrite.auto import auto
 from ndlgen.rewrite.completion import complete, individuals, needed, over_complete_data
 from ndlgen.rewrite.concepts import TOP, normalised
 from ndlgen.rewrite.hierarchy import Hierarchy, Sources
-from ndlgen.rewrite.names import Names
 from ndlgen.rewrite.passes import FINISH, SIMPLIFY, Context, optimise
 from ndlgen.rewrite.passes.factor import factor
 from ndlgen.rewrite.places import by_places

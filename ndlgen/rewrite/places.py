@@ -17,11 +17,11 @@ from collections.abc import Iterator
 
 from ndlgen.errors import LimitError
 from ndlgen.logic import CQ, Atom, Clause, Constant, Predicate, Term, Variable
+from ndlgen.logic.fresh import Names, fresh_variable
 from ndlgen.logic.terms import unify
 from ndlgen.rewrite.canonical import Place, Walker
 from ndlgen.rewrite.concepts import any_of
 from ndlgen.rewrite.graph import QueryGraph
-from ndlgen.rewrite.names import Names, fresh_variable
 from ndlgen.rewrite.taxonomy import Taxonomy
 
 MAX_PLACES = 50_000

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 from ndlgen.errors import LimitError
 from ndlgen.logic import CQ, Atom, Clause, Predicate, Variable
+from ndlgen.logic.fresh import Names
 from ndlgen.rewrite.graph import Part, QueryGraph, elimination_order
-from ndlgen.rewrite.names import Names
 from ndlgen.rewrite.ucq import MAX_CLAUSES
 from ndlgen.rewrite.witnesses import TreeWitness, merge_roots
 

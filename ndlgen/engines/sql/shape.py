@@ -1,11 +1,11 @@
 """Reshaping a program so that a SQL planner can take each predicate as one query."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ndlgen.engines.names import vocabulary_of
 from ndlgen.logic import Atom, Clause, Predicate, Program, Variable, variables
+from ndlgen.logic.fresh import Names
 from ndlgen.logic.program import by_head
 
 MAX_ATOMS = 12
@@ -18,7 +18,7 @@ _ATOMS_A_PIECE = 6
 
 def reshaped(program: Program) -> Program:
     """An equivalent program whose facts are clauses, with no long body and no wide union."""
-    helpers = _Helpers(program.definitions)
+    helpers = Names(predicate.name for predicate in program.definitions)
     clauses = [
         piece for clause in _with_facts(program, helpers) for piece in _shortened(clause, helpers)
     ]
@@ -28,23 +28,7 @@ def reshaped(program: Program) -> Program:
     return replace(program, clauses=tuple(narrowed), facts=(), vocabulary=vocabulary_of(program))
 
 
-class _Helpers:
-    """A supply of derived predicates that the program does not have."""
-
-    def __init__(self, taken: Iterable[Predicate]) -> None:
-        self._taken = {predicate.name for predicate in taken}
-        self._counts: Counter[str] = Counter()
-
-    def fresh(self, stem: str, arity: int) -> Predicate:
-        name = stem
-        while name in self._taken:
-            self._counts[stem] += 1
-            name = f"{stem}{self._counts[stem] + 1}"
-        self._taken.add(name)
-        return Predicate(name, arity, derived=True)
-
-
-def _with_facts(program: Program, helpers: _Helpers) -> Iterator[Clause]:
+def _with_facts(program: Program, helpers: Names) -> Iterator[Clause]:
     """Put a helper, which adds the program's facts, in the place of each table that has some."""
     inputs = set(program.inputs)
     facts = by_head(Clause(fact) for fact in program.facts if fact.predicate in inputs)
@@ -58,7 +42,7 @@ def _with_facts(program: Program, helpers: _Helpers) -> Iterator[Clause]:
         yield Clause(clause.head, tuple(body)) if completed else clause
 
 
-def _shortened(clause: Clause, helpers: _Helpers) -> Iterator[Clause]:
+def _shortened(clause: Clause, helpers: Names) -> Iterator[Clause]:
     """Cut a long body into a chain of joins, each of which keeps only what is needed later."""
     if len(clause.body) <= MAX_ATOMS:
         yield clause
@@ -78,7 +62,7 @@ def _shortened(clause: Clause, helpers: _Helpers) -> Iterator[Clause]:
             so_far = (head,)
 
 
-def _narrowed(group: Sequence[Clause], helpers: _Helpers) -> list[Clause]:
+def _narrowed(group: Sequence[Clause], helpers: Names) -> list[Clause]:
     """Cut a wide union into a union of unions."""
     rules = [clause for clause in group if clause.body]
     if len(rules) <= MAX_BRANCHES:

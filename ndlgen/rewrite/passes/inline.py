@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Callable
 
 from ndlgen.logic import Atom, Clause, Predicate, Term, Variable, variables
+from ndlgen.logic.fresh import fresh_variable
 from ndlgen.logic.program import by_head
 from ndlgen.logic.terms import unify
-from ndlgen.rewrite.names import fresh_variable
 from ndlgen.rewrite.passes.context import Context
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Container, Iterable
 from itertools import count
 
-from ndlgen.logic import Predicate, Variable
+from ndlgen.logic.terms import Predicate, Variable
 
 
 class Names:
