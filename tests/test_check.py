@@ -156,6 +156,18 @@ def test_a_superclass_taken_for_a_subclass_is_caught_however_short_the_run(tmp_p
         assert (result.returncode, f"{wrong}(" in result.stdout) == (1, True)
 
 
+def test_witnesses_too_many_to_list_are_sampled():
+    arms = range(16)
+    rules = f"r(Y, X), b(Y), {', '.join(f't{i}(Y, X)' for i in arms)} :- a(X)."
+    rules += "".join(f"r(X, Y), s{i}(X, Y) :- b(X)." for i in arms)
+    atoms = ", ".join(f"r(Z, Y{i}), s{i}(W{i}, Y{i}), t{i}(W{i}, U{i}), d{i}(U{i})" for i in arms)
+    reasoner = ndlgen.loads(rules)
+    query = reasoner.query(f"?(X) :- r(Z, X), {atoms}.")
+    first, _ = aimed_cases(0, Taxonomy(reasoner.ontology), query)
+    folded = [case for case in first if any(fact.predicate.name == "a" for fact in case.facts)]
+    assert sum(case.needs_witness for case in folded) >= 3
+
+
 def test_a_saved_case_reads_back_with_the_same_answers():
     for case in islice(random_cases(0), 300):
         assert reloaded(case).expected == case.expected

@@ -77,7 +77,7 @@ class Campaign:
         """
         quick = [s for s in self.scores if s.subject.engine_name not in _SLOW_TO_START]
         for case in chain(first, _for(seconds, more)):
-            self.test(case, sorted(quick or self.scores, key=_due)[:_SUBJECTS_A_CASE])
+            self.test(case, _next_up(quick or self.scores))
             if self.findings:
                 return
         slow = [score for score in self.scores if score not in quick] if quick else []
@@ -109,6 +109,13 @@ def _for(seconds: float, cases: Iterator[Case]) -> Iterator[Case]:
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
         yield next(cases)
+
+
+def _next_up(scores: Sequence[Score]) -> list[Score]:
+    """Those that have had least time, with ``auto`` always among them if it is under test."""
+    waiting = sorted(scores, key=_due)
+    default = [score for score in waiting if score.subject.method == "auto"][:1]
+    return list(dict.fromkeys([*default, *waiting]))[:_SUBJECTS_A_CASE]
 
 
 def _due(score: Score) -> float:

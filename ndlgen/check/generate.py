@@ -6,6 +6,7 @@ from itertools import count
 from random import Random
 
 from ndlgen.check.case import Case
+from ndlgen.check.derivations import derivations
 from ndlgen.check.instances import Instances, made_awkward, seed_facts
 from ndlgen.check.ontologies import random_ontology
 from ndlgen.check.queries import random_query
@@ -49,16 +50,16 @@ def aimed_cases(
     """
     rng = Random(f"{seed}")
     instances = Instances(rng, taxonomy, query)
-    derivations = list(dict.fromkeys(instances.derivations()))
+    least = list(dict.fromkeys(derivations(rng, taxonomy, query)))
 
     def more() -> Iterator[Case]:
         while True:
-            for derivation in derivations:
+            for derivation in least:
                 yield varied(instances.near_miss(derivation))
                 yield varied(instances.undirected())
             yield varied(instances.undirected())
             if rng.random() < 0.5:
-                yield from map(varied, instances.derivations())
+                yield from map(varied, derivations(rng, taxonomy, query))
 
     def varied(facts: tuple[Atom, ...]) -> Case:
         if foreign_inputs is not None:
@@ -67,9 +68,9 @@ def aimed_cases(
             facts = made_awkward(rng, facts, instances.constants)
         return _varied(rng, Case(taxonomy, query, facts))
 
-    longest = max(derivations, key=len, default=())
+    longest = max(least, key=len, default=())
     impostors = list(instances.impostors(longest, foreign_inputs or ()))
-    first = [*derivations, *rng.sample(impostors, min(len(impostors), _MAX_IMPOSTORS))]
+    first = [*least, *rng.sample(impostors, min(len(impostors), _MAX_IMPOSTORS))]
     return [Case(taxonomy, query, facts, specialised=False) for facts in first], more()
 
 

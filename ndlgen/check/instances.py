@@ -1,25 +1,20 @@
-"""Test data for an ontology and a query: derivations, near misses, and noise."""
+"""Test data for an ontology and a query: near misses and noise."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
-from itertools import count, permutations, product
+from itertools import permutations, product
 from random import Random
 
 from ndlgen.chase.patterns import relevant_rules
-from ndlgen.errors import LimitError
-from ndlgen.logic import THING, Atom, Clause, Constant, Ontology, Predicate, Program, Query
-from ndlgen.logic.terms import Term, Variable, unify, variables
-from ndlgen.rewrite import Settings, Taxonomy, rewrite
-
-Facts = tuple[Atom, ...]
+from ndlgen.check.derivations import Facts
+from ndlgen.logic import THING, Constant, Ontology, Predicate, Query
+from ndlgen.logic.terms import Term, variables
+from ndlgen.rewrite import Taxonomy
 
 AWKWARD = (
     *("007", "7", "1.10", "True", "true", "NULL", "", " x ", "X", "??", "é€😀", "()"),
     *("O'Neil", 'say "hi"', "back\\slash", "a\\tb", "tab\there", "two\nlines", "cr\r", "x,y"),
     *("p[q", "%s", "/* c */", "-- c", "${x}", "http://example.org/i#1"),
 )
-_MAX_DERIVATION = 2000
 _MAX_REPLACED = 6
 
 
@@ -49,11 +44,7 @@ def seed_facts(rng: Random, ontology: Ontology) -> Facts:
 
 
 class Instances:
-    """Data aimed at one query. No clause of a program under test is looked at.
-
-    Derivations come from our own rewritings, and so reach every clause and every tree witness. A
-    clause that those lack is left to `undirected`, which knows only the rules as read.
-    """
+    """Data near the answers of one query. It depends on the rules as read, and on no rewriting."""
 
     def __init__(self, rng: Random, taxonomy: Taxonomy, query: Query) -> None:
         self.rng = rng
@@ -62,14 +53,6 @@ class Instances:
         _, relevant = relevant_rules(taxonomy.ontology.rules, (a.predicate for a in query.atoms()))
         self.predicates = sorted(p for p in relevant if not p.derived)
         self.constants = list({t: None for a in query.atoms() for t in a.args if _is_constant(t)})
-
-    def derivations(self) -> Iterator[Facts]:
-        """For each clause of our programs, the least data on which it gives an answer."""
-        for strategy in "auto", "split":
-            with suppress(LimitError):
-                program = rewrite(self.taxonomy, {"answer": self.query}, Settings(strategy))
-                if strategy == "auto" or len(program.clauses) <= _MAX_DERIVATION:
-                    yield from _Derivations(self.rng, program)
 
     def impostors(self, derivation: Facts, also: Iterable[Predicate]) -> Iterator[Facts]:
         """A derivation with one fact in a predicate that a faulty program might take for it.
@@ -117,50 +100,6 @@ class Instances:
             (rng.choice(others)(*args),),
         ]
         return (*facts[:at], *rng.choice(changes), *facts[at + 1 :])
-
-
-class _Derivations:
-    """Unfolds a program's goal down to facts, through one chosen clause and otherwise at random."""
-
-    def __init__(self, rng: Random, program: Program) -> None:
-        self.rng = rng
-        self.program = program
-        self.users: dict[Predicate, list[Clause]] = defaultdict(list)
-        for clause in program.clauses:
-            for predicate in dict.fromkeys(atom.predicate for atom in clause.body):
-                self.users[predicate].append(clause)
-
-    def __iter__(self) -> Iterator[Facts]:
-        for clause in self.program.clauses:
-            path = [clause]
-            while users := self.users[path[-1].head.predicate]:
-                path.append(self.rng.choice(users))
-            yield self._unfolded(path)
-
-    def _unfolded(self, path: list[Clause]) -> Facts:
-        """Where constants clash, the atom at fault is left out, which makes a near miss."""
-        goal = path[-1].head.predicate
-        fresh = (Variable(f"c{n}") for n in count(1))
-        forced = {clause.head.predicate: clause for clause in path}
-        pending = [goal(*(next(fresh) for _ in range(goal.arity)))]
-        facts: list[Atom] = []
-        while pending and len(facts) < _MAX_DERIVATION:
-            atom = pending.pop()
-            if not atom.predicate.derived:
-                facts.append(atom)
-                continue
-            definition = self.program.definitions[atom.predicate]
-            options = self.rng.sample(definition, len(definition))
-            for option in [forced.pop(atom.predicate)] if atom.predicate in forced else options:
-                clause = option.substitute({v: next(fresh) for v in variables(option.body)})
-                unifier = unify(zip(atom.args, clause.head.args, strict=True))
-                if unifier is not None:
-                    body = sorted(clause.body, key=lambda a: a.predicate in forced)
-                    pending = [a.substitute(unifier) for a in (*pending, *body)]
-                    facts = [a.substitute(unifier) for a in facts]
-                    break
-        frozen = {v: Constant(v.name) for v in variables(facts)}
-        return tuple(dict.fromkeys(fact.substitute(frozen) for fact in facts))
 
 
 def _is_constant(term: Term) -> bool:

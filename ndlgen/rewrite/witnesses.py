@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from zlib import crc32
 
 from ndlgen.errors import LimitError
 from ndlgen.logic import CQ, Atom, Constant, Term, Variable
@@ -13,6 +14,7 @@ from ndlgen.rewrite.graph import Part, QueryGraph
 from ndlgen.rewrite.taxonomy import ANYONE, Generator, Taxonomy, closure
 
 MAX_WITNESSES = 20_000
+_SAMPLED = 3
 _MAX_STEPS = 300_000
 TRY_AUTO = "the strategy 'auto' does not need to list them"
 
@@ -43,8 +45,16 @@ def merge_roots(witnesses: Iterable[TreeWitness]) -> dict[Variable, Term] | None
 
 def tree_witnesses(cq: CQ, taxonomy: Taxonomy, limit: int = MAX_WITNESSES) -> list[TreeWitness]:
     """Every tree witness, smallest first. Raises `LimitError` rather than list over ``limit``."""
-    graph = QueryGraph(cq)
-    search = _Search(Walker(graph, taxonomy), limit)
+    return _witnesses(_Search(Walker(QueryGraph(cq), taxonomy), limit))
+
+
+def some_tree_witnesses(cq: CQ, taxonomy: Taxonomy, seed: int) -> list[TreeWitness]:
+    """A few tree witnesses at each variable, however many there are, with some generators."""
+    return _witnesses(_Sampler(Walker(QueryGraph(cq), taxonomy), seed))
+
+
+def _witnesses(search: "_Search") -> list[TreeWitness]:
+    graph, taxonomy = search.graph, search.walker.taxonomy
     found: dict[Part, set[Generator]] = {}
     for part in graph.parts(graph.existential):
         for variable in graph.sorted(part):
@@ -137,7 +147,10 @@ class _Search:
         outcomes = {taken}
         for choice in choices:
             self.respect_limit(len(outcomes) * len(choice))
-            outcomes = {left | right for left in outcomes for right in choice}
+            outcomes = self._kept({left | right for left in outcomes for right in choice})
+        return outcomes
+
+    def _kept(self, outcomes: set[Part]) -> set[Part]:
         return outcomes
 
     def _settle(self, part: Part, level: Part, null: Generator) -> set[Part]:
@@ -171,3 +184,17 @@ class _Search:
         if key not in self._below:
             self._below[key] = set().union(*[self.interiors(part, top, null) for null in nulls])
         return self._below[key]
+
+
+class _Sampler(_Search):
+    """Follows only a few outcomes of each step, chosen by a hash so that order plays no part."""
+
+    def __init__(self, walker: Walker, seed: int) -> None:
+        super().__init__(walker, MAX_WITNESSES)
+        self._seed = seed
+
+    def _kept(self, outcomes: set[Part]) -> set[Part]:
+        def lot(part: Part) -> int:
+            return crc32(f"{self._seed}{sorted(map(self.graph.rank.__getitem__, part))}".encode())
+
+        return set(sorted(outcomes, key=lot)[:_SAMPLED])
