@@ -95,3 +95,11 @@ def test_a_clash_in_a_nested_expression_that_only_a_null_is_in(engine):
     assert reasoner.violation({"B": ["c"]}, engine=engine) is None
     violation = reasoner.violation(folder / "data.dlgp", engine=engine)
     assert list(map(str, violation.facts)) == ["A(c)"]
+
+
+@both
+def test_what_a_helper_class_implies_of_individuals_need_not_hold_of_a_null(engine):
+    folder = FIXTURES / "no-clash-on-a-null"
+    reasoner = ndlgen.load(folder / "ontology.ttl")
+    assert reasoner.violation(folder / "data.dlgp", engine=engine) is None
+    assert reasoner.violation({"D": ["c"]}, engine=engine)

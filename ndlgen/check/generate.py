@@ -9,7 +9,7 @@ from ndlgen.check.case import Case
 from ndlgen.check.derivations import derivations
 from ndlgen.check.instances import Instances, made_awkward, seed_facts
 from ndlgen.check.ontologies import random_ontology
-from ndlgen.check.queries import random_query
+from ndlgen.check.queries import blind_query, random_query
 from ndlgen.logic import Atom, Predicate, Query
 from ndlgen.rewrite import PASSES, Taxonomy
 
@@ -32,6 +32,8 @@ def random_case(rng: Random, taxonomy: Taxonomy | None = None) -> Case:
     if ontology.constraints and rng.random() < 0.15:
         some = rng.sample(ontology.constraints, min(len(ontology.constraints), 3))
         query = replace(ontology, constraints=tuple(some)).inconsistency
+    elif rng.random() < 0.1:
+        query = blind_query(rng, ontology)
     else:
         query = random_query(rng, ontology, facts)
     if query.columns and rng.random() < 0.6:  # More facts would only make a Boolean query true.

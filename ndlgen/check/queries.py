@@ -1,4 +1,4 @@
-"""Random queries, drawn from a canonical model so that they match and reach its nulls."""
+"""Random queries, mostly drawn from a canonical model so that they match and reach its nulls."""
 
 from collections.abc import Sequence
 from random import Random
@@ -18,6 +18,22 @@ def random_query(rng: Random, ontology: Ontology, facts: Sequence[Atom]) -> Quer
     ):
         return Query.of(first, second)
     return Query.of(first)
+
+
+def blind_query(rng: Random, ontology: Ontology) -> Query:
+    """A small Boolean query that is drawn from no model, and so tests for answers too many.
+
+    Like a constraint, it may mention the ontology's helper classes.
+    """
+    used = {atom.predicate for rule in ontology.rules for atom in (rule.body, *rule.head)}
+    predicates = sorted(used or {THING})
+    terms = [Variable(f"V{n}") for n in range(rng.randint(1, 4))]
+
+    def cq() -> CQ:
+        chosen = rng.choices(predicates, k=rng.randint(2, 4))
+        return CQ((), tuple(p(*rng.choices(terms, k=p.arity)) for p in chosen))
+
+    return Query.of(*(cq() for _ in range(rng.choice([1, 1, 2]))))
 
 
 class _Walk:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ndlgen.errors import LimitError
 from ndlgen.logic import CQ, Clause, Predicate
-from ndlgen.rewrite.hierarchy import Hierarchy
+from ndlgen.rewrite.hierarchy import Everywhere
 from ndlgen.rewrite.minimise import minimise, without_implied_witnesses
 from ndlgen.rewrite.passes import SIMPLIFY, Context, optimise
 from ndlgen.rewrite.places import by_places
@@ -57,7 +57,7 @@ def _reduced(
 ) -> tuple[CQ, list[TreeWitness] | None]:
     """The minimised query, with its tree witnesses unless they are too many."""
     taxonomy = context.hierarchy.taxonomy
-    everywhere = Hierarchy(taxonomy)
+    everywhere = Everywhere(taxonomy)
     while True:
         if may_minimise:
             cq = minimise(cq, everywhere)

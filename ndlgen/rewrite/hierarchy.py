@@ -14,7 +14,7 @@ class Hierarchy:
     """A taxonomy as seen from the data.
 
     ``present`` holds the predicates that may have facts. The fewer they are, the more atoms imply
-    others, though only on individuals. With all of them, implications hold on nulls too.
+    others, though only on individuals: see `Everywhere` for nulls.
     """
 
     def __init__(self, taxonomy: Taxonomy, present: Container[Predicate] | None = None) -> None:
@@ -105,6 +105,13 @@ class Hierarchy:
         if TOP in below:  # That covers all but the data values.
             below = frozenset([TOP, *(c for c in below if c.shape is Shape.RANGE)])
         return frozenset(concept for concept in below if self.has_facts(concept.predicate))
+
+
+class Everywhere(Hierarchy):
+    """The implications that hold on nulls too. A null can be in any class, even in a helper."""
+
+    def has_facts(self, predicate: Predicate) -> bool:
+        return True
 
 
 def project(source: Concept | Role, shape: Shape) -> Concept:

@@ -5,22 +5,21 @@ from collections.abc import Sequence
 
 from ndlgen.logic import CQ, Atom
 from ndlgen.rewrite.concepts import Concept, any_of
-from ndlgen.rewrite.hierarchy import Hierarchy
+from ndlgen.rewrite.hierarchy import Everywhere
 from ndlgen.rewrite.homomorphism import Entailed, core
 from ndlgen.rewrite.witnesses import TreeWitness
 
 
-def minimise(cq: CQ, hierarchy: Hierarchy) -> CQ:
-    """Drop implied atoms, and turn ``r(X, Y)`` with a lonely Y into the concept ``∃r`` on X.
-
-    ``hierarchy`` must know nothing of the data, since the variables may yet match nulls.
-    """
+def minimise(cq: CQ, hierarchy: Everywhere) -> CQ:
+    """Drop implied atoms, and turn ``r(X, Y)`` with a lonely Y into the concept ``∃r`` on X."""
     atoms = core(cq.atoms, cq.answer, hierarchy)
     rolled = _roll_up(CQ(cq.answer, atoms))
     return CQ(cq.answer, atoms if rolled == atoms else core(rolled, cq.answer, hierarchy))
 
 
-def without_implied_witnesses(cq: CQ, witnesses: Sequence[TreeWitness], hierarchy: Hierarchy) -> CQ:
+def without_implied_witnesses(
+    cq: CQ, witnesses: Sequence[TreeWitness], hierarchy: Everywhere
+) -> CQ:
     """Drop each branch that the rest of the query is sure to generate.
 
     With ``r(X,Y), b(Y) :- a(X)``, the query ``?(X) :- a(X), r(X,Y), b(Y)`` is ``?(X) :- a(X)``.
