@@ -13,8 +13,9 @@ _SUBJECTS_A_CASE = 3
 _SMALL_DATA = 10_000
 _ATTEMPTS = 10
 _SLOW_TO_START = ("spark",)
-_SHARE_OF_AUTO = 6
-"""Users run ``auto``, and it has the most code, so it gets this many times the others' time."""
+_SHARES = {"auto": 5, "clingo": 4}
+"""Multiples of the usual time. Users run ``auto``, and it has the most code. A fault in the
+rewriter shows on any engine, and clingo gets through the most cases."""
 
 
 @dataclass(eq=False)
@@ -119,4 +120,5 @@ def _next_up(scores: Sequence[Score]) -> list[Score]:
 
 
 def _due(score: Score) -> float:
-    return score.seconds / (_SHARE_OF_AUTO if score.subject.method == "auto" else 1)
+    subject = score.subject
+    return score.seconds / (_SHARES.get(subject.method, 1) * _SHARES.get(subject.engine_name, 1))

@@ -59,7 +59,7 @@ def clingo(workspace: Path) -> Iterator[Record]:
         program.write_text(text)
         mentioned = set(re.findall(r"\b(\w+)\(", re.sub(r"(?m)^%.*", "", text)))
         files = [file for file in sorted(facts.iterdir()) if file.stem in mentioned]
-        return timed([sys.executable, "-c", _GROUND, program, *files], _LIMIT)
+        return timed([sys.executable, "-c", _GROUND, program, *files], _LIMIT / 2)
 
     for task in _with_rapid():
         runs = {"ndlgen": run(_ours(task, "clingo"))}
