@@ -127,7 +127,7 @@ class Reasoner:
 
         settings = Settings(strategy, complete_data, without)
         options = options or RunOptions()
-        runner = _engine(engine, options, data, data_options)
+        runner = self._engine(engine, options, data, data_options)
         parsed = self.query(query)
         if options.output and (parsed.order or parsed.offset or parsed.limit is not None):
             raise InputError("answers that executors write cannot take ORDER BY, LIMIT or OFFSET")
@@ -158,7 +158,7 @@ class Reasoner:
         from ndlgen.consistency import find_violation
 
         options = options or RunOptions()
-        runner = _engine(engine, options, data, data_options)
+        runner = self._engine(engine, options, data, data_options)
         with _opened(data, self.ontology, [], data_options) as dataset:
             return find_violation(self._taxonomy, dataset, runner, options)
 
@@ -183,6 +183,21 @@ class Reasoner:
         with _opened(data, self.ontology, [parsed], data_options) as dataset:
             fitted, taxonomy = fit(parsed, self._taxonomy, dataset)
             return explain_answer(taxonomy.ontology, fitted, dataset, row)
+
+    def _engine(
+        self, name: str, options: RunOptions, data: Data, data_options: "DataOptions | None"
+    ) -> "Engine | None":
+        """The engine, or None for the chase, once it is clear that it would ignore no input."""
+        if options.output and name != "spark":
+            raise InputError(f"only spark writes the answers itself, not {name}")
+        if options.in_place and name != "postgres":
+            raise InputError(f"only postgres reads a server's tables in place, not {name}")
+        if options.in_place and (_is_given(data) or (data_options and data_options.names)):
+            message = "tables that are read in place cannot be mixed with other data, or renamed"
+            raise InputError(message, hint="make a view with the predicate's name")
+        if name == "postgres" and not (options.in_place or _is_given(data) or self.ontology.facts):
+            warn("no data was given; RunOptions(in_place=True) reads the server's own tables")
+        return None if name == CHASE else get_engine(name)
 
 
 @dataclass(frozen=True)
@@ -240,6 +255,14 @@ def _opened(
         yield dataset
 
 
+def _is_given(data: Data) -> bool:
+    from ndlgen.data import Dataset
+
+    if isinstance(data, Dataset):
+        return bool(data.sizes)
+    return not isinstance(data, Sequence | Mapping) or bool(data)
+
+
 def _program(
     taxonomy: Taxonomy, query: Query, settings: Settings, data: "Dataset | None"
 ) -> Program:
@@ -253,26 +276,3 @@ def _program(
     program = rewrite(taxonomy, queries, settings, data.sizes)
     require_small_domain(program, data)
     return program
-
-
-def _is_empty(data: Data) -> bool:
-    return isinstance(data, tuple | list | Mapping) and not data
-
-
-def _engine(
-    name: str, options: RunOptions, data: Data, data_options: "DataOptions | None"
-) -> "Engine | None":
-    """The engine, or None for the chase, once it is clear that it would ignore no input."""
-    from ndlgen.data import Dataset
-
-    has_data = bool(data.sizes) if isinstance(data, Dataset) else not _is_empty(data)
-    if options.in_place and (has_data or (data_options and data_options.names)):
-        message = "tables that are read in place cannot be mixed with other data, or renamed"
-        raise InputError(message, hint="make a view with the predicate's name")
-    if name == "postgres" and not options.in_place and not has_data:
-        warn("no data was given; RunOptions(in_place=True) reads the server's own tables")
-    if options.output and name != "spark":
-        raise InputError(f"only spark writes the answers itself, not {name}")
-    if options.in_place and name != "postgres":
-        raise InputError(f"only postgres reads a server's tables in place, not {name}")
-    return None if name == CHASE else get_engine(name)
