@@ -14,7 +14,7 @@ PREFIXES = """
 """
 TRUE, FALSE = [""], []
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(neither ontology|matches no|no table)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(neither ontology|matches no|no table|no data was)")
 
 
 @pytest.fixture(

@@ -1,5 +1,6 @@
 """The command line: the only package that prints or exits. Each command is a module here."""
 
+import gc
 import os
 import signal
 import sys
@@ -11,6 +12,8 @@ import click
 
 from ndlgen import __version__
 from ndlgen.errors import NdlgenError, NdlgenWarning
+
+_OBJECTS_A_COLLECTION = 500_000
 
 _COMMANDS = {
     "run": "Print the certain answers of a query.",
@@ -50,6 +53,8 @@ def _ndlgen() -> None:
 
 def main() -> NoReturn:
     """Run the command line, turning every expected failure into a message and an exit status."""
+    # A large ontology is millions of objects and no cycles: searching often would double the time.
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
     warnings.simplefilter("default", NdlgenWarning)
     warnings.showwarning = lambda message, *_, **__: click.echo(f"warning: {message}", err=True)
     # Unwinding on SIGTERM, as on Ctrl-C, lets engines remove their processes and files.

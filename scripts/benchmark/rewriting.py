@@ -85,7 +85,7 @@ def start_up(workspace: Path, rapid: Path) -> Iterator[Record]:
 
 
 def large_ontology(workspace: Path) -> Iterator[Record]:
-    """A random taxonomy with roles and existentials, and a query on its top class."""
+    """A random taxonomy with roles and existentials, queried in the middle and at the top."""
     for axioms in 10_000, 100_000:
         rng = Random(axioms)
         roles = axioms // 50
@@ -98,10 +98,15 @@ def large_ontology(workspace: Path) -> Iterator[Record]:
             lines.append(f"SubClassOf(:C{rng.randrange(classes)} {some})")
         ontology, query = workspace / "large.ofn", workspace / "large.dlgp"
         ontology.write_text("\n".join(["Prefix(:=<urn:x:>)", "Ontology(", *lines, ")"]))
-        query.write_text("?(X) :- C0(X), r0(X, Y), C1(Y).")
-        run = timed([*NDLGEN, "rewrite", ontology, query])
-        clauses = (run.output or b"").count(b":-")
-        yield {"axioms": axioms, "clauses": clauses, "s": run.seconds, "MB": run.megabytes}
+        for level, n in {"middle": roles // 10, "top": 0}.items():
+            query.write_text(f"?(X) :- C{n}(X), r{n}(X, Y), C{n + 1}(Y).")
+            run = timed([*NDLGEN, "rewrite", ontology, query])
+            yield {
+                "axioms, query": f"{axioms:,}, {level}",
+                "clauses": (run.output or b"").count(b":-"),
+                "s": run.seconds,
+                "MB": run.megabytes,
+            }
 
 
 def _family(name: str, ontology: Path, query: Path) -> Record:

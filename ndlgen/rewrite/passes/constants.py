@@ -13,6 +13,8 @@ from ndlgen.rewrite.passes.context import Context
 
 
 def push_constants(clauses: list[Clause], context: Context) -> list[Clause]:
+    if not any(isinstance(t, Constant) for c in clauses for atom in c.body for t in atom.args):
+        return clauses
     asked: dict[Predicate, list[Atom]] = defaultdict(list)
     fixed: dict[Predicate, dict[int, Term]] = {}
     narrowed = []
