@@ -10,9 +10,9 @@ import pytest
 import ndlgen
 from ndlgen.check.campaign import Campaign
 from ndlgen.check.fixture import reloaded
-from ndlgen.check.generate import aimed_cases, random_cases
+from ndlgen.check.generate import aimed_cases, awkward_case, random_cases
 from ndlgen.check.shrink import shrink
-from ndlgen.check.subjects import Foreign, Rewriter
+from ndlgen.check.subjects import Foreign, Rewriter, Verdict, judge
 from ndlgen.engines import get_engine, load_foreign
 from ndlgen.rewrite import Taxonomy
 from scripts import planted_faults
@@ -45,6 +45,13 @@ def test_whatever_is_not_given_is_generated(given, tmp_path):
     report = json.loads(result.stdout)
     assert report["needed_reasoning"] >= report["needed_witness"] > 0
     assert list(tmp_path.iterdir()) == []
+
+
+def test_the_awkward_case_shows_each_of_its_facts(runner):
+    case = awkward_case()
+    assert len(case.expected) == len({*case.facts, *case.ontology.facts})
+    verdict = judge(Rewriter(get_engine(runner.name), "auto", runner.options), case)
+    assert verdict == Verdict()
 
 
 def test_without_rules_no_case_needs_a_witness(tmp_path):

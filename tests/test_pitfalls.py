@@ -14,7 +14,9 @@ PREFIXES = """
 """
 TRUE, FALSE = [""], []
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(neither ontology|matches no|no table|no data was)")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*(neither ontology|matches no|no table|no data was)"
+)
 
 
 @pytest.fixture(

@@ -62,6 +62,11 @@ class Campaign:
         if case.ontology.constraints and defaults:
             self.test(replace(case, query=case.ontology.inconsistency), defaults)
 
+    def run_on_each_engine(self, case: Case) -> None:
+        """Give a case to the first strategy of every engine that starts quickly."""
+        firsts = {score.subject.engine_name: score for score in reversed(self.scores)}
+        self.test(case, [score for name, score in firsts.items() if name not in _SLOW_TO_START])
+
     def run_all(self, cases: Iterable[Case]) -> None:
         """Give every case to every subject, up to the first case with a finding."""
         for case in cases:
@@ -78,9 +83,11 @@ class Campaign:
         """
         quick = [s for s in self.scores if s.subject.engine_name not in _SLOW_TO_START]
         for case in chain(first, _for(seconds, more)):
-            self.test(case, _next_up(quick or self.scores))
             if self.findings:
                 return
+            self.test(case, _next_up(quick or self.scores))
+        if self.findings:
+            return
         slow = [score for score in self.scores if score not in quick] if quick else []
         for score in slow[1:]:
             score.skipped["too slow for a short run; test it alone with --engine"] += 1

@@ -2,15 +2,15 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from itertools import count
+from itertools import count, cycle
 from random import Random
 
 from ndlgen.check.case import Case
 from ndlgen.check.derivations import derivations
-from ndlgen.check.instances import Instances, made_awkward, seed_facts
-from ndlgen.check.ontologies import random_ontology
+from ndlgen.check.instances import AWKWARD, Instances, made_awkward, seed_facts
+from ndlgen.check.ontologies import AWKWARD_NAMES, random_ontology
 from ndlgen.check.queries import blind_query, random_query
-from ndlgen.logic import Atom, Predicate, Query
+from ndlgen.logic import CQ, Atom, Constant, Ontology, Predicate, Query, Variable
 from ndlgen.rewrite import PASSES, Taxonomy
 
 _MAX_IMPOSTORS = 300
@@ -41,6 +41,22 @@ def random_case(rng: Random, taxonomy: Taxonomy | None = None) -> Case:
     elif rng.random() < 0.4:
         facts = Instances(rng, taxonomy, query).near_miss(facts)
     return _varied(rng, Case(taxonomy, query, facts))
+
+
+def awkward_case() -> Case:
+    """Every awkward name and value at once, both in the program and in the data.
+
+    Each fact gives an answer of its own, so none can be lost or confused unnoticed.
+    """
+    x, y = Variable("X"), Variable("Y")
+    classes, roles = AWKWARD_NAMES
+    predicates = [Predicate(n, 1) for n in classes] + [Predicate(n, 2) for n in roles]
+    values = [Constant(text) for text in AWKWARD]
+    facts = [p(*[value] * p.arity) for p, value in zip(cycle(predicates), values)]
+    asserted = [p(*[value] * p.arity) for p, value in zip(cycle(predicates[::-1]), values)]
+    cqs = (CQ((Constant(str(n)), x), (p(*(x, y)[: p.arity]),)) for n, p in enumerate(predicates))
+    taxonomy = Taxonomy(Ontology(facts=tuple(asserted)))
+    return Case(taxonomy, Query.of(*cqs), tuple(facts), specialised=False)
 
 
 def aimed_cases(

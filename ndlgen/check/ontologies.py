@@ -8,7 +8,7 @@ from ndlgen.logic import THING, Atom, Constant, Constraint, Ontology, Predicate,
 X, Y, Z = Variable("X"), Variable("Y"), Variable("Z")
 
 _PLAIN_NAMES = ("a", "b", "c", "d"), ("r", "s", "t")
-_AWKWARD_NAMES = (
+AWKWARD_NAMES = (
     ("order", "Order", "answer", "http://example.org/é#not"),
     ("order", "count", "http://example.org/b/not"),
 )
@@ -16,7 +16,7 @@ _AWKWARD_NAMES = (
 
 def random_ontology(rng: Random) -> Ontology:
     """Rules of every supported form, often of infinite depth, with constraints and assertions."""
-    classes, roles = _AWKWARD_NAMES if rng.random() < 0.15 else _PLAIN_NAMES
+    classes, roles = AWKWARD_NAMES if rng.random() < 0.15 else _PLAIN_NAMES
     draw = _Draw(
         rng,
         [Predicate(name, 1) for name in classes[: rng.randint(2, 4)]],

@@ -12,7 +12,7 @@ import click
 from ndlgen.check.campaign import Campaign
 from ndlgen.check.case import Case
 from ndlgen.check.fixture import reloaded, save
-from ndlgen.check.generate import aimed_cases, random_cases
+from ndlgen.check.generate import aimed_cases, awkward_case, random_cases
 from ndlgen.check.report import Report, Shrunk
 from ndlgen.check.shrink import shrink
 from ndlgen.check.subjects import Foreign, Rewriter, Subject, judge
@@ -141,6 +141,8 @@ def command(
             else:
                 more = random_cases(seed, taxonomy)
             if cases is None:
+                if not taxonomy:
+                    campaign.run_on_each_engine(awkward_case())
                 campaign.share_out(map(configured, first), map(configured, more), seconds)
             else:
                 campaign.run_all(map(configured, chain(first, islice(more, cases))))
