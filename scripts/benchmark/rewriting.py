@@ -80,7 +80,7 @@ def start_up(workspace: Path, rapid: Path) -> Iterator[Record]:
                 "query": task.name,
                 "ndlgen s": ours.seconds,
                 "Rapid s": theirs.seconds,
-                "time ratio": ours.seconds / theirs.seconds,
+                "time ratio": None if theirs.output is None else ours.seconds / theirs.seconds,
             }
 
 
