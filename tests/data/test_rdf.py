@@ -52,7 +52,7 @@ def individuals(data):
         ("d.owl", "# Saved by hand\n" + TURTLE),
         ("d.trig", PREFIXES + ':g { :ann a :Person ; :knows "Zoë" }'),
         ("d.nt", TRIPLES),
-        ("d.nt.gz", gzip.compress(TRIPLES.encode())),
+        ("d.nt.gz", gzip.compress(TRIPLES.encode(), mtime=0)),
         ("d.nq", TRIPLES.replace(" .", " <urn:g> .")),
         ("dump", TRIPLES),
         ("d.rdf", XML),

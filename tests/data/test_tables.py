@@ -48,7 +48,7 @@ LONG_ROWS = [tuple(line.split(",")) for line in LONG.splitlines()]
         ("knows.csv", CLEAN.encode("cp1252"), {"encoding": "cp1252"}),
         ("knows.csv", CLEAN.encode("utf-16"), {"encoding": "cp1252"}),
         ("knows.csv", CLEAN, {"encoding": "cp1252"}),
-        ("knows.csv.gz", gzip.compress(CLEAN.encode("utf-16")), {}),
+        ("knows.csv.gz", gzip.compress(CLEAN.encode("utf-16"), mtime=0), {}),
         ("knows.csv", '"alice","bob"\n"zoë", "007"\n', {}),
         ("knows.csv", "\n,\nalice,bob\n \n,,,\nzoë,007\n\n", {}),
         ("knows.csv", "alice,bob,,\nzoë,007,,\n", {}),
@@ -107,7 +107,7 @@ def test_values_come_back_as_they_went_in(tmp_path, name, content, options, rows
         ("a;1,5;ok\nb;2,5;ok\n", {}, r"',' or by ';'\n.*--delimiter"),
         ("a|1,5\nb|2,5\n", {}, r"',' or by '\|'\n.*--delimiter"),
         (CLEAN.encode("cp1252"), {}, r":2: not valid UTF-8.*\n.*--encoding"),
-        (gzip.compress(CLEAN.encode())[:-6], {}, "damaged gzip"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-6], {}, "damaged gzip"),
         (b"PK\x03\x04\xff", {}, "spreadsheet"),
     ],
 )
@@ -241,7 +241,7 @@ def test_a_table_that_is_not_needed_is_not_judged(tmp_path):
         ("knows.csv", ("a,b\n" + LONG).replace("\n", "\r\n"), {"header": True}),
         ("knows.csv", ("a;b\n" + LONG.replace(",", ";")).encode("utf-8-sig"), {"header": True}),
         ("knows.csv", LONG.replace("\n", "\r\n").encode("utf-16"), {}),
-        ("knows.tsv.gz", gzip.compress(LONG.replace(",", "\t").encode()), {}),
+        ("knows.tsv.gz", gzip.compress(LONG.replace(",", "\t").encode(), mtime=0), {}),
     ],
     ids=["plain", "mark", "crlf", "header", "utf-16", "gzip"],
 )

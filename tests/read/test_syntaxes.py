@@ -49,7 +49,7 @@ SAVINGS = {
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
     "cr": lambda text: text.replace("\n", "\r").encode(),
     "blank lines and ctrl-z": lambda text: f"\n \n{text}\x1a".encode(),
-    "gzip": lambda text: gzip.compress(text.encode("utf-16")),
+    "gzip": lambda text: gzip.compress(text.encode("utf-16"), mtime=0),
 }
 
 
@@ -77,7 +77,7 @@ def test_a_code_page_is_never_guessed(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (gzip.compress(b"a(c).")[:-6], "damaged gzip"),
+        (gzip.compress(b"a(c).", mtime=0)[:-6], "damaged gzip"),
         (b"PK\x03\x04", "zip archive"),
         (b"a(c).\n\0", "f:2: this is not text"),
         (b'{"@context": {}}', "JSON-LD"),
@@ -195,7 +195,7 @@ def test_expansion_through_shared_blank_nodes_is_refused():
 
 def test_the_size_limit_holds_after_decompression(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "MAX_BYTES", 2**20)
-    (tmp_path / "f").write_bytes(gzip.compress(b" " * 2**21))
+    (tmp_path / "f").write_bytes(gzip.compress(b" " * 2**21, mtime=0))
     with pytest.raises(LimitError, match="at most 1 MB"):
         read_text(tmp_path / "f")
 
