@@ -246,12 +246,12 @@ class Rewriting:
 def _opened(
     data: Data, ontology: Ontology, queries: Collection[Query], options: "DataOptions | None"
 ) -> Iterator["Dataset"]:
-    from ndlgen.data import DataOptions, Dataset, open_data
+    from ndlgen.data import Dataset, open_data
 
     if isinstance(data, Dataset):
         yield data
         return
-    with open_data(data, ontology, list(queries), options or DataOptions()) as dataset:
+    with open_data(data, ontology, queries, options) as dataset:
         yield dataset
 
 

@@ -53,7 +53,7 @@ def _ndlgen() -> None:
 
 def main() -> NoReturn:
     """Run the command line, turning every expected failure into a message and an exit status."""
-    # A large ontology is millions of objects and no cycles: searching often would double the time.
+    # A large ontology is millions of objects and no cycles: searching often only costs time.
     gc.set_threshold(_OBJECTS_A_COLLECTION)
     warnings.simplefilter("default", NdlgenWarning)
     warnings.showwarning = lambda message, *_, **__: click.echo(f"warning: {message}", err=True)

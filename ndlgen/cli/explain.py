@@ -56,9 +56,10 @@ def command(
     parsed = reasoner.query(query, encoding=data_options.encoding)
     if not parsed.columns and answer == ("true",):
         answer = ()
+    plain = tuple(map(_plain, answer))
     with open_data(data, reasoner.ontology, [parsed], data_options) as dataset:
         explanation = reasoner.explain(parsed, dataset, answer)
-        if not explanation and (plain := tuple(map(_plain, answer))) != answer:
+        if not explanation and plain != answer:
             explanation = reasoner.explain(parsed, dataset, plain)
         if not explanation and answer:
             whole = replace(parsed, offset=0, limit=None)

@@ -41,7 +41,7 @@ def open_data(
     loader = _Loader(Collector(Names(known, options.names), options), ontology)
     collector = loader.collector
     try:
-        for source in _listed(sources):
+        for source in listed(sources):
             if isinstance(source, Mapping):
                 for name, table in source.items():
                     loader.load_named(name, table)
@@ -61,9 +61,10 @@ def open_data(
     return Dataset(parts, unmatched, ontology, collector.scratch, options, loader.only_rdf)
 
 
-def _listed(sources: object) -> Iterable[object]:
+def listed(sources: object) -> list[Any]:
+    """One source or several, as a list. A data frame is one, although it iterates."""
     is_one = isinstance(sources, str | os.PathLike | Mapping) or hasattr(sources, "shape")
-    return sources if isinstance(sources, Iterable) and not is_one else [sources]
+    return list(sources) if isinstance(sources, Iterable) and not is_one else [sources]
 
 
 class _Loader:

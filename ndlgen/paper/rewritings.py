@@ -12,7 +12,8 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from ndlgen.boolean import Circuit, Formula, Hypergraph, Label
-from ndlgen.data import Dataset, open_data
+from ndlgen.data import Dataset
+from ndlgen.data.sources import listed, open_data
 from ndlgen.errors import InputError, LimitError
 from ndlgen.fitting import with_spellings
 from ndlgen.logic import (
@@ -77,7 +78,7 @@ class FirstOrderRewriting:
         """The answers. A Boolean query has the one empty answer if it is true."""
         if isinstance(data, Dataset):
             return Evaluator(self.body, data).answers(self.answer)
-        items: list[Any] = [data] if isinstance(data, str | os.PathLike | Mapping) else list(data)
+        items = listed(data)
         if all(isinstance(item, Atom) for item in items):
             return self.evaluate(Dataset.of(items, self.ontology))
         with open_data(items, self.ontology, [self.query]) as dataset:

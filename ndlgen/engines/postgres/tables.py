@@ -60,12 +60,12 @@ def existing_tables(
         spare = {
             table.name.casefold(): table.name for table in tables if table not in found.values()
         }
-        hints = [
+        hints = (
             f"; did you mean '{spare[near]}' for {name}?"
             for name in missing
             for near in get_close_matches(name.casefold(), spare, n=1, cutoff=0.8)
-        ]
-        warn(f"no table or view, so taken as empty: {_some(missing)}{''.join(hints[:1])}")
+        )
+        warn(f"no table or view, so taken as empty: {_some(missing)}{next(hints, '')}")
 
     def selects(predicate: Predicate) -> Iterator[str]:
         if predicate == THING and found:
