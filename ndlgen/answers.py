@@ -15,7 +15,7 @@ from io import BytesIO
 from itertools import chain, islice
 from typing import IO, TYPE_CHECKING
 
-from ndlgen.errors import InputError
+from ndlgen.errors import InputError, warn
 from ndlgen.logic import Row, SortKey
 from ndlgen.logic.literals import XSD, parts
 
@@ -33,6 +33,7 @@ _ESCAPED = re.compile(r"\\[\\tnr]")
 _NEEDS_QUOTES = re.compile(r'[",\r\n]|\A\s|\s\Z|\A\Z')
 
 _NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|INF)")
+_FORMULA = re.compile(rf"(?!\s*(?:{_NUMBER.pattern})\s*\Z)\s*[=+\-@＝＋－＠].", re.DOTALL)
 _NUMERIC_TYPE = re.compile(
     re.escape(XSD) + r"(?:decimal|double|float|\w*[Ii]nteger|(?:unsigned)?(?i:long|int|short|byte))"
 )
@@ -98,20 +99,27 @@ class Answers:
         stop = None if limit is None else min(offset + limit, len(self))
         return Answers(self.columns, b"".join(islice(lines, min(offset, len(self)), stop)))
 
-    def write(self, stream: IO[bytes], format: str = "tsv") -> None:
+    def write(
+        self, stream: IO[bytes], format: str = "tsv", *, guard_formulas: bool = False
+    ) -> None:
         """Write UTF-8 in one of `FORMATS`.
 
         CSV starts with the column names. JSON is a list with an object for each answer. In every
-        format, a Boolean query gives ``true`` or ``false``.
+        format, a Boolean query gives ``true`` or ``false``. With ``guard_formulas``, CSV and TSV
+        have an apostrophe before each value that a spreadsheet would take for a formula.
         """
         if format not in FORMATS:
             raise InputError(f"cannot write '{format}'", hint=f"choose from {', '.join(FORMATS)}")
         if not self.columns:
             _write_all(stream, b"true\n" if self else b"false\n")
         elif format == "tsv":
-            _write_all(stream, self._tsv)
+            tsv = self._tsv
+            if guard_formulas:
+                rows = ("\t".join(_guarded(c).translate(_ESCAPE) for c in row) for row in self)
+                tsv = "".join(f"{row}\n" for row in rows).encode(errors="surrogatepass")
+            _write_all(stream, tsv)
         else:
-            lines = self._csv() if format == "csv" else self._json()
+            lines = self._csv(guard_formulas) if format == "csv" else self._json()
             while batch := "".join(islice(lines, _LINES_A_WRITE)):
                 _write_all(stream, batch.encode(errors="surrogatepass"))
 
@@ -123,9 +131,14 @@ class Answers:
             raise InputError("pandas is not installed", hint="pip install pandas") from None
         return pandas.DataFrame(list(self), columns=list(self.columns), dtype=str)
 
-    def _csv(self) -> Iterator[str]:
-        yield ",".join(map(_csv_cell, self.columns)) + "\n"
-        for row in self:
+    def _csv(self, guard_formulas: bool) -> Iterator[str]:
+        formula = None
+        for row in chain([self.columns], self):
+            if guard_formulas:
+                row = tuple(map(_guarded, row))
+            elif formula is None and (formula := next(filter(_FORMULA.match, row), None)):
+                message = f"a spreadsheet would take {formula[:60]!r} for a formula"
+                warn(f"{message}; --guard-formulas puts ' before such values")
             yield ",".join(map(_csv_cell, row)) + "\n"
 
     def _json(self) -> Iterator[str]:
@@ -188,6 +201,10 @@ def _rank(text: str) -> tuple[int, Decimal | float | str]:
     except (InvalidOperation, ValueError):
         pass  # An ill-formed value has only its text to go by.
     return 3, value.lexical
+
+
+def _guarded(cell: str) -> str:
+    return f"'{cell}" if _FORMULA.match(cell) else cell
 
 
 def _csv_cell(text: str) -> str:

@@ -224,10 +224,14 @@ class Rewriting:
         to: str = "souffle",
         *,
         data_options: "DataOptions | None" = None,
+        force: bool = False,
     ) -> None:
-        """Write ``data`` as the emitted program reads it."""
+        """Write ``data`` as the emitted program reads it.
+
+        Only with ``force`` does that replace a file which ndlgen did not write.
+        """
         with _opened(data, self._ontology, self._queries, data_options) as dataset:
-            write_facts(self.program, dataset, to, Path(directory))
+            write_facts(self.program, dataset, to, Path(directory), force=force)
 
     def add_to(
         self, control: "clingo.Control", data: Data = (), *, namespace: str | None = None

@@ -1,4 +1,4 @@
-"""Room for searches that recurse once for each variable of a query."""
+"""Room for recursion that is as deep as a query is long, or an expression is nested."""
 
 import sys
 

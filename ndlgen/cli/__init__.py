@@ -6,11 +6,13 @@ import signal
 import sys
 import warnings
 from importlib import import_module
+from io import StringIO
 from typing import NoReturn
 
 import click
 
 from ndlgen import __version__
+from ndlgen.cli import terminal
 from ndlgen.errors import NdlgenError, NdlgenWarning
 
 _OBJECTS_A_COLLECTION = 500_000
@@ -55,15 +57,15 @@ def main() -> NoReturn:
     """Run the command line, turning every expected failure into a message and an exit status."""
     # A large ontology is millions of objects and no cycles: searching often only costs time.
     gc.set_threshold(_OBJECTS_A_COLLECTION)
+    terminal.prepare()
     warnings.simplefilter("default", NdlgenWarning)
-    warnings.showwarning = lambda message, *_, **__: click.echo(f"warning: {message}", err=True)
-    # Unwinding on SIGTERM, as on Ctrl-C, lets engines remove their processes and files.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    warnings.showwarning = lambda message, *_, **__: terminal.tell(f"warning: {message}")
+    _unwind_on_signals()
     try:
-        status = _ndlgen.main(prog_name="ndlgen", standalone_mode=False)
-        sys.stdout.flush()
+        status = _dispatch()
     except click.ClickException as error:
-        error.show()
+        error.show(text := StringIO())
+        terminal.tell(text.getvalue().rstrip())
         status = 2
     except (click.Abort, KeyboardInterrupt):
         status = 128 + signal.SIGINT
@@ -72,12 +74,37 @@ def main() -> NoReturn:
     except MemoryError:
         status = _report("out of memory", 4)
     except OSError as error:
-        # What is still buffered must not fail a second time when Python exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         status = 0 if isinstance(error, BrokenPipeError) else _report(error, 4)
+    finally:
+        terminal.finish()
     sys.exit(status or 0)
 
 
+def _dispatch() -> int | None:
+    """Not by click's ``main``, which turns a closed pipe into a failure."""
+    if os.environ.get("_NDLGEN_COMPLETE"):
+        _ndlgen.main(prog_name="ndlgen")
+    try:
+        with _ndlgen.make_context("ndlgen", sys.argv[1:]) as context:
+            status: int | None = _ndlgen.invoke(context)
+    except click.exceptions.Exit as done:
+        return done.exit_code
+    return status
+
+
+def _unwind_on_signals() -> None:
+    """Unwinding, as on Ctrl-C, lets engines remove their processes and files."""
+    for name in ("SIGTERM", "SIGHUP"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) is not signal.SIG_IGN:  # As under nohup.
+            signal.signal(number, _unwind)
+
+
+def _unwind(number: int, _: object) -> NoReturn:
+    signal.signal(number, signal.SIG_IGN)  # A shell and its terminal may each send a hang-up.
+    sys.exit(128 + number)
+
+
 def _report(problem: object, status: int) -> int:
-    click.echo(f"error: {problem}", err=True)
+    terminal.tell(f"error: {problem}")
     return status

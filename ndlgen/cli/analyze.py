@@ -1,16 +1,14 @@
 """``ndlgen analyze``: what an ontology and a query are like, and what they will cost."""
 
 import json
-import sys
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import click
 
 from ndlgen import boolean
-from ndlgen.cli import options
+from ndlgen.cli import options, terminal
 from ndlgen.data import DataOptions
-from ndlgen.files import replacing
 from ndlgen.paper import analyze, boolean_circuit, draw, query_hypergraph
 from ndlgen.paper.analysis import Report
 from ndlgen.paper.drawing import few, render
@@ -66,6 +64,7 @@ def command(
         raise click.UsageError("--model needs a QUERY, and prints no JSON")
     reasoner = load_ontology(ontology, DataOptions(encoding=encoding))
     theory = reasoner.ontology
+    options.require_no_input(picture, query, *theory.files)
     parsed = reasoner.query(query, encoding=encoding) if query else None
     if parsed and model == "rewriting":
         rewriting = reasoner.rewrite(parsed, strategy=strategy, complete_data=complete_data)
@@ -78,9 +77,9 @@ def command(
     if picture:
         dot, image_format = draw(theory, parsed), _PICTURES[picture.suffix.lower()]
         content = render(dot, image_format) if image_format else dot.encode()
-        with replacing(picture) as scratch:
-            scratch.write_bytes(content)
-    sys.stdout.buffer.write(f"{text}\n".encode())
+        with terminal.output(picture) as stream:
+            stream.write(content)
+    terminal.say(text)
 
 
 def _lines(report: Report) -> Iterator[str]:

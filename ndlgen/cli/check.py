@@ -16,7 +16,7 @@ from ndlgen.check.generate import aimed_cases, awkward_case, random_cases
 from ndlgen.check.report import Report, Shrunk
 from ndlgen.check.shrink import shrink
 from ndlgen.check.subjects import Foreign, Rewriter, Subject, judge
-from ndlgen.cli import options
+from ndlgen.cli import options, terminal
 from ndlgen.cli.data_options import data_options
 from ndlgen.data import DataOptions, open_data
 from ndlgen.engines import RunOptions, engine_names, find_engine, get_engine, load_foreign
@@ -103,8 +103,7 @@ def command(
         raise click.UsageError("--program needs the ONTOLOGY and QUERY that it is a rewriting of")
     if program and (engines or strategies or without):
         raise click.UsageError("--program takes the place of --engine, --strategy and --without")
-    if report:
-        options.require_no_input(report, ontology, query, program, *data)
+    options.require_no_input(report, query, program, *data)
     run_options = RunOptions(timeout or (None if data else _GENERATED_TIMEOUT), connect=connect)
 
     def configured(case: Case) -> Case:
@@ -113,6 +112,7 @@ def command(
 
     with ExitStack() as stack:
         reasoner = load_ontology(ontology, data_options) if ontology else None
+        options.require_no_input(report, *(reasoner.ontology.files if reasoner else ()))
         taxonomy = Taxonomy(reasoner.ontology) if reasoner else None
         parsed = (
             reasoner.query(query, encoding=data_options.encoding) if reasoner and query else None
@@ -130,6 +130,7 @@ def command(
             dataset = stack.enter_context(
                 open_data(data, taxonomy.ontology, [parsed], data_options)
             )
+            options.require_no_input(report, *dataset.paths)
             fitted, taxonomy = fit(parsed, taxonomy, dataset)
             _test_given(campaign, Case(taxonomy, fitted, dataset, True, complete_data, without))
         else:
@@ -149,7 +150,7 @@ def command(
         inputs = (ontology, query) if program and ontology and query else None
         outcome = Report(campaign, seed, absent, _shrunk(campaign, folder, inputs))
 
-    click.echo(outcome.json() if as_json else outcome.text(), nl=False)
+    terminal.say((outcome.json() if as_json else outcome.text()).removesuffix("\n"))
     if report:
         write_text(report, outcome.junit() if report.suffix.lower() == ".xml" else outcome.json())
     if not campaign.compared:

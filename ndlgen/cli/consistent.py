@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from ndlgen.cli import options
+from ndlgen.cli import options, terminal
 from ndlgen.cli.data_options import data_options
 from ndlgen.data import DataOptions, open_data
 from ndlgen.data.datatypes import violations
@@ -35,5 +35,5 @@ def command(
         violation = reasoner.violation(dataset, engine=engine, options=run_options)
         for message in violations(reasoner.ontology, dataset):
             warn(message)
-    click.echo(f"inconsistent\n{violation}" if violation else "consistent")
+    terminal.say(f"inconsistent\n{violation}" if violation else "consistent")
     return InconsistentError.exit_status if violation else 0

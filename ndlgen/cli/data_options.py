@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from ndlgen.cli.terminal import visible
 from ndlgen.data.options import DataOptions
 
 if TYPE_CHECKING:
@@ -123,7 +124,7 @@ class _ProgressBar:
         elif waited >= _PATIENCE_SECONDS:
             self._display = self._display or _start_display()
             if task not in self._shown:
-                self._shown[task] = self._display.add_task(task, total=1)
+                self._shown[task] = self._display.add_task(visible(task), total=1)
             self._display.update(self._shown[task], completed=share)
 
     def hide(self) -> None:

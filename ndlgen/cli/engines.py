@@ -2,6 +2,7 @@
 
 import click
 
+from ndlgen.cli import terminal
 from ndlgen.engines import engine_names, find_engine
 from ndlgen.errors import EngineError
 
@@ -13,7 +14,7 @@ def command() -> None:
     statuses["chase"] = "built in: the reference evaluator, which needs no rewriting"
     width = max(map(len, statuses))
     for name, status in statuses.items():
-        click.echo(f"{name:<{width}}  {status}")
+        terminal.say(f"{name:<{width}}  {status}")
 
 
 def _status(name: str) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from ndlgen.answers import unescaped
-from ndlgen.cli import options
+from ndlgen.cli import options, terminal
 from ndlgen.cli.data_options import data_options
 from ndlgen.data import DataOptions, open_data
 from ndlgen.errors import warn
@@ -70,9 +70,9 @@ def command(
             warn("the data is inconsistent, which this ignores; `ndlgen consistent` shows why")
     subject = f"({', '.join(answer)})" if answer else "true"
     if explanation is None:
-        click.echo(f"{subject} is not a certain answer")
+        terminal.say(f"{subject} is not a certain answer")
         return 1
-    click.echo(f"{subject} is a certain answer\n{explanation}")
+    terminal.say(f"{subject} is a certain answer\n{explanation}")
     return 0
 
 

@@ -27,6 +27,7 @@ from ndlgen.errors import InputError, Location
     multiple=True,
     help="A further query, for a program that was made of several.",
 )
+@options.force
 @options.ontology_options
 @data_options
 def command(
@@ -36,6 +37,7 @@ def command(
     to: str,
     output: Path,
     others: tuple[Path, ...],
+    force: bool,
     load_ontology: options.Loader,
     data_options: DataOptions,
 ) -> None:
@@ -49,7 +51,7 @@ def command(
         f"q{number}": reasoner.query(path, encoding=data_options.encoding)
         for number, path in enumerate((query, *others))
     }
-    reasoner.rewrite(queries).write_facts(data, output, to, data_options=data_options)
+    reasoner.rewrite(queries).write_facts(data, output, to, data_options=data_options, force=force)
 
 
 def _protect(sources: tuple[Path, ...], output: Path, suffix: str) -> None:

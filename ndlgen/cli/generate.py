@@ -8,8 +8,9 @@ from pathlib import Path
 import click
 
 from ndlgen.boolean import Hypergraph
-from ndlgen.errors import InputError, Location
-from ndlgen.files import write_text
+from ndlgen.cli import options
+from ndlgen.errors import InputError
+from ndlgen.files import write_folder
 from ndlgen.logic import Atom, Ontology, Query
 from ndlgen.paper import families
 
@@ -39,13 +40,14 @@ def command() -> None:
 @command.command(short_help="A path query in which neighbouring witnesses conflict (ex:tree).")
 @click.argument("n", type=click.IntRange(1, 100_000))
 @_output
-def chain(n: int, folder: Path) -> None:
+@options.force
+def chain(n: int, folder: Path, force: bool) -> None:
     """A path query of N atoms over an ontology of depth 1, and data that needs the ontology.
 
     \b
     Example: ndlgen generate chain 4 -o chain-4
     """
-    _write(folder, *families.chain(n), families.chain_data(n), holds=True)
+    _write(folder, force, *families.chain(n), families.chain_data(n), holds=True)
 
 
 @command.command(short_help="q_H, T_H and A_αβ for a hypergraph of degree 2 (representable).")
@@ -58,7 +60,8 @@ def chain(n: int, folder: Path) -> None:
     help="The vertices and hyperedges that are 1. By default, all hyperedges and no vertex.",
 )
 @_output
-def hypergraph(edges: tuple[str, ...], true: tuple[str, ...], folder: Path) -> None:
+@options.force
+def hypergraph(edges: tuple[str, ...], true: tuple[str, ...], folder: Path, force: bool) -> None:
     """The query that holds if disjoint true hyperedges cover all the false vertices.
 
     Each vertex must be in exactly two hyperedges.
@@ -80,7 +83,9 @@ def hypergraph(edges: tuple[str, ...], true: tuple[str, ...], folder: Path) -> N
     if unknown := ones - {*graph.vertices, *members}:
         raise InputError(f"--true names '{min(unknown)}', which is not in the hypergraph")
     encoding = families.encode_hypergraph(graph)
-    _write(folder, encoding.ontology, encoding.query, encoding.data(ones), graph.evaluate(ones))
+    _write(
+        folder, force, encoding.ontology, encoding.query, encoding.data(ones), graph.evaluate(ones)
+    )
 
 
 @command.command(short_help="Depth 1, with no short positive formula (Depth1:PE).")
@@ -88,7 +93,8 @@ def hypergraph(edges: tuple[str, ...], true: tuple[str, ...], folder: Path) -> N
 @_graph
 @click.option("--directed", is_flag=True, help="Read I-J as an arc from I to J.")
 @_output
-def reachability(n: int, edges: tuple[str, ...], directed: bool, folder: Path) -> None:
+@options.force
+def reachability(n: int, edges: tuple[str, ...], directed: bool, folder: Path, force: bool) -> None:
     """The query that holds if a graph on the vertices 1 to N has NO path from 1 to N.
 
     The query computes the dual of reachability, so the data records the edges that are missing.
@@ -101,7 +107,7 @@ def reachability(n: int, edges: tuple[str, ...], directed: bool, folder: Path) -
     missing = {families.edge_variable(*pair, directed=directed) for pair in pairs} - present
     encoding = families.reachability(n, directed=directed)
     connected = families.reachability_program(n, directed=directed).evaluate(present)
-    _write(folder, encoding.ontology, encoding.query, encoding.data(missing), not connected)
+    _write(folder, force, encoding.ontology, encoding.query, encoding.data(missing), not connected)
 
 
 @command.command(short_help="Depth 2, with no short constant-free rewriting (lemma:clique).")
@@ -109,7 +115,8 @@ def reachability(n: int, edges: tuple[str, ...], directed: bool, folder: Path) -
 @click.argument("k", type=click.IntRange(1, 100))
 @_graph
 @_output
-def clique(n: int, k: int, edges: tuple[str, ...], folder: Path) -> None:
+@options.force
+def clique(n: int, k: int, edges: tuple[str, ...], folder: Path, force: bool) -> None:
     """The query that holds if a graph on the vertices 1 to N has a clique of K vertices.
 
     \b
@@ -118,7 +125,7 @@ def clique(n: int, k: int, edges: tuple[str, ...], folder: Path) -> None:
     ones = _edge_variables(n, edges, directed=False)
     encoding = families.clique(n, k)
     holds = k <= n and families.clique_program(n, k).evaluate(ones)
-    _write(folder, encoding.ontology, encoding.query, encoding.data(ones), holds)
+    _write(folder, force, encoding.ontology, encoding.query, encoding.data(ones), holds)
 
 
 def _edge_variables(n: int, edges: Iterable[str], directed: bool) -> set[str]:
@@ -134,7 +141,7 @@ def _edge_variables(n: int, edges: Iterable[str], directed: bool) -> set[str]:
 
 
 def _write(
-    folder: Path, ontology: Ontology, query: Query, data: Iterable[Atom], holds: bool
+    folder: Path, force: bool, ontology: Ontology, query: Query, data: Iterable[Atom], holds: bool
 ) -> None:
     files = {
         "ontology.dlgp": [str(rule) for rule in ontology.rules],
@@ -142,10 +149,5 @@ def _write(
         "data.dlgp": [f"{fact}." for fact in data],
         "expected/q.tsv": ["true" if holds else "false"],
     }
-    try:
-        for name in files:
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot write: {error.strerror}", Location(str(folder))) from None
-    for name, lines in files.items():
-        write_text(folder / name, "".join(f"{line}\n" for line in lines))
+    texts = {name: "".join(f"{line}\n" for line in lines) for name, lines in files.items()}
+    write_folder(folder, texts, force=force)

@@ -56,10 +56,15 @@ connect = click.option(
 )
 
 
-def require_no_input(output: Path, *inputs: Path | None) -> None:
+force = click.option(
+    "--force", is_flag=True, help="Replace files in the folder that ndlgen did not write."
+)
+
+
+def require_no_input(output: Path | None, *inputs: Path | str | None) -> None:
     """Refuse to write over a file that the command reads."""
-    for path in inputs:
-        if path and path.is_file() and output.is_file() and path.samefile(output):
+    for path in map(Path, filter(None, inputs)):
+        if output and path.is_file() and output.is_file() and path.samefile(output):
             raise click.UsageError(f"{output} is an input, and would be overwritten")
 
 

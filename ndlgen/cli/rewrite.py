@@ -1,7 +1,7 @@
 """``ndlgen rewrite``: print the program."""
 
 import re
-import sys
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING
 import click
 
 from ndlgen.api import Reasoner
-from ndlgen.cli import options
+from ndlgen.cli import options, terminal
 from ndlgen.cli.data_options import data_options
 from ndlgen.engines import LANGUAGES
 from ndlgen.errors import warn
-from ndlgen.files import write_text
 from ndlgen.fitting import warn_of_unknown_predicates
 from ndlgen.logic import THING, Query
 from ndlgen.rewrite import Taxonomy
@@ -99,32 +98,33 @@ def command(
         raise click.UsageError(
             "--data, --name, --namespace, --dialect and --without are for programs, not formulas"
         )
-    if output:
-        options.require_no_input(output, ontology, *queries, *data)
-        if (implied := _LANGUAGE_OF_SUFFIX.get(output.suffix.lower(), to)) != to:
-            warn(f"{output} gets {to}; for {implied}, add --to {implied}")
     reasoner = load_ontology(ontology, data_options)
+    options.require_no_input(output, *reasoner.ontology.files, *queries, *data)
+    if output and (implied := _LANGUAGE_OF_SUFFIX.get(output.suffix.lower(), to)) != to:
+        warn(f"{output} gets {to}; for {implied}, add --to {implied}")
     goals = _goals(reasoner, queries, names, consistency, data_options.encoding)
     if to == "formula":
         text = _formula(reasoner, goals, strategy, form, boolean, latex, complete_data)
     else:
-        rewriting = reasoner.rewrite(
-            goals,
-            strategy=strategy,
-            data=data or None,
-            data_options=data_options,
-            complete_data=complete_data,
-            without=without,
-        )
+        with ExitStack() as stack:
+            dataset = None
+            if data:
+                from ndlgen.data import open_data
+
+                opened = open_data(data, reasoner.ontology, goals.values(), data_options)
+                dataset = stack.enter_context(opened)
+                options.require_no_input(output, *dataset.paths)
+            rewriting = reasoner.rewrite(
+                goals, strategy=strategy, data=dataset, complete_data=complete_data, without=without
+            )
         text = rewriting.emit(to, dialect=dialect, namespace=namespace)
         if THING in rewriting.program.inputs:
             warn("the program reads owl:Thing: give it every individual, as `ndlgen facts` does")
-    if not output:
-        sys.stdout.buffer.write(text.encode())
-    elif not check:
-        write_text(output, text)
+    if not (check and output):
+        with terminal.output(output) as stream:
+            stream.write(text.encode())
     elif not output.is_file() or output.read_bytes().replace(b"\r\n", b"\n") != text.encode():
-        click.echo(f"{output} is stale: run this command without --check", err=True)
+        terminal.tell(f"{output} is stale: run this command without --check")
         return 1
     return 0
 

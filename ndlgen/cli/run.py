@@ -7,11 +7,10 @@ from pathlib import Path
 import click
 
 from ndlgen.answers import FORMATS, Answers
-from ndlgen.cli import options
+from ndlgen.cli import options, terminal
 from ndlgen.cli.data_options import data_options
-from ndlgen.data import DataOptions
+from ndlgen.data import DataOptions, open_data
 from ndlgen.engines import RunOptions
-from ndlgen.files import replacing
 
 _BINARY_SUFFIXES = (".parquet", ".xlsx", ".xls", ".ods", ".gz", ".zip")
 
@@ -33,6 +32,11 @@ _MAX_TABLE_ROWS = 1000
 )
 @click.option("-o", "--output", metavar="FILE", type=options.PATH, help="Write the answers here.")
 @click.option(
+    "--guard-formulas",
+    is_flag=True,
+    help="In csv and tsv, put ' before a value that a spreadsheet would take for a formula.",
+)
+@click.option(
     "--spark-output",
     metavar="DIR",
     help="Have Spark's executors write the answers here, and print none.",
@@ -51,6 +55,7 @@ def command(
     strategy: str,
     layout: str | None,
     output: Path | None,
+    guard_formulas: bool,
     spark_output: str | None,
     no_consistency_check: bool,
     complete_data: bool,
@@ -63,36 +68,36 @@ def command(
         raise click.UsageError("--spark-output needs --engine spark, and neither -o nor --format")
     if output and layout == "table":
         raise click.UsageError("a table is for the terminal; choose another --format with -o")
-    if output:
-        options.require_no_input(output, ontology, query, *data)
-        if not layout and output.suffix.lower() in _BINARY_SUFFIXES:
-            raise click.UsageError(f"the answers can be written as {', '.join(FORMATS)} only")
+    if output and not layout and output.suffix.lower() in _BINARY_SUFFIXES:
+        raise click.UsageError(f"the answers can be written as {', '.join(FORMATS)} only")
     reasoner = load_ontology(ontology, data_options)
     parsed = reasoner.query(query, encoding=data_options.encoding)
-    answers = reasoner.run(
-        parsed,
-        data,
-        engine=engine,
-        strategy=strategy,
-        options=replace(run_options, output=spark_output),
-        data_options=data_options,
-        complete_data=complete_data,
-        check_consistency=not no_consistency_check,
-        without=without,
-    )
+    with open_data(data, reasoner.ontology, [parsed], data_options) as dataset:
+        options.require_no_input(output, query, *data, *reasoner.ontology.files, *dataset.paths)
+        answers = reasoner.run(
+            parsed,
+            dataset,
+            engine=engine,
+            strategy=strategy,
+            options=replace(run_options, output=spark_output),
+            data_options=data_options,
+            complete_data=complete_data,
+            check_consistency=not no_consistency_check,
+            without=without,
+        )
     if spark_output:
-        click.echo(f"the answers are in {spark_output}", err=True)
-    elif output:
-        with replacing(output) as scratch, scratch.open("wb") as stream:
-            answers.write(stream, layout or _format_of(output))
-    elif layout == "table" or (not layout and sys.stdout.isatty() and _is_short(answers)):
+        terminal.tell(f"the answers are in {spark_output}")
+    elif layout == "table" or (
+        not (layout or output) and sys.stdout.isatty() and _is_short(answers)
+    ):
         _print_table(answers)
     else:
-        answers.write(sys.stdout.buffer, layout or "tsv")
+        with terminal.output(output) as stream:
+            answers.write(stream, layout or _format_of(output), guard_formulas=guard_formulas)
 
 
-def _format_of(path: Path) -> str:
-    suffix = path.suffix.lower().removeprefix(".")
+def _format_of(path: Path | None) -> str:
+    suffix = path.suffix.lower().removeprefix(".") if path else ""
     return suffix if suffix in FORMATS else "tsv"
 
 
@@ -102,7 +107,7 @@ def _is_short(answers: Answers) -> bool:
 
 def _print_table(answers: Answers) -> None:
     if not answers.columns:
-        click.echo("true" if answers else "false")
+        terminal.say("true" if answers else "false")
         return
     from rich import box
     from rich.console import Console
@@ -119,5 +124,7 @@ def _print_table(answers: Answers) -> None:
     for row in answers:
         table.add_row(*map(visible, row))
     console = Console(highlight=False)
-    console.print(table)
-    console.print(f"{len(answers):,} answer{'s' * (len(answers) != 1)}", style="dim")
+    with console.capture() as page:  # Left to print, it would exit with status 1 on a closed pipe.
+        console.print(table)
+        console.print(f"{len(answers):,} answer{'s' * (len(answers) != 1)}", style="dim")
+    terminal.say_styled(page.get())

@@ -51,7 +51,18 @@ class Collector:
             )
         predicate = self.names.resolve(written, location, style)
         if predicate is None:
+            # Only to clingo is a name with another number of arguments another predicate.
+            arities = (
+                ()
+                if style or written.arity in (1, 2)
+                else self.names.candidates(written.name, location)
+            )
+            if arities:
+                message = f"{written} has {written.arity} arguments, but a fact has {min(arities)}"
+                raise InputError(message, location)
             self.names.note_unmatched(written, location)
+            if not written.arity:
+                return []
         key = (predicate, written.arity, literals)
         if key not in self._buckets:
             self._buckets[key] = Rows(written.arity, self.scratch, literals=literals)
@@ -60,8 +71,9 @@ class Collector:
 
     def add_facts(
         self, facts: Iterable[tuple[str, Row, frozenset[int], Location]], style: str = ""
-    ) -> None:
-        """Add facts given as a name, the values, the places of literals, and a location."""
+    ) -> int:
+        """Add and count facts, each a name, the values, the places of literals, and a location."""
+        number = 0
         buckets: dict[tuple[str, int, frozenset[int]], list[Row]] = {}
         for number, (name, row, literals, location) in enumerate(facts, 1):
             key = (name, len(row), literals)
@@ -70,6 +82,7 @@ class Collector:
             buckets[key].append(row)
             if number % ROWS_A_SPILL == 0:
                 self.spill()
+        return number
 
     def spill(self) -> None:
         """Move the rows of every large bucket out of memory."""

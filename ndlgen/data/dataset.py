@@ -7,7 +7,7 @@
 ([('ann', 'bo')], [('ann',), ('bo',)])
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Self, TypeVar
@@ -39,7 +39,10 @@ class Dataset:
         scratch: Scratch,
         options: DataOptions,
         only_rdf: bool = False,
+        paths: Collection[str] = (),
     ) -> None:
+        self.paths = paths
+        """The real paths of the files that hold facts of known predicates."""
         self.only_rdf = only_rdf
         self.options = options
         self._parts = parts

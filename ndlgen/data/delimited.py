@@ -25,19 +25,25 @@ _QUOTING_HINT = 'write a quote inside quotes as "", or pass --no-quotes if quote
 
 
 class Splitter:
-    """Cuts lines into cells. ``padded`` becomes the first line on which it trimmed a value."""
+    """Cuts lines into cells. ``padded`` becomes the first line on which it trimmed a value.
+
+    ``swallowed`` is the last on which a quoted value took in what look like further rows of TSV.
+    """
 
     def __init__(self, delimiter: str, *, quotes: bool = True, trim: bool = True) -> None:
         self.delimiter = delimiter
         self.padded: int | None = None
+        self.swallowed: int | None = None
         self._quotes = quotes
         self.padding = PADDING.replace(delimiter, "") if trim else ""
         blanks = f"[{re.escape(self.padding)}]*" if trim else ""
         self._opening = re.compile(blanks + '"')
         self._end = re.compile(rf"{blanks}(?:({re.escape(delimiter)})|[\r\n]*\Z)")
 
-    def records(self, lines: Iterable[str], file: str, skip: int = 0) -> Iterator[Record]:
-        """Every record after the first ``skip`` lines that is not wholly empty."""
+    def records(
+        self, lines: Iterable[str], file: str, skip: int = 0, *, blank: bool = False
+    ) -> Iterator[Record]:
+        """The records after ``skip`` lines. Wholly empty ones count only with ``blank``."""
         numbered = enumerate(lines, 1)
         delimiter, padding, quotes = self.delimiter, self.padding, self._quotes
         for number, line in numbered:
@@ -53,7 +59,7 @@ class Splitter:
                 cells = [cell.strip(padding) or None for cell in bare]
                 if cells != bare and self.padded is None:
                     cells = [self._bare(cell, number) for cell in bare]
-            if cells[0] is not None or any(cell is not None for cell in cells):
+            if cells[0] is not None or blank or any(cell is not None for cell in cells):
                 yield number, cells
 
     def _bare(self, cell: str, line: int | None) -> str | None:
@@ -78,6 +84,8 @@ class Splitter:
                         raise InputError("a quote is never closed", location, _QUOTING_HINT)
                 if end := self._end.match(line, inside.end()):
                     cells.append("".join([*pieces, inside[1]]).replace('""', '"'))
+                    if pieces and self.delimiter == "\t" and "\t" in (cells[-1] or ""):
+                        self.swallowed = location.line
                     if not end[1]:
                         return cells
                     start = end.end()

@@ -1,8 +1,8 @@
 """Rows from Python values: tuples, or the data frames of pandas, Polars and Arrow."""
 
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from datetime import date, time
-from numbers import Number
+from numbers import Number, Real
 from typing import Any
 from uuid import UUID
 
@@ -30,7 +30,7 @@ def rows_of(name: str, table: Any) -> list[Row]:
         row = tuple([c if type(c) is str else _text(c, Location(place, number)) for c in cells])
         if None in row:
             missing += 1
-        elif len(row) not in ((len(rows[0]),) if rows else (1, 2)):
+        elif not row or (rows and len(row) != len(rows[0])):
             expected = f"those before have {len(rows[0])}" if rows else "a fact has 1 or 2"
             message = f"this row has {len(row)} values, but {expected}"
             raise InputError(message, Location(place, number))
@@ -45,20 +45,26 @@ def _records(table: Any) -> Iterable[Any]:
     if hasattr(table, "itertuples"):
         return zip(*(_pandas_values(column) for _, column in table.items()), strict=True)
     if hasattr(table, "iter_rows"):
-        return map(tuple, table.iter_rows())
+        return zip(*map(_with_ids, zip(*table.iter_rows(), strict=True)), strict=True)
     if hasattr(table, "itercolumns"):
-        return zip(*(column.to_pylist() for column in table.itercolumns()), strict=True)
+        return zip(*(_with_ids(column.to_pylist()) for column in table.itercolumns()), strict=True)
     return _pandas_values(table) if hasattr(table, "notna") else iter(table)
 
 
-def _pandas_values(column: Any) -> list[Any]:
-    """One gap makes pandas turn a column of integers into floats: 7 must not become "7.0"."""
-    present = column.notna()
-    if column.dtype.kind == "f" and not present.all() and (column[present] % 1 == 0).all():
-        return [int(v) if there else None for v, there in zip(column, present, strict=True)]
+def _pandas_values(column: Any) -> Sequence[Any]:
     # Widening a float32 would turn 0.1 into 0.10000000149.
     values = column.to_numpy() if column.dtype == "float32" else column.tolist()
-    return [v if there else None for v, there in zip(values, present, strict=True)]
+    cells = [v if there else None for v, there in zip(values, column.notna(), strict=True)]
+    return _with_ids(cells) if column.dtype.kind == "f" else cells
+
+
+def _with_ids(column: Sequence[Any]) -> Sequence[Any]:
+    """One gap makes pandas turn a column of integers into floats: 7 must not become "7.0"."""
+    present = [v for v in column if v is not None and v == v]
+    is_whole = (isinstance(v, Real) and not isinstance(v, int) and v % 1 == 0 for v in present)
+    if len(present) == len(column) or not all(is_whole):
+        return column
+    return [None if v is None or v != v else int(v) for v in column]
 
 
 def _text(value: object, location: Location) -> str | None:

@@ -20,7 +20,7 @@ _ROWS_TO_JUDGE = 200
 
 @dataclass(frozen=True, slots=True)
 class Expectation:
-    """What is known of a table before it is opened."""
+    """What is known of a table before it is opened. One that ``is_known`` holds a predicate."""
 
     file: str
     name: str
@@ -28,11 +28,15 @@ class Expectation:
     arities: tuple[int, ...]
     vocabulary: Collection[str]
     header: bool | None
+    is_known: bool = True
 
 
 @dataclass(frozen=True, slots=True)
 class Layout:
-    """The facts lie after ``skip`` lines and any header, outside the empty columns ``gaps``."""
+    """The facts lie after ``skip`` lines and any header, outside the empty columns ``gaps``.
+
+    A table that ``is_loose`` holds no facts, and each of its cells only names an individual.
+    """
 
     delimiter: str
     arity: int
@@ -40,12 +44,11 @@ class Layout:
     header: Record | None = None
     gaps: frozenset[int] = frozenset()
     first_full_row: int = 0
+    is_loose: bool = False
 
 
-def splitter(delimiter: str, expected: Expectation, options: DataOptions) -> Splitter:
-    """Soufflé takes the spaces in a fact file as they are, so we do too."""
-    spaces = options.spaces or ("keep" if expected.suffix == ".facts" else "trim")
-    return Splitter(delimiter, quotes=options.quotes, trim=spaces == "trim")
+def splitter(delimiter: str, options: DataOptions) -> Splitter:
+    return Splitter(delimiter, quotes=options.quotes, trim=options.spaces != "keep")
 
 
 def sniff(lines: Sequence[str], expected: Expectation, options: DataOptions) -> Layout:
@@ -64,6 +67,10 @@ def sniff(lines: Sequence[str], expected: Expectation, options: DataOptions) -> 
     gaps = _empty_columns(records, expected.arities[-1])
     rows = [(line, _text(without(gaps, cells))) for line, cells in records]
     arity = expected.arities[0 if max(len(row) for _, row in rows) == 1 else -1]
+    if not expected.is_known and max(len(row) for _, row in rows) > arity:
+        if expected.header is None and expected.suffix != ".facts":
+            _question_first_row(rows, expected)
+        return Layout(delimiter, 1, skip, header, is_loose=True)
     if header and width(without(gaps, header[1])) < arity <= len(rows[0][1]):
         raise InputError(
             "this row is too short to be the header",
@@ -97,7 +104,7 @@ def _sample(
     """The first records. A fault ends them early; the full reading will report it."""
     records: list[Record] = []
     try:
-        for record in splitter(delimiter, expected, options).records(lines, expected.file, skip):
+        for record in splitter(delimiter, options).records(lines, expected.file, skip):
             records.append(record)
             if len(records) == _ROWS_TO_JUDGE:
                 break

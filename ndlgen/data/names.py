@@ -57,6 +57,7 @@ class Names:
         shown = entries if len(entries) <= _MAX_WARNINGS + 1 else entries[:_MAX_WARNINGS]
         for written, location in shown:
             name = written.name if written.name == written.local_name else f"<{written.name}>"
+            name += f"/{written.arity}" * (written.arity > 2)
             nearest = self.vocabulary.nearest(written)
             guess = f"; did you mean {nearest}?" if nearest else ""
             warn(f"{name} matches nothing in the ontology or query{guess}", location)

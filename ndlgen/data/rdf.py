@@ -34,8 +34,9 @@ _ORDINARY |= {"rdf:Bag", "rdf:Seq", "rdf:Alt"}
 _LISTS = {"rdf:first", "rdf:rest", "rdf:List", "owl:members", "owl:distinctMembers"}
 
 
-def collect(triples: Iterable[Triple], location: Location, collector: Collector) -> None:
-    """Sort one file's triples, deciding once for each class and property where its facts go."""
+def collect(triples: Iterable[Triple], location: Location, collector: Collector) -> int:
+    """Sort and count a file's triples, deciding once for each name where its facts go."""
+    count = 0
     judge = _Judge(location, collector)
     members: dict[str, list[Row]] = {}
     links: dict[str, list[Row]] = {}
@@ -54,6 +55,7 @@ def collect(triples: Iterable[Triple], location: Location, collector: Collector)
         if count % ROWS_A_SPILL == 0:
             collector.spill()
     judge.warn_of_axioms()
+    return count
 
 
 class _Judge:

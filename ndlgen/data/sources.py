@@ -2,11 +2,10 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from ndlgen.data import formats
+from ndlgen.data import formats, souffle
 from ndlgen.data.collector import Collector
 from ndlgen.data.dataset import Dataset, ground
 from ndlgen.data.layout import Expectation
@@ -58,7 +57,9 @@ def open_data(
         raise
     parts = {predicate: group for predicate, group in collector.parts.items() if predicate}
     unmatched = collector.parts.get(None, [])
-    return Dataset(parts, unmatched, ontology, collector.scratch, options, loader.only_rdf)
+    return Dataset(
+        parts, unmatched, ontology, collector.scratch, options, loader.only_rdf, loader.paths
+    )
 
 
 def listed(sources: object) -> list[Any]:
@@ -71,12 +72,15 @@ class _Loader:
     def __init__(self, collector: Collector, ontology: Ontology) -> None:
         self.collector = collector
         self.only_rdf = True
+        self.paths: set[str] = set()
         self._names = collector.names
         self._options = collector.options
         self._ontology = ontology
         self._seen: set[tuple[str, str | None]] = set()
         self._headers_unused = set(self._options.header_in)
         self._graphs = 0
+        self._empty: list[str] = []
+        self._parquet: dict[tuple[Path, str], list[Parquet]] = {}
 
     def load_path(self, path: Path) -> None:
         if not path.is_dir():
@@ -107,6 +111,9 @@ class _Loader:
 
     def finish(self) -> None:
         self._names.warn_of_unmatched()
+        if self._empty:
+            files = "this data file is" if len(self._empty) == 1 else "these data files are"
+            warn(f"{listing(self._empty)}: {files} empty")
         loaded = {*self._ontology.iris, *self.collector.ontologies, *BUILT_IN_ONTOLOGIES}
         for iri, location in self.collector.imports.items():
             if iri not in loaded:
@@ -138,11 +145,14 @@ class _Loader:
 
     def _load_pieces(self, folder: Path, name: str) -> None:
         """Take a folder as one table in several files, as Spark writes it."""
-        for path in _entries(folder):
+        before, pieces = len(self._empty), _entries(folder)
+        for path in pieces:
             if path.is_dir():
                 message = f"the files of the table {name} must stand directly in its folder"
                 raise InputError(message, Location(str(path)))
             self._load_file(path, name)
+        # A piece may well be empty, if not all are.
+        self._empty[before:] = [str(folder)] * (len(self._empty) - before == len(pieces))
 
     def _load_file(self, path: Path, name: str | None = None) -> None:
         identity = os.path.realpath(path)
@@ -155,37 +165,42 @@ class _Loader:
             raise InputError(message, Location(source.name))
         key = (identity, (name or stem) if is_table else None)
         # The assertions of the ontology's own files are data already.
-        if key in self._seen or (not is_table and identity in self._ontology_files):
+        if key in self._seen or (not is_table and identity in self._ontology.files):
             return
         self._seen.add(key)
         self.only_rdf &= kind in formats.RDF_SYNTAXES
         if is_table:
             self._load_table(source, kind, name or stem, suffix)
-        elif kind == "dlgp":
-            self._load_dlgp(source)
-        elif kind == "clingo":
-            self._load_clingo(source)
-        elif kind == "owl":
-            self._load_owl(source)
-        else:
-            self._load_rdf(source, kind)
+            return
+        self.paths.add(identity)
+        readers = {"dlgp": self._load_dlgp, "clingo": self._load_clingo, "owl": self._load_owl}
+        if not (readers[kind](source) if kind in readers else self._load_rdf(source, kind)):
+            self._empty.append(source.name)
 
     def _load_table(self, source: Source, kind: str, name: str, suffix: str) -> None:
         location, scratch = Location(source.name), self.collector.scratch
-        candidates = self._names.candidates(name, location, "souffle" * (suffix == ".facts"))
-        arities = tuple(candidates) or (1, 2)
+        candidates = self._names.candidates(name, location, "souffle" * (suffix == souffle.SUFFIX))
         part: Part
-        if kind == "parquet":
-            part = Parquet(source, name, arities, scratch)
+        if kind == "parquet" and not source.is_blank:
+            pieces = self._parquet.setdefault((Path(source.name).parent, name), [])
+            part = Parquet(source, name, tuple(candidates), scratch, pieces)
         else:
             header = self._has_header(name, Path(source.name))
-            expected = Expectation(source.name, name, suffix, arities, self._names.words, header)
+            arities, words = tuple(candidates) or (1, 2), self._names.words
+            expected = Expectation(
+                source.name, name, suffix, arities, words, header, bool(candidates)
+            )
             part = Table(source, expected, self._options, scratch)
         if candidates:
             self.collector.add(candidates[part.arity], part)
+            self.paths.add(os.path.realpath(source.name))
         else:
             self._names.note_unmatched(Predicate(name, 0), location)
             self.collector.add(None, part)
+        is_empty = source.is_blank or (kind == "parquet" and not part.size)
+        # Soufflé needs a file for every input, so most of those that we write are empty.
+        if is_empty and not (suffix == souffle.SUFFIX and souffle.is_in_our_folder(source)):
+            self._empty.append(source.name)
 
     def _has_header(self, name: str, path: Path) -> bool | None:
         naming = [
@@ -198,38 +213,42 @@ class _Loader:
         self._headers_unused.difference_update(naming)
         return bool(naming) or self._options.header
 
-    def _load_rdf(self, source: Source, syntax: str) -> None:
+    def _load_rdf(self, source: Source, syntax: str) -> int:
         from ndlgen.data import rdf
         from ndlgen.data.triples import BlankNodes, triples
 
         found = triples(source, syntax, BlankNodes(self._blank_prefix()))
-        rdf.collect(found, Location(source.name), self.collector)
+        return rdf.collect(found, Location(source.name), self.collector)
 
-    def _load_dlgp(self, source: Source) -> None:
+    def _load_dlgp(self, source: Source) -> int:
         from ndlgen.read.dlgp import parse_facts
 
         facts = parse_facts(source.text(), source.name, blanks=self._blank_prefix())
-        self._load_atoms(facts, source)
+        return self._load_atoms(facts, source)
 
-    def _load_clingo(self, source: Source) -> None:
+    def _load_clingo(self, source: Source) -> int:
         from ndlgen.data import clingo
 
         facts = clingo.parse("".join(source.lines()), source.name)
-        self.collector.add_facts(((n, row, frozenset(), at) for n, row, at in facts), "clingo")
+        return self.collector.add_facts(
+            ((n, row, frozenset(), at) for n, row, at in facts), "clingo"
+        )
 
-    def _load_owl(self, source: Source) -> None:
+    def _load_owl(self, source: Source) -> int:
         """Take the assertions of an OWL document in a syntax that is not RDF."""
         from ndlgen.read import read_assertions
 
+        if source.is_blank:
+            return 0
         facts, has_axioms = read_assertions(
             source.path, self._ontology, encoding=self._options.encoding
         )
         if has_axioms:
             problem = "it has axioms, which belong in the ontology"
             self.collector.left_out(problem, Location(source.name))
-        self._load_atoms(facts, source, self._blank_prefix())
+        return self._load_atoms(facts, source, self._blank_prefix()) + has_axioms
 
-    def _load_atoms(self, atoms: Iterable[Atom], source: Source, blanks: str = "") -> None:
+    def _load_atoms(self, atoms: Iterable[Atom], source: Source, blanks: str = "") -> int:
         location = Location(source.name)
 
         def facts() -> Iterator[tuple[str, Row, frozenset[int], Location]]:
@@ -239,19 +258,12 @@ class _Loader:
                     row = tuple([blanks + c[2:] if c.startswith("_:") else c for c in row])
                 yield atom.predicate.name, row, literals, location
 
-        self.collector.add_facts(facts())
+        return self.collector.add_facts(facts())
 
     def _blank_prefix(self) -> str:
         """A start for the blank nodes of one file, which no other file shares."""
         self._graphs += 1
         return f"_:d{self._graphs}_"
-
-    @cached_property
-    def _ontology_files(self) -> set[str]:
-        origins = [rule.origin for rule in self._ontology.rules]
-        origins += [constraint.origin for constraint in self._ontology.constraints]
-        files = {origin.location.file for origin in origins if origin}
-        return set(map(os.path.realpath, files))
 
 
 def _entries(folder: Path) -> list[Path]:

@@ -13,28 +13,29 @@ from typing import IO, cast
 from ndlgen.data.options import DataOptions
 from ndlgen.data.parts import Scratch, append_bytes
 from ndlgen.errors import InputError, Location
+from ndlgen.read import encodings
 from ndlgen.read.text import decode
 
 HEAD_BYTES = 65_536
 
 _CHUNK = 1 << 20
-_MARKS = (
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_BLANK_BYTES = b" \t\r\n\0\x1a" + codecs.BOM_UTF8 + codecs.BOM_UTF16
 
 
 class Source:
-    """One file. A pipe is copied first, as data is looked at more than once."""
+    """One file. A pipe is copied first, as data is looked at more than once.
+
+    A large file that starts as UTF-8 is taken for that until `settle_encoding` has seen all of it.
+    """
 
     def __init__(self, path: Path, options: DataOptions, scratch: Scratch) -> None:
+        self.newline = ""
+        """What ends a line, if not any of LF, CR and both."""
         self.name = str(path)
         self.path = path
         self._options = options
         self._scratch = scratch
+        self._settled: str | None = None
         if not path.is_file():
             with self._reading(), path.open("rb") as pipe:
                 self.path = self._copy(iter(lambda: pipe.read(_CHUNK), b""))
@@ -52,6 +53,10 @@ class Source:
     def is_plain_utf8(self) -> bool:
         return self._encoding in ("utf-8", "utf-8-sig") and not self._is_compressed
 
+    @property
+    def is_blank(self) -> bool:
+        return self.is_small and not self.head.strip(_BLANK_BYTES)
+
     def estimate_lines(self) -> int:
         """Exact for a small file; otherwise scaled up from its start."""
         head, share = self._start
@@ -61,17 +66,17 @@ class Source:
     @cached_property
     def first_lines(self) -> list[str]:
         """The whole lines of `head`, and at least one."""
-        lines, length = [], 0
-        with self._text() as (text, _):
-            for line in text:
-                lines.append(line)
-                length += len(line)
-                if length >= HEAD_BYTES:
-                    break
-        return lines
+        try:
+            with self._text() as (text, _):
+                return text.readlines(HEAD_BYTES)
+        except InputError:
+            if not self.settle_encoding():
+                raise
+        return self.first_lines
 
     def lines(self) -> Iterator[str]:
         """Every line, with its ending."""
+        self.settle_encoding()
         with self._text() as (text, raw), self.task() as report:
             size = self.path.stat().st_size
             while batch := text.readlines(_CHUNK):
@@ -81,22 +86,33 @@ class Source:
     def text(self) -> str:
         """The whole content, for the formats whose parsers need it at once."""
         with self._bytes() as (stream, _):
-            return decode(stream.read(), self.name, self._options.encoding)
+            return decode(stream.read(), self.name, self._settled or self._options.encoding)
+
+    def blocks(self) -> Iterator[bytes]:
+        """The content as UTF-8, in large pieces that each end with a line."""
+        with self._reading(), self.utf8_path.open("rb") as file:
+            yield from iter(lambda: file.read(_CHUNK) + file.readline(), b"")
 
     def task(self) -> AbstractContextManager[Callable[[float], None]]:
         return self._options.task(f"Reading {self.name}")
 
-    def check_encoding(self) -> None:
-        """Raise an error with the line if the file is not valid in its encoding."""
-        with self._text() as (text, _):
-            while text.read(_CHUNK):
-                pass
+    def settle_encoding(self) -> bool:
+        """Look at every byte, once. True if that has shown the file not to be UTF-8 after all."""
+        if self._settled:
+            return False
+        encoding = encodings.marked(self.head)
+        if error := None if encoding else encodings.fault(self._chunks(), "utf-8", self.name):
+            encoding = encodings.fallback(self._chunks(), self._options.encoding, error)
+            self.__dict__.pop("utf8_path", None)
+        self._settled = encoding or "utf-8"
+        return bool(error)
 
     @cached_property
     def utf8_path(self) -> Path:
         """The file itself or a copy, uncompressed and in UTF-8. It may start with a mark."""
         if self.is_plain_utf8:
             return self.path
+        self.settle_encoding()
         with self._text() as (text, _):
             return self._copy(chunk.encode() for chunk in iter(lambda: text.read(_CHUNK), ""))
 
@@ -115,27 +131,13 @@ class Source:
         stored = len(zlib.compress(head)) if self._is_compressed else len(head)
         return head, min(stored / self.path.stat().st_size, 1.0)
 
-    @cached_property
+    @property
     def _encoding(self) -> str:
-        """As for an ontology: what the file marks, then UTF-8, and only then the user's choice."""
-        for mark, encoding in _MARKS:
-            if self.head.startswith(mark):
-                return encoding
-        even, odd = self.head[0:512:2], self.head[1:512:2]
-        for encoding, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
-            if high.count(0) > len(high) / 2 and not low.count(0):
-                return encoding
-        chosen = codecs.lookup(self._options.encoding or "utf-8").name
-        return "utf-8" if chosen == "utf-8" or self._is_utf8() else chosen
+        return self._settled or encodings.marked(self.head) or "utf-8"
 
-    def _is_utf8(self) -> bool:
+    def _chunks(self) -> Iterator[bytes]:
         with self._bytes() as (stream, _):
-            try:
-                for _text in codecs.iterdecode(iter(lambda: stream.read(_CHUNK), b""), "utf-8"):
-                    pass
-            except UnicodeDecodeError:
-                return False
-        return True
+            yield from iter(lambda: stream.read(_CHUNK), b"")
 
     @contextmanager
     def _bytes(self) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
@@ -148,11 +150,11 @@ class Source:
         try:
             with (
                 self._bytes() as (stream, raw),
-                io.TextIOWrapper(stream, self._encoding, newline="") as text,
+                io.TextIOWrapper(stream, self._encoding, newline=self.newline) as text,
             ):
                 yield text, raw
-        except UnicodeError:
-            raise self._undecodable() from None
+        except UnicodeError as error:
+            raise encodings.fault(self._chunks(), self._encoding, self.name) or error from None
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -170,23 +172,3 @@ class Source:
             append_bytes(path, chunk)
         path.touch()
         return path
-
-    def _undecodable(self) -> InputError:
-        """Read again, with more care, to find the line."""
-        decoder, line, culprit = codecs.getincrementaldecoder(self._encoding)(), 1, b""
-        with self._bytes() as (stream, _):
-            try:
-                while chunk := stream.read(_CHUNK):
-                    line += decoder.decode(chunk).count("\n")
-                decoder.decode(b"", final=True)
-            except UnicodeDecodeError as error:
-                line += error.object[: error.start].decode(error.encoding, "ignore").count("\n")
-                culprit = error.object[error.start : error.end]
-            except UnicodeError:
-                pass
-        return InputError(
-            f"not valid {self._encoding.removesuffix('-sig').upper()} text"
-            + (f" (byte 0x{culprit[0]:02X})" if culprit else ""),
-            Location(self.name, line),
-            "name the encoding with --encoding, such as cp1252 for Western European Windows",
-        )

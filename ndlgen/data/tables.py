@@ -12,6 +12,7 @@ from functools import cached_property
 from itertools import islice
 from typing import cast
 
+from ndlgen.data import souffle
 from ndlgen.data.database import RejectedError, Session, columns, string
 from ndlgen.data.delimited import BYTE_ORDER_MARK, Splitter, width
 from ndlgen.data.formats import refuse_binary
@@ -24,7 +25,10 @@ from ndlgen.logic import Row
 
 _TOTAL = re.compile(r"\W*(?:(?:grand |sub)?totals?|sum)[:\W]{1,4}\d", re.IGNORECASE)
 _SPACED_QUOTES = re.compile(rb'"  *"')
-_BLOCK_BYTES = 1 << 20
+_SWALLOWED = (
+    "read several lines with tabs as one quoted value; if a quote here is plain text, pass "
+    "--no-quotes"
+)
 _ENDS = ("prefix", "suffix")
 
 
@@ -34,7 +38,7 @@ class Table(Part):
     ) -> None:
         self._source = source
         self._expected = expected
-        self._options = options
+        self._given = options
         self._scratch = scratch
         self._cleaned: Rows | None = None
         self._warned: set[str] = set()
@@ -63,6 +67,8 @@ class Table(Part):
         if file.quote and not self._has_quotes:
             file = replace(file, quote="")
             suspects += [f"""prefix({c}, '"')""" for c in names]
+        elif file.quote and file.delimiter == "\t":
+            suspects += [f"contains({c}, chr(10)) AND contains({c}, chr(9))" for c in names]
         if padding:
             suspects.append(f"prefix(c0, {string(BYTE_ORDER_MARK)})")
         for blank in padding:
@@ -70,8 +76,9 @@ class Table(Part):
         if header := self._layout.header:
             titles = zip(names, header[1], strict=False)
             suspects.append(" AND ".join(f"{c} = {string(title or '')}" for c, title in titles))
+        blank = "false" if self._keeps_blank_lines else f"coalesce({', '.join(names)}) IS NULL"
         return (
-            f"SELECT * FROM {file.reader()} WHERE CASE WHEN coalesce({', '.join(names)}) IS NULL"
+            f"SELECT * FROM {file.reader()} WHERE CASE WHEN {blank}"
             f" THEN false WHEN {' OR '.join(suspects)} THEN error('untidy row') ELSE true END"
         )
 
@@ -80,6 +87,8 @@ class Table(Part):
             return False
         if self._is_accepted(session):
             return False
+        if self._source.settle_encoding() and self._is_accepted(session):
+            return True
         # DuckDB drops the spaces beside a quote, so it may see quotes only where we trim too.
         if not self._has_quotes and self._splitter().padding and self._layout.delimiter != "\t":
             self._has_quotes = True
@@ -99,16 +108,23 @@ class Table(Part):
         return True
 
     @cached_property
+    def _options(self) -> DataOptions:
+        if self._expected.suffix != souffle.SUFFIX:
+            return self._given
+        return souffle.options_for(self._source, self._expected.arities, self._given)
+
+    @cached_property
     def _layout(self) -> Layout:
         refuse_binary(self._source)
-        return sniff(self._source.first_lines, self._expected, self._options)
+        options = self._options
+        return sniff(self._source.first_lines, self._expected, options)
 
     @cached_property
     def _plain(self) -> CsvFile | None:
         """How a strict reader may take the table, if its first lines need no cleaning."""
         layout, lines = self._layout, self._source.first_lines
         endings = {line[len(line.rstrip("\r\n")) :] for line in lines} - {""}
-        if layout.skip or layout.gaps or len(endings) != 1 or endings == {"\r"}:
+        if layout.skip or layout.gaps or layout.is_loose or len(endings) != 1 or endings == {"\r"}:
             return None
         if not layout.delimiter.isascii():
             return None
@@ -138,10 +154,7 @@ class Table(Part):
     @cached_property
     def _has_spaced_quotes(self) -> bool:
         """DuckDB takes the text ``"a" "b"`` for one value."""
-        with self._source.utf8_path.open("rb") as file:
-            # Reading on to the end of a line cuts no such pair in two.
-            blocks = iter(lambda: file.read(_BLOCK_BYTES) + file.readline(), b"")
-            return any(map(_SPACED_QUOTES.search, blocks))
+        return any(map(_SPACED_QUOTES.search, self._source.blocks()))
 
     @cached_property
     def _ends_oddly(self) -> bool:
@@ -152,8 +165,13 @@ class Table(Part):
         is_total = _TOTAL.match(last.decode("latin-1"))
         return bool(is_total or last == b"\x1a" or (start and not ended))
 
+    @property
+    def _keeps_blank_lines(self) -> bool:
+        is_native = self._expected.suffix == souffle.SUFFIX and not self._options.quotes
+        return is_native and self._options.empty_cells == "keep"
+
     def _splitter(self) -> Splitter:
-        return splitter(self._layout.delimiter, self._expected, self._options)
+        return splitter(self._layout.delimiter, self._options)
 
     def _clean(self, check: Callable[[], object] = lambda: None) -> Rows:
         if self._cleaned is None:
@@ -170,15 +188,20 @@ class Table(Part):
         arity, gaps = layout.arity, layout.gaps
         header = layout.header[1] if layout.header else None
         cells: list[str | None] = []
-        for line, cells in reader.records(self._source.lines(), self._expected.file, layout.skip):
+        lines, blank = self._source.lines(), self._keeps_blank_lines
+        for line, cells in reader.records(lines, self._expected.file, layout.skip, blank=blank):
+            if reader.swallowed == line and self._expected.suffix != souffle.SUFFIX:
+                self._warn_once(_SWALLOWED, line)
             if cells == header:
                 if layout.header and line != layout.header[0]:
                     self._warn_once("skipped a repeat of the header", line)
+            elif layout.is_loose:
+                yield from ((cell,) for cell in cells if cell is not None)
             elif len(cells) == arity and not gaps and None not in cells:
                 yield cast(Row, tuple(cells))
             elif row := self._untidy_row(cells, line):
                 yield row
-        if cells and _TOTAL.match(",".join(filter(None, cells))):
+        if cells and not layout.is_loose and _TOTAL.match(",".join(filter(None, cells))):
             self._warn_once("read the last row as a fact, though it looks like a total", line)
         if reader.padded and self._options.spaces is None:
             self._warn_once(
@@ -188,8 +211,10 @@ class Table(Part):
 
     def _untidy_row(self, cells: list[str | None], line: int) -> Row | None:
         arity, gaps = self._layout.arity, self._layout.gaps
-        if len(cells) < arity and (cells[0] or "").isspace():
+        if len(cells) < arity and not (cells[0] or "").strip():
             return None
+        if cells == [None]:
+            self._warn_once("read a blank line as the empty string, as Soufflé does", line)
         if any(cell is not None and place in gaps for place, cell in enumerate(cells)):
             raise self._wrong_width(width(cells), line)
         cells = without(gaps, cells)

@@ -4,17 +4,18 @@ import codecs
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from ndlgen.data.parts import ROWS_A_SPILL
 from ndlgen.data.streams import Source
 from ndlgen.errors import InputError, LimitError, Location
+from ndlgen.read.iris import file_iri
 from ndlgen.read.scanner import rdf_literal
+from ndlgen.read.turtle_tokens import require_closed
 
 Triple: TypeAlias = tuple[str, str, str, bool]
 """Subject, predicate, object, and whether the object is a literal."""
 
-_MAX_TRIPLE_TERMS = 1_000
 _UNLABELLED = re.compile(r"[0-9a-f]{16,32}| \d+")
 _POSITION = re.compile(r"\AParser error [^:]*: ")
 
@@ -44,10 +45,11 @@ def _streamed(source: Source, syntax: str, blanks: BlankNodes) -> Iterator[Tripl
             raise InputError("a triple cannot stand for an individual", Location(name))
         return blanks.text(node.value)
 
+    source.settle_encoding()
     name, size = source.name, source.utf8_path.stat().st_size
-    base = Path(name).absolute().as_uri()
+    base = file_iri(name)
+    require_closed(source.blocks(), name)
     with source.utf8_path.open("rb") as file, source.task() as report:
-        _refuse_deep_nesting(file, name)
         if file.read(3) != codecs.BOM_UTF8:
             file.seek(0)
         quads = parse(file, RdfFormat.from_extension(syntax), base_iri=base, lenient=True)
@@ -68,19 +70,10 @@ def _streamed(source: Source, syntax: str, blanks: BlankNodes) -> Iterator[Tripl
                 if count % ROWS_A_SPILL == 0:
                     report(file.tell() / size)
         except SyntaxError as error:
-            source.check_encoding()
             location = Location(name, error.lineno or None)
             raise InputError(f"malformed RDF: {_POSITION.sub('', error.msg)}", location) from None
         except MemoryError:
             raise LimitError("a literal or an IRI is longer than 16 MB", Location(name)) from None
-
-
-def _refuse_deep_nesting(file: IO[bytes], name: str) -> None:
-    """The parser overflows its stack on triple terms nested very deep. None of them is a fact."""
-    openings = sum(chunk.count(b"<<(") for chunk in iter(lambda: file.read(1 << 20), b""))
-    if openings > _MAX_TRIPLE_TERMS:
-        raise LimitError(f"'<<(' occurs more than {_MAX_TRIPLE_TERMS:,} times", Location(name))
-    file.seek(0)
 
 
 def _from_xml(source: Source, blanks: BlankNodes) -> Iterator[Triple]:

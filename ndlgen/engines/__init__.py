@@ -56,12 +56,14 @@ def emit(
     return text
 
 
-def write_facts(program: Program, data: "Dataset", to: str, directory: Path | str) -> None:
+def write_facts(
+    program: Program, data: "Dataset", to: str, directory: Path | str, *, force: bool = False
+) -> None:
     """Write the data as every program with this one's vocabulary reads it, all or nothing."""
-    from ndlgen.engines.scratch import staging
+    from ndlgen.files import staging
 
     _choose(to, FACT_LANGUAGES)
-    with staging(Path(directory)) as stage:
+    with staging(Path(directory), force=force) as stage:
         import_module(f"ndlgen.engines.{to}").write_facts(program, data, stage)
 
 

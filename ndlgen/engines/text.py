@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING
 
 from ndlgen.engines.protocol import Deadline, UnsupportedValueError
+from ndlgen.errors import InputError, warn
 from ndlgen.logic import THING, Atom, Predicate, Program, Row
 
 if TYPE_CHECKING:
@@ -81,6 +83,23 @@ def batches(
         if deadline:
             deadline.remaining()
         yield batch
+
+
+@contextmanager
+def unless_unread(program: Program, predicate: Predicate, file: IO[str]) -> Iterator[None]:
+    """Take back what the block writes if it meets a faulty table that the program does not read.
+
+    No answer depends on such a table, so every other program for its query can do without too.
+    """
+    start = file.tell()
+    try:
+        yield
+    except InputError as error:
+        if predicate in program.inputs:
+            raise
+        file.seek(start)
+        file.truncate()
+        warn(f"left out the facts of {predicate}, which the query does not need: {error}")
 
 
 def checked(engine: str, value: str) -> str:

@@ -50,7 +50,8 @@ class Ontology:
     The values of ``data_properties``, named or anonymous, are not in ``owl:Thing``. ``datatypes``
     pairs a data property with the IRI of each datatype declared as its range. ``declared`` keeps
     predicates that no axiom need mention. Annotations are not facts, and ``annotation_properties``
-    lets a query that asks for one be told so. ``iris`` are the names of the documents read.
+    lets a query that asks for one be told so. ``iris`` are the names of the documents read, and
+    ``files`` their real paths.
     """
 
     rules: tuple[Rule, ...] = ()
@@ -61,6 +62,7 @@ class Ontology:
     declared: frozenset[Predicate] = frozenset()
     annotation_properties: frozenset[Predicate] = field(default=frozenset(), compare=False)
     iris: frozenset[str] = field(default=frozenset(), compare=False)
+    files: frozenset[str] = field(default=frozenset(), compare=False)
 
     @cached_property
     def predicates(self) -> frozenset[Predicate]:

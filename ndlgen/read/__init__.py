@@ -9,18 +9,22 @@ A parser is imported only when its syntax is met, which keeps start-up short.
 
 import gc
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Atom, Ontology, Query
 from ndlgen.read.formats import Syntax, detect
+from ndlgen.read.limits import MAX_NESTING
 from ndlgen.read.text import read_text, tidy
+from ndlgen.recursion import allow_frames
 
 __all__ = ["parse_ontology", "parse_query", "read_assertions", "read_ontology", "read_query"]
 
 _MANY_OBJECTS = 100_000
+_FRAMES_A_LEVEL = 20
 
 
 def read_ontology(
@@ -60,7 +64,7 @@ def read_assertions(
     from ndlgen.read import owl
 
     text, name = read_text(path, encoding), os.fspath(path)
-    with _collector_paused():
+    with _reading():
         document = owl.parse_document(text, name, detect(text, name), path)
         found, findings = owl.translate(owl.with_imports(document, True, encoding, ontology.iris))
     facts = [fact for fact in found.facts if not fact.predicate.derived]
@@ -76,6 +80,7 @@ def read_query(
 
 def parse_query(text: str, ontology: Ontology | None = None, *, name: str = "<query>") -> Query:
     """Read a query in SPARQL, DLGP or ChaseBench's syntax."""
+    allow_frames(_FRAMES_A_LEVEL * MAX_NESTING)
     text = tidy(text, name)
     syntax = detect(text, name)
     if syntax in (Syntax.RULES, None):
@@ -102,23 +107,28 @@ def _ontology(
     if syntax is Syntax.SPARQL:
         hint = "the ontology comes first, then the query"
         raise InputError("this is a SPARQL query, not an ontology", Location(name, 1), hint)
-    with _collector_paused():
+    with _reading():
         if syntax is Syntax.RULES:
             from ndlgen.read import rules
 
-            return rules.parse_ontology(text, name)
+            return replace(rules.parse_ontology(text, name), files=_real([path]))
         from ndlgen.read import owl
 
         document = owl.parse_document(text, name, syntax, path)
         documents = owl.with_imports(document, ignore_missing_imports, encoding)
         ontology, findings = owl.translate(documents)
         owl.report(findings, name, strict)
-        return ontology
+        return replace(ontology, files=_real(document.path for document in documents))
+
+
+def _real(paths: Iterable[Path | None]) -> frozenset[str]:
+    return frozenset(os.path.realpath(path) for path in paths if path)
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Reading makes many objects and no garbage, so a search for cycles only costs time."""
+def _reading() -> Iterator[None]:
+    """Make room for nesting, and pause the search for garbage: reading makes no cycles."""
+    allow_frames(_FRAMES_A_LEVEL * MAX_NESTING)
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -13,24 +13,25 @@ from typing import TypeAlias
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import THING, Atom, Clause, Constant, Predicate, Term, Variable, variables
 from ndlgen.logic.literals import XSD, literal
-from ndlgen.read import scanner
+from ndlgen.read import iris, scanner
 from ndlgen.read.conjunctions import Equality, VariableNames, equated
 from ndlgen.read.scanner import Scanner
 
 __all__ = ["parse_clauses", "parse_facts"]
 
-_WORD = r"[^\W\d][\w\u0300-\u036f]*(?:-\w+)*"
+_LETTER = scanner.name_character()
+_WORD = rf"{scanner.name_character(digits=False)}(?:-?{_LETTER})*+"
 _TOKENS = scanner.token_pattern(
     "%",
     bracket=r"[(),]",
     arrow=r":-|->|\^\^",
-    word=rf"{_WORD}(?![\w\u0300-\u036f]|[\w.-]{{0,200}}:(?!-))",
+    word=rf"{_WORD}(?![\w.-]{{0,200}}:(?!-))",
     iri=scanner.IRI,
     back="<-",
-    blank=r"_:\w+",
+    blank=rf"_:{_LETTER}+",
     prefixed=scanner.PREFIXED,
     number=rf"{scanner.NUMBER}(?!\w)",
-    variable=r"\?\w+",
+    variable=rf"\?{_LETTER}+",
     string=scanner.STRING,
     at=scanner.AT_WORD,
     label=r"\[[^\[\]\n]*\]",
@@ -39,6 +40,7 @@ _NAME = r"[a-z][A-Za-z0-9_]*|[0-9]+|<[^<>\"\\\x00-\x20]*>"
 _PLAIN_FACT = re.compile(
     rf"\s*([A-Za-z][A-Za-z0-9_]*|<[^<>\"\\\x00-\x20]*>)\(({_NAME})(?:, ?({_NAME}))?\)\.(?![0-9])"
 )
+_TYPE = f"<{iris.TYPE}>"
 _SECTIONS = ("@facts", "@rules", "@constraints", "@queries", "@una")
 _LOOKS_LIKE_A_NAME = re.compile(r"[A-Z][a-z]{2}")
 
@@ -66,7 +68,7 @@ class Statement:
 
 
 def parse_facts(text: str, name: str, *, blanks: str = "_:f") -> Iterator[Atom]:
-    """The facts of a data file. The text of its anonymous individuals starts with ``blanks``."""
+    """The facts of a data file, of any width. Its anonymous individuals start with ``blanks``."""
     parser = Parser(text, name, blanks=blanks)
     while True:
         yield from parser.plain_facts()
@@ -145,6 +147,8 @@ class Parser(Scanner):
         position = start = self.position
         while fact := _PLAIN_FACT.match(self.text, position):
             name, first, second = fact.groups()
+            if name == _TYPE:
+                break
             subject = Constant(first.strip("<>"))
             args = (subject, Constant(second.strip("<>"))) if second else (subject,)
             yield Atom(self._predicate(name.strip("<>"), len(args)), args)
@@ -157,8 +161,6 @@ class Parser(Scanner):
 
         A variable belongs to its statement, and a label such as ``_:b`` to the whole file.
         """
-        for atom in fact.head:
-            require_unary_or_binary(atom, fact.location)
         mapping: dict[Variable, Term] = {}
         for variable in variables(fact.head):
             written = self.written(variable)
@@ -246,12 +248,23 @@ class Parser(Scanner):
             if self.kind in ("word", "iri", "prefixed") and self._is_before_bracket():
                 name = self._name("a predicate")
                 args = self._arguments()
+                if name == iris.TYPE and len(args) == 2:
+                    name, args = self._class(args[1]), args[:1]
                 atoms.append(Atom(self._predicate(name, len(args)), args))
             else:
                 equalities.append(self._equality())
             if self.token != ",":
                 return atoms, equalities
             self.take()
+
+    def _class(self, term: Term) -> str:
+        """``rdf:type(X, c)`` is ``c(X)``, as in RDF."""
+        if isinstance(term, Variable):
+            message = "a variable in class position is not supported"
+            raise self.error(message, "name the class of rdf:type by its IRI")
+        if term.literal:
+            raise self.error(f"the literal {term} is not a class")
+        return term.text
 
     def _is_before_bracket(self) -> bool:
         end = self.position + len(self.token)

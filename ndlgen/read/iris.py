@@ -1,7 +1,9 @@
 """The reserved namespaces, and relative IRIs."""
 
+import os
 import re
 from functools import lru_cache
+from pathlib import Path
 
 from ndlgen.logic.literals import XSD
 
@@ -16,6 +18,7 @@ TOP_OBJECT_PROPERTY = OWL + "topObjectProperty"
 TOP_DATA_PROPERTY = OWL + "topDataProperty"
 TOP_PROPERTIES = frozenset([TOP_OBJECT_PROPERTY, TOP_DATA_PROPERTY])
 BOTTOM_PROPERTIES = frozenset([OWL + "bottomObjectProperty", OWL + "bottomDataProperty"])
+BUILT_IN = frozenset([OWL + "Thing", NOTHING, *TOP_PROPERTIES, *BOTTOM_PROPERTIES])
 ANNOTATION_PROPERTIES = frozenset(
     [RDFS + name for name in ("label", "comment", "seeAlso", "isDefinedBy")]
     + [OWL + name for name in ("deprecated", "versionInfo", "priorVersion")]
@@ -32,6 +35,14 @@ BUILT_IN_ONTOLOGIES = frozenset(iri.rstrip("#") for iri in STANDARD_PREFIXES.val
 def key(iri: str) -> str:
     """An ontology's IRI as imports are compared: people add and drop a last ``#`` or ``/``."""
     return iri.rstrip("#/")
+
+
+def file_iri(path: str | os.PathLike[str]) -> str:
+    """The one IRI of a file, however its path is spelt. A pipe's real name differs on each run."""
+    file = Path(path)
+    return (
+        file.resolve() if file.is_file() or file.is_dir() else file.parent.resolve() / file.name
+    ).as_uri()
 
 
 def is_reserved(iri: str) -> bool:

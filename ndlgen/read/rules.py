@@ -126,6 +126,10 @@ def _unify_names(statements: list[Statement]) -> None:
                 if atom.predicate.name in (iris.TOP_DATA_PROPERTY, iris.OWL + "sameAs"):
                     message = f"{iris.short(atom.predicate.name)} is not supported in rule files"
                     raise InputError(message, statement.location)
+                if _is_schema(atom.predicate.name):
+                    name = iris.short(atom.predicate.name)
+                    message = f"{name} is an ordinary predicate in a rule file, and states no axiom"
+                    warn(message, statement.location)
     bare = [predicate for predicate in first_use if ":" not in predicate.name]
     if len(bare) in (0, len(first_use)):
         return
@@ -134,6 +138,10 @@ def _unify_names(statements: list[Statement]) -> None:
     for statement in statements:
         for atoms in (statement.head, statement.body):
             atoms[:] = [Atom(meant.get(a.predicate) or a.predicate, a.args) for a in atoms]
+
+
+def _is_schema(name: str) -> bool:
+    return iris.is_reserved(name) and name not in iris.BUILT_IN | iris.ANNOTATION_PROPERTIES
 
 
 def _rules(head: list[Atom], body: list[Atom], origin: Origin) -> Iterator[Rule]:

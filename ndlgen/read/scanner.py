@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from string import punctuation
 from typing import TypeVar
 
 from ndlgen.errors import InputError, Location
@@ -12,9 +13,22 @@ from ndlgen.read import iris, limits
 T = TypeVar("T")
 
 IRI = r'<[^<>"\x00-\x20]*>'
-_LOCAL_CHARACTER = r"(?:[\w:%·\u0300-\u036f-]|\\[^\w\s])"
-PREFIXED = rf"(?:[^\W\d][\w.-]{{0,200}})?:(?:\.*{_LOCAL_CHARACTER})*"
-NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+# Names hold nearly all of Unicode, as in SPARQL. What they lack is quicker to compile.
+_NO_NAME_PAST_ASCII = (
+    r"\x7f-\xa9\xab-\xb1\xb4\xb6\xb8\xbb\xbf\xd7\xf7\u037e\u2000-\u200b\u200e-\u203e\u2041-\u206f"
+    r"\u2190-\u245f\u3000\ufeff"
+)
+
+
+def name_character(also: str = "", *, digits: bool = True) -> str:
+    """A pattern for a letter of any script with its marks, ``_``, or one of ``also``."""
+    signs = "".join(c for c in punctuation + "0123456789" * (not digits) if c not in f"_{also}")
+    return rf"[^\x00-\x20{re.escape(signs)}{_NO_NAME_PAST_ASCII}]"
+
+
+PREFIX = rf"(?:{name_character(digits=False)}{name_character('.-')}{{0,200}}(?<!\.))?:"
+PREFIXED = rf"{PREFIX}(?:(?!\.)(?:\.*(?:{name_character(':%-')}|\\(?:_|[^\w\s])))*)?"
+NUMBER = r"[+-]?(?:[0-9]+(?:\.[0-9]+|\.(?=[eE][+-]?[0-9]))?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 STRING = "|".join(
     rf"{q}{q}{q}[^{q}\\]*(?:(?:\\.|{q}(?!{q}{q}))[^{q}\\]*)*{q}{q}{q}"
     rf"|{q}[^{q}\\\n]*(?:\\.[^{q}\\\n]*)*{q}"

@@ -4,6 +4,8 @@
 ?(X) :- advisor(X, B2), teaches(B3, B2), Course(B3).
 """
 
+import re
+import sys
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -17,9 +19,9 @@ from ndlgen.read.scanner import Scanner
 
 _TOKENS = scanner.token_pattern(
     "#",
-    variable=r"[?$][\w·\u0300-\u036f]+",
+    variable=rf"[?$]{scanner.name_character()}+",
     iri=scanner.IRI,
-    blank=r"_:\w(?:\.*[\w-])*",
+    blank=rf"_:(?![.-])(?:\.*{scanner.name_character('-')})+",
     prefixed=scanner.PREFIXED,
     number=scanner.NUMBER,
     word=r"\w+",
@@ -60,7 +62,20 @@ class _Step:
 
 
 def parse_query(text: str, name: str, ontology: Ontology | None) -> Query:
-    return _Parser(text, name, QueryBuilder(ontology)).query()
+    return _Parser(_with_code_points(text), name, QueryBuilder(ontology)).query()
+
+
+def _with_code_points(text: str) -> str:
+    r"""SPARQL allows ``\u00e9`` anywhere. Strings and IRIs undo their own escapes."""
+    if "\\u" not in text and "\\U" not in text:
+        return text
+
+    def replaced(found: re.Match[str]) -> str:
+        code = int(found["code"][1:], 16) if found["code"] else 0
+        return chr(code) if 0 < code <= sys.maxunicode and not 0xD800 <= code < 0xE000 else found[0]
+
+    escape = r"\\(?:(?P<code>u[0-9A-Fa-f]{4}|U[0-9A-Fa-f]{8})|.)"
+    return re.sub(rf"{scanner.STRING}|{scanner.IRI}|#[^\n]*|{escape}", replaced, text, flags=re.S)
 
 
 class _Parser(Scanner):

@@ -1,29 +1,16 @@
-"""A file's text, whatever its compression and encoding.
+"""A file's text, whatever its compression and encoding."""
 
-What the file says of itself comes first: a byte-order mark, the zero bytes of UTF-16, an XML
-declaration. Then comes UTF-8, which text in another encoding almost never is by chance, and only
-then the encoding that the user named. So one flag can serve files of mixed origin.
-"""
-
-import codecs
 import os
 import re
 from io import BufferedIOBase, BytesIO
 from pathlib import Path
 
 from ndlgen.errors import InputError, LimitError, Location
-from ndlgen.read import limits
+from ndlgen.read import encodings, limits
 
 __all__ = ["read_text"]
 
 _CHUNK = 2**22
-_MARKS = (
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-)
 _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive or an office document",
     b"\xd0\xcf\x11\xe0": "an office document",
@@ -53,15 +40,14 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> str:
     for mark, kind in _NOT_TEXT.items():
         if content.startswith(mark):
             raise InputError(f"cannot read this file: it is {kind}", Location(name), _SAVE_AS_TEXT)
-    if marked := _marked_encoding(content):
-        return tidy(_decoded(content, marked, name), name)
-    declared = _declared_encoding(content)
+    marked, declared = encodings.marked(content), _declared_encoding(content)
     try:
-        return tidy(_decoded(content, declared or "utf-8", name), name)
-    except InputError:
-        if not encoding:
+        text = _decoded(content, marked or declared or "utf-8", name)
+    except InputError as error:
+        if marked or (declared and not encoding):
             raise
-    return tidy(_decoded(content, encoding, name), name)
+        text = _decoded(content, encodings.fallback([content], encoding, error), name)
+    return tidy(text, name)
 
 
 def tidy(text: str, name: str) -> str:
@@ -104,17 +90,6 @@ def _unzipped(content: bytes, name: str) -> bytes:
         raise InputError(f"damaged gzip file: {error}", Location(name)) from None
 
 
-def _marked_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
-    even, odd = content[0:512:2], content[1:512:2]
-    for encoding, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
-        if high.count(0) > max(len(high) / 2, 4 * low.count(0)):
-            return encoding
-    return None
-
-
 def _declared_encoding(content: bytes) -> str | None:
     """A declaration of UTF-16 that can be read as ASCII is left over from an earlier saving."""
     declaration = _XML_ENCODING.match(content)
@@ -127,11 +102,6 @@ def _decoded(content: bytes, encoding: str, name: str) -> str:
     try:
         return content.decode(encoding)
     except UnicodeDecodeError as error:
-        before = content[: error.start].decode("latin-1")
-        raise InputError(
-            f"not valid {encoding.upper()} text (byte 0x{content[error.start]:02X})",
-            Location(name, before.count("\n") + 1),
-            "name the encoding with --encoding, such as cp1252 for Western European Windows",
-        ) from None
+        raise encodings.fault([content], encoding, name) or error from None
     except (LookupError, ValueError):
         raise InputError(f"unknown encoding '{encoding}'", Location(name)) from None

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from ndlgen.data import open_data
-from ndlgen.errors import InconsistentError, InputError, LimitError
+from ndlgen.errors import InconsistentError, InputError
 from ndlgen.logic import THING, Ontology, Predicate
 from ndlgen.logic.literals import XSD
 from ndlgen.read import read_ontology
@@ -138,8 +138,8 @@ def test_a_triple_that_cannot_hold_is_an_inconsistency(tmp_path, text):
     [
         ("d.nt", TRIPLES + "<urn:a> <urn:b> .\n", r"d\.nt:3: "),
         ("d.ttl", TURTLE + "x:a a :Person .", r"d\.ttl:4: .*prefix"),
-        ("d.ttl", TURTLE.encode("cp1252"), r"d\.ttl:3: not valid UTF-8"),
-        ("d.ttl", TURTLE + ":a :knows <<( :a :knows :b )>> .", "a triple cannot stand"),
+        ("d.ttl", TURTLE.encode() + b"\x81", r"d\.ttl:4: not valid UTF-8"),
+        ("d.ttl", TURTLE + ":a :knows <<( :a :knows :b )>> .", r"d\.ttl:4: quoted triples"),
         ("d.rdf", XML.removesuffix("</rdf:RDF>"), r"d\.rdf:3: "),
     ],
 )
@@ -149,7 +149,7 @@ def test_malformed_rdf_is_an_error(tmp_path, name, content, message):
 
 
 def test_triple_terms_nested_too_deep_for_the_parser_are_refused(tmp_path):
-    with pytest.raises(LimitError, match="more than 1,000"):
+    with pytest.raises(InputError, match="quoted triples"):
         turtle(tmp_path, ":a :knows " + "<<( :a :b " * 100_000 + ":c" + " )>>" * 100_000 + " .")
 
 

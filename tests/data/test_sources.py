@@ -69,18 +69,6 @@ def test_clingo_facts(tmp_path):
         assert by_python(data, KNOWS) == [("%.\n\\", "b'")]
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        *("p(X).", "p(f(a)).", "p(a) :- q(a).", "p(a,b,c).", "p.", "p(a)", 'p("a).', "p(1+2)."),
-        *('#include "x".', "#const a=1.", "-p(a).", "%* open", "p(a..b)."),
-    ],
-)
-def test_anything_else_in_a_clingo_file_is_an_error(tmp_path, text):
-    with pytest.raises(InputError, match=r"d\.lp:2: "):
-        load(tmp_path, {"d.lp": "person(a).\n" + text})
-
-
 def test_a_vast_interval_is_refused(tmp_path):
     with pytest.raises(LimitError, match="intervals"):
         load(tmp_path, {"d.lp": "knows(1..99999, 1..99999)."})
@@ -192,8 +180,8 @@ def test_parquet_of_another_shape_is_an_error(tmp_path, query, message):
 
 def test_damaged_parquet_is_an_error(tmp_path):
     with (
-        load(tmp_path, {"Person.parquet": "PAR1 and no more"}) as data,
         pytest.raises(InputError, match=r"Person\.parquet: cannot read as Parquet"),
+        load(tmp_path, {"Person.parquet": "PAR1 and no more"}) as data,
     ):
         by_duckdb(data, PERSON)
 

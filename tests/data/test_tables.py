@@ -106,7 +106,7 @@ def test_values_come_back_as_they_went_in(tmp_path, name, content, options, rows
         ("a;1,5\nb;2,5\n", {}, r"',' or by ';'\n.*--delimiter"),
         ("a;1,5;ok\nb;2,5;ok\n", {}, r"',' or by ';'\n.*--delimiter"),
         ("a|1,5\nb|2,5\n", {}, r"',' or by '\|'\n.*--delimiter"),
-        (CLEAN.encode("cp1252"), {}, r":2: not valid UTF-8.*\n.*--encoding"),
+        (CLEAN.encode("cp850"), {}, r":2: not valid UTF-8.*\n.*--encoding"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-6], {}, "damaged gzip"),
         (b"PK\x03\x04\xff", {}, "spreadsheet"),
     ],
@@ -285,7 +285,7 @@ def test_a_value_of_several_megabytes(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "tail", [b"a,b,c\n", b"a\n", b"a,\n", b'a,"b\n', b'a,"b" "c"\n', b"a,\xe9\n"]
+    "tail", [b"a,b,c\n", b"a\n", b"a,\n", b'a,"b\n', b'a,"b" "c"\n', b"a,\x81\n"]
 )
 def test_a_fault_deep_in_a_large_table_has_its_line(tmp_path, tail):
     with load(tmp_path / "data", {"knows.csv": LONG.encode() + tail}) as data:
@@ -332,7 +332,7 @@ def test_duckdb_and_python_agree_past_the_sample(left, right, delimiter, value, 
 
     def outcome(read):
         try:
-            with load(Path(folder), {"knows.csv": content}, **options) as data:
+            with warned(), load(Path(folder), {"knows.csv": content}, **options) as data:
                 return read(data, KNOWS)
         except InputError as error:
             return str(error)

@@ -121,7 +121,7 @@ def test_souffle_reads_a_users_plain_files(tmp_path):
 def test_facts_serve_every_program_of_the_vocabulary(tmp_path):
     rules = replace(program("answer(X) :- a(X)."), vocabulary=frozenset([A, Predicate("r", 2)]))
     write_facts(rules, data("a(c). r(c, d)."), "souffle", tmp_path / "new" / "facts")
-    written = {path.name: path.read_text() for path in (tmp_path / "new" / "facts").iterdir()}
+    written = {path.name: path.read_text() for path in (tmp_path / "new" / "facts").glob("*.facts")}
     assert written == {
         "A.facts": "",
         "a.facts": "c\n",

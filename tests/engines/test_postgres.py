@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import pytest
 
+import ndlgen
 from ndlgen.data import Dataset
 from ndlgen.engines import RunOptions, UnsupportedValueError, emit, get_engine
 from ndlgen.errors import EngineError, InputError, NdlgenWarning
@@ -154,3 +155,39 @@ def test_passwords_stay_out_of_messages(target):
 def test_no_server_is_assumed():
     with pytest.raises(InputError, match="--connect"):
         get_engine("postgres").run(STAFF, data(), RunOptions())
+
+
+def test_a_wider_table_gets_a_warning_that_names_its_columns(run, staff):
+    with pytest.warns(NdlgenWarning, match=r"as worksFor\(who, for .*left out since"):
+        run(STAFF)
+
+
+@pytest.mark.parametrize("quote", ["", '"'])
+@pytest.mark.parametrize("name", ["Long" * 20, "É" + "é" * 40, "ÉlèveA"])
+def test_a_name_is_found_as_the_server_stores_it(run, database, name, quote):
+    database.execute(f"CREATE TABLE {quote}{name}{quote} AS SELECT 'ann' AS x")
+    assert run(program(f"answer(X) :- <urn:u#{name}>(X).")) == [("ann",)]
+
+
+def test_names_that_are_cut_to_one_are_not_confused(run, database):
+    database.execute(f"CREATE TABLE {'a' * 63} AS SELECT 'ann' AS x")
+    with pytest.raises(InputError, match="could hold any of 2"):
+        run(program(f"answer(X) :- {'a' * 70}(X), {'a' * 71}(X)."))
+    rules = ndlgen.loads("a(c).").rewrite("?(X) :- a(X).", name="g" * 20)
+    with pytest.raises(InputError, match="would cut the name"):
+        rules.emit("sql", dialect="postgres", namespace="n" * 50)
+
+
+def test_the_text_of_a_value_depends_on_no_setting(run, database):
+    database.execute("""
+        CREATE TABLE a AS SELECT timestamptz '2020-03-04 05:06:07+00' AS x;
+        CREATE TABLE b AS SELECT interval '1 day 2 hours' AS x;
+        CREATE TABLE c AS SELECT 0.1::float8 + 0.2 AS x;
+        CREATE TABLE d AS SELECT 'a'::bytea AS x;
+        SET TimeZone = 'Asia/Tokyo'; SET DateStyle = German; SET IntervalStyle = iso_8601;
+        SET extra_float_digits = -3; SET bytea_output = escape;
+    """)
+    rules = program(" ".join(f"answer(X) :- {name}(X)." for name in "abcd"))
+    texts = ["0.30000000000000004", "1 day 02:00:00", "2020-03-04 05:06:07+00", "\\x61"]
+    assert run(rules, session=database) == list(zip(texts))
+    assert database.execute("SHOW TimeZone").fetchone() == ("Asia/Tokyo",)

@@ -60,11 +60,11 @@ def test_files_as_editors_save_them(saving, tmp_path):
         assert read_ontology(tmp_path / "saved.owl") == read_ontology(path)
 
 
-def test_a_code_page_is_never_guessed(tmp_path):
+def test_a_code_page_is_never_guessed_in_silence(tmp_path):
     path = tmp_path / "f"
     path.write_bytes("a\ncafé".encode("cp1252"))
-    with pytest.raises(InputError, match=r"f:2: not valid UTF-8 .*0xE9.*\n.*--encoding"):
-        read_text(path)
+    with pytest.warns(UserWarning, match=r"f:2: not UTF-8.*1252.*--encoding"):
+        assert read_text(path) == "a\ncafé"
     assert read_text(path, "cp1252") == "a\ncafé"
     with pytest.raises(InputError, match="unknown encoding"):
         read_text(path, "klingon")

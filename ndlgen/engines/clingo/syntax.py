@@ -57,7 +57,8 @@ def write_facts(program: Program, data: "Dataset", directory: Path) -> None:
     names = stored_names(vocabulary_of(program), STYLE)
     with (directory / "facts.lp").open("w", encoding="utf-8", newline="") as file:
         for predicate in sorted(names.keys() & data.sizes.keys()):
-            file.writelines(facts(data, predicate, names[predicate]))
+            with text.unless_unread(program, predicate, file):
+                file.writelines(facts(data, predicate, names[predicate]))
 
 
 def facts(

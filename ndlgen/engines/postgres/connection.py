@@ -21,13 +21,20 @@ _PASSWORDS = (
     re.compile(r"password\s*=\s*('(?:\\.|[^'])*'|[^\s&]+)", re.DOTALL),
 )
 
-# Our tables must shadow the user's, and compiling a plan of hundreds of scans never pays.
+# Our tables must shadow the user's, and compiling a plan of hundreds of scans never pays. The
+# other settings decide the text of times, floats, bytes and money.
 _SET_UP = """
 SELECT has_database_privilege(current_database(), 'TEMPORARY')
        AND current_setting('transaction_read_only') = 'off',
        set_config('search_path',
                   concat_ws(', ', 'pg_temp', nullif(current_setting('search_path'), '')), true),
-       set_config('jit', 'off', true)
+       set_config('jit', 'off', true),
+       set_config('TimeZone', 'UTC', true),
+       set_config('DateStyle', 'ISO', true),
+       set_config('IntervalStyle', 'postgres', true),
+       set_config('extra_float_digits', '1', true),
+       set_config('bytea_output', 'hex', true),
+       set_config('lc_monetary', 'C', true)
 """
 
 

@@ -1,6 +1,6 @@
 """Reading a database in place: which of its tables and views hold which predicates."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
@@ -46,7 +46,8 @@ def existing_tables(
     """A query for each input of the program, over the tables on the search path."""
     names = stored_names(vocabulary_of(program), STYLE)
     tables = [_Table(*row) for row in server.execute(_VISIBLE)]
-    found = _match(tables, names, names if THING in program.inputs else program.inputs)
+    read = names if THING in program.inputs else program.inputs
+    found = _match(tables, names, read)
     if not found and program.inputs and not program.facts:
         raise InputError(
             "no table or view on the search path is named after a predicate",
@@ -66,6 +67,13 @@ def existing_tables(
             for near in get_close_matches(name.casefold(), spare, n=1, cutoff=0.8)
         )
         warn(f"no table or view, so taken as empty: {_some(missing)}{next(hints, '')}")
+    for predicate, table in found.items():
+        if predicate in read and len(table.columns) > predicate.arity:
+            used, rest = table.columns[: predicate.arity], table.columns[predicate.arity :]
+            warn(
+                f"read the table '{table.name}' as {predicate}({', '.join(used)}), and left out "
+                f"{', '.join(rest)}; for other columns, give the predicate a view"
+            )
 
     def selects(predicate: Predicate) -> Iterator[str]:
         if predicate == THING and found:
@@ -85,11 +93,12 @@ def _match(
     tables: Sequence[_Table], names: Mapping[Predicate, str], read: Collection[Predicate]
 ) -> dict[Predicate, _Table]:
     """Match by full name, by our SQL name, by local name, and then by each in lower case, which
-    is what becomes of a name that was created without quotes."""
+    is what becomes of a name that was created without quotes. Whole names come before cut ones."""
     spellings = {p: (p.name, name, p.local_name) for p, name in sorted(names.items())}
     free = {table.name: table for table in tables}
     found: dict[Predicate, _Table] = {}
-    for fold in (str, str.lower):
+    folds: list[Callable[[str], str]] = [str, str.lower, _unquoted, _cut, _cut_unquoted]
+    for fold in folds:
         for kind in range(3):
             claims: dict[str, list[Predicate]] = {}
             for predicate, spelt in spellings.items():
@@ -107,6 +116,19 @@ def _match(
                         hint=f"name it, or a view of it, {choices}",
                     )
     return found
+
+
+def _unquoted(name: str) -> str:
+    """The server folds only the letters of ASCII."""
+    return name.encode().lower().decode()
+
+
+def _cut(name: str) -> str:
+    return name.encode()[: POSTGRES.max_name].decode(errors="ignore")
+
+
+def _cut_unquoted(name: str) -> str:
+    return _cut(_unquoted(name))
 
 
 def _some(names: Sequence[str]) -> str:

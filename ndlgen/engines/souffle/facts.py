@@ -32,7 +32,10 @@ def write_facts(program: Program, data: "Dataset", directory: Path) -> None:
             raise EngineError(
                 f"this file system ignores case, so two predicates would share {name}"
             )
-        with (directory / name).open("w", encoding="utf-8", newline="") as file:
+        with (
+            (directory / name).open("w", encoding="utf-8", newline="") as file,
+            text.unless_unread(program, predicate, file),
+        ):
             for rows in text.batches(data, predicate):
                 file.write(lines(rows))
                 if predicate != THING and _breaks_lines("".join(chain.from_iterable(rows))):

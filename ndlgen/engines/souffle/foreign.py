@@ -1,6 +1,7 @@
 """Running a user's own ``.dl`` file, with each fact file written as its ``.input`` expects it.
 
-Soufflé itself lists the directives, after it has expanded includes, macros and components.
+Soufflé itself lists the directives, after it has expanded includes, macros and components. The
+program's own outputs are thrown away, so that test data never takes the place of real reports.
 """
 
 import re
@@ -16,15 +17,22 @@ from ndlgen.engines.names import stored_names
 from ndlgen.engines.process import execute
 from ndlgen.engines.protocol import Deadline, RunOptions, UnsupportedValueError
 from ndlgen.engines.scratch import scratch
-from ndlgen.engines.souffle.runner import PROGRAM_FILE, evaluate, output_directive
+from ndlgen.engines.souffle.runner import ANSWER_FILE, PROGRAM_FILE, evaluate, output_directive
 from ndlgen.engines.souffle.syntax import MAX_COLUMNS, STYLE, fact_files
 from ndlgen.errors import EngineError
 from ndlgen.logic import Predicate, Row
 
 _DECLARATION = re.compile(r"^\.decl (\S+?)\((.*?)\)", re.MULTILINE)
-_INPUT = re.compile(r"^\.input (\S+?)\((.*)\)$", re.MULTILINE)
+_DIRECTIVE = re.compile(r"^\.(input|output) (\S+?)\((.*)\)$", re.MULTILINE)
+_PRAGMA = re.compile(r'^\.pragma "?([\w-]+)', re.MULTILINE)
 _SETTING = re.compile(r'([\w-]+)="(.*?)"(?=,[\w-]+="|$)')
 _BESIDE = "beside"  # A link to the file's folder, as Soufflé passes paths through a shell.
+# A flag overrides the pragma of its name, and "-D-" sends every output to standard output.
+_FLAGS = ("-I", _BESIDE, "-F.", "-D-")
+_LOGGING_PRAGMAS = frozenset(["debug-report", "profile"])
+_DIVERTING_PRAGMAS = frozenset(
+    ["dl-program", "generate", "generate-many", "live-profile", "provenance", "swig"]
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,8 +75,11 @@ class SouffleFile:
     def __init__(self, request: Request, source: bytes) -> None:
         self._request = request
         self._source = source
+        self._flags = list(_FLAGS)
+        self._override_pragmas()
         arities, self._inputs = self._inspect()
-        if arities.get(request.goal) != min(request.arity, MAX_COLUMNS):
+        # A wide goal may end in a record, which holds the rest of its columns.
+        if not min(request.arity, MAX_COLUMNS) <= arities[request.goal] <= request.arity:
             raise request.no_goal([(request.goal, arities[request.goal])])
         stems = {p: f.removesuffix(".facts") for p, f in fact_files(request.vocabulary).items()}
         self._predicates = self._match(stems)
@@ -84,7 +95,7 @@ class SouffleFile:
             for source in sorted(self._inputs, key=lambda i: i.relation in self._predicates):
                 predicate = self._predicates.get(source.relation)
                 source.write(directory, data.rows(predicate) if predicate else iter(()))
-            rows = evaluate(directory, options, deadline, "-I", _BESIDE)
+            rows = evaluate(directory, options, deadline, *self._flags)
         return Answers.of(self._request.columns, rows)
 
     @contextmanager
@@ -95,25 +106,40 @@ class SouffleFile:
             (directory / PROGRAM_FILE).write_bytes(self._source + output.encode())
             yield directory
 
-    def _inspect(self) -> tuple[dict[str, int], list[_Input]]:
+    def _listing(self, stage: str) -> str:
+        """The program as Soufflé has understood it, without running it."""
         request = self._request
         if not re.fullmatch(r"[\w?]+(\.[\w?]+)*", request.goal, re.ASCII):
             raise request.no_goal(())
-        command = ["souffle", "-w", "-I", _BESIDE, "--show=transformed-ast", PROGRAM_FILE]
+        command = ["souffle", "-w", *self._flags, f"--show={stage}-ast", PROGRAM_FILE]
         try:
             with self._workplace() as directory:
-                listing = execute(command, directory, Deadline(self.engine, None))
+                return execute(command, directory, Deadline(self.engine, None))
         except EngineError as error:
             if f"Undefined relation {request.goal} " in error.message:
                 outputs = re.findall(r"(?m)^\s*\.output\s+([\w.]+)", self._source.decode("latin-1"))
                 hint = f"name its goal with --name; it writes {', '.join(outputs) or 'nothing'}"
                 raise request.error(f"the program does not define {request.goal}", hint) from None
             raise request.error(error.message.replace(PROGRAM_FILE, request.path.name)) from None
+
+    def _override_pragmas(self) -> None:
+        pragmas = set(_PRAGMA.findall(self._listing("initial")))
+        if diverting := pragmas & _DIVERTING_PRAGMAS:
+            message = f"with the pragma {min(diverting)}, Soufflé does not just run the program"
+            raise self._request.error(message, "test a copy without it")
+        self._flags += [f"--{name}=ndlgen-{name}" for name in pragmas & _LOGGING_PRAGMAS]
+
+    def _inspect(self) -> tuple[dict[str, int], list[_Input]]:
+        request, listing = self._request, self._listing("transformed")
         arities = {name: columns.count(":") for name, columns in _DECLARATION.findall(listing)}
-        inputs = [
-            _Input(name, arities[name], dict(_SETTING.findall(settings)))
-            for name, settings in _INPUT.findall(listing)
-        ]
+        inputs = []
+        for kind, name, text in _DIRECTIVE.findall(listing):
+            settings = dict(_SETTING.findall(text))
+            if kind == "input":
+                inputs.append(_Input(name, arities[name], settings))
+            elif settings.get("IO") != "stdout" and settings.get("filename") != ANSWER_FILE:
+                message = f"cannot keep the .output of {name} from writing"
+                raise request.error(message, "leave out its parameter 'operation'")
         for source in inputs:
             outside = source.file.is_absolute() or {"..", _BESIDE} & set(source.file.parts)
             if outside or source.settings.get("IO") != "file":

@@ -11,6 +11,7 @@ from ndlgen.engines import text
 from ndlgen.engines.names import DEFAULT_GOAL, predicate_names, with_default_goal
 from ndlgen.engines.protocol import Deadline, RunOptions
 from ndlgen.engines.souffle import syntax
+from ndlgen.engines.souffle.constants import without_carriage_returns
 from ndlgen.engines.souffle.facts import lines
 from ndlgen.engines.souffle.projection import lone_columns, projected
 from ndlgen.errors import EngineError
@@ -24,11 +25,14 @@ PROGRAM_FILE = "program.dl"
 # Each takes time quadratic in the size of a program, and has nothing to do in ours.
 _IDLE_PASSES = "MinimiseProgramTransformer,SubsumptionQualifierTransformer,ExecutionPlanChecker"
 _PYTHON_ROWS = 20_000
-_ANSWER_FILE = "ndlgen-answers.json"
+_OLDEST = (2, 4)
+"""Before this, Soufflé has no --wno, and cannot read a line break in a value."""
+ANSWER_FILE = "ndlgen-answers.json"
 
 
 def output_directive(relation: str) -> str:
-    return f'.output {relation}(IO=jsonfile, filename="{_ANSWER_FILE}")'
+    """Naming the operation exempts it from the flag and the pragma that redirect outputs."""
+    return f'.output {relation}(IO=jsonfile, filename="{ANSWER_FILE}", operation="output")'
 
 
 def evaluate(directory: Path, options: RunOptions, deadline: Deadline, *flags: str) -> list[Row]:
@@ -42,7 +46,7 @@ def evaluate(directory: Path, options: RunOptions, deadline: Deadline, *flags: s
         command.append("--compile")
     execute([*command, PROGRAM_FILE], directory, deadline, forks=options.compiled)
     try:
-        rows = json.loads((directory / _ANSWER_FILE).read_bytes())
+        rows = json.loads((directory / ANSWER_FILE).read_bytes())
     except (OSError, ValueError):
         # Soufflé exits with status 0 when it cannot write.
         message = "souffle did not write all of its answers"
@@ -78,6 +82,16 @@ def _write(
             file.write(lines(rows if column is None else [(row[column],) for row in rows]).encode())
 
 
+def require_recent(version: str) -> str:
+    """The version, unless it is too old. One that is no number, as from a git build, passes."""
+    found = re.match(r"(\d+)\.(\d+)", version)
+    if found and (int(found[1]), int(found[2])) < _OLDEST:
+        oldest = ".".join(map(str, _OLDEST))
+        message = f"Soufflé {version} is too old: ndlgen needs {oldest} or later"
+        raise EngineError(message, hint=Souffle.install_hint)
+    return version
+
+
 class Souffle:
     name = "souffle"
     install_hint = "install Soufflé from https://souffle-lang.github.io/install and put it on PATH"
@@ -92,14 +106,14 @@ class Souffle:
         except (OSError, subprocess.CalledProcessError):
             return None
         found = re.search(r"Version: *(\S+)", output.stdout.decode(errors="replace"))
-        return found[1] if found else "unknown"
+        return require_recent(found[1]) if found else "unknown"
 
     def run(self, program: Program, data: "Dataset", options: RunOptions) -> "Answers":
         from ndlgen.answers import Answers
         from ndlgen.engines.scratch import scratch
 
         deadline = Deadline(self.name, options.timeout)
-        program = with_default_goal(program)
+        program, loaded = without_carriage_returns(with_default_goal(program))
         names = predicate_names(program, syntax.STYLE)
         kept = lone_columns(program)
         rules = syntax.definitions(projected(program, kept), names)
@@ -111,6 +125,11 @@ class Souffle:
                 if predicate in data.sizes:
                     _write(data, predicate, kept.get(predicate), directory / file, deadline)
                     blocks.append(f'.input {name}(filename="{file}", {syntax.TABS})')
+                if rows := loaded.get(predicate):
+                    if predicate in kept:
+                        rows = [(row[kept[predicate]],) for row in rows]
+                    (directory / f"{file}.own").write_bytes(lines(rows).encode())
+                    blocks.append(f'.input {name}(filename="{file}.own", {syntax.TABS})')
             (directory / PROGRAM_FILE).write_bytes(text.paragraphs(blocks).encode())
             rows = evaluate(directory, options, deadline, "--no-preprocessor", "-z", _IDLE_PASSES)
         return Answers.of(program.goals[0].columns, rows)

@@ -1,19 +1,21 @@
 """Programs in Soufflé's syntax.
 
-The interpreter stops at 22 columns. A wider relation keeps its first 21, where indexes still
-serve, and packs the others into a record: ``p(X1, ..., X21, [X22, ..., X30])``.
+The interpreter of 2.4 stops at 20 columns. A wider relation keeps its first 19, where indexes still
+serve, and packs the others into a record: ``p(X1, ..., X19, [X20, ..., X30])``.
 """
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 
 from ndlgen.engines import text
 from ndlgen.engines.names import Style, predicate_names, stored_names, variable_names, vocabulary_of
+from ndlgen.engines.souffle.constants import at_risk
 from ndlgen.engines.souffle.projection import lone_columns, projected
-from ndlgen.errors import InputError
+from ndlgen.errors import InputError, warn
 from ndlgen.logic import Atom, Clause, Goal, Predicate, Program, Variable
 
-MAX_COLUMNS = 22
+MAX_COLUMNS = 20
 
 _KEYWORDS = """as autoinc band bnot bor brie bshl bshr bshru btree btree_delete bxor cat contains
     count debug_delta eqrel false inline input land lnot lor lxor magic match max mean min nil
@@ -33,6 +35,9 @@ TABS = r'rfc4180=true, delimiter="\t"'
 def emit(program: Program, namespace: str | None = None) -> str:
     """A program for ``souffle -F DIR -D . p.dl``, or a component named ``namespace``."""
     names = predicate_names(program, STYLE)
+    atoms = (atom for clause in program.clauses for atom in (clause.head, *clause.body))
+    if any(map(at_risk, chain(text.facts_read(program), atoms))):
+        warn("a constant holds a carriage return, which `souffle -c` turns into a line feed")
     return (
         _standalone(program, names) if namespace is None else _component(program, names, namespace)
     )

@@ -1,5 +1,6 @@
 """Spark: the program as Spark SQL, with executors that read the files and write the answers."""
 
+import os
 import shutil
 from collections import Counter
 from collections.abc import Callable
@@ -18,6 +19,7 @@ from ndlgen.engines.spark.sources import frames
 from ndlgen.engines.sql import SPARK, Relation, table_names
 from ndlgen.engines.sql.plan import barriers, needed, relations, staged
 from ndlgen.errors import EngineError, InputError, Location
+from ndlgen.files import hidden_sibling
 from ndlgen.logic import Program
 
 if TYPE_CHECKING:
@@ -49,10 +51,13 @@ class Spark:
         columns = program.goals[0].columns
         output = None if options.output is None else _new_directory(str(options.output))
 
+        # We remove what a failure leaves, so it must lie where nobody else can have written.
+        stage = hidden_sibling(output) if isinstance(output, Path) else output
+
         def work(spark: "SparkSession") -> Answers:
             lines = _lines(_evaluate(spark, program, data, directory, deadline))
             if output:
-                lines.write.text(str(output))
+                lines.write.text(str(stage))
                 return _Written(columns, lambda: _read(spark, output))
             if str(spark.sparkContext.master).startswith("local"):
                 lines.write.text(str(directory / "answers"))
@@ -62,11 +67,13 @@ class Spark:
 
         with scratch(self.name) as directory:
             try:
-                return supervised(work, options, deadline)
-            except BaseException:
-                if isinstance(output, Path):
-                    shutil.rmtree(output, ignore_errors=True)
-                raise
+                answers = supervised(work, options, deadline)
+                if isinstance(stage, Path):
+                    stage.rename(_new_directory(str(output)))
+                return answers
+            finally:
+                if isinstance(stage, Path):
+                    shutil.rmtree(stage, ignore_errors=True)
 
 
 ENGINE = Spark()
@@ -87,7 +94,7 @@ class _Written(Answers):
 def _new_directory(output: str) -> Path | str:
     if "://" in output:
         return output
-    if Path(output).exists():
+    if os.path.lexists(output):
         raise InputError("the output directory exists already", Location(output))
     return Path(output).resolve()
 

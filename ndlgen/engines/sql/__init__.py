@@ -69,6 +69,9 @@ def emit(program: Program, dialect: str = "duckdb", namespace: str | None = None
             statements = _query(goal, chain, sql)
         else:
             view = f"{namespace}_{goal.predicate.name}" if namespace else goal.predicate.name
+            if len(view) > sql.max_name:
+                message = f"{dialect} would cut the name of the view {view} at {sql.max_name} bytes"
+                raise InputError(message, hint="choose a shorter --namespace or --name")
             statements = _view(sql.identifier(view), goal, chain, sql)
         sections.append(_comment(goal.comment) + "\n\n".join(statements) + "\n")
     return "\n".join(filter(None, sections))

@@ -16,7 +16,8 @@ class Dialect:
 
     A string with any of the characters in ``escapes`` is written by the ``escaped`` template.
     ``materialized`` stops the planner from copying a common table expression into its users.
-    A query may have ``max_ctes`` of those, or more after ``allow_ctes``.
+    A query may have ``max_ctes`` of those, or more after ``allow_ctes``. A name is cut after
+    ``max_name`` bytes.
     """
 
     name: str
@@ -31,6 +32,7 @@ class Dialect:
     materialized: str = "MATERIALIZED "
     max_ctes: int = 900
     allow_ctes: str = ""
+    max_name: int = 1000
 
     def identifier(self, name: str) -> str:
         return self.quote + name.replace(self.quote, 2 * self.quote) + self.quote
@@ -68,6 +70,7 @@ POSTGRES = Dialect(
     escapes=_BACKSLASHED,
     escaped="E'{}'",
     carries_nul=False,
+    max_name=63,
 )
 SPARK = Dialect(
     "spark",

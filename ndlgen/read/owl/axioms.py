@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from ndlgen.logic import THING, Constant
-from ndlgen.read.iris import short
+from ndlgen.read.iris import file_iri, short
 
 Compound: TypeAlias = tuple[Any, ...]
 Expression: TypeAlias = str | Constant | Compound
@@ -58,7 +58,7 @@ class Document:
     @property
     def base(self) -> str | None:
         """What relative IRIs are relative to, unless the text says otherwise."""
-        return self.path.absolute().as_uri() if self.path else None
+        return file_iri(self.path) if self.path else None
 
 
 def compound(keyword: str, *operands: Any) -> Compound:

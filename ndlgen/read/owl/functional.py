@@ -13,7 +13,7 @@ _TOKENS = scanner.token_pattern(
     closing=r"\)",
     blank=r"_:[^\s()]+",
     # Writers put more characters in a local name than the standard allows.
-    prefixed=r'(?:[^\W\d][\w.-]*)?:[^\s()<>"=^]*',
+    prefixed=rf'{scanner.PREFIX}[^\s()<>"=^]*',
     iri=r"<[^<>\n]*>",
     number=r"[0-9]+",
     string=QUOTED,

@@ -114,7 +114,7 @@ def _catalog(path: Path) -> list[tuple[str, str, bool]]:
     """The entries of an XML catalog: an IRI, its file's IRI, and whether both are just prefixes."""
     from ndlgen.read.owl.xml import XML, XmlParser
 
-    entries, bases = [], [path.absolute().as_uri()]
+    entries, bases = [], [iris.file_iri(path.parent) + "/"]
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         bases.append(iris.resolve(attributes.get(XML + "base", ""), bases[-1]))

@@ -1,8 +1,11 @@
 """OWL's Manchester syntax: a frame for each name, with sections that each hold a list."""
 
+import re
 from collections.abc import Callable
+from functools import cached_property
 from typing import TypeVar
 
+from ndlgen.errors import warn
 from ndlgen.logic import Constant
 from ndlgen.logic.literals import XSD, literal
 from ndlgen.read import iris, scanner
@@ -13,13 +16,14 @@ from ndlgen.read.scanner import Scanner
 
 T = TypeVar("T")
 
+_IN_NAME = scanner.name_character(".-")
 _TOKENS = scanner.token_pattern(
     "#",
-    blank=r"_:[\w.-]+",
-    prefixed=r'(?:[^\W\d][\w.-]*)?:[^\s()\[\]{}<>",^]*',
-    word=r"[^\W\d][\w.-]*",
+    blank=rf"_:{_IN_NAME}+",
+    prefixed=rf'{scanner.PREFIX}[^\s()\[\]{{}}<>",^]*',
+    number=rf"{scanner.NUMBER}[fF]?(?!{_IN_NAME})",
+    word=rf"(?![.-]){_IN_NAME}+",
     iri=r"<(?![\s=])[^<>\n]*>",
-    number=rf"{scanner.NUMBER}[fF]?",
     string=QUOTED,
     at=scanner.AT_WORD,
     pair=r"\^\^|[<>]=",
@@ -62,6 +66,7 @@ _CHARACTERISTICS = (
 _QUANTIFIERS = {"some": "SomeValuesFrom", "only": "AllValuesFrom"}
 _BOUNDS = {"min": "MinCardinality", "max": "MaxCardinality", "exactly": "ExactCardinality"}
 _BARE_DATATYPES = ("integer", "decimal", "float", "string")
+_BARE_BUILT_INS = frozenset(name.removeprefix(iris.OWL) for name in iris.BUILT_IN)
 
 
 def read(text: str, document: Document) -> None:
@@ -73,25 +78,31 @@ class _Expressions(Scanner):
         super().__init__(_TOKENS, text, document.name)
         self.prefixes.update(iris.STANDARD_PREFIXES)
         self.base = document.base
+        self._doubted: set[str] = set()
 
     @property
     def at_name(self) -> bool:
+        if self.kind == "number":
+            return self.token[0].isdigit()
         return self.kind in ("prefixed", "word", "iri") and self.token not in _KEYWORDS
 
     def named(self, what: str = "a name") -> str:
         if not self.at_name:
             raise self.expected(what)
-        if self.kind != "word":
+        if self.kind in ("prefixed", "iri"):
             return super().take_iri()
+        if self.token in _BARE_BUILT_INS and self._means_owl(self.token):
+            return iris.OWL + self.take()
         return self.prefixes.get("", "") + self.take()
 
     def individual(self) -> str:
         return self.take() if self.kind == "blank" else self.named("an individual")
 
-    def value(self) -> str | Constant:
+    def value(self, role: Expression | None = None) -> str | Constant:
+        """A literal or an individual. After an object property, even a number is a name."""
         if self.kind == "string":
             return self.decorated(unquoted(self.take()))
-        if self.kind == "number":
+        if self.kind == "number" and not (role and self._is_object_property(role)):
             number = self.take()
             is_float = number[-1] in "fF"
             return (
@@ -127,6 +138,30 @@ class _Expressions(Scanner):
         if self.token in _BARE_DATATYPES:
             return XSD + self.take()
         return self.named(what) if self.kind == "word" else super().take_iri(what)
+
+    def _means_owl(self, word: str) -> bool:
+        """A bare ``Thing`` is OWL's, unless the file has a frame for one of its own."""
+        own = self.prefixes.get("", "") + word
+        if not any(own in names for names in self._framed.values()):
+            return True
+        if word not in self._doubted:
+            self._doubted.add(word)
+            message = f"{word} has a frame, so it is taken for <{own}>; OWL's is written owl:{word}"
+            warn(message, self.location)
+        return False
+
+    def _is_object_property(self, role: Expression) -> bool:
+        return not isinstance(role, str) or role in self._framed["ObjectProperty:"]
+
+    @cached_property
+    def _framed(self) -> dict[str, set[str]]:
+        """The names that head each kind of frame, looked for ahead of the parser."""
+        framed: dict[str, set[str]] = {keyword: set() for keyword in _FRAMES}
+        for keyword, name in re.findall(rf"(?<!\S)({'|'.join(_FRAMES)})\s+(\S+)", self.text):
+            prefix, _, local = name.rpartition(":")
+            iri = name[1:-1] if name.startswith("<") else self.prefixes.get(prefix, "") + local
+            framed[keyword].add(iri)
+        return framed
 
     def _conjunction(self) -> Expression:
         parts = [self._primary()]
@@ -176,7 +211,7 @@ class _Expressions(Scanner):
             has_filler = self.at_name or self.token in ("(", "{", "not", "inverse")
             return (keyword, number, role, self._filler() if has_filler else TOP)
         if self.accept("value"):
-            return ("HasValue", role, self.value())
+            return ("HasValue", role, self.value(role))
         return ("HasSelf", role) if self.accept("Self") else None
 
     def _filler(self) -> Expression:
@@ -284,7 +319,8 @@ class _Frames(_Expressions):
 
     def _fact(self, subject: Expression) -> Compound:
         keyword = "NegativePropertyAssertion" if self.accept("not") else "PropertyAssertion"
-        return (keyword, self.role(), subject, self.value())
+        role = self.role()
+        return (keyword, role, subject, self.value(role))
 
     def _characteristic(self) -> str:
         if self.token not in _CHARACTERISTICS:

@@ -21,7 +21,6 @@ from ndlgen.read import iris
 from ndlgen.read.owl.axioms import Compound, Expression, show
 
 X, Y = Variable("X"), Variable("Y")
-BUILT_IN = frozenset([THING.name, iris.NOTHING, *iris.TOP_PROPERTIES, *iris.BOTTOM_PROPERTIES])
 
 Spelling: TypeAlias = tuple[str, ...]
 """An atom as the names of its predicate and terms, which is far quicker to hash and to sort."""
@@ -114,7 +113,7 @@ class Output:
             self._facts[predicate.name, subject.text] = Atom(predicate, (subject,))
 
     def ontology(self, data_properties: set[str], annotation_properties: set[str]) -> Ontology:
-        data = frozenset(self.predicate(name, 2) for name in data_properties - BUILT_IN)
+        data = frozenset(self.predicate(name, 2) for name in data_properties - iris.BUILT_IN)
         described = {fact[1] for fact in self._facts}
         described.update(
             spelt[-1]
@@ -133,7 +132,7 @@ class Output:
             tuple([self._facts[key] for key in sorted(self._facts)]),
             data,
             tuple(sorted(self.datatypes, key=lambda pair: (pair[0].name, pair[1]))),
-            frozenset(p for p in known if not p.derived and p.name not in BUILT_IN),
+            frozenset(p for p in known if not p.derived and p.name not in iris.BUILT_IN),
             frozenset(Predicate(name, 2) for name in annotation_properties),
         )
 

@@ -10,19 +10,19 @@ from ndlgen.errors import InputError, LimitError, Location
 from ndlgen.read.owl.axioms import Document
 from ndlgen.read.owl.graph import Node, Triple
 from ndlgen.read.scanner import rdf_literal
+from ndlgen.read.turtle_tokens import require_closed
 
 _POSITION = re.compile(r"\AParser error (?:at|between) line [^:]*: ")
 _NO_BASE = "ndlgen:/"
 _MOST_LINES_AHEAD = 1_000
-_MOST_TRIPLE_TERMS = 1_000
 _QUOTED = "quoted triples are not supported"
 
 
 class _LineByLine:
     """A stream that gives the parser one line at a time, so that a triple's line is known."""
 
-    def __init__(self, text: str) -> None:
-        self._stream = BytesIO(text.encode())
+    def __init__(self, content: bytes) -> None:
+        self._stream = BytesIO(content)
         self.line = 0
         self.last_triple = 0
         self._ended = True
@@ -38,11 +38,9 @@ class _LineByLine:
 
 
 def triples(text: str, document: Document) -> list[Triple]:
-    if text.count("<<(") > _MOST_TRIPLE_TERMS:
-        # Nested deeply enough, these overflow the parser's stack before we see the first.
-        line = text.count("\n", 0, text.index("<<(")) + 1
-        raise InputError(_QUOTED, Location(document.name, line))
-    stream = _LineByLine(text)
+    content = text.encode()
+    require_closed([content], document.name)
+    stream = _LineByLine(content)
     found: list[Triple] = []
     blanks: dict[str, str] = {}
 
@@ -73,12 +71,6 @@ def triples(text: str, document: Document) -> list[Triple]:
     except MemoryError:
         location = Location(document.name, stream.last_triple + 1)
         raise LimitError("a literal or an IRI is longer than 16 MB", location) from None
-    for *nodes, line in found:
-        for iri in nodes:
-            # To accept the untidy IRIs of real files, the parser reads to the next '>'.
-            if type(iri) is str and ("<" in iri or "\n" in iri):
-                start = Location(document.name, line - iri.count("\n"))
-                raise InputError("malformed Turtle: an IRI lacks its closing '>'", start)
     return found if document.base else list(map(_relative, found))
 
 
