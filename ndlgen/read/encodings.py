@@ -22,6 +22,7 @@ _UNASSIGNED = rb"[\x00\x81\x8d\x8f\x90\x9d]"
 _RUN = rb"[A-Za-z]?[\x80-\xff]+(?=([A-Za-z]?))"
 _UTF8 = rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}"
 _JOINERS = "’‘´–—…·×\xa0\xad"
+_NEVER_AFTER_A_LETTER = frozenset("‚ƒ„‡ˆ‰˜¤¦¨¬¯¸")
 _RUNS_TO_JUDGE = 10_000
 
 
@@ -95,5 +96,6 @@ def _is_odd(text: str) -> bool:
     return (
         sum(c.isalpha() and not c.isascii() for c in text) > 3
         or any(not c.isalpha() and c not in _JOINERS for c in inner)
+        or (text[0].isascii() and text[1] in _NEVER_AFTER_A_LETTER)
         or (text[0].islower() and text[1:2].isupper() and not text[1].isascii())
     )
