@@ -6,8 +6,8 @@
 >>> list(reasoner.run("?(X) :- teaches(X, Y), course(Y).", data))
 [('ada',), ('bob',)]
 
-The names in ``__all__`` here, in `ndlgen.logic`, `ndlgen.boolean` and `ndlgen.paper` are the public
-API. Everything else may change.
+The names in ``__all__`` here, and in `ndlgen.data`, `ndlgen.logic`, `ndlgen.boolean` and
+`ndlgen.paper`, are the public API. Everything else may change.
 """
 
 from importlib import import_module
@@ -20,17 +20,19 @@ from ndlgen.errors import (
     LimitError,
     NdlgenError,
     NdlgenWarning,
+    UnsupportedValueError,
 )
 
 if TYPE_CHECKING:
-    from ndlgen.answers import Answers
     from ndlgen.api import Reasoner, Rewriting, load, loads
     from ndlgen.chase import Explanation
     from ndlgen.data import DataOptions, Dataset
-    from ndlgen.engines import Engine, RunOptions, UnsupportedValueError
+    from ndlgen.engines import Abilities, Engine, RunOptions
+    from ndlgen.results import Answers
 
 __version__ = "0.1.0"
 __all__ = [
+    "Abilities",
     "Answers",
     "DataOptions",
     "Dataset",
@@ -51,11 +53,11 @@ __all__ = [
 ]
 
 _HOMES = {
-    "answers": ("Answers",),
+    "results": ("Answers",),
     "api": ("Reasoner", "Rewriting", "load", "loads"),
     "chase": ("Explanation",),
     "data": ("DataOptions", "Dataset"),
-    "engines": ("Engine", "RunOptions", "UnsupportedValueError"),
+    "engines": ("Abilities", "Engine", "RunOptions"),
 }
 
 if not TYPE_CHECKING:

@@ -8,20 +8,21 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from ndlgen.engines import RunOptions, emit, get_engine, write_facts
+from ndlgen.emit import emit
+from ndlgen.engines import Abilities, RunOptions, abilities_of, find_engine, get_engine
 from ndlgen.errors import InconsistentError, InputError, warn
-from ndlgen.fitting import fit
 from ndlgen.logic import Ontology, Program, Query
 from ndlgen.read import parse_ontology, parse_query, read_ontology, read_query
 from ndlgen.rewrite import Settings, Taxonomy, rewrite
+from ndlgen.rewrite.spellings import fit
 
 if TYPE_CHECKING:
     import clingo
 
-    from ndlgen.answers import Answers
     from ndlgen.chase import Explanation
     from ndlgen.data import DataOptions, Dataset
     from ndlgen.engines import Engine
+    from ndlgen.results import Answers
 
 FilePath: TypeAlias = str | os.PathLike[str]
 QueryLike: TypeAlias = Query | FilePath
@@ -55,6 +56,11 @@ def load(
 def loads(text: str, *, strict: bool = False) -> "Reasoner":
     """Read an ontology from text, in any syntax that `load` takes."""
     return Reasoner(parse_ontology(text, strict=strict))
+
+
+def abilities(engine: str) -> Abilities:
+    """What the engine of a name can do, installed or not. The chase needs and offers nothing."""
+    return Abilities() if engine == CHASE else abilities_of(find_engine(engine))
 
 
 class Reasoner:
@@ -121,9 +127,9 @@ class Reasoner:
         without: Collection[str] = (),
     ) -> "Answers":
         """The certain answers. Raises `InconsistentError` if the data violates a constraint."""
-        from ndlgen.answers import Answers
         from ndlgen.chase import certain_answers
-        from ndlgen.consistency import find_violation
+        from ndlgen.check.consistency import find_violation
+        from ndlgen.results import Answers
 
         settings = Settings(strategy, complete_data, without)
         options = options or RunOptions()
@@ -155,7 +161,7 @@ class Reasoner:
         data_options: "DataOptions | None" = None,
     ) -> "Explanation | None":
         """A violated constraint with the facts behind it, or None if the data is consistent."""
-        from ndlgen.consistency import find_violation
+        from ndlgen.check.consistency import find_violation
 
         options = options or RunOptions()
         runner = self._engine(engine, options, data, data_options)
@@ -188,14 +194,13 @@ class Reasoner:
         self, name: str, options: RunOptions, data: Data, data_options: "DataOptions | None"
     ) -> "Engine | None":
         """The engine, or None for the chase, once it is clear that it would ignore no input."""
-        if options.output and name != "spark":
-            raise InputError(f"only spark writes the answers itself, not {name}")
-        if options.in_place and name != "postgres":
-            raise InputError(f"only postgres reads a server's tables in place, not {name}")
+        able = abilities(name)
+        if lacking := able.refusal(options):
+            raise InputError(f"{name} cannot {lacking}")
         if options.in_place and (_is_given(data) or (data_options and data_options.names)):
             message = "tables that are read in place cannot be mixed with other data, or renamed"
             raise InputError(message, hint="make a view with the predicate's name")
-        if name == "postgres" and not (options.in_place or _is_given(data) or self.ontology.facts):
+        if able.in_place and not (options.in_place or _is_given(data) or self.ontology.facts):
             warn("no data was given; RunOptions(in_place=True) reads the server's own tables")
         return None if name == CHASE else get_engine(name)
 
@@ -230,6 +235,8 @@ class Rewriting:
 
         Only with ``force`` does that replace a file which ndlgen did not write.
         """
+        from ndlgen.data.native.writers import write_facts
+
         with _opened(data, self._ontology, self._queries, data_options) as dataset:
             write_facts(self.program, dataset, to, Path(directory), force=force)
 

@@ -1,6 +1,7 @@
 """What can go wrong, as values that carry a place, a hint and an exit status."""
 
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -56,6 +57,15 @@ class EngineError(NdlgenError):
     exit_status = 4
 
 
+class UnsupportedValueError(EngineError):
+    """An engine has no way to represent a value, and refuses to change it."""
+
+    @classmethod
+    def of(cls, engine: str, value: str, cause: str) -> "UnsupportedValueError":
+        shown = repr(value) if len(value) <= 60 else f"{value[:60]!r}..."
+        return cls(f"{engine} cannot carry the value {shown}: {cause}")
+
+
 class NdlgenWarning(UserWarning):
     """The work goes on, but the user should know: answers may be incomplete, a name is unused."""
 
@@ -63,3 +73,9 @@ class NdlgenWarning(UserWarning):
 def warn(message: str, location: Location | None = None) -> None:
     """Issue an `NdlgenWarning`, which the command line prints to standard error."""
     warnings.warn(f"{location}: {message}" if location else message, NdlgenWarning, stacklevel=2)
+
+
+def listing(names: Iterable[str], most: int = 8) -> str:
+    """The first few names, for a message."""
+    every = list(names)
+    return ", ".join(every[:most]) + f" and {len(every) - most:,} more" * (len(every) > most)

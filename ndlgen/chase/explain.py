@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from ndlgen.chase.culprits import minimal
 from ndlgen.chase.model import Element, Model, Null
 from ndlgen.chase.patterns import relevant_rules
 from ndlgen.chase.search import Binding, Search
@@ -10,7 +11,6 @@ from ndlgen.data import Dataset
 from ndlgen.logic import CQ, THING, Atom, Constant, Constraint, Ontology, Query, Row, Rule, Term
 from ndlgen.logic.literals import parts
 from ndlgen.logic.terms import Variable, unify
-from ndlgen.minimal import minimal
 
 _EFFORT = 50_000
 """Showing that each of n rules is needed is quadratic. This allows for about two hundred."""

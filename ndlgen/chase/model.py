@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from ndlgen.chase.patterns import Patterns, Step, relevant_rules
 from ndlgen.data import Dataset
-from ndlgen.logic import THING, Atom, Constant, Ontology, Predicate, Row, Rule, Term, Variable
+from ndlgen.logic import THING, Atom, Ontology, Predicate, Row, Rule, Term, Variable
 
 _X, _Y = Variable("X"), Variable("Y")
 _NONEMPTY = Step.of(Rule((THING(_Y),), THING(_X)), frozenset())
@@ -49,7 +49,7 @@ class Model:
         asserted: dict[Predicate, list[Row]] = defaultdict(list)
         things = map(THING, ontology.individuals([*ontology.facts, *asked]))
         for fact in (*ontology.facts, *things):
-            asserted[fact.predicate].append(texts(fact))
+            asserted[fact.predicate].append(fact.row)
         for predicate in sorted(predicates):
             rows = [*data.rows(predicate), *asserted[predicate]]
             self._add((_X, _Y)[: predicate.arity], predicate, rows)
@@ -166,8 +166,3 @@ class Model:
 
 def depth(element: Element | None) -> int:
     return element.depth if isinstance(element, Null) else 0
-
-
-def texts(fact: Atom) -> Row:
-    """The row that a ground atom stands for."""
-    return tuple(term.text for term in fact.args if isinstance(term, Constant))

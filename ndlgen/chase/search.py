@@ -13,7 +13,7 @@ from itertools import chain, product
 from ndlgen.chase.model import Element, Model, Null, depth
 from ndlgen.errors import LimitError
 from ndlgen.logic import CQ, Atom, Constant, Row, Term, Variable, variables
-from ndlgen.recursion import allow_frames
+from ndlgen.logic.stack import allow_frames
 
 Binding = dict[Term, Element]
 Rows = set[tuple[Element, ...]]

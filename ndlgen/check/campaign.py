@@ -12,10 +12,9 @@ from ndlgen.check.subjects import Subject, Verdict, judge
 _SUBJECTS_A_CASE = 3
 _SMALL_DATA = 10_000
 _ATTEMPTS = 10
-_SLOW_TO_START = ("spark",)
-_SHARES = {"auto": 5, "clingo": 4}
+_SHARES = {"auto": 5, "quick": 4}
 """Multiples of the usual time. Users run ``auto``, and it has the most code. A fault in the
-rewriter shows on any engine, and clingo gets through the most cases."""
+rewriter shows on any engine, and a quick one gets through the most cases."""
 
 
 @dataclass(eq=False)
@@ -65,7 +64,7 @@ class Campaign:
     def run_on_each_engine(self, case: Case) -> None:
         """Give a case to the first strategy of every engine that starts quickly."""
         firsts = {score.subject.engine_name: score for score in reversed(self.scores)}
-        self.test(case, [score for name, score in firsts.items() if name not in _SLOW_TO_START])
+        self.test(case, [score for score in firsts.values() if score.subject.pace != "slow"])
 
     def run_all(self, cases: Iterable[Case]) -> None:
         """Give every case to every subject, up to the first case with a finding."""
@@ -81,7 +80,7 @@ class Campaign:
         others. Every subject gets a case, however late, but an engine that takes seconds for each
         gets only its first strategy.
         """
-        quick = [s for s in self.scores if s.subject.engine_name not in _SLOW_TO_START]
+        quick = [s for s in self.scores if s.subject.pace != "slow"]
         for case in chain(first, _for(seconds, more)):
             if self.findings:
                 return
@@ -128,4 +127,4 @@ def _next_up(scores: Sequence[Score]) -> list[Score]:
 
 def _due(score: Score) -> float:
     subject = score.subject
-    return score.seconds / (_SHARES.get(subject.method, 1) * _SHARES.get(subject.engine_name, 1))
+    return score.seconds / (_SHARES.get(subject.method, 1) * _SHARES.get(subject.pace, 1))

@@ -7,14 +7,14 @@ from io import BytesIO
 from itertools import count
 from pathlib import Path
 
-from ndlgen.answers import Answers
 from ndlgen.check.case import Case
-from ndlgen.engines.dlgp import spell_constant, spell_name
+from ndlgen.data.writing import write_text
+from ndlgen.emit.dlgp import spell_constant, spell_name
 from ndlgen.errors import InputError, Location
-from ndlgen.files import write_text
 from ndlgen.logic import Atom, Term, Variable, variables
 from ndlgen.read import parse_ontology, parse_query
 from ndlgen.read.dlgp import parse_facts
+from ndlgen.results import Answers
 from ndlgen.rewrite import Taxonomy
 
 _NAMES = "ontology.dlgp", "queries/q.dlgp", "data.dlgp"

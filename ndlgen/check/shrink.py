@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
+from ndlgen.chase.culprits import minimal
 from ndlgen.check.case import Case
 from ndlgen.check.subjects import Subject, Verdict, judge
 from ndlgen.logic import CQ, Atom, Constant, Query, Term, Variable, variables
-from ndlgen.minimal import minimal
 from ndlgen.rewrite import Taxonomy
 
 T = TypeVar("T")

@@ -1,16 +1,16 @@
 """The things under test, and the verdict on one of them for one case."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from pathlib import Path
-from typing import Protocol
 
-from ndlgen.answers import Answers
 from ndlgen.check.case import Case
-from ndlgen.engines import Engine, ForeignProgram, RunOptions, UnsupportedValueError
-from ndlgen.errors import LimitError, NdlgenError
+from ndlgen.engines import Engine, RunOptions, abilities_of
+from ndlgen.engines.foreign import ForeignProgram
+from ndlgen.errors import LimitError, NdlgenError, UnsupportedValueError
 from ndlgen.logic import Predicate, Program, Query, Row
+from ndlgen.results import Answers
 from ndlgen.rewrite import Settings, Taxonomy, rewrite
 from ndlgen.rewrite.circuit import require_small_domain
 
@@ -21,23 +21,9 @@ class SkippedError(Exception):
     """A subject has declined a case, as it is documented to."""
 
 
-class Subject(Protocol):
-    @property
-    def engine_name(self) -> str: ...
-
-    @property
-    def method(self) -> str:
-        """The strategy, or the file."""
-
-    def answers(self, case: Case) -> Answers: ...
-
-    def flags(self, case: Case) -> list[str]:
-        """The options with which ``ndlgen check`` tests just this subject, as for this case."""
-
-
 @dataclass(frozen=True)
-class Rewriter:
-    """One strategy on one engine."""
+class Subject(ABC):
+    """``method`` is the strategy, or the file."""
 
     engine: Engine
     method: str
@@ -46,6 +32,21 @@ class Rewriter:
     @property
     def engine_name(self) -> str:
         return self.engine.name
+
+    @property
+    def pace(self) -> str:
+        return abilities_of(self.engine).pace
+
+    @abstractmethod
+    def answers(self, case: Case) -> Answers: ...
+
+    @abstractmethod
+    def flags(self, case: Case) -> list[str]:
+        """The options with which ``ndlgen check`` tests just this subject, as for this case."""
+
+
+class Rewriter(Subject):
+    """One strategy on one engine."""
 
     def answers(self, case: Case) -> Answers:
         settings = Settings(self.method, case.complete_data, case.without)
@@ -84,21 +85,11 @@ _program_for_any_data = lru_cache(maxsize=32)(_program)
 
 
 @dataclass(frozen=True)
-class Foreign:
+class Foreign(Subject):
     """Someone else's program for the query. Over inconsistent data it may do as it likes."""
 
     program: ForeignProgram
-    path: Path
     goal: str
-    options: RunOptions
-
-    @property
-    def engine_name(self) -> str:
-        return self.program.engine
-
-    @property
-    def method(self) -> str:
-        return str(self.path)
 
     def answers(self, case: Case) -> Answers:
         if not case.is_consistent:
@@ -106,7 +97,7 @@ class Foreign:
         return self.program.run(case.dataset, self.options)
 
     def flags(self, case: Case) -> list[str]:
-        return ["--program", str(self.path), "--name", self.goal]
+        return ["--program", self.method, "--name", self.goal]
 
 
 @dataclass(frozen=True, slots=True)

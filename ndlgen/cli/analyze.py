@@ -8,7 +8,7 @@ import click
 
 from ndlgen import boolean
 from ndlgen.cli import options, terminal
-from ndlgen.data import DataOptions
+from ndlgen.cli.reading import Reading, reading_no_data
 from ndlgen.paper import analyze, boolean_circuit, draw, query_hypergraph
 from ndlgen.paper.analysis import Report
 from ndlgen.paper.drawing import few, render
@@ -44,8 +44,7 @@ _MODELS: dict[str, Callable[[boolean.Hypergraph], object]] = {
 )
 @options.strategy
 @options.complete_data
-@click.option("--encoding", metavar="NAME", help="The encoding of the files, if it is not plain.")
-@options.ontology_options
+@reading_no_data
 def command(
     ontology: Path,
     query: Path | None,
@@ -54,18 +53,17 @@ def command(
     model: str | None,
     strategy: str,
     complete_data: bool,
-    encoding: str | None,
-    load_ontology: options.Loader,
+    reading: Reading,
 ) -> None:
     """Report the depth of ONTOLOGY, and the shape, tree witnesses and rewriting sizes of QUERY."""
     if picture and picture.suffix.lower() not in _PICTURES:
         raise click.UsageError(f"--draw needs a file that ends in one of {', '.join(_PICTURES)}")
     if model and (as_json or not query):
         raise click.UsageError("--model needs a QUERY, and prints no JSON")
-    reasoner = load_ontology(ontology, DataOptions(encoding=encoding))
+    reasoner = reading.ontology(ontology)
     theory = reasoner.ontology
     options.require_no_input(picture, query, *theory.files)
-    parsed = reasoner.query(query, encoding=encoding) if query else None
+    parsed = reading.query(reasoner, query) if query else None
     if parsed and model == "rewriting":
         rewriting = reasoner.rewrite(parsed, strategy=strategy, complete_data=complete_data)
         text = str(boolean_circuit(rewriting.program))

@@ -17,14 +17,14 @@ from ndlgen.check.report import Report, Shrunk
 from ndlgen.check.shrink import shrink
 from ndlgen.check.subjects import Foreign, Rewriter, Subject, judge
 from ndlgen.cli import options, terminal
-from ndlgen.cli.data_options import data_options
-from ndlgen.data import DataOptions, open_data
-from ndlgen.engines import RunOptions, engine_names, find_engine, get_engine, load_foreign
+from ndlgen.cli.reading import Reading, reading_options
+from ndlgen.data.writing import write_text
+from ndlgen.engines import RunOptions, abilities_of, engine_names, find_engine, get_engine
+from ndlgen.engines.foreign import load_foreign
 from ndlgen.errors import EngineError, InputError, LimitError, Location, warn
-from ndlgen.files import write_text
-from ndlgen.fitting import fit
 from ndlgen.logic import Ontology, Query
 from ndlgen.rewrite import STRATEGIES, Taxonomy
+from ndlgen.rewrite.spellings import fit
 
 _GENERATED_TIMEOUT = 120.0
 
@@ -72,8 +72,7 @@ _GENERATED_TIMEOUT = 120.0
 @options.connect
 @options.complete_data
 @options.without
-@options.ontology_options
-@data_options
+@reading_options
 def command(
     ontology: Path | None,
     query: Path | None,
@@ -92,8 +91,7 @@ def command(
     connect: str | None,
     complete_data: bool,
     without: tuple[str, ...],
-    load_ontology: options.Loader,
-    data_options: DataOptions,
+    reading: Reading,
 ) -> int:
     """Compare every installed engine and strategy, or your own program, with the chase.
 
@@ -111,12 +109,10 @@ def command(
         return case.completed() if complete_data else case
 
     with ExitStack() as stack:
-        reasoner = load_ontology(ontology, data_options) if ontology else None
+        reasoner = reading.ontology(ontology) if ontology else None
         options.require_no_input(report, *(reasoner.ontology.files if reasoner else ()))
         taxonomy = Taxonomy(reasoner.ontology) if reasoner else None
-        parsed = (
-            reasoner.query(query, encoding=data_options.encoding) if reasoner and query else None
-        )
+        parsed = reading.query(reasoner, query) if reasoner and query else None
         absent: dict[str, str] = {}
         foreign = None
         if program and taxonomy and parsed:
@@ -126,10 +122,8 @@ def command(
             subjects = list(_rewriters(engines, strategies or STRATEGIES, run_options, absent))
         campaign = Campaign.of(subjects)
         stack.enter_context(_progress(campaign, None if query else cases))
-        if taxonomy and parsed and data:
-            dataset = stack.enter_context(
-                open_data(data, taxonomy.ontology, [parsed], data_options)
-            )
+        if reasoner and taxonomy and parsed and data:
+            dataset = stack.enter_context(reading.data(reasoner, data, parsed))
             options.require_no_input(report, *dataset.paths)
             fitted, taxonomy = fit(parsed, taxonomy, dataset)
             _test_given(campaign, Case(taxonomy, fitted, dataset, True, complete_data, without))
@@ -148,7 +142,8 @@ def command(
             else:
                 campaign.run_all(map(configured, chain(first, islice(more, cases))))
         inputs = (ontology, query) if program and ontology and query else None
-        outcome = Report(campaign, seed, absent, _shrunk(campaign, folder, inputs))
+        carried = reading.flags() + (["--timeout", str(timeout)] if timeout else [])
+        outcome = Report(campaign, seed, absent, _shrunk(campaign, folder, inputs, carried))
 
     terminal.say((outcome.json() if as_json else outcome.text()).removesuffix("\n"))
     if report:
@@ -179,14 +174,16 @@ def _rewriters(
             try:
                 if find_engine(name).version() is None:
                     absent[name] = "not installed"
-                elif name == "postgres" and not run.connect:
+                elif abilities_of(find_engine(name)).server == "required" and not run.connect:
                     absent[name] = "no server was given with --connect"
             except EngineError as error:
                 absent[name] = error.message
         if name not in absent:
             # One --connect cannot name both a database and a Spark master.
-            own = replace(run, connect=None) if name == "spark" and engines != (name,) else run
-            yield from (Rewriter(get_engine(name), s, own) for s in dict.fromkeys(strategies))
+            engine = get_engine(name)
+            is_its = abilities_of(engine).server == "required" or engines == (name,)
+            own = run if is_its else replace(run, connect=None)
+            yield from (Rewriter(engine, s, own) for s in dict.fromkeys(strategies))
 
 
 def _foreign(path: Path, goal: str, ontology: Ontology, query: Query, run: RunOptions) -> Foreign:
@@ -200,14 +197,19 @@ def _foreign(path: Path, goal: str, ontology: Ontology, query: Query, run: RunOp
         warn(
             f"{path} does not use the names of `ndlgen facts`; taking {', '.join(program.guessed)}"
         )
-    return Foreign(program, path, goal, run)
+    return Foreign(get_engine(program.engine), str(path), run, program, goal)
 
 
-def _shrunk(campaign: Campaign, folder: Path, inputs: tuple[Path, Path] | None) -> Shrunk | None:
+def _shrunk(
+    campaign: Campaign, folder: Path, inputs: tuple[Path, Path] | None, carried: list[str]
+) -> Shrunk | None:
+    """``carried`` are the flags of this run that a replay needs too."""
     for score in campaign.scores:
         if score.finding:
             case, verdict = shrink(score.subject, *score.finding, data_only=bool(inputs))
-            flags = [*score.subject.flags(case), *_carried_flags(score.subject)]
+            flags = [*score.subject.flags(case), *carried]
+            if score.subject.options.connect:
+                flags += ["--connect", "URL"]  # The address may hold a password.
             faithful = bool(inputs) or judge(score.subject, reloaded(case)).is_finding
             try:
                 return Shrunk(case, verdict, save(case, folder, inputs, flags), faithful)
@@ -215,18 +217,6 @@ def _shrunk(campaign: Campaign, folder: Path, inputs: tuple[Path, Path] | None) 
                 warn(f"the finding is not saved: {error}")
                 return Shrunk(case, verdict, None, faithful)
     return None
-
-
-def _carried_flags(subject: Subject) -> Iterator[str]:
-    """The options of this run that a replay needs too. A server's address may hold a password."""
-    given = click.get_current_context().params
-    if given["ignore_missing_imports"]:
-        yield "--ignore-missing-imports"
-    for option in "encoding", "timeout":
-        if given[option]:
-            yield from (f"--{option}", str(given[option]))
-    if given["connect"] and subject.engine_name in ("postgres", "spark"):
-        yield from ("--connect", "URL")
 
 
 @contextmanager

@@ -6,12 +6,11 @@ from pathlib import Path
 
 import click
 
-from ndlgen.answers import unescaped
 from ndlgen.cli import options, terminal
-from ndlgen.cli.data_options import data_options
-from ndlgen.data import DataOptions, open_data
+from ndlgen.cli.reading import Reading, reading_options
 from ndlgen.errors import warn
 from ndlgen.logic.literals import parts
+from ndlgen.results.formats import unescaped
 
 
 class _AnswerTakesValues(click.Command):
@@ -32,32 +31,28 @@ class _AnswerTakesValues(click.Command):
 
 
 @click.command(name="explain", cls=_AnswerTakesValues)
-@click.argument("ontology", type=options.PATH)
-@click.argument("query", type=options.PATH)
-@click.argument("data", type=options.PATH, nargs=-1)
+@options.ontology_query_data
 @click.option(
     "--answer",
     metavar="VALUE...",
     multiple=True,
     help="A value for each column, as `run` prints them. None for a Boolean query.",
 )
-@options.ontology_options
-@data_options
+@reading_options
 def command(
     ontology: Path,
     query: Path,
     data: tuple[Path, ...],
     answer: tuple[str, ...],
-    load_ontology: options.Loader,
-    data_options: DataOptions,
+    reading: Reading,
 ) -> int:
     """Show the match, the facts and the axioms that give one answer. Exit 1 if it is no answer."""
-    reasoner = load_ontology(ontology, data_options)
-    parsed = reasoner.query(query, encoding=data_options.encoding)
+    reasoner = reading.ontology(ontology)
+    parsed = reading.query(reasoner, query)
     if not parsed.columns and answer == ("true",):
         answer = ()
     plain = tuple(map(_plain, answer))
-    with open_data(data, reasoner.ontology, [parsed], data_options) as dataset:
+    with reading.data(reasoner, data, parsed) as dataset:
         explanation = reasoner.explain(parsed, dataset, answer)
         if not explanation and plain != answer:
             explanation = reasoner.explain(parsed, dataset, plain)

@@ -5,9 +5,8 @@ from pathlib import Path
 import click
 
 from ndlgen.cli import options
-from ndlgen.cli.data_options import data_options
-from ndlgen.data import DataOptions
-from ndlgen.engines import FACT_LANGUAGES
+from ndlgen.cli.reading import Reading, reading_options
+from ndlgen.data.native.writers import WRITERS
 from ndlgen.errors import InputError, Location
 
 
@@ -15,7 +14,7 @@ from ndlgen.errors import InputError, Location
 @click.argument("ontology", type=options.PATH)
 @click.argument("query", type=options.PATH)
 @click.argument("data", type=options.PATH, nargs=-1, required=True)
-@click.option("--to", type=click.Choice(FACT_LANGUAGES), default="souffle", show_default=True)
+@click.option("--to", type=click.Choice(list(WRITERS)), default="souffle", show_default=True)
 @click.option(
     "-o", "--output", metavar="DIR", type=options.PATH, required=True, help="Write the files here."
 )
@@ -28,8 +27,7 @@ from ndlgen.errors import InputError, Location
     help="A further query, for a program that was made of several.",
 )
 @options.force
-@options.ontology_options
-@data_options
+@reading_options
 def command(
     ontology: Path,
     query: Path,
@@ -38,20 +36,20 @@ def command(
     output: Path,
     others: tuple[Path, ...],
     force: bool,
-    load_ontology: options.Loader,
-    data_options: DataOptions,
+    reading: Reading,
 ) -> None:
     """Write DATA for the program that `rewrite` prints for ONTOLOGY and QUERY, by any strategy.
 
     Soufflé and pyDatalog get a NAME.facts for each predicate, and clingo gets facts.lp.
     """
     _protect(data, output, ".lp" if to == "clingo" else ".facts")
-    reasoner = load_ontology(ontology, data_options)
+    reasoner = reading.ontology(ontology)
     queries = {
-        f"q{number}": reasoner.query(path, encoding=data_options.encoding)
-        for number, path in enumerate((query, *others))
+        f"q{number}": reading.query(reasoner, path) for number, path in enumerate((query, *others))
     }
-    reasoner.rewrite(queries).write_facts(data, output, to, data_options=data_options, force=force)
+    reasoner.rewrite(queries).write_facts(
+        data, output, to, data_options=reading.options, force=force
+    )
 
 
 def _protect(sources: tuple[Path, ...], output: Path, suffix: str) -> None:

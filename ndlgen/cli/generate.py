@@ -9,8 +9,8 @@ import click
 
 from ndlgen.boolean import Hypergraph
 from ndlgen.cli import options
+from ndlgen.data.writing import write_folder
 from ndlgen.errors import InputError
-from ndlgen.files import write_folder
 from ndlgen.logic import Atom, Ontology, Query
 from ndlgen.paper import families
 

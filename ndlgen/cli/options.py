@@ -1,31 +1,32 @@
 """Arguments and options that several commands share."""
 
-import sys
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
-from functools import wraps
+from functools import reduce, wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import click
 
-from ndlgen.api import Reasoner, load
+from ndlgen.api import abilities
 from ndlgen.engines import RunOptions
 from ndlgen.rewrite import PASSES, STRATEGIES
 
-if TYPE_CHECKING:
-    from ndlgen.data import DataOptions
-
 Command: TypeAlias = Callable[..., Any]
-Loader: TypeAlias = Callable[[Path, "DataOptions | None"], Reasoner]
 
 PATH = click.Path(path_type=Path, readable=False)
 """Any path. The readers say what is wrong with one, in the same words everywhere."""
 
-_SLOW_BYTES = 2_000_000
 
-ENGINES = "duckdb, clingo, souffle, pydatalog, postgres, spark, chase, or a plugin's name"
+def together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    """One decorator for several, in the order in which they would be written."""
+    return lambda command: reduce(lambda inner, outer: outer(inner), reversed(decorators), command)
 
+
+ontology_query_data = together(
+    click.argument("ontology", type=PATH),
+    click.argument("query", type=PATH),
+    click.argument("data", type=PATH, nargs=-1),
+)
 strategy = click.option(
     "--strategy",
     type=click.Choice(STRATEGIES),
@@ -68,39 +69,16 @@ def require_no_input(output: Path | None, *inputs: Path | str | None) -> None:
             raise click.UsageError(f"{output} is an input, and would be overwritten")
 
 
-def ontology_options(command: Command) -> Command:
-    """Add the flags on reading an ontology, and pass a `Loader` as ``load_ontology``."""
-
-    @click.option("--strict", is_flag=True, help="Refuse axioms outside OWL 2 QL, or in the data.")
-    @click.option("--ignore-missing-imports", is_flag=True, help="Go on without them.")
-    @wraps(command)
-    def wrapper(strict: bool, ignore_missing_imports: bool, **arguments: Any) -> Any:
-        def load_ontology(path: Path, options: "DataOptions | None") -> Reasoner:
-            with _spinner(path):
-                return load(
-                    path,
-                    strict=strict,
-                    ignore_missing_imports=ignore_missing_imports,
-                    encoding=options.encoding if options else None,
-                )
-
-        return command(load_ontology=load_ontology, **arguments)
-
-    return wrapper
-
-
-def _spinner(path: Path) -> AbstractContextManager[object]:
-    if not (sys.stderr.isatty() and path.is_file() and path.stat().st_size > _SLOW_BYTES):
-        return nullcontext()
-    from rich.console import Console
-
-    return Console(stderr=True).status("Reading the ontology")
-
-
 def engine_options(command: Command) -> Command:
     """Add the flags that choose and steer an engine, and pass ``engine`` and ``run_options``."""
 
-    @click.option("--engine", default="duckdb", show_default=True, metavar="NAME", help=ENGINES)
+    @click.option(
+        "--engine",
+        default="duckdb",
+        show_default=True,
+        metavar="NAME",
+        help="See `ndlgen engines`.",
+    )
     @timeout
     @click.option("-j", "--threads", type=click.IntRange(1), metavar="N", help="Threads to use.")
     @click.option("--compiled", is_flag=True, help="Have Soufflé compile the program to C++.")
@@ -114,11 +92,12 @@ def engine_options(command: Command) -> Command:
         **arguments: Any,
     ) -> Any:
         engine = arguments["engine"]
-        if compiled and engine != "souffle":
-            raise click.UsageError("--compiled needs --engine souffle")
-        if connect and engine in ("duckdb", "clingo", "souffle", "pydatalog", "chase"):
+        able = abilities(engine)
+        if compiled and not able.compiles:
+            raise click.UsageError(f"--compiled needs an --engine that compiles, not {engine}")
+        if connect and able.server == "none":
             raise click.UsageError(f"{engine} has no server for --connect; choose an --engine")
-        in_place = engine == "postgres" and not arguments["data"]
+        in_place = able.in_place and not arguments["data"]
         options = RunOptions(timeout, threads, compiled, connect, in_place=in_place)
         return command(run_options=options, **arguments)
 

@@ -1,24 +1,20 @@
 """``ndlgen rewrite``: print the program."""
 
 import re
-from contextlib import ExitStack
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from ndlgen.api import Reasoner
 from ndlgen.cli import options, terminal
-from ndlgen.cli.data_options import data_options
-from ndlgen.engines import LANGUAGES
+from ndlgen.cli.reading import Reading, reading_options
+from ndlgen.emit import LANGUAGES
 from ndlgen.errors import warn
-from ndlgen.fitting import warn_of_unknown_predicates
 from ndlgen.logic import THING, Query
 from ndlgen.rewrite import Taxonomy
-
-if TYPE_CHECKING:
-    from ndlgen.data import DataOptions
+from ndlgen.rewrite.spellings import warn_of_unknown_predicates
 
 _FORM_OF_STRATEGY = {"auto": "witnesses", "ucq": "witnesses", "split": "root-first"}
 _LANGUAGE_OF_SUFFIX = {
@@ -62,8 +58,7 @@ _LANGUAGE_OF_SUFFIX = {
 @click.option("--form", metavar="NAME", help="Formulas: witnesses, short, root-first or middle.")
 @click.option("--boolean", metavar="FORMULA", help="Formulas: yours for the hypergraph function.")
 @click.option("--latex", is_flag=True, help="Formulas: write LaTeX.")
-@options.ontology_options
-@data_options
+@reading_options
 def command(
     ontology: Path,
     queries: tuple[Path, ...],
@@ -81,8 +76,7 @@ def command(
     form: str | None,
     boolean: str | None,
     latex: bool,
-    load_ontology: options.Loader,
-    data_options: "DataOptions",
+    reading: Reading,
 ) -> int:
     """Print the nonrecursive program that gives the certain answers of QUERY over ONTOLOGY.
 
@@ -98,22 +92,16 @@ def command(
         raise click.UsageError(
             "--data, --name, --namespace, --dialect and --without are for programs, not formulas"
         )
-    reasoner = load_ontology(ontology, data_options)
+    reasoner = reading.ontology(ontology)
     options.require_no_input(output, *reasoner.ontology.files, *queries, *data)
     if output and (implied := _LANGUAGE_OF_SUFFIX.get(output.suffix.lower(), to)) != to:
         warn(f"{output} gets {to}; for {implied}, add --to {implied}")
-    goals = _goals(reasoner, queries, names, consistency, data_options.encoding)
+    goals = _goals(reasoner, queries, names, consistency, reading)
     if to == "formula":
         text = _formula(reasoner, goals, strategy, form, boolean, latex, complete_data)
     else:
-        with ExitStack() as stack:
-            dataset = None
-            if data:
-                from ndlgen.data import open_data
-
-                opened = open_data(data, reasoner.ontology, goals.values(), data_options)
-                dataset = stack.enter_context(opened)
-                options.require_no_input(output, *dataset.paths)
+        with reading.data(reasoner, data, *goals.values()) if data else nullcontext() as dataset:
+            options.require_no_input(output, *(dataset.paths if dataset else ()))
             rewriting = reasoner.rewrite(
                 goals, strategy=strategy, data=dataset, complete_data=complete_data, without=without
             )
@@ -134,9 +122,9 @@ def _goals(
     paths: tuple[Path, ...],
     names: tuple[str, ...],
     consistency: bool,
-    encoding: str | None,
+    reading: Reading,
 ) -> dict[str, Query]:
-    queries = [reasoner.query(path, encoding=encoding) for path in paths]
+    queries = [reading.query(reasoner, path) for path in paths]
     for path, query in zip(paths, queries, strict=True):
         if query.order or query.offset or query.limit is not None:
             warn(f"{path}: the program gives every answer; only `run` applies ORDER BY and LIMIT")

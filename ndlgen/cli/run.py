@@ -6,11 +6,11 @@ from pathlib import Path
 
 import click
 
-from ndlgen.answers import FORMATS, Answers
+from ndlgen.api import abilities
 from ndlgen.cli import options, terminal
-from ndlgen.cli.data_options import data_options
-from ndlgen.data import DataOptions, open_data
+from ndlgen.cli.reading import Reading, reading_options
 from ndlgen.engines import RunOptions
+from ndlgen.results import FORMATS, Answers
 
 _BINARY_SUFFIXES = (".parquet", ".xlsx", ".xls", ".ods", ".gz", ".zip")
 
@@ -19,9 +19,7 @@ _MAX_TABLE_ROWS = 1000
 
 
 @click.command(name="run")
-@click.argument("ontology", type=options.PATH)
-@click.argument("query", type=options.PATH)
-@click.argument("data", type=options.PATH, nargs=-1)
+@options.ontology_query_data
 @options.engine_options
 @options.strategy
 @click.option(
@@ -44,8 +42,7 @@ _MAX_TABLE_ROWS = 1000
 @click.option("--no-consistency-check", is_flag=True, help="Do not check the constraints first.")
 @options.complete_data
 @options.without
-@options.ontology_options
-@data_options
+@reading_options
 def command(
     ontology: Path,
     query: Path,
@@ -60,19 +57,18 @@ def command(
     no_consistency_check: bool,
     complete_data: bool,
     without: tuple[str, ...],
-    load_ontology: options.Loader,
-    data_options: DataOptions,
+    reading: Reading,
 ) -> None:
     """Print the certain answers of QUERY over ONTOLOGY and DATA, any mix of files and folders."""
-    if spark_output and (engine != "spark" or output or layout):
+    if spark_output and (not abilities(engine).writes_answers or output or layout):
         raise click.UsageError("--spark-output needs --engine spark, and neither -o nor --format")
     if output and layout == "table":
         raise click.UsageError("a table is for the terminal; choose another --format with -o")
     if output and not layout and output.suffix.lower() in _BINARY_SUFFIXES:
         raise click.UsageError(f"the answers can be written as {', '.join(FORMATS)} only")
-    reasoner = load_ontology(ontology, data_options)
-    parsed = reasoner.query(query, encoding=data_options.encoding)
-    with open_data(data, reasoner.ontology, [parsed], data_options) as dataset:
+    reasoner = reading.ontology(ontology)
+    parsed = reading.query(reasoner, query)
+    with reading.data(reasoner, data, parsed) as dataset:
         options.require_no_input(output, query, *data, *reasoner.ontology.files, *dataset.paths)
         answers = reasoner.run(
             parsed,
@@ -80,7 +76,7 @@ def command(
             engine=engine,
             strategy=strategy,
             options=replace(run_options, output=spark_output),
-            data_options=data_options,
+            data_options=reading.options,
             complete_data=complete_data,
             check_consistency=not no_consistency_check,
             without=without,

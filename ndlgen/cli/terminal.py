@@ -10,7 +10,7 @@ from io import BytesIO, TextIOWrapper
 from pathlib import Path
 from typing import IO
 
-from ndlgen.files import replacing
+from ndlgen.data.writing import replacing
 
 # C0 but for tab and line feed, C1, what reorders text, and halves of characters.
 _CONTROLS = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]"

@@ -1,6 +1,6 @@
 """Facts from files, folders, tuples and data frames, under the names that the ontology uses.
 
-`sources` hands each file to the reader of its format. Each reader makes `parts`, which give their
+`loading` hands each file to the reader of its format. Each reader makes `parts`, which give their
 rows to Python and to DuckDB alike, and a `Dataset` holds the parts of each predicate.
 """
 
@@ -11,16 +11,16 @@ from ndlgen.data.options import DataOptions
 
 if TYPE_CHECKING:
     from ndlgen.data.dataset import Dataset
-    from ndlgen.data.parts import CsvFile, ParquetFile
-    from ndlgen.data.sources import open_data
+    from ndlgen.data.loading import open_data
+    from ndlgen.data.store.parts import CsvFile, ParquetFile
 
 __all__ = ["CsvFile", "DataOptions", "Dataset", "ParquetFile", "open_data"]
 
 _MODULES = {
-    "CsvFile": "parts",
-    "ParquetFile": "parts",
+    "CsvFile": "store.parts",
+    "ParquetFile": "store.parts",
     "Dataset": "dataset",
-    "open_data": "sources",
+    "open_data": "loading",
 }
 
 if not TYPE_CHECKING:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from ndlgen.data.names import Names
 from ndlgen.data.options import DataOptions
-from ndlgen.data.parts import ROWS_A_SPILL, Part, Rows, Scratch
+from ndlgen.data.store.parts import ROWS_A_SPILL, Part, Rows, Scratch
 from ndlgen.errors import InconsistentError, InputError, Location, warn
 from ndlgen.logic import Predicate, Row
 from ndlgen.read.iris import OWL

@@ -9,13 +9,14 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Self, TypeVar
 
-from ndlgen.data import database
-from ndlgen.data.database import RejectedError, Session
 from ndlgen.data.options import DataOptions
-from ndlgen.data.parts import CsvFile, ParquetFile, Part, Rows, Scratch, append, quoted_lines
+from ndlgen.data.store import database
+from ndlgen.data.store.database import Check, RejectedError, Session
+from ndlgen.data.store.parts import CsvFile, ParquetFile, Part, Rows, Scratch, append, quoted_lines
 from ndlgen.logic import THING, Atom, Constant, Ontology, Predicate, Row
 
 _T = TypeVar("_T")
@@ -92,6 +93,24 @@ class Dataset:
             )
             return ((individual,) for individual in dict.fromkeys(mentions))
         return (row for part in self._parts.get(predicate, ()) for row in part.rows())
+
+    def batches(self, predicate: Predicate, check: Check = lambda: None) -> Iterator[list[Row]]:
+        """The rows, in lists long enough for string methods to do the work of a loop."""
+        rows = self.rows(predicate)
+        while batch := list(islice(rows, _PYTHON_ROWS)):
+            check()
+            yield batch
+
+    def copy(
+        self, predicate: Predicate, path: Path, form: str, check: Check, cells: str = "*"
+    ) -> None:
+        """Have DuckDB write ``cells`` of c0 and c1, with ``form`` for COPY's options."""
+
+        def attempt() -> None:
+            session.copy(f"SELECT {cells} FROM ({self.select(predicate)})", path, form)
+
+        with database.session(path.with_suffix(".spill"), check=check) as session:
+            self.retrying(attempt, [predicate], session)
 
     def export(self, predicate: Predicate, path: Path) -> None:
         """Write the facts of a predicate as fully quoted UTF-8 CSV with LF line ends."""

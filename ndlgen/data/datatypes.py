@@ -9,17 +9,13 @@ none, so it passes if its text could be a value of the declared type.
 
 import re
 from calendar import isleap
-from collections.abc import Iterator
 from decimal import Decimal
 from itertools import chain
 
-from ndlgen.data.dataset import Dataset, ground
-from ndlgen.logic import Constant, Ontology, Predicate, Row
+from ndlgen.data.dataset import Dataset
+from ndlgen.logic import Constant, Ontology
 from ndlgen.logic.literals import XSD, parts
 from ndlgen.read.iris import OWL, RDF
-
-__all__ = ["violations"]
-
 
 _INTEGERS: dict[str, tuple[float, float]] = {
     "integer": (float("-inf"), float("inf")),
@@ -79,7 +75,9 @@ def violations(ontology: Ontology, dataset: Dataset) -> list[str]:
     for predicate, datatype in sorted(set(ontology.datatypes)):
         if datatype not in _TYPES and datatype != RDF + "langString":
             continue
-        facts = chain(dataset.rows(predicate), _asserted(ontology, predicate))
+        facts = chain(
+            dataset.rows(predicate), (f.row for f in ontology.facts if f.predicate == predicate)
+        )
         if misfits := {row for row in facts if not fits(row[-1], datatype)}:
             example = predicate(*(Constant(text, text[:1] == '"') for text in min(misfits)))
             count = "1 value" if len(misfits) == 1 else f"{len(misfits):,} values"
@@ -115,7 +113,3 @@ def _is_lexical_form(text: str, datatype: str) -> bool:
         days = 28 + isleap(int(match["year"])) if month == 2 else 31 - (month in (4, 6, 9, 11))
         return int(match["day"]) <= days
     return True
-
-
-def _asserted(ontology: Ontology, predicate: Predicate) -> Iterator[Row]:
-    return (ground(fact)[0] for fact in ontology.facts if fact.predicate == predicate)

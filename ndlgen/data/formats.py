@@ -3,8 +3,9 @@
 import re
 from pathlib import Path
 
-from ndlgen.data.streams import Source
+from ndlgen.data.store.source import Source
 from ndlgen.errors import InputError, Location
+from ndlgen.read.text import refuse_binary
 
 RDF_SYNTAXES = ("nt", "nq", "ttl", "trig", "rdfxml")
 
@@ -22,14 +23,6 @@ BY_EXTENSION = {
 }
 """The extensions of data files. None stands for those that are used for several syntaxes."""
 
-_UNREADABLE = {
-    b"PK\x03\x04": "a spreadsheet or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel 97 spreadsheet",
-    b"BZh91AY": "compressed with bzip2",
-    b"\xfd7zXZ\0": "compressed with xz",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd",
-    b"SQLite format 3\0": "an SQLite database",
-}
 _IRI = r"<[^<>\s]*>"
 _XML = re.compile(r"\A\s*<(?:[?!]|[\w:]+\s+[\w:]+\s*=)")
 _BY_CONTENT = (
@@ -57,7 +50,7 @@ def detect(source: Source, suffix: str) -> str:
         return known
     if source.head.startswith(b"PAR1"):
         return "parquet"
-    refuse_binary(source)
+    refuse_binary(source.head, source.name)
     if re.match(rb"\s*<\?xml", source.head):
         # Its declaration names its encoding.
         start = source.head.decode("latin-1")
@@ -70,10 +63,3 @@ def detect(source: Source, suffix: str) -> str:
         hint = "save it as CSV, Parquet, Turtle or N-Triples"
         raise InputError("cannot read data in JSON", Location(source.name), hint)
     return "ttl" if suffix in BY_EXTENSION else "table"
-
-
-def refuse_binary(source: Source) -> None:
-    for mark, kind in _UNREADABLE.items():
-        if source.head.startswith(mark):
-            hint = "save each table as a CSV file, plain or compressed with gzip"
-            raise InputError(f"cannot read this file: it is {kind}", Location(source.name), hint)

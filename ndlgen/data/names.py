@@ -1,15 +1,16 @@
 """From the names that data uses to the predicates of the ontology and queries."""
 
 import unicodedata
-from collections.abc import Iterable, Mapping
-from functools import cached_property
+from collections.abc import Mapping
+from functools import cached_property, lru_cache
 
-from ndlgen.data.headers import folded
-from ndlgen.errors import InputError, Location, warn
+from ndlgen.emit import clingo, souffle
+from ndlgen.emit.names import stored_names
+from ndlgen.errors import InputError, Location, listing, warn
 from ndlgen.logic import THING, Predicate, Vocabulary
+from ndlgen.logic.vocabulary import folded
 
 _MAX_WARNINGS = 3
-_MAX_LISTED = 8
 
 
 class Names:
@@ -38,7 +39,7 @@ class Names:
         composed = Predicate(unicodedata.normalize("NFC", name), written.arity)
         found = self._direct(written, name, location) or self._direct(composed, name, location)
         if not found and style:
-            found = self._emitted_names(style).get((name, written.arity))
+            found = _emitted_names(self.vocabulary.predicates, style).get((name, written.arity))
         return found or (THING if (name, written.arity) == (THING.local_name, 1) else None)
 
     def candidates(self, name: str, location: Location, style: str = "") -> dict[int, Predicate]:
@@ -72,35 +73,11 @@ class Names:
     def _direct(self, written: Predicate, name: str, location: Location | None) -> Predicate | None:
         return self.vocabulary.resolve(written, location, f"choose one with --map {name}=IRI")
 
-    def _emitted_names(self, style: str) -> dict[tuple[str, int], Predicate]:
-        if style not in self._emitted:
-            self._emitted[style] = _names_written_by_facts(self.vocabulary.predicates, style)
-        return self._emitted[style]
 
-    @cached_property
-    def _emitted(self) -> dict[str, dict[tuple[str, int], Predicate]]:
-        return {}
-
-
-def _names_written_by_facts(
-    vocabulary: frozenset[Predicate], engine: str
+@lru_cache(maxsize=2)
+def _emitted_names(
+    vocabulary: frozenset[Predicate], style: str
 ) -> dict[tuple[str, int], Predicate]:
-    """The names under which `ndlgen facts` writes each predicate, so that its files read back.
-
-    Each engine owns its names, so this is the one place where data looks up towards the engines.
-    """
-    if engine == "souffle":
-        from ndlgen.engines.souffle.syntax import fact_files
-
-        files = fact_files(vocabulary)
-        return {(file.removesuffix(".facts"), p.arity): p for p, file in files.items()}
-    from ndlgen.engines.clingo.syntax import STYLE
-    from ndlgen.engines.names import stored_names
-
-    return {(name, p.arity): p for p, name in stored_names(vocabulary, STYLE).items()}
-
-
-def listing(names: Iterable[str]) -> str:
-    """The first few names."""
-    every = list(names)
-    return ", ".join(every[:_MAX_LISTED]) + (", ..." if len(every) > _MAX_LISTED else "")
+    """The names under which `ndlgen facts` writes each predicate, so that its files read back."""
+    rules = souffle.FILE_STYLE if style == "souffle" else clingo.STYLE
+    return {(name, p.arity): p for p, name in stored_names(vocabulary, rules).items()}

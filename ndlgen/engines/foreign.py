@@ -8,15 +8,15 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
+from typing import Any, Protocol, cast
 
+from ndlgen.data import Dataset
 from ndlgen.engines.protocol import RunOptions
+from ndlgen.engines.registry import abilities_of, built_in, find_engine, get_engine
 from ndlgen.errors import InputError, Location
 from ndlgen.logic import Predicate
-
-if TYPE_CHECKING:
-    from ndlgen.answers import Answers
-    from ndlgen.data import Dataset
+from ndlgen.logic.vocabulary import folded
+from ndlgen.results import Answers
 
 Signature = tuple[str, int]
 
@@ -24,22 +24,15 @@ Signature = tuple[str, int]
 class ForeignProgram(Protocol):
     """A file that has been looked into once, and can be run many times."""
 
-    @property
-    def engine(self) -> str: ...
+    engine: str
+    reads: frozenset[Predicate]
+    """The predicates of the vocabulary, ``owl:Thing`` included, that it takes as input."""
+    unmatched: tuple[str, ...]
+    """Its inputs, as ``name/arity``, that stand for no predicate and so stay empty."""
+    guessed: tuple[str, ...]
+    """Its inputs that were matched only loosely, as ``theirs for ours``."""
 
-    @property
-    def reads(self) -> frozenset[Predicate]:
-        """The predicates of the vocabulary, ``owl:Thing`` included, that it takes as input."""
-
-    @property
-    def unmatched(self) -> tuple[str, ...]:
-        """Its inputs, as ``name/arity``, that stand for no predicate and so stay empty."""
-
-    @property
-    def guessed(self) -> tuple[str, ...]:
-        """Its inputs that were matched only loosely, as ``theirs for ours``."""
-
-    def run(self, data: "Dataset", options: RunOptions) -> "Answers": ...
+    def run(self, data: Dataset, options: RunOptions) -> Answers: ...
 
 
 @dataclass(frozen=True)
@@ -47,6 +40,7 @@ class Request:
     """What the caller expects of a file."""
 
     path: Path
+    source: bytes
     vocabulary: frozenset[Predicate]
     goal: str
     arity: int
@@ -68,37 +62,18 @@ def load_foreign(
     path: Path | str, vocabulary: Iterable[Predicate], goal: str, arity: int
 ) -> ForeignProgram:
     """Find the inputs and the goal of a Soufflé or clingo file."""
-    from ndlgen.engines.registry import get_engine
-
-    request = Request(Path(path), frozenset(vocabulary), goal, arity)
     try:
-        source = request.path.read_bytes()
+        request = Request(Path(path), Path(path).read_bytes(), frozenset(vocabulary), goal, arity)
     except OSError as error:
-        raise request.error(f"cannot read: {error.strerror}") from None
+        raise InputError(f"cannot read: {error.strerror}", Location(str(path))) from None
+    readers = {abilities_of(find_engine(name)).program_suffix: name for name in built_in()}
     suffix = request.path.suffix.lower()
     if suffix in (".sql", ".dlgp", ".py"):
         raise request.error("only Soufflé (.dl) and clingo (.lp) programs can be tested")
-    if suffix == ".dl" or (suffix != ".lp" and re.search(rb"(?m)^\s*\.decl\s", source)):
-        from ndlgen.engines.souffle.foreign import SouffleFile
-
-        get_engine("souffle")
-        return SouffleFile(request, source)
-    from ndlgen.engines.clingo.foreign import ClingoFile
-
-    get_engine("clingo")
-    return ClingoFile(request)
-
-
-def run_foreign(
-    path: Path | str,
-    vocabulary: Iterable[Predicate],
-    goal: str,
-    arity: int,
-    data: "Dataset",
-    options: RunOptions | None = None,
-) -> "Answers":
-    """The rows of a file's goal. To run one file often, use `load_foreign`."""
-    return load_foreign(path, vocabulary, goal, arity).run(data, options or RunOptions())
+    if suffix not in readers:
+        suffix = ".dl" if re.search(rb"(?m)^\s*\.decl\s", request.source) else ".lp"
+    program: ForeignProgram = cast("Any", get_engine(readers[suffix])).load_program(request)
+    return program
 
 
 def match(theirs: Iterable[Signature], ours: Mapping[Predicate, str]) -> dict[Signature, Predicate]:
@@ -112,10 +87,10 @@ def match(theirs: Iterable[Signature], ours: Mapping[Predicate, str]) -> dict[Si
     found = {signature: exact[signature] for signature in wanted if signature in exact}
     near: dict[Signature, list[Predicate]] = {}
     for predicate in ours.keys() - found.values():
-        for name in {_loosely(predicate.local_name), _loosely(ours[predicate])}:
+        for name in {folded(predicate.local_name), folded(ours[predicate])}:
             near.setdefault((name, predicate.arity), []).append(predicate)
     for name, arity in wanted:
-        candidates = near.get((_loosely(name), arity), [])
+        candidates = near.get((folded(name), arity), [])
         if len(candidates) == 1:
             found.setdefault((name, arity), candidates[0])
     return found
@@ -127,7 +102,3 @@ def guesses(pairs: Iterable[tuple[str, str]]) -> tuple[str, ...]:
 
 def describe(signatures: Iterable[Signature]) -> tuple[str, ...]:
     return tuple(f"{name}/{arity}" for name, arity in sorted(set(signatures)))
-
-
-def _loosely(name: str) -> str:
-    return "".join(filter(str.isalnum, name)).casefold()

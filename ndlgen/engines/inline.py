@@ -3,8 +3,8 @@
 from itertools import islice
 
 from ndlgen.data import Dataset
-from ndlgen.engines.sql import Dialect
-from ndlgen.engines.sql.select import column_names
+from ndlgen.emit.sql import Dialect
+from ndlgen.emit.sql.select import column_names
 from ndlgen.logic import Predicate
 
 _MAX_ROWS = 100

@@ -3,14 +3,14 @@
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Literal, Protocol
 
-from ndlgen.errors import EngineError, LimitError
+from ndlgen.errors import LimitError
 from ndlgen.logic import Program
 
 if TYPE_CHECKING:
-    from ndlgen.answers import Answers
     from ndlgen.data import Dataset
+    from ndlgen.results import Answers
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,8 +32,32 @@ class RunOptions:
     output: Path | str | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Abilities:
+    """What an engine declares about itself, as its attribute ``abilities``."""
+
+    server: Literal["none", "optional", "required"] = "none"
+    """Whether it takes `RunOptions.connect`."""
+    in_place: bool = False
+    compiles: bool = False
+    writes_answers: bool = False
+    """Whether it takes `RunOptions.output`."""
+    pace: Literal["slow", "usual", "quick"] = "usual"
+    """On tiny inputs. A short ``check`` gives a slow one a single case, and a quick one most."""
+    program_suffix: str | None = None
+    """Of the programs that its ``load_program`` takes, for ``check --program``."""
+
+    def refusal(self, options: RunOptions) -> str | None:
+        """What a run with these options would need, and this engine cannot do."""
+        if options.output and not self.writes_answers:
+            return "write the answers itself"
+        if options.in_place and not self.in_place:
+            return "read a server's tables in place"
+        return None
+
+
 class Engine(Protocol):
-    """Anything that evaluates nonrecursive Datalog."""
+    """Anything that evaluates nonrecursive Datalog. It may also declare its `Abilities`."""
 
     @property
     def name(self) -> str: ...
@@ -46,15 +70,6 @@ class Engine(Protocol):
 
     def run(self, program: Program, data: "Dataset", options: RunOptions) -> "Answers":
         """The rows of the program's one goal, over ``data`` and ``program.facts``."""
-
-
-class UnsupportedValueError(EngineError):
-    """An engine has no way to represent a value, and refuses to change it."""
-
-    @classmethod
-    def of(cls, engine: str, value: str, cause: str) -> "UnsupportedValueError":
-        shown = repr(value) if len(value) <= 60 else f"{value[:60]!r}..."
-        return cls(f"{engine} cannot carry the value {shown}: {cause}")
 
 
 class Deadline:
@@ -81,11 +96,17 @@ class Deadline:
         return LimitError(f"{self.engine} did not finish within {self._timeout:g} s")
 
 
-def package_version(distribution: str) -> str | None:
-    """The version of an installed Python distribution, found without importing it."""
-    from importlib import metadata
+class PythonEngine:
+    """The base of an engine that drives a Python distribution."""
 
-    try:
-        return metadata.version(distribution)
-    except metadata.PackageNotFoundError:
-        return None
+    distribution: str
+    abilities = Abilities()
+
+    def version(self) -> str | None:
+        """Found without importing it."""
+        from importlib import metadata
+
+        try:
+            return metadata.version(self.distribution)
+        except metadata.PackageNotFoundError:
+            return None

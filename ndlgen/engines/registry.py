@@ -2,32 +2,37 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from ndlgen.engines.protocol import Engine, RunOptions
+from ndlgen.engines.protocol import Abilities, Engine, RunOptions
 from ndlgen.errors import EngineError, InputError, NdlgenError
 from ndlgen.logic import Program
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
-    from ndlgen.answers import Answers
     from ndlgen.data import Dataset
+    from ndlgen.results import Answers
 
-_BUILT_IN = ("duckdb", "clingo", "souffle", "pydatalog", "postgres", "spark")
+_UNDECLARED = Abilities(server="optional")
+_LISTED_FIRST = ("duckdb", "clingo", "souffle", "pydatalog")
 _installed: dict[str, Engine] = {}
 
 
 def engine_names() -> list[str]:
     """Every engine that is known, installed or not: ours first, then the plugins."""
-    return [*_BUILT_IN, *sorted(_plugins().keys() - set(_BUILT_IN))]
+    return list(dict.fromkeys([*_LISTED_FIRST, *built_in(), *sorted(_plugins())]))
+
+
+def abilities_of(engine: Engine) -> Abilities:
+    return getattr(engine, "abilities", _UNDECLARED)
 
 
 def find_engine(name: str) -> Engine:
     """The engine of this name, whether or not what it drives is installed."""
-    if name in _BUILT_IN:
+    if name in built_in():
         return cast("Engine", import_module(f"ndlgen.engines.{name}").ENGINE)
     plugin = _plugins().get(name)
     if plugin is None:
@@ -57,19 +62,12 @@ def get_engine(name: str) -> Engine:
     return _installed[name]
 
 
-@dataclass(frozen=True)
 class _Plugin:
     """Someone else's engine, whose crashes become errors like those of our own."""
 
-    engine: Engine
-
-    @property
-    def name(self) -> str:
-        return self.engine.name
-
-    @property
-    def install_hint(self) -> str:
-        return self.engine.install_hint
+    def __init__(self, engine: Engine) -> None:
+        self.engine, self.name, self.install_hint = engine, engine.name, engine.install_hint
+        self.abilities = abilities_of(engine)
 
     def version(self) -> str | None:
         with self._guard():
@@ -87,6 +85,10 @@ class _Plugin:
             raise
         except Exception as error:
             raise EngineError(f"{self.name} failed: {type(error).__name__}: {error}") from error
+
+
+def built_in() -> list[str]:
+    return sorted(path.parent.name for path in Path(__file__).parent.glob("*/__init__.py"))
 
 
 def _plugins() -> dict[str, "EntryPoint"]:

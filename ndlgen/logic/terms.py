@@ -93,6 +93,11 @@ class Atom:
     def substitute(self, mapping: Mapping[Variable, Term]) -> "Atom":
         return Atom(self.predicate, substitute(self.args, mapping))
 
+    @property
+    def row(self) -> Row:
+        """The texts of a ground atom."""
+        return tuple([term.text for term in self.args if isinstance(term, Constant)])
+
     def __str__(self) -> str:
         return f"{self.predicate}({', '.join(map(str, self.args))})"
 

@@ -62,3 +62,8 @@ class Vocabulary:
             differs_by_namespace = (best.local_name, best.arity) == (str(written), written.arity)
             return f"<{best.name}>" if differs_by_namespace else f"{best}/{best.arity}"
         return None
+
+
+def folded(name: str) -> str:
+    """A name without case, spaces or punctuation."""
+    return "".join(filter(str.isalnum, name)).casefold()

@@ -6,7 +6,6 @@ from typing import Any
 
 from ndlgen.boolean import monotone_circuit
 from ndlgen.errors import LimitError
-from ndlgen.fitting import fit
 from ndlgen.logic import CQ, THING, Ontology, Predicate, Query, Variable, variables
 from ndlgen.logic.fresh import Names
 from ndlgen.paper.census import MAX_LISTED, Census, census
@@ -15,6 +14,7 @@ from ndlgen.paper.shape import shape, treewidth_bound
 from ndlgen.rewrite import STRATEGIES, Settings, Taxonomy, rewrite
 from ndlgen.rewrite.circuit import witness_hypergraph
 from ndlgen.rewrite.concepts import Concept, normalised, sort_key
+from ndlgen.rewrite.spellings import fit
 from ndlgen.rewrite.split import Splitter, split
 from ndlgen.rewrite.ucq import ucq
 from ndlgen.rewrite.witnesses import TreeWitness, tree_witnesses

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from ndlgen.logic import Atom, Term, Variable
-from ndlgen.recursion import allow_frames
+from ndlgen.logic.stack import allow_frames
 
 
 class _Compound:

@@ -13,9 +13,8 @@ from typing import Any, TypeAlias
 
 from ndlgen.boolean import Circuit, Formula, Hypergraph, Label
 from ndlgen.data import Dataset
-from ndlgen.data.sources import listed, open_data
+from ndlgen.data.loading import listed, open_data
 from ndlgen.errors import InputError, LimitError
-from ndlgen.fitting import with_spellings
 from ndlgen.logic import (
     CQ,
     Atom,
@@ -39,6 +38,7 @@ from ndlgen.rewrite import Settings, Taxonomy, rewrite
 from ndlgen.rewrite.circuit import require_function, witness_hypergraph
 from ndlgen.rewrite.concepts import normalised
 from ndlgen.rewrite.graph import Part
+from ndlgen.rewrite.spellings import with_spellings
 from ndlgen.rewrite.split import Case, Splitter, middle_vertex, root_first
 from ndlgen.rewrite.witnesses import TreeWitness, tree_witnesses, without_tautologies
 

@@ -16,10 +16,10 @@ from pathlib import Path
 
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Atom, Ontology, Query
+from ndlgen.logic.stack import allow_frames
 from ndlgen.read.formats import Syntax, detect
 from ndlgen.read.limits import MAX_NESTING
 from ndlgen.read.text import read_text, tidy
-from ndlgen.recursion import allow_frames
 
 __all__ = ["parse_ontology", "parse_query", "read_assertions", "read_ontology", "read_query"]
 

@@ -8,20 +8,19 @@ from pathlib import Path
 from ndlgen.errors import InputError, LimitError, Location
 from ndlgen.read import encodings, limits
 
-__all__ = ["read_text"]
-
 _CHUNK = 2**22
 _NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or an office document",
-    b"\xd0\xcf\x11\xe0": "an office document",
+    b"PK\x03\x04": "a spreadsheet, another office document or a zip archive",
+    b"\xd0\xcf\x11\xe0": "an Excel 97 spreadsheet or another office document",
     b"%PDF-": "a PDF document",
     b"{\\rtf": "a rich text document",
     b"BZh91AY": "compressed with bzip2",
     b"\xfd7zXZ\0": "compressed with xz",
     b"\x28\xb5\x2f\xfd": "compressed with zstd",
+    b"SQLite format 3\0": "an SQLite database",
 }
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([\w.-]+)["']""")
-_SAVE_AS_TEXT = "save it as plain text, uncompressed or compressed with gzip"
+_SAVE_AS_TEXT = "save it as plain text, such as CSV, uncompressed or compressed with gzip"
 
 
 def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
@@ -36,10 +35,14 @@ def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
     return decode(_unzipped(content, name), name, encoding)
 
 
-def decode(content: bytes, name: str, encoding: str | None = None) -> str:
+def refuse_binary(content: bytes, name: str) -> None:
     for mark, kind in _NOT_TEXT.items():
         if content.startswith(mark):
             raise InputError(f"cannot read this file: it is {kind}", Location(name), _SAVE_AS_TEXT)
+
+
+def decode(content: bytes, name: str, encoding: str | None = None) -> str:
+    refuse_binary(content, name)
     marked, declared = encodings.marked(content), _declared_encoding(content)
     try:
         text = _decoded(content, marked or declared or "utf-8", name)

@@ -6,8 +6,8 @@ from zlib import crc32
 
 from ndlgen.errors import LimitError
 from ndlgen.logic import CQ, Atom, Constant, Term, Variable
+from ndlgen.logic.stack import allow_frames
 from ndlgen.logic.terms import unify
-from ndlgen.recursion import allow_frames
 from ndlgen.rewrite.canonical import Walker
 from ndlgen.rewrite.concepts import Concept, any_of
 from ndlgen.rewrite.graph import Part, QueryGraph

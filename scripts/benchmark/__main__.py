@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
 
-from scripts.benchmark import evaluation, rewriting
+from scripts.benchmark import evaluation, loading, readers, rewriting
 
 Records = list[dict[str, Any]]
 
@@ -49,6 +49,8 @@ def _benchmarks(rapid: Path | None) -> dict[str, Any]:
         "families": rewriting.families,
         "start-up": partial(rewriting.start_up, rapid=rapid),
         "large-ontology": rewriting.large_ontology,
+        "readers": readers.readers,
+        "loading": loading.loading,
         "souffle": evaluation.souffle,
         "clingo": evaluation.clingo,
         "end-to-end": evaluation.end_to_end,

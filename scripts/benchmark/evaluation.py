@@ -10,9 +10,7 @@ import ndlgen
 from ndlgen.logic import Atom, Clause, Predicate, Variable
 from ndlgen.read.dlgp import parse_clauses
 from scripts.benchmark.corpus import Task, lubm, tasks
-from scripts.benchmark.process import NDLGEN, Run, timed, verify
-
-Record = dict[str, object]
+from scripts.benchmark.process import NDLGEN, Record, Run, timed, verify
 
 _LIMIT = 60
 _READ_ONLY = """

@@ -9,6 +9,9 @@ from dataclasses import dataclass
 
 NDLGEN = (sys.executable, "-m", "ndlgen")
 
+Record = dict[str, object]
+"""A row of results, whose first cell is its name."""
+
 # Linux counts a parent's peak memory towards its child's, so a small parent does the measuring.
 _STOPWATCH = """
 import json, os, signal, sys, time

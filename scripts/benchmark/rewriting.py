@@ -13,9 +13,7 @@ from ndlgen.data import open_data
 from ndlgen.engines import get_engine
 from ndlgen.logic import CQ, Term, Variable, variables
 from scripts.benchmark.corpus import Task, smallest_peers, tasks
-from scripts.benchmark.process import NDLGEN, timed, verify
-
-Record = dict[str, object]
+from scripts.benchmark.process import NDLGEN, Record, timed, verify
 
 _load = cache(ndlgen.load)
 

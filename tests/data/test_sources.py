@@ -7,7 +7,7 @@ import duckdb
 import pytest
 
 from ndlgen.data import DataOptions, Dataset, ParquetFile, open_data
-from ndlgen.engines import write_facts
+from ndlgen.data.native.writers import write_facts
 from ndlgen.errors import InputError, LimitError
 from ndlgen.logic import THING, Constant, Ontology, Predicate, Program
 from ndlgen.read import read_ontology

@@ -9,8 +9,9 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from ndlgen.data import CsvFile, parts, streams
-from ndlgen.data.tables import Table
+from ndlgen.data import CsvFile
+from ndlgen.data.store import parts, source
+from ndlgen.data.tables.table import Table
 from ndlgen.errors import InputError
 from ndlgen.logic import THING, Ontology, Predicate
 from tests.data.support import KNOWS, PERSON, by_duckdb, by_export, by_python, load, warned
@@ -339,7 +340,7 @@ def test_duckdb_and_python_agree_past_the_sample(left, right, delimiter, value, 
 
     with (
         tempfile.TemporaryDirectory() as folder,
-        mock.patch.object(streams, "HEAD_BYTES", 16),
+        mock.patch.object(source, "HEAD_BYTES", 16),
         mock.patch.object(parts, "_LARGE_BYTES", large),
     ):
         assert outcome(by_duckdb) == outcome(by_python)

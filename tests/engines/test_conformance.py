@@ -6,8 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 from ndlgen.data import Dataset
-from ndlgen.engines import UnsupportedValueError
-from ndlgen.errors import LimitError
+from ndlgen.errors import LimitError, UnsupportedValueError
 from ndlgen.logic import THING, Clause, Constant, Predicate
 from tests.engines.fixtures import LOCAL, on
 from tests.engines.programs import (

@@ -3,8 +3,10 @@
 import pytest
 
 from ndlgen.data import Dataset
-from ndlgen.engines import RunOptions, UnsupportedValueError, emit, load_foreign, run_foreign
-from ndlgen.errors import EngineError, InputError
+from ndlgen.emit import emit
+from ndlgen.engines import RunOptions
+from ndlgen.engines.foreign import load_foreign
+from ndlgen.errors import EngineError, InputError, UnsupportedValueError
 from ndlgen.logic import THING, Clause, Predicate
 from tests.engines.fixtures import needs
 from tests.engines.programs import AWKWARD, X, Y, answer, atoms, built, wide
@@ -42,7 +44,8 @@ def test_our_own_file_that_skips_a_column(to, file, tmp_path):
 def test_our_own_wide_file_under_any_name(to, file, tmp_path):
     rules, facts, rows = wide(30)
     (tmp_path / "program").write_text(emit(rules, to), encoding="utf-8")
-    assert list(run_foreign(tmp_path / "program", rules.vocabulary, "answer", 30, facts)) == rows
+    foreign = load_foreign(tmp_path / "program", rules.vocabulary, "answer", 30)
+    assert list(foreign.run(facts, RunOptions())) == rows
 
 
 @needs("souffle")

@@ -9,8 +9,9 @@ import pytest
 
 import ndlgen
 from ndlgen.data import Dataset
-from ndlgen.engines import RunOptions, UnsupportedValueError, emit, get_engine
-from ndlgen.errors import EngineError, InputError, NdlgenWarning
+from ndlgen.emit import emit
+from ndlgen.engines import RunOptions, get_engine
+from ndlgen.errors import EngineError, InputError, NdlgenWarning, UnsupportedValueError
 from ndlgen.logic import THING, Clause, Ontology, Predicate
 from tests.engines.fixtures import free_port
 from tests.engines.programs import AWKWARD, X, answer, atoms, built, data, endless, program

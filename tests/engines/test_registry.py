@@ -12,7 +12,7 @@ from tests.engines.fixtures import ENGINES
 from tests.support import cli
 
 PLUGIN = """
-from ndlgen.answers import Answers
+from ndlgen.results import Answers
 from ndlgen.logic import Variable
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 import ndlgen
-from ndlgen.engines.souffle.runner import require_recent
+from ndlgen.engines.souffle import require_recent
 from ndlgen.errors import EngineError, NdlgenWarning
 from tests.engines.fixtures import needs
 

@@ -6,8 +6,9 @@ import sys
 
 import pytest
 
-from ndlgen.data import DataOptions, open_data
-from ndlgen.engines import RunOptions, bulk, emit, get_engine
+from ndlgen.data import DataOptions, Dataset, open_data
+from ndlgen.emit import emit
+from ndlgen.engines import RunOptions, get_engine
 from ndlgen.errors import InputError
 from ndlgen.logic import Ontology
 from ndlgen.read import parse_query
@@ -50,8 +51,8 @@ def write_parquet(path, cells):
 def test_executors_read_the_users_files_if_that_changes_nothing(
     name, content, in_place, tmp_path, monkeypatch
 ):
-    copies, copy = [], bulk.copy
-    monkeypatch.setattr(bulk, "copy", lambda *args: copies.append(copy(*args)))
+    copies, copy = [], Dataset.copy
+    monkeypatch.setattr(Dataset, "copy", lambda *args: copies.append(copy(*args)))
     path = tmp_path / name
     path.parent.mkdir()
     if path.suffix == ".csv":

@@ -3,20 +3,19 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from ndlgen.answers import Answers
+from ndlgen.data import Dataset
+from ndlgen.emit.clingo import STYLE, facts
+from ndlgen.emit.names import stored_names
 from ndlgen.engines import worker
-from ndlgen.engines.clingo.runner import decode
-from ndlgen.engines.clingo.syntax import STYLE, facts
+from ndlgen.engines.clingo.grounding import solve
 from ndlgen.engines.foreign import Request, Signature, describe, guesses, match
-from ndlgen.engines.names import stored_names
 from ndlgen.engines.protocol import Deadline, RunOptions
 from ndlgen.errors import EngineError
-from ndlgen.logic import Predicate, Row
+from ndlgen.logic import Predicate
+from ndlgen.results import Answers
 
 if TYPE_CHECKING:
     from clingo.ast import AST
-
-    from ndlgen.data import Dataset
 
 
 class ClingoFile:
@@ -38,13 +37,13 @@ class ClingoFile:
         self.reads = frozenset(self._inputs.values())
         self.unmatched = describe(used - defined - self._inputs.keys())
 
-    def run(self, data: "Dataset", options: RunOptions) -> Answers:
+    def run(self, data: Dataset, options: RunOptions) -> Answers:
         deadline = Deadline(self.engine, options.timeout)
         request = self._request
         pieces = [f"#show {request.goal}/{request.arity}.\n"]
         for (name, _), predicate in self._inputs.items():
-            pieces += facts(data, predicate, name, deadline)
-        rows = worker.call(deadline, _solve, self._path, pieces, request.goal, request.arity)
+            pieces += (facts(name, rows) for rows in data.batches(predicate, deadline.remaining))
+        rows = worker.call(deadline, solve, self._path, pieces, request.goal, request.arity)
         return Answers.of(request.columns, rows)
 
 
@@ -88,19 +87,3 @@ def _signatures(node: "AST") -> Iterator[Signature]:
             child = getattr(node, key)
             for item in [child] if isinstance(child, AST) else child or ():
                 yield from _signatures(item)
-
-
-def _solve(path: str, pieces: list[str], goal: str, arity: int) -> list[Row]:
-    from clingo import Control
-
-    control = Control(["--warn=none", "--enum-mode=cautious", "--opt-mode=ignore", "--models=0"])
-    control.load(path)
-    control.add("".join(pieces))
-    control.ground()
-    rows = None
-    with control.solve(yield_=True) as models:
-        for model in models:
-            rows = [decode(atom) for atom in model.symbols(shown=True) if atom.match(goal, arity)]
-    if rows is None:
-        raise EngineError("clingo found that the program has no answer set")
-    return rows

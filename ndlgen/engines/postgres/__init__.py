@@ -5,30 +5,30 @@ A run is one transaction that is always rolled back, so it leaves the database a
 
 from collections.abc import Mapping
 
-from ndlgen.answers import Answers
 from ndlgen.data import Dataset
+from ndlgen.emit.names import with_default_goal
+from ndlgen.emit.sql import POSTGRES, table_names
+from ndlgen.emit.sql.plan import barriers, needed, relations, staged, with_clause
+from ndlgen.emit.sql.select import column_names
 from ndlgen.engines.inline import inline
-from ndlgen.engines.names import with_default_goal
 from ndlgen.engines.postgres.connection import Transaction, transaction
 from ndlgen.engines.postgres.tables import existing_tables
-from ndlgen.engines.protocol import Deadline, RunOptions, package_version
+from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOptions
 from ndlgen.engines.scratch import scratch
-from ndlgen.engines.sql import POSTGRES, table_names
-from ndlgen.engines.sql.plan import barriers, needed, relations, staged, with_clause
-from ndlgen.engines.sql.select import column_names
 from ndlgen.logic import Predicate, Program
-
-__all__ = ["ENGINE"]
+from ndlgen.results import Answers
 
 _LONGEST_STATEMENT = 200  # Relations. Planning more at once takes quadratic time.
 
 
-class Postgres:
+class Postgres(PythonEngine):
     name = "postgres"
     install_hint = "pip install 'psycopg[binary]', and name a server with --connect"
+    distribution = "psycopg"
+    abilities = Abilities(server="required", in_place=True)
 
     def version(self) -> str | None:
-        version = package_version("psycopg")
+        version = super().version()
         return version and f"psycopg {version}"
 
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote
 
-from ndlgen.engines.protocol import Deadline, RunOptions, UnsupportedValueError
-from ndlgen.errors import EngineError, InputError
+from ndlgen.engines.protocol import Deadline, RunOptions
+from ndlgen.errors import EngineError, InputError, UnsupportedValueError
 
 if TYPE_CHECKING:
     from psycopg import Connection

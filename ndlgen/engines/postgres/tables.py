@@ -4,10 +4,10 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from ndlgen.engines.names import stored_names, vocabulary_of
+from ndlgen.emit.names import stored_names, vocabulary_of
+from ndlgen.emit.sql import POSTGRES, STYLE
 from ndlgen.engines.postgres.connection import Transaction
-from ndlgen.engines.sql import POSTGRES, STYLE
-from ndlgen.errors import InputError, warn
+from ndlgen.errors import InputError, listing, warn
 from ndlgen.logic import THING, Predicate, Program
 
 _VISIBLE = """
@@ -19,7 +19,6 @@ WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f') AND pg_catalog.pg_table_is_visible(
   AND n.nspname NOT IN ('pg_catalog', 'information_schema')
 ORDER BY c.relname
 """
-_NAMES_SHOWN = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,7 +50,7 @@ def existing_tables(
     if not found and program.inputs and not program.facts:
         raise InputError(
             "no table or view on the search path is named after a predicate",
-            hint=f"expected names such as {_some([names[p] for p in program.inputs])}; "
+            hint=f"expected names such as {listing([names[p] for p in program.inputs])}; "
             "give DATA to load files instead",
         )
     asserted = {THING, *(fact.predicate for fact in program.facts)}
@@ -66,7 +65,7 @@ def existing_tables(
             for name in missing
             for near in get_close_matches(name.casefold(), spare, n=1, cutoff=0.8)
         )
-        warn(f"no table or view, so taken as empty: {_some(missing)}{next(hints, '')}")
+        warn(f"no table or view, so taken as empty: {listing(missing)}{next(hints, '')}")
     for predicate, table in found.items():
         if predicate in read and len(table.columns) > predicate.arity:
             used, rest = table.columns[: predicate.arity], table.columns[predicate.arity :]
@@ -97,8 +96,8 @@ def _match(
     spellings = {p: (p.name, name, p.local_name) for p, name in sorted(names.items())}
     free = {table.name: table for table in tables}
     found: dict[Predicate, _Table] = {}
-    folds: list[Callable[[str], str]] = [str, str.lower, _unquoted, _cut, _cut_unquoted]
-    for fold in folds:
+    folds: list[Callable[[str], str]] = [str, str.lower, _unquoted, _cut]
+    for fold in (*folds, lambda name: _cut(_unquoted(name))):
         for kind in range(3):
             claims: dict[str, list[Predicate]] = {}
             for predicate, spelt in spellings.items():
@@ -125,12 +124,3 @@ def _unquoted(name: str) -> str:
 
 def _cut(name: str) -> str:
     return name.encode()[: POSTGRES.max_name].decode(errors="ignore")
-
-
-def _cut_unquoted(name: str) -> str:
-    return _cut(_unquoted(name))
-
-
-def _some(names: Sequence[str]) -> str:
-    others = len(names) - _NAMES_SHOWN
-    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {others} more" if others > 0 else "")

@@ -10,17 +10,17 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from ndlgen.answers import Answers
 from ndlgen.data import Dataset
+from ndlgen.emit.names import stored_names
+from ndlgen.emit.souffle import MAX_COLUMNS, STYLE, fact_files
 from ndlgen.engines.foreign import Request, Signature, describe, guesses, match
-from ndlgen.engines.names import stored_names
 from ndlgen.engines.process import execute
-from ndlgen.engines.protocol import Deadline, RunOptions, UnsupportedValueError
+from ndlgen.engines.protocol import Deadline, RunOptions
 from ndlgen.engines.scratch import scratch
 from ndlgen.engines.souffle.runner import ANSWER_FILE, PROGRAM_FILE, evaluate, output_directive
-from ndlgen.engines.souffle.syntax import MAX_COLUMNS, STYLE, fact_files
-from ndlgen.errors import EngineError
+from ndlgen.errors import EngineError, UnsupportedValueError
 from ndlgen.logic import Predicate, Row
+from ndlgen.results import Answers
 
 _DECLARATION = re.compile(r"^\.decl (\S+?)\((.*?)\)", re.MULTILINE)
 _DIRECTIVE = re.compile(r"^\.(input|output) (\S+?)\((.*)\)$", re.MULTILINE)
@@ -72,9 +72,8 @@ class _Input:
 class SouffleFile:
     engine = "souffle"
 
-    def __init__(self, request: Request, source: bytes) -> None:
+    def __init__(self, request: Request) -> None:
         self._request = request
-        self._source = source
         self._flags = list(_FLAGS)
         self._override_pragmas()
         arities, self._inputs = self._inspect()
@@ -103,7 +102,7 @@ class SouffleFile:
         with scratch(self.engine) as directory:
             (directory / _BESIDE).symlink_to(self._request.path.resolve().parent)
             output = f"\n\n{output_directive(self._request.goal)}\n"
-            (directory / PROGRAM_FILE).write_bytes(self._source + output.encode())
+            (directory / PROGRAM_FILE).write_bytes(self._request.source + output.encode())
             yield directory
 
     def _listing(self, stage: str) -> str:
@@ -117,7 +116,9 @@ class SouffleFile:
                 return execute(command, directory, Deadline(self.engine, None))
         except EngineError as error:
             if f"Undefined relation {request.goal} " in error.message:
-                outputs = re.findall(r"(?m)^\s*\.output\s+([\w.]+)", self._source.decode("latin-1"))
+                outputs = re.findall(
+                    r"(?m)^\s*\.output\s+([\w.]+)", request.source.decode("latin-1")
+                )
                 hint = f"name its goal with --name; it writes {', '.join(outputs) or 'nothing'}"
                 raise request.error(f"the program does not define {request.goal}", hint) from None
             raise request.error(error.message.replace(PROGRAM_FILE, request.path.name)) from None

@@ -8,26 +8,24 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ndlgen.answers import Answers
 from ndlgen.data import Dataset
+from ndlgen.data.writing import hidden_sibling
+from ndlgen.emit.names import with_default_goal
+from ndlgen.emit.sql import SPARK, Relation, table_names
+from ndlgen.emit.sql.plan import barriers, needed, relations, staged
 from ndlgen.engines.inline import inline
-from ndlgen.engines.names import with_default_goal
-from ndlgen.engines.protocol import Deadline, RunOptions, package_version
+from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOptions
 from ndlgen.engines.scratch import scratch
 from ndlgen.engines.spark.session import has_java, supervised
 from ndlgen.engines.spark.sources import frames
-from ndlgen.engines.sql import SPARK, Relation, table_names
-from ndlgen.engines.sql.plan import barriers, needed, relations, staged
 from ndlgen.errors import EngineError, InputError, Location
-from ndlgen.files import hidden_sibling
 from ndlgen.logic import Program
+from ndlgen.results import Answers
+from ndlgen.results.formats import ESCAPES
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame, SparkSession
 
-__all__ = ["ENGINE"]
-
-_ESCAPES = {"\\": r"\\", "\t": r"\t", "\n": r"\n", "\r": r"\r"}
 # Generating code and scheduling tasks would be all of the work.
 _FOR_LITTLE_DATA = {
     "spark.sql.codegen.wholeStage": "false",
@@ -36,12 +34,14 @@ _FOR_LITTLE_DATA = {
 }
 
 
-class Spark:
+class Spark(PythonEngine):
     name = "spark"
     install_hint = "pip install pyspark, with Java 17 or later"
+    distribution = "pyspark"
+    abilities = Abilities(server="optional", writes_answers=True, pace="slow")
 
     def version(self) -> str | None:
-        return package_version("pyspark") if has_java() else None
+        return super().version() if has_java() else None
 
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
         if options.in_place:
@@ -131,7 +131,7 @@ def _lines(answers: "DataFrame") -> "DataFrame":
     """The rows as sorted, escaped TSV."""
     cells = []
     for cell in answers.columns:
-        for character, escape in _ESCAPES.items():
+        for character, escape in ESCAPES.items():
             cell = f"replace({cell}, {SPARK.string(character)}, {SPARK.string(escape)})"
         cells.append(cell)
     return answers.sort(*answers.columns).selectExpr(f"concat_ws('\\t', {', '.join(cells)})")

@@ -8,16 +8,15 @@ read as lines and split by a pattern, after a pass has shown that every line fit
 import re
 from collections.abc import Iterator, Sequence
 from functools import reduce
-from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ndlgen.data import Dataset
-from ndlgen.data.parts import CsvFile, ParquetFile
-from ndlgen.engines import bulk
+from ndlgen.data.store.parts import CsvFile, ParquetFile
+from ndlgen.data.tables.layout import Layout
+from ndlgen.emit.sql import SPARK
+from ndlgen.emit.sql.select import column_names
 from ndlgen.engines.protocol import Deadline
-from ndlgen.engines.sql import SPARK
-from ndlgen.engines.sql.select import column_names
 from ndlgen.logic import Predicate
 
 if TYPE_CHECKING:
@@ -45,7 +44,7 @@ def frames(
             yield predicate, reduce(lambda left, right: left.union(right), usable)
         else:
             path = directory / f"{number}.parquet"
-            bulk.copy(data, predicate, path, "FORMAT parquet", deadline)
+            data.copy(predicate, path, "FORMAT parquet", deadline.remaining)
             schema = ", ".join(f"{column} STRING" for column in column_names(predicate.arity))
             yield predicate, spark.read.schema(schema).parquet(f"file://{path}")
 
@@ -55,7 +54,8 @@ def _in_place(spark: "SparkSession", file: CsvFile | ParquetFile) -> "DataFrame 
     if _MISREAD_PATH.search(path):
         return None
     if isinstance(file, CsvFile):
-        return _table(spark.read.text(f"file://{path}", lineSep="\n"), file)
+        lines = spark.read.text(f"file://{path}", lineSep="\n")
+        return _table(lines, file, file.layout) if file.layout else None
     frame = spark.read.parquet(f"file://{path}")
     types = dict(frame.dtypes)
     if not all(types.get(column) in _PLAIN_TYPES for column in file.columns):
@@ -64,27 +64,23 @@ def _in_place(spark: "SparkSession", file: CsvFile | ParquetFile) -> "DataFrame 
     return frame.selectExpr(*cells).dropna()
 
 
-def _table(lines: "DataFrame", file: CsvFile) -> "DataFrame | None":
-    """The cells of some lines, or None unless each is a row with nothing odd about it."""
-    with file.path.open(encoding="utf-8-sig", errors="replace", newline="\n") as stream:
-        top = [re.sub('["\r\n]', "", line) for line in islice(stream, file.skip)]
-    # Lines have no numbers here. Those above the facts are known by their text, however quoted.
-    unquoted = "translate(value, " + SPARK.string('"\r') + ", '')"
-    on_top = f"{unquoted} IN ({', '.join(map(SPARK.string, top))})" if top else "false"
+def _table(lines: "DataFrame", file: CsvFile, layout: Layout) -> "DataFrame | None":
+    """The cells of some lines, or None unless each is a tidy row or the one header."""
     delimiter = f"\\x{{{ord(file.delimiter):x}}}"
-    plain = rf'[^{delimiter}"\r\ufffd\ufeff\x00]++'
-    quoted = r'|"(?!\s)(?:[^"\r\ufffd\ufeff\x00]++|"")++(?<!\s)"' if file.quote else ""
-    cell = rf"(?![\s\xa0])({plain}{quoted})(?<![\s\xa0])"
+    # Spark has put U+FFFD in the place of any bytes that are not UTF-8.
+    quoted = r'|"(?:[^"\r\ufffd]++|"")++"' if layout.quotes else ""
+    opening = '(?!")' if layout.quotes else ""
+    cell = rf"({opening}[^{delimiter}\r\ufffd]++{quoted})"
     pattern = SPARK.string(rf"\A{delimiter.join([cell] * file.arity)}\r?\z")
-    odd, skipped = lines.selectExpr(
-        f"count_if(NOT ({on_top} OR value RLIKE {pattern}))", f"count_if({on_top})"
-    ).collect()[0]
-    if odd or skipped != file.skip:
-        return None
-    cells = (f"regexp_extract(value, {pattern}, {n + 1}) AS c{n}" for n in range(file.arity))
-    bare = (
-        f"if(startswith({c}, '\"'), replace(substr({c}, 2, length({c}) - 2), '\"\"', '\"'), {c})"
-        f" AS {c}"
-        for c in column_names(file.arity)
+    names = column_names(file.arity)
+    rows = lines.selectExpr(
+        *(f"nullif(regexp_extract(value, {pattern}, {n}), '') {c}" for n, c in enumerate(names, 1))
     )
-    return lines.where(f"NOT {on_top}").selectExpr(*cells).selectExpr(*bare)
+    if layout.quotes:
+        inside = """replace(substr({0}, 2, length({0}) - 2), '""', '"')"""
+        rows = rows.selectExpr(
+            *(f"""if(startswith({c}, '"'), {inside.format(c)}, {c}) {c}""" for c in names)
+        )
+    untidy, header = layout.is_untidy(names, SPARK, unquoted=True), layout.is_header(names, SPARK)
+    counts = rows.selectExpr(f"count_if({untidy})", f"count_if({header})").collect()[0]
+    return rows.where(f"NOT ({header})") if tuple(counts) == (0, file.skip) else None

@@ -1,0 +1,135 @@
+"""The flags on how to read files, which a command gets as one argument, ``reading``."""
+
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ndlgen.api import Reasoner, load
+from ndlgen.cli.options import Command, together
+from ndlgen.cli.progress import ProgressBar, while_reading
+from ndlgen.data.options import DataOptions
+from ndlgen.logic import Query
+
+if TYPE_CHECKING:
+    from ndlgen.data import Dataset
+
+_AS_THEY_ARE = ("header", "header_in", "skip_rows", "encoding", "spaces", "empty_cells", "strict")
+_DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
+
+_ON_ANY_FILE = (
+    click.option("--strict", is_flag=True, help="Refuse axioms outside OWL 2 QL, or in the data."),
+    click.option("--ignore-missing-imports", is_flag=True, help="Go on without them."),
+    click.option(
+        "--encoding",
+        metavar="NAME",
+        help="The encoding of files that are not Unicode, such as cp1252.",
+    ),
+)
+_ON_DATA = (
+    click.option(
+        "--header/--no-header",
+        default=None,
+        help="Every table starts with a header, or none does. [default: ask if one seems to]",
+    ),
+    click.option(
+        "--header-in",
+        multiple=True,
+        metavar="NAME",
+        help="This table has a header: a predicate, a path or a pattern. May be repeated.",
+    ),
+    click.option(
+        "--skip-rows",
+        type=click.IntRange(min=0),
+        default=0,
+        metavar="N",
+        help="Skip a title of N lines in each table.",
+    ),
+    click.option(
+        "--delimiter", metavar="CHAR", help="What separates cells: a character, or 'tab'."
+    ),
+    click.option("--no-quotes", is_flag=True, help="Quotes in tables are plain text."),
+    click.option(
+        "--spaces",
+        type=click.Choice(["trim", "keep"]),
+        help="What to do with spaces around unquoted cells. [default: trim, and warn]",
+    ),
+    click.option(
+        "--empty-cells",
+        type=click.Choice(["skip", "keep"]),
+        help="Skip a row with an empty cell, or keep the cell as an empty string.",
+    ),
+    click.option(
+        "--map",
+        "mappings",
+        multiple=True,
+        metavar="NAME=PREDICATE",
+        help="Read the data's NAME as this predicate or IRI. May be repeated.",
+    ),
+)
+
+
+@dataclass(frozen=True)
+class Reading:
+    options: DataOptions
+    ignore_missing_imports: bool
+
+    def ontology(self, path: Path) -> Reasoner:
+        with while_reading(path):
+            return load(
+                path,
+                strict=self.options.strict,
+                ignore_missing_imports=self.ignore_missing_imports,
+                encoding=self.options.encoding,
+            )
+
+    def query(self, reasoner: Reasoner, path: Path) -> Query:
+        return reasoner.query(path, encoding=self.options.encoding)
+
+    def data(self, reasoner: Reasoner, paths: Iterable[Path], *queries: Query) -> "Dataset":
+        from ndlgen.data import open_data
+
+        return open_data(paths, reasoner.ontology, queries, self.options)
+
+    def flags(self) -> list[str]:
+        """The flags with which another run would read the ontology and the query alike."""
+        encoding = ["--encoding", self.options.encoding] if self.options.encoding else []
+        return ["--ignore-missing-imports"] * self.ignore_missing_imports + encoding
+
+
+def reading_no_data(command: Command) -> Command:
+    return together(*_ON_ANY_FILE)(_gathering(command))
+
+
+def reading_options(command: Command) -> Command:
+    return together(*_ON_ANY_FILE, *_ON_DATA)(_gathering(command))
+
+
+def _gathering(command: Command) -> Command:
+    @wraps(command)
+    def gathered(ignore_missing_imports: bool, **flags: Any) -> Any:
+        bar, delimiter = ProgressBar(), flags.pop("delimiter", None)
+        options = DataOptions(
+            **{name: flags.pop(name) for name in _AS_THEY_ARE if name in flags},
+            delimiter=_DELIMITER_NAMES.get(delimiter, delimiter),
+            quotes=not flags.pop("no_quotes", False),
+            names=dict(map(_mapping, flags.pop("mappings", ()))),
+            progress=bar.update if sys.stderr.isatty() else None,
+        )
+        try:
+            return command(reading=Reading(options, ignore_missing_imports), **flags)
+        finally:
+            bar.hide()
+
+    return gathered
+
+
+def _mapping(text: str) -> tuple[str, str]:
+    name, _, predicate = text.partition("=")
+    if not name or not predicate:
+        raise click.BadParameter(f"expected NAME=PREDICATE, not '{text}'", param_hint="--map")
+    return name, predicate

@@ -1,0 +1,1 @@
+"""The engines' own fact files."""

@@ -1,0 +1,148 @@
+"""DuckDB, set up to reach for nothing by itself, and to stop when told."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from ndlgen.emit.sql.dialects import DUCKDB
+from ndlgen.errors import EngineError, LimitError
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
+
+Check: TypeAlias = Callable[[], object]
+"""Is called often, and raises to stop the work."""
+Report: TypeAlias = Callable[[float], None]
+_Settings: TypeAlias = dict[str, Any]
+
+_SETTINGS: _Settings = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "python_enable_replacements": False,
+    "preserve_insertion_order": False,
+}
+QUOTED_CSV = "FORMAT csv, HEADER false, FORCE_QUOTE *, COMPRESSION none"
+_POLL_SECONDS = 0.05
+_GRACE_SECONDS = 2.0
+
+
+class RejectedError(EngineError):
+    """A statement failed in a way that a faulty input file could explain."""
+
+    @property
+    def cause(self) -> str:
+        return self.message.removeprefix("duckdb failed: ")
+
+
+class Session:
+    """A connection whose statements obey a time limit and Ctrl-C, and fail with our own errors."""
+
+    def __init__(self, connection: "DuckDBPyConnection", check: Check) -> None:
+        self.check = check
+        self._connection = connection
+        self._abandoned = False
+
+    def execute(self, statement: str, report: Report | None = None) -> list[Any]:
+        """Run a statement in a second thread, so that this one is free to notice signals."""
+        outcome: list[Any] = []
+        finished = threading.Event()
+
+        def work() -> None:
+            try:
+                outcome.append(self._connection.execute(statement).fetchall())
+            except Exception as error:
+                outcome.append(error)
+            finally:
+                finished.set()
+
+        self.check()
+        try:
+            threading.Thread(target=work, daemon=True).start()
+            while not finished.wait(_POLL_SECONDS):
+                self.check()
+                if report:
+                    report(self._connection.query_progress() / 100)
+        except BaseException:
+            self._interrupt(finished)
+            raise
+        (result,) = outcome
+        if isinstance(result, Exception):
+            raise _translated(result) from None
+        return list(result)
+
+    def copy(self, query: str, path: Path, form: str, report: Report | None = None) -> None:
+        """Write a query's rows to a file. ``form`` is the options of COPY."""
+        target = DUCKDB.string(str(path.absolute()))
+        self.execute(f"COPY ({query}) TO {target} ({form}, USE_TMP_FILE false)", report)
+
+    def export(self, query: str, path: Path) -> None:
+        """Write a query's rows, in the order read, as fully quoted CSV."""
+        self.execute("SET preserve_insertion_order = true")
+        self.copy(query, path, QUOTED_CSV)
+
+    def close(self) -> None:
+        if not self._abandoned:
+            self._connection.close()
+
+    def _interrupt(self, finished: threading.Event) -> None:
+        """Stop the running statement. One that is deaf, while it plans, is left to itself."""
+        self._abandoned = True
+        give_up = time.monotonic() + _GRACE_SECONDS
+        while not finished.wait(0.005):
+            self._connection.interrupt()
+            if time.monotonic() > give_up:
+                return
+        self._abandoned = False
+
+
+@contextmanager
+def session(
+    spill: Path | None = None, threads: int | None = None, check: Check = lambda: None
+) -> Iterator[Session]:
+    """A session with temporary tables of its own, which spills to a folder if given one.
+
+    Starting a database costs far more than a small query, so plain sessions share one.
+    """
+    import duckdb
+
+    if spill is None and threads is None:
+        connection = _shared(os.getpid()).cursor()
+    else:
+        settings = _SETTINGS | {"temp_directory": str(spill or "")}
+        connection = duckdb.connect(config=settings | ({"threads": threads} if threads else {}))
+        connection.execute("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
+    opened = Session(connection, check)
+    try:
+        yield opened
+    finally:
+        with suppress(duckdb.Error):
+            opened.close()
+
+
+@cache
+def _shared(_process: int) -> "DuckDBPyConnection":
+    import duckdb
+
+    return duckdb.connect(config=_SETTINGS | {"temp_directory": ""})
+
+
+def _translated(error: Exception) -> Exception:
+    import duckdb
+
+    cause = str(error).strip().partition("\n")[0]
+    if isinstance(error, duckdb.OutOfMemoryException | MemoryError):
+        return LimitError(f"duckdb ran out of memory or temporary space: {cause}")
+    if isinstance(error, duckdb.FatalException | duckdb.InternalException):
+        _shared.cache_clear()
+        return EngineError(f"duckdb crashed: {cause}")
+    return RejectedError(f"duckdb failed: {cause}")
+
+
+def file_pattern(path: Path) -> str:
+    """A literal that names just this file, where DuckDB expects a glob."""
+    return DUCKDB.string("".join(f"[{c}]" if c in "*?[" else c for c in str(path.absolute())))

@@ -1,0 +1,206 @@
+"""The pieces that a dataset is made of: each holds some rows of one predicate."""
+
+import tempfile
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain, count, islice
+from pathlib import Path
+
+from ndlgen.data.store.database import Session, file_pattern
+from ndlgen.data.tables.layout import Layout
+from ndlgen.emit.sql import DUCKDB
+from ndlgen.emit.sql.select import column_names
+from ndlgen.errors import EngineError
+from ndlgen.logic import Row
+
+ROWS_A_SPILL = 100_000
+
+_LARGE_BYTES = 2_000_000
+_INLINE_ROWS = 5_000
+_SEPARATOR = "\x1f"
+
+MAX_LINE_BYTES = 2_000_000
+"""DuckDB refuses a longer line unless warned, or, if it is the last, drops it in silence."""
+
+
+@dataclass(frozen=True, slots=True)
+class CsvFile:
+    """UTF-8 text with a fact on each line after the first ``skip``. A quote is escaped by doubling.
+
+    Only the start of a user's file has been checked: its reader must refuse rows of another width,
+    and those that its ``layout`` finds untidy.
+    """
+
+    path: Path
+    arity: int
+    delimiter: str = ","
+    quote: str = '"'
+    newline: str = "\n"
+    skip: int = 0
+    layout: Layout | None = field(default=None, compare=False)
+
+    def reader(self, longest_line: int = 0) -> str:
+        """The DuckDB call that reads the file and guesses nothing. Bare empty cells are NULL."""
+        types = ", ".join(f"{column}: 'VARCHAR'" for column in column_names(self.arity))
+        # Told of CRLF, DuckDB misreads it; left alone, it goes by the first line break.
+        newline = r" new_line = '\n'," if self.newline == "\n" else ""
+        limit = max(longest_line + 16, MAX_LINE_BYTES)
+        # Nothing is left to detect, but only then does the planner learn that a file is large.
+        is_large = self.path.stat().st_size > _LARGE_BYTES
+        return (
+            f"read_csv({file_pattern(self.path)}, columns = {{{types}}}, comment = '',"
+            f" auto_detect = {is_large}, sample_size = 1,"
+            f" header = false, skip = {self.skip}, delim = {DUCKDB.string(self.delimiter)},"
+            f" quote = '{self.quote}', escape = '{self.quote}',{newline}"
+            " compression = 'none', hive_partitioning = false, strict_mode = true,"
+            f" allow_quoted_nulls = false, max_line_size = {limit}, buffer_size = {2 * limit})"
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class ParquetFile:
+    """A file whose ``columns``, as text, are the arguments. A row with a null is no fact."""
+
+    path: Path
+    columns: tuple[str, ...]
+
+
+class Scratch:
+    """A temporary folder, made when first needed."""
+
+    def __init__(self) -> None:
+        self._folder: tempfile.TemporaryDirectory[str] | None = None
+        self._numbers = count()
+
+    def path(self, suffix: str = "") -> Path:
+        if self._folder is None:
+            self._folder = tempfile.TemporaryDirectory(prefix="ndlgen-data-")
+        return Path(self._folder.name, f"{next(self._numbers)}{suffix}")
+
+    def close(self) -> None:
+        if self._folder is not None:
+            self._folder.cleanup()
+            self._folder = None
+
+
+class Part(ABC):
+    """Rows that can be had both in Python and in DuckDB, with the same result.
+
+    ``literals`` are the columns that hold data values rather than individuals.
+    """
+
+    literals: frozenset[int] = frozenset()
+
+    @property
+    @abstractmethod
+    def arity(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """About how many rows there are; 0 only if there are none."""
+
+    @abstractmethod
+    def rows(self) -> Iterator[Row]: ...
+
+    @abstractmethod
+    def select(self) -> str:
+        """A DuckDB query for the rows, with columns c0, c1. It fails rather than misread."""
+
+    def mend(self, session: Session) -> bool:
+        """After a query failed: if this part was the cause, repair it or raise the reason."""
+        return False
+
+    def file(self) -> CsvFile | ParquetFile | None:
+        """The user's own file, if other readers can take it as it is."""
+        return None
+
+
+class Rows(Part):
+    """Rows that Python has read. They stay in memory until `spill` moves them to a file."""
+
+    def __init__(
+        self,
+        arity: int,
+        scratch: Scratch,
+        rows: Iterable[Row] = (),
+        literals: frozenset[int] = frozenset(),
+    ) -> None:
+        self.held = list(rows)
+        self.literals = literals
+        self._arity = arity
+        self._scratch = scratch
+        self._spilled = 0
+        self._longest = 0
+
+    @property
+    def arity(self) -> int:
+        return self._arity
+
+    @property
+    def size(self) -> int:
+        return self._spilled + len(self.held)
+
+    def rows(self) -> Iterator[Row]:
+        held = self.held.copy()
+        if not self._spilled:
+            return iter(held)
+        return chain(islice(read_quoted(self._path), self._spilled), held)
+
+    def select(self) -> str:
+        names = column_names(self.arity)
+        if not self.size:
+            return f"SELECT {', '.join(f'NULL::VARCHAR AS {c}' for c in names)} WHERE false"
+        if not self._spilled and self.size <= _INLINE_ROWS:
+            # One long string a column is parsed far sooner than a VALUES list.
+            joined = [_SEPARATOR.join(column) for column in zip(*self.held, strict=True)]
+            if all(text.count(_SEPARATOR) == self.size - 1 for text in joined):
+                cells = (
+                    f"unnest(string_split({DUCKDB.string(text)}, '{_SEPARATOR}'))"
+                    for text in joined
+                )
+                return "SELECT " + ", ".join(map(" AS ".join, zip(cells, names, strict=True)))
+        self.spill()
+        return f"SELECT * FROM {CsvFile(self._path, self.arity).reader(self._longest)}"
+
+    def spill(self) -> None:
+        if self.held:
+            lines = quoted_lines(self.held)
+            append(self._path, lines)
+            self._longest = max(self._longest, 4 * max(map(len, lines)))
+            self._spilled += len(self.held)
+            self.held.clear()
+
+    @cached_property
+    def _path(self) -> Path:
+        return self._scratch.path(".csv")
+
+
+def quoted_lines(rows: Iterable[Row]) -> list[str]:
+    """Fully quoted CSV lines, without their ends."""
+    return ['"' + '","'.join([cell.replace('"', '""') for cell in row]) + '"' for row in rows]
+
+
+def append(path: Path, lines: list[str]) -> None:
+    try:
+        append_bytes(path, "\n".join([*lines, ""]).encode())
+    except UnicodeEncodeError:
+        raise EngineError("a value holds a lone surrogate, which UTF-8 cannot carry") from None
+
+
+def append_bytes(path: Path, content: bytes) -> None:
+    try:
+        with path.open("ab") as file:
+            file.write(content)
+    except OSError as error:
+        raise EngineError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+def read_quoted(path: Path) -> Iterator[Row]:
+    import csv
+
+    csv.field_size_limit(max(csv.field_size_limit(), min(path.stat().st_size, 2**31 - 1)))
+    with path.open(encoding="utf-8", newline="") as file:
+        yield from map(tuple, csv.reader(file))

@@ -1,0 +1,91 @@
+"""The facts in a text table, by its `Layout`: untidy rows are cleaned, or refused by their line."""
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import cast
+
+from ndlgen.data.tables.delimited import width
+from ndlgen.data.tables.layout import Layout
+from ndlgen.data.tables.sniff import Expectation, without
+from ndlgen.errors import InputError, Location, warn
+from ndlgen.logic import Row
+
+TOTAL = re.compile(r"\W*(?:(?:grand |sub)?totals?|sum)[:\W]{1,4}\d", re.IGNORECASE)
+
+_SWALLOWED = "read several lines with tabs as one value; if quotes are plain text, pass --no-quotes"
+_TRIMMED = "trimmed the spaces around unquoted values (choose with --spaces trim or keep)"
+
+
+class RowReader:
+    """It gives each warning once, however often it reads."""
+
+    def __init__(self, layout: Layout, expected: Expectation, *, warns_of_padding: bool) -> None:
+        self._layout = layout
+        self._expected = expected
+        self._warned = set() if warns_of_padding else {_TRIMMED}
+        if expected.suffix == ".facts":
+            self._warned.add(_SWALLOWED)
+
+    def rows(self, lines: Iterable[str]) -> Iterator[Row]:
+        layout, splitter = self._layout, self._layout.splitter()
+        arity, gaps = layout.arity, layout.gaps
+        header = layout.header[1] if layout.header else None
+        cells: list[str | None] = []
+        file, blank = self._expected.file, layout.keeps_blank_lines
+        for line, cells in splitter.records(lines, file, layout.skip, blank=blank):
+            if cells == header:
+                if layout.header and line != layout.header[0]:
+                    self._warn("skipped a repeat of the header", line)
+            elif layout.is_loose:
+                yield from ((cell,) for cell in cells if cell is not None)
+            elif len(cells) == arity and not gaps and None not in cells:
+                yield cast(Row, tuple(cells))
+            elif row := self._untidy_row(cells, line):
+                yield row
+        if cells and not layout.is_loose and TOTAL.match(",".join(filter(None, cells))):
+            self._warn("read the last row as a fact, though it looks like a total", line)
+        self._warn(_SWALLOWED, splitter.swallowed)
+        self._warn(_TRIMMED, splitter.padded)
+
+    def _untidy_row(self, cells: list[str | None], line: int) -> Row | None:
+        layout, arity = self._layout, self._layout.arity
+        if len(cells) < arity and not (cells[0] or "").strip():
+            return None
+        if not width(cells):
+            self._warn("read a blank row as empty strings, as Soufflé does", line)
+        if any(cell is not None and place in layout.gaps for place, cell in enumerate(cells)):
+            raise self._wrong_width(width(cells), line)
+        cells = without(layout.gaps, cells)
+        if width(cells) > arity or len(cells) < arity:
+            raise self._wrong_width(width(cells), line)
+        if None in cells[:arity] and layout.empty_cells != "keep":
+            if layout.empty_cells == "skip":
+                return None
+            hint = "--empty-cells skip ignores such rows; --empty-cells keep reads an empty string"
+            hints = filter(None, [self._title_hint(line), hint])
+            raise InputError("a cell is empty", self._at(line), "; ".join(hints))
+        return tuple(cell or "" for cell in cells[:arity])
+
+    def _wrong_width(self, found: int, line: int) -> InputError:
+        arity, delimiter = self._layout.arity, self._layout.delimiter
+        hint = (
+            f"quote values that hold {delimiter!r}, remove other columns, or pass --delimiter"
+            if found > arity
+            else self._title_hint(line)
+            or f"if cells are not split by {delimiter!r}, pass --delimiter"
+        )
+        cells = "1 cell" if found == 1 else f"{found} cells"
+        message = f"this row has {cells}, but a fact of {self._expected.name} has {arity}"
+        return InputError(message, self._at(line), hint)
+
+    def _title_hint(self, line: int) -> str | None:
+        start = self._layout.first_full_row
+        return f"if it is a title, pass --skip-rows {start - 1}" if line < start else None
+
+    def _warn(self, message: str, line: int | None) -> None:
+        if line and message not in self._warned:
+            self._warned.add(message)
+            warn(message, self._at(line))
+
+    def _at(self, line: int) -> Location:
+        return Location(self._expected.file, line)

@@ -1,0 +1,82 @@
+"""Programs and facts in clingo's syntax.
+
+Every constant is a quoted string, since clingo would reject ``007`` and wrap large integers.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from itertools import chain
+
+from ndlgen.emit import text
+from ndlgen.emit.names import (
+    Style,
+    predicate_names,
+    variable_names,
+)
+from ndlgen.errors import InputError
+from ndlgen.logic import Atom, Clause, Predicate, Program, Row, Variable
+
+STYLE = Style(frozenset({"not"}), initial=str.lower, overloads=True, max_length=200)
+_VARIABLES = Style(initial=str.upper)
+_ESCAPES = str.maketrans({'"': r"\"", "\\": r"\\", "\n": r"\n"})
+_NEEDS_CARE = re.compile('["\\\\\n\0\ud800-\udfff]')
+
+
+def emit(program: Program, namespace: str | None = None) -> str:
+    """A program for ``clingo p.lp facts.lp``, or a fragment whose names start ``namespace_``."""
+    names = names_in(program, namespace)
+    if namespace is None:
+        usage = "Run: clingo THIS_FILE facts.lp"
+        shown = [f"#show {names[g.predicate]}/{g.predicate.arity}." for g in program.goals]
+    else:
+        usage = "Use: #include this file, and give the #defined inputs facts or rules."
+        shown = []
+    undefined = [*program.inputs, *(p for p, rules in program.definitions.items() if not rules)]
+    declarations = [
+        text.annotated(f"#defined {names[p]}/{p.arity}.", "%", p, names[p]) for p in undefined
+    ]
+    return text.paragraphs(
+        [
+            text.header("%", program, names, usage),
+            "\n".join(declarations),
+            *statements(program, names),
+            "\n".join(shown),
+        ]
+    )
+
+
+def facts(name: str, rows: Sequence[Row]) -> str:
+    """Some rows of a predicate, a fact on each line."""
+    if rows[0] and not _NEEDS_CARE.search("".join(chain.from_iterable(rows))):
+        return f'{name}("' + f'").\n{name}("'.join(map('","'.join, rows)) + '").\n'
+    return "".join([f"{name}({','.join(map(_string, row))}).\n" for row in rows])
+
+
+def names_in(program: Program, namespace: str | None) -> dict[Predicate, str]:
+    names = predicate_names(program, STYLE)
+    if namespace is None:
+        return names
+    if STYLE.spell(namespace) != namespace:
+        hint = f"choose another, such as '{STYLE.spell(namespace)}'"
+        raise InputError(f"'{namespace}' cannot start a name in clingo", hint=hint)
+    return {predicate: f"{namespace}_{name}" for predicate, name in names.items()}
+
+
+def statements(program: Program, names: Mapping[Predicate, str]) -> list[str]:
+    """The program's facts, and its rules."""
+    groups = (map(Clause, text.facts_read(program)), program.clauses)
+    return ["\n".join([_rule(clause, names) for clause in group]) for group in groups]
+
+
+def _rule(clause: Clause, names: Mapping[Predicate, str]) -> str:
+    variables = variable_names(clause, _VARIABLES)
+
+    def show(atom: Atom) -> str:
+        args = [variables[t] if isinstance(t, Variable) else _string(t.text) for t in atom.args]
+        return f"{names[atom.predicate]}({', '.join(args)})" if args else names[atom.predicate]
+
+    return text.rule(show(clause.head), [show(atom) for atom in clause.body])
+
+
+def _string(value: str) -> str:
+    return f'"{text.checked("clingo", value).translate(_ESCAPES)}"'

@@ -1,0 +1,103 @@
+"""Programs as SQL over one table for each stored predicate, with text columns c0 and c1.
+
+>>> from ndlgen.logic import Clause, Predicate, Variable
+>>> x, y, answer = Variable("X"), Variable("Y"), Predicate("answer", 1, derived=True)
+>>> clause = Clause(answer(x), (Predicate("Person", 1)(x), Predicate("knows", 2)(y, x)))
+>>> print(emit(Program((clause,), (Goal(answer, ("X",)),))))
+-- Reads these tables, whose columns are text and never NULL:
+--   "Person" (c0)
+--   "knows" (c0, c1)
+<BLANKLINE>
+WITH "answer" AS (
+  SELECT DISTINCT c0 FROM "Person" WHERE c0 IN (SELECT c1 FROM "knows")
+)
+SELECT c0 AS "X" FROM "answer";
+<BLANKLINE>
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from ndlgen.emit.sql.dialects import DIALECTS, DUCKDB, POSTGRES, SPARK, STYLE, Dialect
+from ndlgen.emit.sql.plan import (
+    Relation,
+    barriers,
+    needed,
+    relations,
+    staged,
+    table_names,
+    with_clause,
+)
+from ndlgen.emit.sql.select import column_names
+from ndlgen.errors import InputError
+from ndlgen.logic import Goal, Predicate, Program
+from ndlgen.logic.fresh import distinct_names
+
+__all__ = ["DUCKDB", "POSTGRES", "SPARK", "STYLE", "Dialect", "Relation", "emit", "table_names"]
+
+# Some reader acts on each even in a comment: Spark on "${" and a final backslash, shells on NUL.
+_UNSAFE_IN_COMMENTS = re.compile(r"[\x00-\x1f\x7f]|(?<=\$)(?=\{)|(?<=\\)\Z")
+
+
+def emit(program: Program, dialect: str = "duckdb", namespace: str | None = None) -> str:
+    """A query for a program's one goal. Several goals, or a namespace, give a view for each."""
+    if dialect not in DIALECTS:
+        raise InputError(f"unknown dialect '{dialect}'", hint=f"choose from {', '.join(DIALECTS)}")
+    if namespace is not None and STYLE.spell(namespace) != namespace:
+        raise InputError(
+            f"'{namespace}' cannot be a namespace", hint=f"try '{STYLE.spell(namespace)}'"
+        )
+    sql = DIALECTS[dialect]
+    names = table_names(program, sql)
+    everything = relations(program, sql)
+    sections = [_inputs(program, names)]
+    for goal in program.goals:
+        chain = needed(everything, names[goal.predicate])
+        if len(program.goals) == 1 and namespace is None:
+            statements = _query(goal, chain, sql)
+        else:
+            view = f"{namespace}_{goal.predicate.name}" if namespace else goal.predicate.name
+            if len(view) > sql.max_name:
+                message = f"{dialect} would cut the name of the view {view} at {sql.max_name} bytes"
+                raise InputError(message, hint="choose a shorter --namespace or --name")
+            statements = _view(sql.identifier(view), goal, chain, sql)
+        sections.append(_comment(goal.comment) + "\n\n".join(statements) + "\n")
+    return "\n".join(filter(None, sections))
+
+
+def _query(goal: Goal, chain: Sequence[Relation], sql: Dialect) -> list[str]:
+    """One statement where the dialect allows it; otherwise temporary tables come first."""
+    apart = barriers(chain)
+    if len(chain) <= sql.max_ctes:
+        return [with_clause(chain, sql, apart) + _result(goal, chain[-1].name, sql)]
+    *stored, last = staged(chain, sql, apart)
+    creations = [f"{sql.create_table.format(r.name)}\n{r.query};" for r in stored]
+    return [*creations, with_clause([last], sql) + _result(goal, last.name, sql)]
+
+
+def _view(name: str, goal: Goal, chain: Sequence[Relation], sql: Dialect) -> list[str]:
+    query = with_clause(chain, sql, barriers(chain)) + _result(goal, chain[-1].name, sql)
+    allowance = sql.allow_ctes.format(2 * len(chain)) if len(chain) > sql.max_ctes else ""
+    return [*filter(None, [allowance]), f"{sql.create_view.format(name)}\n{query}"]
+
+
+def _result(goal: Goal, name: str, sql: Dialect) -> str:
+    if not goal.columns:
+        return f"SELECT EXISTS (SELECT 1 FROM {name}) AS {name};"
+    titles = distinct_names([STYLE.spell(column) for column in goal.columns], ignore_case=True)
+    cells = ", ".join(f"c{n} AS {sql.identifier(title)}" for n, title in enumerate(titles))
+    return f"SELECT {cells} FROM {name};"
+
+
+def _inputs(program: Program, names: Mapping[Predicate, str]) -> str:
+    lines = [
+        f"  {names[p]} ({', '.join(column_names(p.arity))})"
+        + (f" for <{p.name}>" if p.name != p.local_name else "")
+        for p in program.inputs
+    ]
+    heading = "Reads these tables, whose columns are text and never NULL:"
+    return _comment("\n".join([heading, *lines])) if lines else ""
+
+
+def _comment(text: str) -> str:
+    return "".join(f"-- {_UNSAFE_IN_COMMENTS.sub(' ', line)}\n" for line in text.splitlines())

@@ -1,0 +1,47 @@
+"""What a worker process does with clingo."""
+
+import re
+from typing import TYPE_CHECKING
+
+from ndlgen.errors import EngineError
+from ndlgen.logic import Row
+
+if TYPE_CHECKING:
+    from clingo import Symbol
+
+_PLAIN_STRINGS = re.compile(r'\w+\("[^"\\]*"(?:,"[^"\\]*")*\)')
+
+
+def decode(atom: "Symbol") -> Row:
+    """The arguments of a ground atom: strings bare, and any other term as clingo prints it."""
+    from clingo import SymbolType
+
+    # Each call into clingo is slow, and plain strings need only this one.
+    if _PLAIN_STRINGS.fullmatch(printed := str(atom)):
+        return tuple(printed.split('"')[1::2])
+    return tuple(a.string if a.type is SymbolType.String else str(a) for a in atom.arguments)
+
+
+def ground(pieces: list[str], goal: str, arity: int) -> list[Row]:
+    from clingo import Control
+
+    control = Control(["--warn=none"])
+    control.add("".join(pieces))
+    control.ground()
+    return [decode(atom.symbol) for atom in control.symbolic_atoms.by_signature(goal, arity)]
+
+
+def solve(path: str, pieces: list[str], goal: str, arity: int) -> list[Row]:
+    from clingo import Control
+
+    control = Control(["--warn=none", "--enum-mode=cautious", "--opt-mode=ignore", "--models=0"])
+    control.load(path)
+    control.add("".join(pieces))
+    control.ground()
+    rows = None
+    with control.solve(yield_=True) as models:
+        for model in models:
+            rows = [decode(atom) for atom in model.symbols(shown=True) if atom.match(goal, arity)]
+    if rows is None:
+        raise EngineError("clingo found that the program has no answer set")
+    return rows

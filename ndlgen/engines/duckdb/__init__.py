@@ -1,0 +1,99 @@
+"""The default engine: DuckDB reads the files, runs the program's SQL and writes the answers.
+
+A file that the program scans once streams straight into the query. One that it scans more often is
+read once into a table. Facts and answers of any number never become Python objects.
+"""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from ndlgen.data import Dataset
+from ndlgen.data.store import database
+from ndlgen.data.store.database import Report, Session
+from ndlgen.emit.names import with_default_goal
+from ndlgen.emit.sql import DUCKDB, Relation, table_names
+from ndlgen.emit.sql.plan import barriers, needed, relations, staged, with_clause
+from ndlgen.engines.protocol import Deadline, PythonEngine, RunOptions
+from ndlgen.engines.scratch import scratch
+from ndlgen.logic import Program, Row
+from ndlgen.results import Answers
+
+_SMALL_ROWS = 20_000
+_SMALL_RELATIONS = 40
+
+# The few answers that need escapes are written between quotes that text hardly ever holds.
+_QUOTE = "\x01"
+_QUOTED = re.compile(rb"\x01((?:[^\x01]++|\x01\x01)*+)\x01")
+
+
+class DuckDB(PythonEngine):
+    name = distribution = "duckdb"
+    install_hint = "pip install duckdb"
+
+    def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
+        program = with_default_goal(program)
+        check = Deadline(self.name, options.timeout).remaining
+        inputs, columns = program.inputs, program.goals[0].columns
+        if sum(data.sizes.get(predicate, 0) for predicate in inputs) <= _SMALL_ROWS:
+            with database.session(None, options.threads, check) as session:
+                rows = data.retrying(lambda: _fetch(program, data, session), inputs, session)
+            return Answers.of(columns, rows if columns else [()] * len(rows))
+        with scratch(self.name) as folder:
+            path = folder / "answers.tsv"
+            with (
+                database.session(folder / "spill", options.threads, check) as session,
+                data.options.task("Answering") as report,
+            ):
+                data.retrying(lambda: _copy(program, data, session, path, report), inputs, session)
+            return Answers(columns, _escaped(path.read_bytes()))
+
+
+ENGINE = DuckDB()
+
+
+def _fetch(program: Program, data: Dataset, session: Session) -> list[Row]:
+    """Run on little data, where each statement costs more than its work."""
+    chain = _chain(program, data)
+    apart = barriers(chain)
+    if len(chain) <= _SMALL_RELATIONS:
+        return session.execute(with_clause(chain[:-1], DUCKDB, apart) + chain[-1].query)
+    return session.execute(_store(staged(chain, DUCKDB, apart), session))
+
+
+def _copy(program: Program, data: Dataset, session: Session, path: Path, report: Report) -> None:
+    """Run on much data, where tables give the planner true sizes, and write sorted answers."""
+    chain = _chain(program, data)
+    stages = staged(chain, DUCKDB, barriers(chain))
+    session.copy(
+        f"FROM ({_store(stages, session, report)}) ORDER BY ALL",
+        path,
+        f"FORMAT csv, HEADER false, DELIMITER '\t', QUOTE '{_QUOTE}', ESCAPE '{_QUOTE}'",
+        lambda share: report(1 - (1 - share) / len(stages)),
+    )
+
+
+def _chain(program: Program, data: Dataset) -> list[Relation]:
+    names = table_names(program, DUCKDB)
+    inputs = [Relation(names[predicate], data.select(predicate)) for predicate in program.inputs]
+    return needed([*inputs, *relations(program, DUCKDB)], names[program.goals[0].predicate])
+
+
+def _store(stages: Sequence[Relation], session: Session, report: Report | None = None) -> str:
+    """Make a table of each stage but the last, and return the query of that one."""
+    for done, stage in enumerate(stages[:-1]):
+        session.execute(f"{DUCKDB.create_table.format(stage.name)} {stage.query}")
+        if report:
+            report((done + 1) / len(stages))
+    return stages[-1].query
+
+
+def _escaped(tsv: bytes) -> bytes:
+    """Turn DuckDB's quoting into the escapes of `Answers`."""
+
+    def unquoted(match: re.Match[bytes]) -> bytes:
+        cell = match[1].replace(b"\x01\x01", b"\x01")
+        return cell.replace(b"\t", rb"\t").replace(b"\n", rb"\n").replace(b"\r", rb"\r")
+
+    tsv = tsv.replace(b"\\", rb"\\")
+    return _QUOTED.sub(unquoted, tsv) if _QUOTE.encode() in tsv else tsv

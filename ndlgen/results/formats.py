@@ -1,0 +1,87 @@
+"""Rows as text, in each of the formats that answers are written in."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import IO
+
+from ndlgen.errors import InputError, warn
+from ndlgen.logic import Row
+from ndlgen.logic.fresh import distinct_names
+from ndlgen.results.order import NUMBER
+
+ESCAPES = {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"}
+_ESCAPE = str.maketrans(ESCAPES)
+_UNESCAPED = {escape: character for character, escape in ESCAPES.items()}
+_ESCAPED = re.compile(r"\\[\\tnr]")
+_NEEDS_QUOTES = re.compile(r'[",\r\n]|\A\s|\s\Z|\A\Z')
+_FORMULA = re.compile(rf"(?!\s*(?:{NUMBER.pattern})\s*\Z)\s*[=+\-@＝＋－＠].", re.DOTALL)
+_LINES_A_WRITE = 10_000
+
+
+def write(
+    stream: IO[bytes], format: str, columns: Sequence[str], rows: Iterable[Row], guard: bool
+) -> None:
+    """With ``guard``, a value that a spreadsheet would take for a formula gets an apostrophe."""
+    if format not in FORMATS:
+        raise InputError(f"cannot write '{format}'", hint=f"choose from {', '.join(FORMATS)}")
+    if guard and format != "json":
+        columns, rows = _guarded(columns), map(_guarded, rows)
+    lines = (
+        FORMATS[format](columns, rows) if columns else iter(["true\n" if list(rows) else "false\n"])
+    )
+    while batch := "".join(islice(lines, _LINES_A_WRITE)):
+        write_all(stream, batch.encode(errors="surrogatepass"))
+
+
+def write_all(stream: IO[bytes], data: bytes) -> None:
+    """Write to a stream that, if unbuffered, may take only a part at a time."""
+    rest = memoryview(data)
+    while rest:
+        rest = rest[stream.write(rest) :]
+
+
+def escaped(value: str) -> str:
+    """A value as a cell of our TSV."""
+    return value.translate(_ESCAPE)
+
+
+def unescaped(cell: str) -> str:
+    return _ESCAPED.sub(lambda match: _UNESCAPED[match[0]], cell)
+
+
+def _guarded(row: Sequence[str]) -> Row:
+    return tuple(f"'{cell}" if _FORMULA.match(cell) else cell for cell in row)
+
+
+def _tsv(_columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
+    return ("\t".join(map(escaped, row)) + "\n" for row in rows)
+
+
+def _csv(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
+    formula = None
+    for row in chain([columns], rows):
+        if formula is None and (formula := next(filter(_FORMULA.match, row), None)):
+            message = f"a spreadsheet would take {formula[:60]!r} for a formula"
+            warn(f"{message}; --guard-formulas puts ' before such values")
+        yield ",".join(map(_csv_cell, row)) + "\n"
+
+
+def _csv_cell(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def _json(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
+    keys, encode = distinct_names(columns), json.JSONEncoder(ensure_ascii=False).encode
+    number = 0
+    for number, row in enumerate(rows, 1):
+        yield ("[\n  " if number == 1 else ",\n  ") + encode(dict(zip(keys, row, strict=True)))
+    yield "\n]\n" if number else "[]\n"
+
+
+FORMATS: dict[str, Callable[[Sequence[str], Iterable[Row]], Iterator[str]]] = {
+    "tsv": _tsv,
+    "csv": _csv,
+    "json": _json,
+}
