@@ -43,7 +43,7 @@ class Dataset:
         paths: Collection[str] = (),
     ) -> None:
         self.paths = paths
-        """The real paths of the files that hold facts of known predicates."""
+        """The real paths of its files."""
         self.only_rdf = only_rdf
         self.options = options
         self._parts = parts

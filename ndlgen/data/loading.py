@@ -169,11 +169,11 @@ class _Loader:
         if key in self._seen or (not is_table and identity in self._ontology.files):
             return
         self._seen.add(key)
+        self.paths.add(identity)
         self.only_rdf &= kind in formats.RDF_SYNTAXES
         if is_table:
             self._load_table(source, kind, name or stem, suffix)
             return
-        self.paths.add(identity)
         readers = {"dlgp": self._load_dlgp, "clingo": self._load_clingo, "owl": self._load_owl}
         if not (readers[kind](source) if kind in readers else self._load_rdf(source, kind)):
             self._empty.append(source.name)
@@ -194,13 +194,12 @@ class _Loader:
             part = Table(source, expected, self._options, scratch)
         if candidates:
             self.collector.add(candidates[part.arity], part)
-            self.paths.add(os.path.realpath(source.name))
         else:
             self._names.note_unmatched(Predicate(name, 0), location)
             self.collector.add(None, part)
         is_empty = source.is_blank or (kind == "parquet" and not part.size)
         # Soufflé needs a file for every input, so most of those that we write are empty.
-        if is_empty and not (suffix == souffle.SUFFIX and souffle.is_in_our_folder(source)):
+        if is_empty and not (suffix == souffle.SUFFIX and souffle.has_thing_beside(source)):
             self._empty.append(source.name)
 
     def _has_header(self, name: str, path: Path) -> bool | None:

@@ -51,6 +51,11 @@ def write_folder(directory: Path, texts: Mapping[str, str], *, force: bool = Fal
             (stage / name).write_bytes(text.encode())
 
 
+def is_listed(path: Path) -> bool:
+    """Whether we once wrote a file of this name in its folder."""
+    return any(name == path.name for _, name in _read_list(path.parent))
+
+
 def hidden_sibling(path: Path) -> Path:
     """A new name from which a file can be moved to ``path``."""
     return path.with_name(f".ndlgen-{os.urandom(6).hex()}.tmp")
@@ -119,7 +124,7 @@ def _digest(path: Path) -> str:
 def _read_list(directory: Path) -> set[tuple[str, str]]:
     try:
         lines = (directory / _LIST).read_text(encoding="utf-8", errors="replace").splitlines()
-    except FileNotFoundError:
+    except OSError:
         return set()
     return {(line[:64], line[66:]) for line in lines if line[64:66] == "  "}
 

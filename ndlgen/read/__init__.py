@@ -118,7 +118,8 @@ def _ontology(
         documents = owl.with_imports(document, ignore_missing_imports, encoding)
         ontology, findings = owl.translate(documents)
         owl.report(findings, name, strict)
-        return replace(ontology, files=_real(document.path for document in documents))
+        catalogs = (d.path.with_name(owl.CATALOG) for d in documents if d.path and d.imports)
+        return replace(ontology, files=_real([*(d.path for d in documents), *catalogs]))
 
 
 def _real(paths: Iterable[Path | None]) -> frozenset[str]:

@@ -8,6 +8,7 @@ named, so one flag can serve files of mixed origin. Last comes Windows-1252, wit
 import codecs
 import re
 from collections.abc import Iterable
+from itertools import islice
 
 from ndlgen.errors import InputError, Location, warn
 
@@ -20,7 +21,11 @@ _MARKS = (
 )
 _UNASSIGNED = rb"[\x00\x81\x8d\x8f\x90\x9d]"
 _RUN = rb"[A-Za-z]?[\x80-\xff]+(?=([A-Za-z]?))"
-_UTF8 = rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}"
+# But for a letter before closing punctuation, as in "Fuß“", which is that only by chance.
+_UTF8 = (
+    rb"(?![\xc9\xdf\xe0\xe8\xe9][\x85\x91-\x94\x96\x97\xa0\xab\xbb]+(?![\x80-\xff]))"
+    rb"(?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3})"
+)
 _JOINERS = "’‘´–—…·×\xa0\xad"
 _NEVER_AFTER_A_LETTER = frozenset("‚ƒ„‡ˆ‰˜¤¦¨¬¯¸")
 _RUNS_TO_JUDGE = 10_000
@@ -34,6 +39,11 @@ def marked(head: bytes) -> str | None:
     even, odd = head[0:512:2], head[1:512:2]
     for encoding, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
         if high.count(0) > max(len(high) / 2, 4 * low.count(0)):
+            return encoding
+    # In other scripts, only the ends of lines have zero bytes.
+    units = [head[n : n + 2] for n in range(0, min(len(head), 4096), 2)] if b"\0" in head else []
+    for encoding, end in ("utf-16-le", b"\n\0"), ("utf-16-be", b"\0\n"):
+        if units.count(end) >= 2 and 4 * units.count(end) > 3 * head[:4096].count(b"\n"):
             return encoding
     return None
 
@@ -78,15 +88,14 @@ def _is_western(chunks: Iterable[bytes]) -> bool:
     """
     runs = odd = 0
     for chunk in chunks:
-        if re.search(_UNASSIGNED, chunk):
+        if chunk.isascii() and b"\0" not in chunk:
+            continue
+        # Even a little UTF-8 tells of a file that was damaged, or joined from two.
+        if re.search(_UNASSIGNED, chunk) or re.search(_UTF8, chunk):
             return False
-        if runs < _RUNS_TO_JUDGE and not chunk.isascii():
-            for run in re.finditer(_RUN, chunk):
-                runs += 1
-                # Even a little UTF-8 tells of a file that was damaged, or joined from two.
-                odd += (
-                    5 if re.search(_UTF8, run[0]) else _is_odd((run[0] + run[1]).decode("cp1252"))
-                )
+        for run in islice(re.finditer(_RUN, chunk), max(_RUNS_TO_JUDGE - runs, 0)):
+            runs += 1
+            odd += _is_odd((run[0] + run[1]).decode("cp1252"))
     return 4 * odd <= runs
 
 

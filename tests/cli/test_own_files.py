@@ -62,6 +62,25 @@ def test_a_folder_without_its_list_is_known_by_its_content(home):
     assert cli(*FACTS, cwd=home).returncode == 0
 
 
+@pytest.mark.parametrize(
+    ("to", "files", "edit"),
+    [
+        (
+            "souffle",
+            {"a.facts": "bo\n", "b.facts": "", "c.facts": "", "Thing.facts": "bo\n"},
+            "cy\n",
+        ),
+        ("clingo", {"facts.lp": 'a("bo").\nthing("bo").\n'}, 'a("cy").\n'),
+    ],
+)
+def test_the_first_releases_output_is_ours_unless_it_was_edited(home, to, files, edit):
+    first = next(iter(files))
+    write(home / "out", files | {first: files[first] + edit})
+    assert cli(*FACTS, "--to", to, cwd=home).returncode == 2
+    write(home / "out", files)
+    assert cli(*FACTS, "--to", to, cwd=home).returncode == 0
+
+
 def test_a_file_that_happens_to_agree_stays_the_users(home):
     write(home / "out", {"a.facts": "ann\n"})
     assert cli(*FACTS, cwd=home).returncode == 0
@@ -99,6 +118,7 @@ def test_whatever_the_history_a_users_text_survives(tmp_path_factory, history):
         ("run", "o.dlgp", "q.dlgp", "data", "-o", "data/a.csv"),
         ("rewrite", "o.dlgp", "q.dlgp", "--data", "data", "-o", "data/a.csv"),
         ("check", "o.dlgp", "q.dlgp", "data", "--engine", "clingo", "--report", "data/a.csv"),
+        ("run", "o.dlgp", "q.dlgp", "data", "-o", "data/payroll.csv"),
         ("run", "main.ttl", "q.dlgp", "-o", "part.ttl"),
         ("rewrite", "main.ttl", "q.dlgp", "-o", "part.ttl"),
         ("analyze", "o.dot", "--draw", "o.dot"),
@@ -107,7 +127,7 @@ def test_whatever_the_history_a_users_text_survives(tmp_path_factory, history):
 def test_no_output_may_be_an_input(home, command):
     imports = "<urn:o> <http://www.w3.org/2002/07/owl#imports> <part.ttl> ."
     write(home, {"main.ttl": imports, "part.ttl": "<urn:x> a <urn:b> .", "o.dot": "a(c)."})
-    write(home / "data", {"a.csv": "ann\n"})
+    write(home / "data", {"a.csv": "ann\n", "payroll.csv": "ann,1,2\n"})
     before = content(home)
     assert "is an input" in cli(*command, cwd=home).stderr
     assert content(home) == before
@@ -135,6 +155,7 @@ answer(x) :- a(x); b(x); c(x).
         ('.pragma "profile" "HOME/answer.csv"', 0),
         ('.pragma "generate" "HOME/answer.csv"', 2),
         ('.output a(filename="HOME/answer.csv", operation="output")', 2),
+        ('.printsize a(IO=file, filename="HOME/answer.csv", operation="output")', 2),
     ],
 )
 def test_a_program_under_test_writes_nothing(home, extra, status):

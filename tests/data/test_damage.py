@@ -99,6 +99,28 @@ def test_what_is_unlike_windows_1252_is_an_error(tmp_path, content):
         by_python(load(tmp_path, {"Person.csv": content}), PERSON)
 
 
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [("Straße\n„Spaß“\n", "cp1252"), ("«\xa0café\xa0»\n", "cp1252"), ("Жан\nИя\n", "utf-16-le")],
+)
+def test_text_that_could_pass_for_another_encoding(tmp_path, text, encoding):
+    with warned(), load(tmp_path, {"Person.csv": text.encode(encoding)}, header=False) as data:
+        assert by_python(data, PERSON) == sorted(zip(text.splitlines()))
+
+
+@pytest.mark.parametrize("start", ["", FILLER], ids=len)
+def test_a_table_that_ends_in_zeros_is_damaged(tmp_path, start):
+    with pytest.raises(InputError, match="ends in zero bytes"):
+        by_duckdb(load(tmp_path, {"knows.csv": start + "a,b\nc,d" + "\0" * 99}), KNOWS)
+
+
+@pytest.mark.parametrize("text", [",,\r\n,,\r\n", "sep=;\n"])
+def test_a_cleared_sheet_gets_a_warning(tmp_path, text):
+    with warned() as warnings, load(tmp_path, {"knows.csv": text}) as data:
+        assert by_python(data, KNOWS) == []
+    assert "is empty" in warnings[0]
+
+
 @pytest.mark.parametrize("content", [b"", b"\xef\xbb\xbf\r\n"])
 @pytest.mark.parametrize(
     "name", ["Person.csv", "Person.facts", "Person.parquet", "d.ttl", "d.lp", "d.dlgp", "d.ofn"]

@@ -74,6 +74,7 @@ def test_a_lone_file_that_could_be_either_gets_a_warning(tmp_path):
         ("#const n=2. person(1..n; -4; 007).", ["-4", "007", "1", "2"]),
         ("person(99999999999; 2**4). person(99999999998).", ["16", "99999999998", "99999999999"]),
         ('person("%"). %* a %* b *% *% person(a). % person(b).\n#show person/1.', ["%", "a"]),
+        ("%* a % *%\n*% person(f(007,3000000000)).", ["f(007,3000000000)"]),
         ("done. -person(a). person(a,b,c). person(#inf). #show X : person(X).", ["#inf"]),
     ],
 )

@@ -60,6 +60,9 @@ def test_sparql_tokens(pattern, atom):
         ("Class: A SubClassOf: Nothing", "! :- A(X)."),
         ("Class: 3D SubClassOf: 1e3x, 42", "1e3x(X) :- 3D(X). 42(X) :- 3D(X)."),
         ("ObjectProperty: r Individual: 1 Facts: r 2", "r(1, 2)."),
+        ("Individual: a Facts: r 2 Individual: 2", "r(a, 2)."),
+        ("Individual: a Facts: r Nothing", "r(a, Nothing)."),
+        ("# Class: Thing\nClass: A SubClassOf: r some Thing", "r(X, Y) :- A(X)."),
     ],
 )
 def test_manchester_names(frames, meaning):
@@ -92,6 +95,13 @@ def test_a_file_has_one_base(tmp_path, spelling):
     assert read_ontology(tmp_path / spelling).facts[0].args[0].text == iri
     with warned():
         assert list(ndlgen.loads("").run("?(X) :- <urn:A>(X).", tmp_path / spelling)) == [(iri,)]
+
+
+def test_a_links_imports_may_lie_beside_it(tmp_path):
+    write(tmp_path / "store", {"abc": TURTLE + "<urn:o> owl:imports <parts/m.ttl> ."})
+    write(tmp_path / "parts", {"m.ttl": "<urn:c> a <urn:A> ."})
+    (tmp_path / "o.ttl").symlink_to(tmp_path / "store/abc")
+    assert said(read_ontology(tmp_path / "o.ttl")) == "A(<urn:c)."
 
 
 def nested(opening, core, closing, depth):

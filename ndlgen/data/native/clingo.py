@@ -39,8 +39,10 @@ _STATEMENT = re.compile(
 )
 _BLANK = re.compile(r"[\s\ufeff]*+")
 _STRING_OR_COMMENT = re.compile(rf"{_STRING}|%\*|%[^\r\n]*")
-_COMMENT_MARK = re.compile(r"%\*|\*%")
+_COMMENT_MARK = re.compile(r"%\*|\*%|%[^\r\n]*")
 _NUMBER = re.compile(rf"{_STRING}|(?<![\w'])(?P<number>(?:(?<=[(,;])\s*-)?[0-9]+)(?![\w'])")
+_NUMERAL = "\x01"
+"""Starts a string that stands for a number."""
 _HINT = "a data file holds only facts; `clingo --text FILE` grounds a program"
 
 
@@ -78,7 +80,7 @@ def _without_comments(text: str, file: str) -> str:
         if found[0] == "%*":
             depth = 1
             for mark in _COMMENT_MARK.finditer(text, position):
-                depth += 1 if mark[0] == "%*" else -1
+                depth += (mark[0] == "%*") - (mark[0] == "*%")
                 if not depth:
                     position = mark.end()
                     break
@@ -144,7 +146,7 @@ class _Rest:
             if not atom.is_fact:
                 raise InputError(f"{symbol} is one of several choices, not a fact", location, _HINT)
             cells = (a.string if a.type is SymbolType.String else str(a) for a in symbol.arguments)
-            yield name, tuple(cells), location
+            yield name, tuple([_with_numerals(c) if _NUMERAL in c else c for c in cells]), location
 
     def _grounded(self, text: str, *, measure: bool = False) -> "Control":
         """Any message is an error: ``p(a+1).`` would just vanish."""
@@ -160,6 +162,8 @@ class _Rest:
                 if self._count(parsed[-1], location) > MAX_FACTS:
                     raise LimitError(f"intervals give more than {MAX_FACTS:,} facts", location)
             control.ground()
+        except RecursionError:
+            raise limits.too_deep(location) from None
         except RuntimeError as error:
             messages.append(str(error))
         if not messages:
@@ -196,8 +200,12 @@ class _Rest:
 def _as_written(found: re.Match[str]) -> str:
     """Make a string of a number that clingo would refuse (``007``) or wrap around (``2**31``)."""
     number = (found["number"] or "0").strip()
-    fits = len(number) < 12 and str(int(number)) == number and abs(int(number)) < 2**31
-    return found[0] if fits else found[0].replace(number, f'"{number}"')
+    fits = len(number) < 12 and str(int(number)) == number and -(2**31) <= int(number) < 2**31
+    return found[0] if fits else found[0].replace(number, f'"{_NUMERAL}{number}"')
+
+
+def _with_numerals(cell: str) -> str:
+    return re.sub(rf'("?){_NUMERAL}(-?[0-9]+)\1', r"\2", cell)
 
 
 def _require_tame(statement: str, location: Location) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import IO
 
 from ndlgen.data.dataset import Dataset
+from ndlgen.data.native.unlisted import is_from_first_release
 from ndlgen.data.writing import staging
 from ndlgen.emit import clingo, souffle
 from ndlgen.emit.names import stored_names, vocabulary_of
@@ -21,7 +22,8 @@ def write_facts(
     """Write the data as every program with this one's vocabulary reads it, all or nothing."""
     if to not in WRITERS:
         raise InputError(f"cannot write '{to}'", hint=f"choose from {', '.join(WRITERS)}")
-    with staging(Path(directory), force=force) as stage:
+    directory = Path(directory)
+    with staging(directory, force=force or is_from_first_release(program, to, directory)) as stage:
         WRITERS[to](program, data, stage)
 
 

@@ -12,6 +12,9 @@ from ndlgen.logic import Row
 
 TOTAL = re.compile(r"\W*(?:(?:grand |sub)?totals?|sum)[:\W]{1,4}\d", re.IGNORECASE)
 
+ZEROS = "\0" * 4
+"""What a crash leaves at the end of a file."""
+
 _SWALLOWED = "read several lines with tabs as one value; if quotes are plain text, pass --no-quotes"
 _TRIMMED = "trimmed the spaces around unquoted values (choose with --spaces trim or keep)"
 
@@ -31,6 +34,7 @@ class RowReader:
         arity, gaps = layout.arity, layout.gaps
         header = layout.header[1] if layout.header else None
         cells: list[str | None] = []
+        line = 0
         file, blank = self._expected.file, layout.keeps_blank_lines
         for line, cells in splitter.records(lines, file, layout.skip, blank=blank):
             if cells == header:
@@ -42,6 +46,8 @@ class RowReader:
                 yield cast(Row, tuple(cells))
             elif row := self._untidy_row(cells, line):
                 yield row
+        if cells and (cells[-1] or "").endswith(ZEROS):
+            raise InputError("the file is damaged: it ends in zero bytes", self._at(line))
         if cells and not layout.is_loose and TOTAL.match(",".join(filter(None, cells))):
             self._warn("read the last row as a fact, though it looks like a total", line)
         self._warn(_SWALLOWED, splitter.swallowed)

@@ -53,6 +53,8 @@ def sniff(lines: Sequence[str], expected: Expectation, options: DataOptions) -> 
     if not records:
         if options.skip_rows and lines and not header:
             warn("no row is left after --skip-rows", Location(expected.file))
+        elif any(map(str.strip, lines)) and not any('"' in line for line in lines[skip + 1 :]):
+            warn("this table is empty: it has no row of data", Location(expected.file))
         return layout
 
     gaps = _empty_columns(records, expected.arities[-1])

@@ -11,10 +11,12 @@ from pathlib import Path
 
 from ndlgen.data.options import DataOptions
 from ndlgen.data.store.source import Source
+from ndlgen.data.writing import is_listed
 from ndlgen.errors import Location, warn
 
 SUFFIX = ".facts"
 
+_AS_TEXT = "as plain text, as Soufflé does; a .tsv file has the quoting of CSV"
 _INSIDE = rb'(?:[^"]++|"")*+"'
 _AS_WE_QUOTE = rb'""|"""' + _INSIDE + rb'|"(?:[^"\t\n\r]++|"")*+[\t\n\r]' + _INSIDE
 _OPENS_WITH_QUOTE = re.compile(
@@ -33,8 +35,8 @@ def options_for(source: Source, arities: Collection[int], options: DataOptions) 
     return replace(options, quotes=quotes, spaces=spaces, empty_cells=empty_cells)
 
 
-def is_in_our_folder(source: Source) -> bool:
-    """Every release of ``ndlgen facts`` writes a file for ``owl:Thing`` beside the others."""
+def has_thing_beside(source: Source) -> bool:
+    """``ndlgen facts`` always writes a file for ``owl:Thing``, and few people do."""
     path = Path(source.name)
     return any((path.parent / f"Thing{n}{SUFFIX}").exists() for n in ("", "_1"))
 
@@ -46,13 +48,15 @@ def _is_quoted(source: Source, arities: Collection[int]) -> bool:
     found = _OPENS_WITH_QUOTE.finditer(block + next(blocks, b""))
     cells = [cell[1] for cell in found if cell.start() < len(block)]
     if not cells or None in cells:
+        if re.fullmatch(rb'(?:\xef\xbb\xbf)?(?:"[^\t\n]*"(?:\t|\r?\n|\Z))+', block):
+            warn(f"every cell has quotes; read them {_AS_TEXT}", Location(source.name))
         return False
     widths = {line.count(b"\t") + 1 for line in block.split(b"\n") if line}
-    if is_in_our_folder(source) or len(widths) > 1 or widths.isdisjoint(arities):
+    if is_listed(Path(source.name)) or len(widths) > 1 or widths.isdisjoint(arities):
         return True
-    if is_ours := any(cell.startswith(b'"""') for cell in cells):
+    if is_ours := has_thing_beside(source) or any(cell.startswith(b'"""') for cell in cells):
         choice = "as `ndlgen facts` writes them; --no-quotes makes them plain text"
     else:
-        choice = "as plain text, as Soufflé does; a .tsv file has the quoting of CSV"
+        choice = _AS_TEXT
     warn(f"read the quotes {choice}", Location(source.name))
     return is_ours

@@ -17,7 +17,7 @@ from ndlgen.data.store.parts import MAX_LINE_BYTES, ROWS_A_SPILL, CsvFile, Part,
 from ndlgen.data.store.source import Source
 from ndlgen.data.tables import souffle
 from ndlgen.data.tables.layout import Layout
-from ndlgen.data.tables.rows import TOTAL, RowReader
+from ndlgen.data.tables.rows import TOTAL, ZEROS, RowReader
 from ndlgen.data.tables.sniff import Expectation, sniff
 from ndlgen.emit.sql import DUCKDB
 from ndlgen.emit.sql.select import column_names
@@ -145,12 +145,12 @@ class Table(Part):
 
     @cached_property
     def _ends_oddly(self) -> bool:
-        """In a very long line, a total or Ctrl-Z, none of which DuckDB would complain of."""
+        """In a very long line, a total, zeros or Ctrl-Z, of which DuckDB would not complain."""
         with self._source.utf8_path.open("rb") as file:
             start = file.seek(max(file.seek(0, 2) - MAX_LINE_BYTES // 2, 0))
             _, ended, last = file.read().rstrip(b"\r\n").rpartition(b"\n")
         is_total = TOTAL.match(last.decode("latin-1"))
-        return bool(is_total or last == b"\x1a" or (start and not ended))
+        return bool(is_total or last.endswith((b"\x1a", ZEROS.encode())) or (start and not ended))
 
     def _clean(self, check: Check = lambda: None) -> Rows:
         if self._cleaned is None:

@@ -34,6 +34,7 @@ SELECT has_database_privilege(current_database(), 'TEMPORARY')
        set_config('IntervalStyle', 'postgres', true),
        set_config('extra_float_digits', '1', true),
        set_config('bytea_output', 'hex', true),
+       set_config('quote_all_identifiers', 'off', true),
        set_config('lc_monetary', 'C', true)
 """
 

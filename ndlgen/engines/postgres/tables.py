@@ -67,6 +67,8 @@ def existing_tables(
         )
         warn(f"no table or view, so taken as empty: {listing(missing)}{next(hints, '')}")
     for predicate, table in found.items():
+        if predicate in read and len(predicate.local_name.encode()) > POSTGRES.max_name:
+            warn(f"took the table '{table.name}' for {predicate}, whose name the server would cut")
         if predicate in read and len(table.columns) > predicate.arity:
             used, rest = table.columns[: predicate.arity], table.columns[predicate.arity :]
             warn(
@@ -97,7 +99,8 @@ def _match(
     free = {table.name: table for table in tables}
     found: dict[Predicate, _Table] = {}
     folds: list[Callable[[str], str]] = [str, str.lower, _unquoted, _cut]
-    for fold in (*folds, lambda name: _cut(_unquoted(name))):
+    folds.append(lambda name: _cut(_unquoted(name)))
+    for fold in folds:
         for kind in range(3):
             claims: dict[str, list[Predicate]] = {}
             for predicate, spelt in spellings.items():

@@ -23,7 +23,7 @@ from ndlgen.logic import Predicate, Row
 from ndlgen.results import Answers
 
 _DECLARATION = re.compile(r"^\.decl (\S+?)\((.*?)\)", re.MULTILINE)
-_DIRECTIVE = re.compile(r"^\.(input|output) (\S+?)\((.*)\)$", re.MULTILINE)
+_DIRECTIVE = re.compile(r"^\.(input|output|printsize) (\S+?)\((.*)\)$", re.MULTILINE)
 _PRAGMA = re.compile(r'^\.pragma "?([\w-]+)', re.MULTILINE)
 _SETTING = re.compile(r'([\w-]+)="(.*?)"(?=,[\w-]+="|$)')
 _BESIDE = "beside"  # A link to the file's folder, as Soufflé passes paths through a shell.
@@ -138,8 +138,10 @@ class SouffleFile:
             settings = dict(_SETTING.findall(text))
             if kind == "input":
                 inputs.append(_Input(name, arities[name], settings))
-            elif settings.get("IO") != "stdout" and settings.get("filename") != ANSWER_FILE:
-                message = f"cannot keep the .output of {name} from writing"
+            elif (
+                not settings["IO"].startswith("stdout") and settings.get("filename") != ANSWER_FILE
+            ):
+                message = f"cannot keep the .{kind} of {name} from writing"
                 raise request.error(message, "leave out its parameter 'operation'")
         for source in inputs:
             outside = source.file.is_absolute() or {"..", _BESIDE} & set(source.file.parts)

@@ -17,7 +17,7 @@ from ndlgen.read.owl.axioms import Document
 from ndlgen.read.owl.documents import parse_document
 from ndlgen.read.text import read_text
 
-_CATALOG = "catalog-v001.xml"
+CATALOG = "catalog-v001.xml"
 _EXTENSIONS = (".owl", ".rdf", ".ttl", ".owx", ".ofn", ".omn", ".xml", ".nt", ".rdfs")
 
 
@@ -44,7 +44,7 @@ def with_imports(
             continue
         message = f"the import <{iri}> is in no local file"
         if not ignore_missing:
-            hint = f"put the file in the same folder or name it in {_CATALOG}"
+            hint = f"put the file in the same folder or name it in {CATALOG}"
             raise InputError(message, location, f"{hint}; --ignore-missing-imports goes on without")
         warn(f"{message}, so answers may be incomplete", location)
     return documents
@@ -62,7 +62,11 @@ class _Library:
         folders = list(dict.fromkeys(path.parent for path in paths if path))
         if not folders:
             return None
-        for target in (*(t for folder in folders for t in self._listed(iri, folder)), iri):
+        targets = [*(t for folder in folders for t in self._listed(iri, folder)), iri]
+        if importer.path and importer.base:  # A link's relative imports may lie beside the link.
+            real = importer.base.rpartition("/")[0]
+            targets.append(iri.replace(real, iris.file_iri(importer.path.parent), 1))
+        for target in targets:
             if (path := _local_file(target)) and os.path.isfile(path):  # noqa: PTH113
                 return self._parse(path)
         files = [path for folder in reversed(folders) for path in _files(folder)]
@@ -97,7 +101,7 @@ class _Library:
 
     def _listed(self, iri: str, folder: Path) -> Iterator[str]:
         if folder not in self._catalogs:
-            path = folder / _CATALOG
+            path = folder / CATALOG
             self._catalogs[folder] = _catalog(path) if path.is_file() else []
         for name, target, is_prefix in self._catalogs[folder]:
             if is_prefix and iri.startswith(name):

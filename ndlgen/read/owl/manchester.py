@@ -86,23 +86,25 @@ class _Expressions(Scanner):
             return self.token[0].isdigit()
         return self.kind in ("prefixed", "word", "iri") and self.token not in _KEYWORDS
 
-    def named(self, what: str = "a name") -> str:
+    def named(self, what: str = "a name", *, may_be_owls: bool = True) -> str:
         if not self.at_name:
             raise self.expected(what)
         if self.kind in ("prefixed", "iri"):
             return super().take_iri()
-        if self.token in _BARE_BUILT_INS and self._means_owl(self.token):
+        if may_be_owls and self.token in _BARE_BUILT_INS and self._means_owl(self.token):
             return iris.OWL + self.take()
         return self.prefixes.get("", "") + self.take()
 
     def individual(self) -> str:
-        return self.take() if self.kind == "blank" else self.named("an individual")
+        return (
+            self.take() if self.kind == "blank" else self.named("an individual", may_be_owls=False)
+        )
 
     def value(self, role: Expression | None = None) -> str | Constant:
-        """A literal or an individual. After an object property, even a number is a name."""
+        """A literal or an individual. Even a number is a name, where the frames say so."""
         if self.kind == "string":
             return self.decorated(unquoted(self.take()))
-        if self.kind == "number" and not (role and self._is_object_property(role)):
+        if self.kind == "number" and not self._names_individual(role):
             number = self.take()
             is_float = number[-1] in "fF"
             return (
@@ -142,7 +144,7 @@ class _Expressions(Scanner):
     def _means_owl(self, word: str) -> bool:
         """A bare ``Thing`` is OWL's, unless the file has a frame for one of its own."""
         own = self.prefixes.get("", "") + word
-        if not any(own in names for names in self._framed.values()):
+        if not any(own in names for kind, names in self._framed.items() if kind != "Individual:"):
             return True
         if word not in self._doubted:
             self._doubted.add(word)
@@ -150,14 +152,19 @@ class _Expressions(Scanner):
             warn(message, self.location)
         return False
 
-    def _is_object_property(self, role: Expression) -> bool:
-        return not isinstance(role, str) or role in self._framed["ObjectProperty:"]
+    def _names_individual(self, role: Expression | None) -> bool:
+        framed = self._framed
+        if isinstance(role, tuple) or role in framed["ObjectProperty:"]:
+            return self.at_name
+        has_frame = self.prefixes.get("", "") + self.token in framed["Individual:"]
+        return has_frame and role not in framed["DataProperty:"]
 
     @cached_property
     def _framed(self) -> dict[str, set[str]]:
         """The names that head each kind of frame, looked for ahead of the parser."""
         framed: dict[str, set[str]] = {keyword: set() for keyword in _FRAMES}
-        for keyword, name in re.findall(rf"(?<!\S)({'|'.join(_FRAMES)})\s+(\S+)", self.text):
+        heads = rf"{QUOTED}|<[^<>\s]*>|#[^\n]*|(?<!\S)({'|'.join(_FRAMES)})\s+(\S+)"
+        for keyword, name in filter(any, re.findall(heads, self.text, re.DOTALL)):
             prefix, _, local = name.rpartition(":")
             iri = name[1:-1] if name.startswith("<") else self.prefixes.get(prefix, "") + local
             framed[keyword].add(iri)
