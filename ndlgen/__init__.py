@@ -28,10 +28,13 @@ if TYPE_CHECKING:
     from ndlgen.chase import Explanation
     from ndlgen.data import DataOptions, Dataset
     from ndlgen.engines import Abilities, Engine, RunOptions
+    from ndlgen.logic.literals import Literal
     from ndlgen.results import Answers
+    from ndlgen.results.typed import IRI
 
 __version__ = "0.1.0"
 __all__ = [
+    "IRI",
     "Abilities",
     "Answers",
     "DataOptions",
@@ -42,6 +45,7 @@ __all__ = [
     "InconsistentError",
     "InputError",
     "LimitError",
+    "Literal",
     "NdlgenError",
     "NdlgenWarning",
     "Reasoner",
@@ -55,6 +59,8 @@ __all__ = [
 _HOMES = {
     "results": ("Answers",),
     "api": ("Reasoner", "Rewriting", "load", "loads"),
+    "results.typed": ("IRI",),
+    "logic.literals": ("Literal",),
     "chase": ("Explanation",),
     "data": ("DataOptions", "Dataset"),
     "engines": ("Abilities", "Engine", "RunOptions"),

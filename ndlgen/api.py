@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from ndlgen.emit import emit
 from ndlgen.engines import Abilities, RunOptions, abilities_of, find_engine, get_engine
 from ndlgen.errors import InconsistentError, InputError, warn
-from ndlgen.logic import Ontology, Program, Query
+from ndlgen.logic import Ontology, Program, Query, Row
+from ndlgen.plan.fitting import fit
 from ndlgen.read import parse_ontology, parse_query, read_ontology, read_query
 from ndlgen.rewrite import Settings, Taxonomy, rewrite
-from ndlgen.rewrite.spellings import fit
+from ndlgen.rewrite.spellings import warn_of_unknown_predicates
 
 if TYPE_CHECKING:
     import clingo
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from ndlgen.chase import Explanation
     from ndlgen.data import DataOptions, Dataset
     from ndlgen.engines import Engine
+    from ndlgen.plan.running import Runner
     from ndlgen.results import Answers
 
 FilePath: TypeAlias = str | os.PathLike[str]
@@ -105,13 +107,12 @@ class Reasoner:
             if data is None
             else _opened(data, self.ontology, queries.values(), data_options)
         ) as dataset:
-            taxonomy, fitted = self._taxonomy, {}
-            for goal, parsed in queries.items():
-                fitted[goal], taxonomy = fit(parsed, taxonomy, dataset)
-            program = rewrite(taxonomy, fitted, settings, dataset.sizes if dataset else None)
+            fitted = fit(queries, self._taxonomy, dataset)
+            sizes = fitted.view.data.sizes if fitted.view else None
+            program = rewrite(fitted.taxonomy, fitted.queries, settings, sizes)
         as_asked = (replace(g, comment=str(queries[g.predicate.name])) for g in program.goals)
         program = replace(program, goals=tuple(as_asked))
-        return Rewriting(program, self.ontology, tuple(queries.values()))
+        return Rewriting(program, self._taxonomy, tuple(queries.values()))
 
     def run(
         self,
@@ -127,29 +128,19 @@ class Reasoner:
         without: Collection[str] = (),
     ) -> "Answers":
         """The certain answers. Raises `InconsistentError` if the data violates a constraint."""
-        from ndlgen.chase import certain_answers
-        from ndlgen.check.consistency import find_violation
-        from ndlgen.results import Answers
-
         settings = Settings(strategy, complete_data, without)
         options = options or RunOptions()
-        runner = self._engine(engine, options, data, data_options)
+        chosen = self._engine(engine, options, data, data_options)
         parsed = self.query(query)
         if options.output and (parsed.order or parsed.offset or parsed.limit is not None):
             raise InputError("answers that executors write cannot take ORDER BY, LIMIT or OFFSET")
         with _opened(data, self.ontology, [parsed], data_options) as dataset:
-            at_hand = None if options.in_place else dataset
-            fitted, taxonomy = fit(parsed, self._taxonomy, at_hand)
-            if check_consistency and (
-                violation := find_violation(self._taxonomy, dataset, runner, options)
-            ):
+            runner = self._runner({"answer": parsed}, dataset, chosen, options)
+            if check_consistency and (violation := _violation(runner, dataset, thorough=False)):
                 raise InconsistentError(f"the data is inconsistent with the ontology\n{violation}")
-            if runner is None:
-                rows = certain_answers(taxonomy.ontology, fitted, dataset, timeout=options.timeout)
-                answers = Answers.of(parsed.columns, rows)
-            else:
-                program = _program(taxonomy, fitted, settings, at_hand)
-                answers = runner.run(program, dataset, options)
+            answers = runner.answers(runner.fitted.queries["answer"], settings)
+        if not options.output:
+            answers = answers.spelt(runner.fitted.spellings)
         return answers.arranged(parsed.order, parsed.offset, parsed.limit)
 
     def violation(
@@ -161,12 +152,10 @@ class Reasoner:
         data_options: "DataOptions | None" = None,
     ) -> "Explanation | None":
         """A violated constraint with the facts behind it, or None if the data is consistent."""
-        from ndlgen.check.consistency import find_violation
-
         options = options or RunOptions()
-        runner = self._engine(engine, options, data, data_options)
+        chosen = self._engine(engine, options, data, data_options)
         with _opened(data, self.ontology, [], data_options) as dataset:
-            return find_violation(self._taxonomy, dataset, runner, options)
+            return _violation(self._runner({}, dataset, chosen, options), dataset, thorough=True)
 
     def explain(
         self,
@@ -177,8 +166,6 @@ class Reasoner:
         data_options: "DataOptions | None" = None,
     ) -> "Explanation | None":
         """The match, facts and axioms that give ``answer``, or None if it is not an answer."""
-        from ndlgen.chase import explain_answer
-
         parsed = self.query(query)
         row = (answer,) if isinstance(answer, str) else tuple(map(str, answer))
         if len(row) != len(parsed.columns):
@@ -186,9 +173,40 @@ class Reasoner:
             raise InputError(
                 f"the answer has {len(row)} value(s), but the query's columns are: {columns}"
             )
+        from ndlgen.plan.explaining import explain
+
         with _opened(data, self.ontology, [parsed], data_options) as dataset:
-            fitted, taxonomy = fit(parsed, self._taxonomy, dataset)
-            return explain_answer(taxonomy.ontology, fitted, dataset, row)
+            return explain(fit({"answer": parsed}, self._taxonomy, dataset), row)
+
+    def explain_all(
+        self, query: QueryLike, data: Data = (), *, data_options: "DataOptions | None" = None
+    ) -> "Iterator[tuple[Row, Explanation]]":
+        """Each answer, in the order of `run`, with its explanation."""
+        from ndlgen.plan.explaining import explain_all
+
+        parsed = self.query(query)
+        with _opened(data, self.ontology, [parsed], data_options) as dataset:
+            yield from explain_all(fit({"answer": parsed}, self._taxonomy, dataset))
+
+    def _runner(
+        self,
+        queries: Mapping[str, Query],
+        data: "Dataset",
+        engine: "Engine | None",
+        options: RunOptions,
+    ) -> "Runner":
+        from ndlgen.plan.running import Runner
+
+        if engine and options.in_place:
+            from ndlgen.plan.in_place import on_server
+
+            for query in queries.values():
+                warn_of_unknown_predicates(query, self.ontology, None)
+            asked = [predicate for query in queries.values() for predicate in query.predicates]
+            vocabulary = self.ontology.with_annotations(asked).predicates.union(asked)
+            data = on_server(self.ontology, vocabulary, engine, options)
+        fitted = fit(queries, self._taxonomy, data, joins_only=options.in_place)
+        return Runner(fitted, engine, options)
 
     def _engine(
         self, name: str, options: RunOptions, data: Data, data_options: "DataOptions | None"
@@ -210,7 +228,7 @@ class Rewriting:
     """A compiled program, ready to be written for any engine."""
 
     program: Program
-    _ontology: Ontology = field(repr=False)
+    _taxonomy: Taxonomy = field(repr=False, compare=False)
     _queries: tuple[Query, ...] = field(repr=False)
 
     def emit(
@@ -237,7 +255,7 @@ class Rewriting:
         """
         from ndlgen.data.native.writers import write_facts
 
-        with _opened(data, self._ontology, self._queries, data_options) as dataset:
+        with self._spelt(data, data_options) as dataset:
             write_facts(self.program, dataset, to, Path(directory), force=force)
 
     def add_to(
@@ -246,11 +264,28 @@ class Rewriting:
         """Add the program, and any data, to the ``base`` part of a clingo control."""
         from ndlgen.engines.clingo import add_to_control
 
-        with _opened(data, self._ontology, self._queries, None) as dataset:
+        with self._spelt(data, None) as dataset:
             add_to_control(control, self.program, dataset, namespace=namespace)
 
     def __str__(self) -> str:
         return str(self.program)
+
+    @contextmanager
+    def _spelt(self, data: Data, options: "DataOptions | None") -> Iterator["Dataset"]:
+        """The data with each value spelt as the program spells it."""
+        with _opened(data, self._taxonomy.ontology, self._queries, options) as dataset:
+            queries = {str(number): query for number, query in enumerate(self._queries)}
+            view = fit(queries, self._taxonomy, dataset, quiet=True).view
+            yield view.with_bare_cells() if view else dataset
+
+
+def _violation(runner: "Runner", data: "Dataset", *, thorough: bool) -> "Explanation | None":
+    """Unless ``thorough``, no table is read for its datatypes alone."""
+    from ndlgen.plan.consistency import find_misfit, find_violation
+
+    view, ontology = runner.fitted.view, runner.fitted.given
+    opened = frozenset(data.parts if thorough or not view else view.parts)
+    return find_misfit(ontology, data, opened) or find_violation(runner)
 
 
 @contextmanager
@@ -272,18 +307,3 @@ def _is_given(data: Data) -> bool:
     if isinstance(data, Dataset):
         return bool(data.sizes)
     return not isinstance(data, Sequence | Mapping) or bool(data)
-
-
-def _program(
-    taxonomy: Taxonomy, query: Query, settings: Settings, data: "Dataset | None"
-) -> Program:
-    """The program to run on ``data``, which must be tiny if it is to fill the circuit's D."""
-    queries = {"answer": query}
-    if data is None or settings.strategy != "circuit":
-        return rewrite(taxonomy, queries, settings, None if data is None else data.sizes)
-    from ndlgen.rewrite.circuit import require_small_data, require_small_domain
-
-    require_small_data(taxonomy, query, data)
-    program = rewrite(taxonomy, queries, settings, data.sizes)
-    require_small_domain(program, data)
-    return program

@@ -21,11 +21,12 @@ import atheris
 with atheris.instrument_imports(include=["ndlgen.read"]):
     from ndlgen.errors import NdlgenError
     from ndlgen.logic import Constant, Ontology, variables
-    from ndlgen.read import dlgp, formats, parse_ontology, parse_query, rules, sparql, text
-    from ndlgen.read.owl import functional, manchester, mapping, owlxml, rdfxml, turtle
+    from ndlgen.read import dlgp, formats, jsonld, parse_ontology, parse_query, rules, sparql, text
+    from ndlgen.read.owl import functional, manchester, mapping, obo, owlxml, rdfxml, turtle
 
 SAMPLES = Path(__file__).resolve().parent.parent / "tests" / "read" / "samples"
-MODULES = (formats, rules, sparql, functional, manchester, mapping, owlxml, rdfxml, turtle)
+MODULES = (formats, jsonld, rules, sparql)
+OWL_MODULES = (functional, manchester, mapping, obo, owlxml, rdfxml, turtle)
 """The readers import these late. Here they must be loaded early, to be instrumented."""
 
 
@@ -67,6 +68,8 @@ TARGETS = {
     "owlxml": ((ontology,), ("*.owx",)),
     "functional": ((ontology,), ("*.ofn",)),
     "manchester": ((ontology,), ("*.omn",)),
+    "obo": ((ontology,), ("*.obo",)),
+    "jsonld": ((ontology,), ("*.jsonld",)),
 }
 
 

@@ -4,12 +4,12 @@ It works forwards from the rules as read, and shares no reasoning code with `ndl
 """
 
 from ndlgen.chase.evaluate import certain_answers, violated_constraint
-from ndlgen.chase.explain import Explanation, explain_answer, explain_violation
+from ndlgen.chase.explain import Explainer, Explanation, explain_violation
 
 __all__ = [
+    "Explainer",
     "Explanation",
     "certain_answers",
-    "explain_answer",
     "explain_violation",
     "violated_constraint",
 ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from ndlgen.chase.culprits import minimal
 from ndlgen.chase.model import Element, Model, Null
@@ -43,53 +44,72 @@ class Explanation:
         )
 
 
-def explain_answer(ontology: Ontology, query: Query, data: Dataset, row: Row) -> Explanation | None:
-    """Why ``row`` is a certain answer, or None if it is not one."""
-    asked = list(query.atoms())
-    for cq in query.disjuncts:
-        unifier = unify(zip(cq.answer, map(Constant, row), strict=True))
-        if unifier is not None:
-            ground = CQ((), tuple(atom.substitute(unifier) for atom in cq.atoms))
-            if explanation := _explain(ontology, ground, data, asked):
-                return explanation
-    return None
+class Explainer:
+    """Explains any number of answers of one query, over a model that it builds once."""
+
+    def __init__(self, ontology: Ontology, query: Query, data: Dataset) -> None:
+        self._ontology, self._query, self._data = ontology, query, data
+        self._asked = list(query.atoms())
+        self._model = Model(ontology, data, self._asked)
+        wanted = (atom.predicate for atom in self._asked)
+        self._rules, self._predicates = relevant_rules(ontology.rules, wanted)
+
+    def explain(self, row: Row) -> Explanation | None:
+        """Why ``row`` is a certain answer, or None if it is not one."""
+        for cq in self._query.disjuncts:
+            unifier = unify(zip(cq.answer, map(Constant, row), strict=True))
+            if unifier is not None:
+                ground = CQ((), tuple(atom.substitute(unifier) for atom in cq.atoms))
+                if explanation := self.explain_match(ground):
+                    return explanation
+        return None
+
+    def explain_match(self, cq: CQ) -> Explanation | None:
+        first = Search(self._model, cq).match()
+        if first is None:
+            return None
+
+        def match(rules: list[Rule], facts: list[Atom]) -> Binding | None:
+            small = Ontology(tuple(rules), (), tuple(facts), self._ontology.data_properties)
+            return Search(Model(small, Dataset.of([]), self._asked), cq).match()
+
+        rules, _ = relevant_rules(self._rules, (atom.predicate for atom in cq.atoms))
+        facts = minimal(self._nearby(first), lambda kept: match(rules, kept) is not None)
+        effort = _EFFORT + 50 * len(rules)
+        rules = minimal(rules, lambda kept: match(kept, facts) is not None, effort)
+        return _described(cq, match(rules, facts) or {}, facts, rules)
+
+    def _nearby(self, match: Binding) -> list[Atom]:
+        """The facts about a match's individuals. With one-atom rule bodies, no others count."""
+        roots = {element for found in match.values() for element in _lineage(found)}
+        numbers = {n for root in roots if isinstance(root, str) for n in self._about.get(root, ())}
+        return [self._facts[number] for number in sorted(numbers)]
+
+    @cached_property
+    def _facts(self) -> list[Atom]:
+        data, facts = self._data, list(self._ontology.facts)
+        things = {row[0] for row in data.rows(THING)} if THING in self._predicates else set()
+        for predicate in sorted(self._predicates, key=lambda p: (p == THING, p)):
+            for row in sorted(set(data.rows(predicate))):
+                facts.append(predicate(*(Constant(text, text not in things) for text in row)))
+        return facts
+
+    @cached_property
+    def _about(self) -> dict[str, list[int]]:
+        index: dict[str, list[int]] = {}
+        for number, fact in enumerate(self._facts):
+            for text in fact.row:
+                index.setdefault(text, []).append(number)
+        return index
 
 
 def explain_violation(ontology: Ontology, constraint: Constraint, data: Dataset) -> Explanation:
     """Why a constraint that `violated_constraint` returned is violated."""
-    asked = [atom for other in ontology.constraints for atom in other.body]
-    explanation = _explain(ontology, CQ((), constraint.body), data, asked)
+    explainer = Explainer(ontology, ontology.inconsistency, data)
+    explanation = explainer.explain_match(CQ((), constraint.body))
     if explanation is None:
         raise ValueError(f"not violated: {constraint}")
     return replace(explanation, constraint=constraint)
-
-
-def _explain(ontology: Ontology, cq: CQ, data: Dataset, asked: list[Atom]) -> Explanation | None:
-    first = Search(Model(ontology, data, asked), cq).match()
-    if first is None:
-        return None
-
-    def match(rules: list[Rule], facts: list[Atom]) -> Binding | None:
-        small = Ontology(tuple(rules), (), tuple(facts), ontology.data_properties)
-        return Search(Model(small, Dataset.of([]), asked), cq).match()
-
-    rules, _ = relevant_rules(ontology.rules, (atom.predicate for atom in cq.atoms))
-    facts = minimal(_nearby(ontology, cq, data, first), lambda f: match(rules, f) is not None)
-    effort = _EFFORT + 50 * len(rules)
-    rules = minimal(rules, lambda kept: match(kept, facts) is not None, effort)
-    return _described(cq, match(rules, facts) or {}, facts, rules)
-
-
-def _nearby(ontology: Ontology, cq: CQ, data: Dataset, match: Binding) -> list[Atom]:
-    """The facts about a match's individuals. With one-atom rule bodies, no others can matter."""
-    roots = {element for found in match.values() for element in _lineage(found)}
-    _, predicates = relevant_rules(ontology.rules, (atom.predicate for atom in cq.atoms))
-    facts = [fact for fact in ontology.facts if not roots.isdisjoint(map(_text, fact.args))]
-    things = {row[0] for row in data.rows(THING)} if THING in predicates else set()
-    for predicate in sorted(predicates, key=lambda p: (p == THING, p)):
-        for row in sorted({row for row in data.rows(predicate) if not roots.isdisjoint(row)}):
-            facts.append(predicate(*(Constant(text, literal=text not in things) for text in row)))
-    return facts
 
 
 def _described(cq: CQ, match: Binding, facts: list[Atom], rules: list[Rule]) -> Explanation:

@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ndlgen.chase import certain_answers, violated_constraint
+from ndlgen.check.values import canonical_atoms, canonical_row, canonical_terms
 from ndlgen.data import Dataset
 from ndlgen.logic import CQ, THING, Atom, Constant, Ontology, Query, Row, Variable
+from ndlgen.plan.fitting import fit
 from ndlgen.rewrite import Taxonomy
 
 _COLUMNS = Variable("X"), Variable("Y")
@@ -17,7 +19,7 @@ class Case:
     """An ontology, a query and data, with the settings under which to rewrite.
 
     ``specialised`` lets the rewriter see which predicates have facts. With ``complete_data``, the
-    data must be closed under the ontology.
+    data must be closed under the ontology. One that ``has_values`` may spell a value in many ways.
     """
 
     taxonomy: Taxonomy
@@ -26,6 +28,7 @@ class Case:
     specialised: bool = True
     complete_data: bool = False
     without: tuple[str, ...] = ()
+    has_values: bool = False
 
     @property
     def ontology(self) -> Ontology:
@@ -48,7 +51,29 @@ class Case:
 
     @cached_property
     def expected(self) -> set[Row]:
-        return certain_answers(self.ontology, self.query, self.dataset)
+        """In `canonical` texts."""
+        plain = self._canonical
+        return set(map(canonical_row, certain_answers(plain.ontology, plain.query, plain.dataset)))
+
+    @cached_property
+    def prepared(self) -> "Case":
+        """The case as `run` hands it to the rewriter and an engine."""
+        if not self.has_values:
+            return self
+        fitted = fit({"answer": self.query}, self.taxonomy, self.dataset, quiet=True)
+        assert fitted.view
+        query, data = fitted.queries["answer"], fitted.view.data
+        return replace(self, taxonomy=fitted.taxonomy, query=query, data=data, has_values=False)
+
+    @cached_property
+    def _canonical(self) -> "Case":
+        if not self.has_values:
+            return self
+        cqs = (
+            CQ(canonical_terms(cq.answer), canonical_atoms(cq.atoms)) for cq in self.query.disjuncts
+        )
+        query = replace(self.query, disjuncts=tuple(cqs))
+        return replace(self, query=query, data=canonical_atoms(self.facts), has_values=False)
 
     @property
     def is_consistent(self) -> bool:
@@ -57,17 +82,18 @@ class Case:
     @cached_property
     def needs_reasoning(self) -> bool:
         """Whether some answer is lost without the ontology's rules."""
-        bare = replace(self.ontology, rules=())
-        return bool(self.expected) and self.expected != certain_answers(
-            bare, self.query, self.dataset
-        )
+        plain, bare = self._canonical, replace(self.ontology, rules=())
+        found = certain_answers(bare, plain.query, plain.dataset) if self.expected else set()
+        return self.expected != set(map(canonical_row, found))
 
     @property
     def needs_witness(self) -> bool:
         """Whether some answer is lost unless a variable matches an anonymous individual."""
-        return self.needs_reasoning and self.expected != certain_answers(
-            self.ontology, self.query, self.dataset, named_only=True
-        )
+        if not self.needs_reasoning:
+            return False
+        plain = self._canonical
+        found = certain_answers(self.ontology, plain.query, plain.dataset, named_only=True)
+        return self.expected != set(map(canonical_row, found))
 
     def completed(self) -> "Case":
         """The same case with every entailed fact added, to be rewritten for complete data."""

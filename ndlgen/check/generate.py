@@ -10,7 +10,8 @@ from ndlgen.check.derivations import derivations
 from ndlgen.check.instances import AWKWARD, Instances, made_awkward, seed_facts
 from ndlgen.check.ontologies import AWKWARD_NAMES, random_ontology
 from ndlgen.check.queries import blind_query, random_query
-from ndlgen.logic import CQ, Atom, Constant, Ontology, Predicate, Query, Variable
+from ndlgen.check.values import VALUES, with_values
+from ndlgen.logic import CQ, THING, Atom, Constant, Ontology, Predicate, Query, Variable
 from ndlgen.rewrite import PASSES, Taxonomy
 
 _MAX_IMPOSTORS = 300
@@ -40,7 +41,15 @@ def random_case(rng: Random, taxonomy: Taxonomy | None = None) -> Case:
         facts += Instances(rng, taxonomy, query).undirected()
     elif rng.random() < 0.4:
         facts = Instances(rng, taxonomy, query).near_miss(facts)
+    if rng.random() < 0.15 and not _speaks_of_everything(ontology, query):
+        facts, query = with_values(rng, facts, query)
+        return Case(taxonomy, query, facts, rng.random() < 0.5, has_values=True)
     return _varied(rng, Case(taxonomy, query, facts))
+
+
+def _speaks_of_everything(ontology: Ontology, query: Query) -> bool:
+    """Values are drawn for any place, even one in which only an individual can stand."""
+    return THING in ontology.predicates or THING in query.predicates
 
 
 def awkward_case() -> Case:
@@ -54,9 +63,10 @@ def awkward_case() -> Case:
     values = [Constant(text) for text in AWKWARD]
     facts = [p(*[value] * p.arity) for p, value in zip(cycle(predicates), values)]
     asserted = [p(*[value] * p.arity) for p, value in zip(cycle(predicates[::-1]), values)]
+    facts += [predicates[0](spelling) for group in VALUES for spelling in group]
     cqs = (CQ((Constant(str(n)), x), (p(*(x, y)[: p.arity]),)) for n, p in enumerate(predicates))
     taxonomy = Taxonomy(Ontology(facts=tuple(asserted)))
-    return Case(taxonomy, Query.of(*cqs), tuple(facts), specialised=False)
+    return Case(taxonomy, Query.of(*cqs), tuple(facts), specialised=False, has_values=True)
 
 
 def aimed_cases(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from ndlgen.check.case import Case
+from ndlgen.check.values import canonical_row
 from ndlgen.engines import Engine, RunOptions, abilities_of
 from ndlgen.engines.foreign import ForeignProgram
 from ndlgen.errors import LimitError, NdlgenError, UnsupportedValueError
@@ -49,6 +50,7 @@ class Rewriter(Subject):
     """One strategy on one engine."""
 
     def answers(self, case: Case) -> Answers:
+        case = case.prepared
         settings = Settings(self.method, case.complete_data, case.without)
         if case.specialised:
             program = _program(case.taxonomy, case.query, settings, case.dataset.sizes)
@@ -117,7 +119,7 @@ class Verdict:
 def judge(subject: Subject, case: Case) -> Verdict:
     expected = case.expected
     try:
-        found = set(subject.answers(case))
+        found = set(map(canonical_row, subject.answers(case).terms()))
     except SkippedError as reason:
         return Verdict(skipped=str(reason))
     except UnsupportedValueError:

@@ -23,8 +23,8 @@ from ndlgen.engines import RunOptions, abilities_of, engine_names, find_engine, 
 from ndlgen.engines.foreign import load_foreign
 from ndlgen.errors import EngineError, InputError, LimitError, Location, warn
 from ndlgen.logic import Ontology, Query
+from ndlgen.plan.fitting import fit
 from ndlgen.rewrite import STRATEGIES, Taxonomy
-from ndlgen.rewrite.spellings import fit
 
 _GENERATED_TIMEOUT = 120.0
 
@@ -125,14 +125,16 @@ def command(
         if reasoner and taxonomy and parsed and data:
             dataset = stack.enter_context(reading.data(reasoner, data, parsed))
             options.require_no_input(report, *dataset.paths)
-            fitted, taxonomy = fit(parsed, taxonomy, dataset)
-            _test_given(campaign, Case(taxonomy, fitted, dataset, True, complete_data, without))
+            fitted = fit({"answer": parsed}, taxonomy, dataset)
+            assert fitted.view
+            given = fitted.taxonomy, fitted.queries["answer"], fitted.view.data
+            _test_given(campaign, Case(*given, True, complete_data, without))
         else:
             first: list[Case] = []
             if taxonomy and parsed:
-                fitted, taxonomy = fit(parsed, taxonomy, None)
+                fitted = fit({"answer": parsed}, taxonomy, None)
                 reads = foreign.program.reads if foreign else None
-                first, more = aimed_cases(seed, taxonomy, fitted, reads)
+                first, more = aimed_cases(seed, fitted.taxonomy, fitted.queries["answer"], reads)
             else:
                 more = random_cases(seed, taxonomy)
             if cases is None:

@@ -6,7 +6,7 @@ import click
 
 from ndlgen.cli import options, terminal
 from ndlgen.cli.reading import Reading, reading_options
-from ndlgen.data.datatypes import violations
+from ndlgen.data.values.ranges import literals_on_object_properties, misfits
 from ndlgen.engines import RunOptions
 from ndlgen.errors import InconsistentError, warn
 
@@ -25,12 +25,13 @@ def command(
 ) -> int:
     """Print "consistent", or the violated constraint and the facts behind it.
 
-    A value outside its property's declared datatype gets a warning only.
+    A value that does not fit its property, but contradicts no axiom of OWL 2 QL, gets a warning.
     """
     reasoner = reading.ontology(ontology)
     with reading.data(reasoner, data) as dataset:
         violation = reasoner.violation(dataset, engine=engine, options=run_options)
-        for message in violations(reasoner.ontology, dataset):
+        doubts = (str(m) for m in misfits(reasoner.ontology, dataset) if not m.is_inconsistent)
+        for message in (*doubts, *literals_on_object_properties(reasoner.ontology, dataset)):
             warn(message)
     terminal.say(f"inconsistent\n{violation}" if violation else "consistent")
     return InconsistentError.exit_status if violation else 0

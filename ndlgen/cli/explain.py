@@ -6,9 +6,13 @@ from pathlib import Path
 
 import click
 
+from ndlgen.api import Reasoner
+from ndlgen.chase import Explanation
 from ndlgen.cli import options, terminal
 from ndlgen.cli.reading import Reading, reading_options
+from ndlgen.data import Dataset
 from ndlgen.errors import warn
+from ndlgen.logic import Query, Row
 from ndlgen.logic.literals import parts
 from ndlgen.results.formats import unescaped
 
@@ -38,37 +42,56 @@ class _AnswerTakesValues(click.Command):
     multiple=True,
     help="A value for each column, as `run` prints them. None for a Boolean query.",
 )
+@click.option("--all", "everything", is_flag=True, help="Explain every answer.")
 @reading_options
 def command(
     ontology: Path,
     query: Path,
     data: tuple[Path, ...],
     answer: tuple[str, ...],
+    everything: bool,
     reading: Reading,
 ) -> int:
-    """Show the match, the facts and the axioms that give one answer. Exit 1 if it is no answer."""
+    """Show the match, the facts and the axioms that give an answer. Exit 1 if it is none."""
+    if everything and answer:
+        raise click.UsageError("give --answer or --all, not both")
     reasoner = reading.ontology(ontology)
     parsed = reading.query(reasoner, query)
     if not parsed.columns and answer == ("true",):
         answer = ()
-    plain = tuple(map(_plain, answer))
     with reading.data(reasoner, data, parsed) as dataset:
-        explanation = reasoner.explain(parsed, dataset, answer)
-        if not explanation and plain != answer:
-            explanation = reasoner.explain(parsed, dataset, plain)
-        if not explanation and answer:
-            whole = replace(parsed, offset=0, limit=None)
-            rows = reasoner.run(whole, dataset, engine="chase", check_consistency=False)
-            if like := next((r for r in rows if [parts(v).lexical for v in r] == [*plain]), None):
-                warn(f"RDF literals keep their type or language: try --answer {shlex.join(like)}")
         if reasoner.violation(dataset):
             warn("the data is inconsistent, which this ignores; `ndlgen consistent` shows why")
-    subject = f"({', '.join(answer)})" if answer else "true"
+        if everything:
+            number = 0
+            for number, (row, why) in enumerate(reasoner.explain_all(parsed, dataset), 1):
+                terminal.say("\n" * (number > 1) + f"{_named(row)} is a certain answer\n{why}")
+            if not number:
+                terminal.say("there is no certain answer")
+            return 0
+        explanation = _explained(reasoner, parsed, dataset, answer)
     if explanation is None:
-        terminal.say(f"{subject} is not a certain answer")
+        terminal.say(f"{_named(answer)} is not a certain answer")
         return 1
-    terminal.say(f"{subject} is a certain answer\n{explanation}")
+    terminal.say(f"{_named(answer)} is a certain answer\n{explanation}")
     return 0
+
+
+def _explained(reasoner: Reasoner, query: Query, data: Dataset, answer: Row) -> Explanation | None:
+    plain = tuple(map(_plain, answer))
+    explanation = reasoner.explain(query, data, answer)
+    if not explanation and plain != answer:
+        explanation = reasoner.explain(query, data, plain)
+    if not explanation and answer:
+        whole = replace(query, offset=0, limit=None)
+        rows = reasoner.run(whole, data, engine="chase", check_consistency=False)
+        if like := next((r for r in rows if [parts(v).lexical for v in r] == [*plain]), None):
+            warn(f"RDF literals keep their type or language: try --answer {shlex.join(like)}")
+    return explanation
+
+
+def _named(row: Row) -> str:
+    return f"({', '.join(row)})" if row else "true"
 
 
 def _plain(value: str) -> str:

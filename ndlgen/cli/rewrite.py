@@ -108,6 +108,12 @@ def command(
         text = rewriting.emit(to, dialect=dialect, namespace=namespace)
         if THING in rewriting.program.inputs:
             warn("the program reads owl:Thing: give it every individual, as `ndlgen facts` does")
+        for test in reasoner.ontology.tests:
+            if test.predicate in rewriting.program.inputs:
+                meaning = f"what has a {test.role} of that datatype"
+                warn(
+                    f"the program reads {test.predicate}: give it {meaning}, as `ndlgen facts` does"
+                )
     if not (check and output):
         with terminal.output(output) as stream:
             stream.write(text.encode())
@@ -165,8 +171,11 @@ def _formula(
     taxonomy = Taxonomy(reasoner.ontology)
     texts = []
     for name, query in goals.items():
-        warn_of_unknown_predicates(query, reasoner.ontology, None)
-        formula = formula_rewriting(taxonomy, query, chosen, complete_data=complete_data)
+        ontology = reasoner.ontology.with_annotations(query.predicates)
+        warn_of_unknown_predicates(query, ontology, None)
+        formula = formula_rewriting(
+            taxonomy.over(ontology), query, chosen, complete_data=complete_data
+        )
         if len(goals) > 1:
             formula = replace(formula, name=name)
         if THING in formula.predicates:

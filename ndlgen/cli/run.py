@@ -11,6 +11,7 @@ from ndlgen.cli import options, terminal
 from ndlgen.cli.reading import Reading, reading_options
 from ndlgen.engines import RunOptions
 from ndlgen.results import FORMATS, Answers
+from ndlgen.results.formats import BY_SUFFIX
 
 _BINARY_SUFFIXES = (".parquet", ".xlsx", ".xls", ".ods", ".gz", ".zip")
 
@@ -93,8 +94,7 @@ def command(
 
 
 def _format_of(path: Path | None) -> str:
-    suffix = path.suffix.lower().removeprefix(".") if path else ""
-    return suffix if suffix in FORMATS else "tsv"
+    return BY_SUFFIX.get(path.suffix.lower(), "tsv") if path else "tsv"
 
 
 def _is_short(answers: Answers) -> bool:

@@ -1,6 +1,7 @@
 """Where the readers put what they find, on the way to a `Dataset`."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from ndlgen.data.names import Names
 from ndlgen.data.options import DataOptions
@@ -10,6 +11,13 @@ from ndlgen.logic import Predicate, Row
 from ndlgen.read.iris import OWL
 
 ALWAYS_EMPTY = {OWL + "Nothing", OWL + "bottomObjectProperty", OWL + "bottomDataProperty"}
+
+
+@lru_cache(maxsize=4096)
+def _is_ill_typed(text: str) -> bool:
+    from ndlgen.logic.values import is_ill_typed
+
+    return is_ill_typed(text)
 
 
 class Collector:
@@ -25,7 +33,9 @@ class Collector:
         self.parts: dict[Predicate | None, list[Part]] = {}
         self.ontologies: set[str] = set()
         self.imports: dict[str, Location] = {}
-        self._buckets: dict[tuple[Predicate | None, int, frozenset[int]], Rows] = {}
+        self.ill_typed: list[str] = []
+        """In the file that is being read."""
+        self._buckets: dict[tuple[Predicate | None, int, frozenset[int], bool], Rows] = {}
 
     def add(self, predicate: Predicate | None, part: Part) -> None:
         self.parts.setdefault(predicate, []).append(part)
@@ -42,6 +52,8 @@ class Collector:
         location: Location,
         literals: frozenset[int] = frozenset(),
         style: str = "",
+        *,
+        is_rdf: bool = False,
     ) -> list[Row]:
         """The list to which facts with this name, and literals in these places, are appended."""
         if written.name in ALWAYS_EMPTY:
@@ -63,14 +75,19 @@ class Collector:
             self.names.note_unmatched(written, location)
             if not written.arity:
                 return []
-        key = (predicate, written.arity, literals)
+        key = (predicate, written.arity, literals, is_rdf)
         if key not in self._buckets:
             self._buckets[key] = Rows(written.arity, self.scratch, literals=literals)
+            self._buckets[key].is_rdf = is_rdf
             self.add(predicate, self._buckets[key])
         return self._buckets[key].held
 
     def add_facts(
-        self, facts: Iterable[tuple[str, Row, frozenset[int], Location]], style: str = ""
+        self,
+        facts: Iterable[tuple[str, Row, frozenset[int], Location]],
+        style: str = "",
+        *,
+        is_rdf: bool = False,
     ) -> int:
         """Add and count facts, each a name, the values, the places of literals, and a location."""
         number = 0
@@ -78,11 +95,19 @@ class Collector:
         for number, (name, row, literals, location) in enumerate(facts, 1):
             key = (name, len(row), literals)
             if key not in buckets:
-                buckets[key] = self.bucket(Predicate(name, len(row)), location, literals, style)
+                buckets[key] = self.bucket(
+                    Predicate(name, len(row)), location, literals, style, is_rdf=is_rdf
+                )
             buckets[key].append(row)
+            if literals:
+                self.check(row[-1])
             if number % ROWS_A_SPILL == 0:
                 self.spill()
         return number
+
+    def check(self, text: str) -> None:
+        if text.endswith(">") and _is_ill_typed(text):
+            self.ill_typed.append(text)
 
     def spill(self) -> None:
         """Move the rows of every large bucket out of memory."""

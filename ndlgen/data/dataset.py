@@ -8,6 +8,7 @@
 """
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
@@ -16,13 +17,22 @@ from typing import Self, TypeVar
 from ndlgen.data.options import DataOptions
 from ndlgen.data.store import database
 from ndlgen.data.store.database import Check, RejectedError, Session
-from ndlgen.data.store.parts import CsvFile, ParquetFile, Part, Rows, Scratch, append, quoted_lines
+from ndlgen.data.store.parts import (
+    PYTHON_ROWS,
+    CsvFile,
+    ParquetFile,
+    Part,
+    Rows,
+    Scratch,
+    append,
+    quoted_lines,
+)
 from ndlgen.logic import THING, Atom, Constant, Ontology, Predicate, Row
+from ndlgen.logic.literals import DECORATED_PATTERN, is_decorated
 
 _T = TypeVar("_T")
 
-_PYTHON_ROWS = 20_000
-"""Up to this many rows, a loop is done before DuckDB has started."""
+_DECORATED = f"'(?s){DECORATED_PATTERN}'"
 
 
 class Dataset:
@@ -46,10 +56,10 @@ class Dataset:
         """The real paths of its files."""
         self.only_rdf = only_rdf
         self.options = options
-        self._parts = parts
-        self._unmatched = unmatched
+        self.parts = parts
+        self.unmatched = unmatched
         self.data_properties = ontology.data_properties
-        self._scratch = scratch
+        self.scratch = scratch
 
     @classmethod
     def of(cls, atoms: Iterable[Atom], ontology: Ontology | None = None) -> "Dataset":
@@ -64,6 +74,13 @@ class Dataset:
             parts.setdefault(predicate, []).append(Rows(predicate.arity, scratch, rows, literals))
         return cls(parts, (), ontology or Ontology(), scratch, DataOptions())
 
+    def with_parts(self, parts: Mapping[Predicate, Sequence[Part]]) -> "Dataset":
+        """A view in which some predicates have other parts. It lasts as long as this one."""
+        view = copy(self)
+        view.parts = {**self.parts, **parts}
+        view.__dict__.pop("sizes", None)
+        return view
+
     def __enter__(self) -> Self:
         return self
 
@@ -72,14 +89,14 @@ class Dataset:
 
     def close(self) -> None:
         """Remove any temporary files."""
-        self._scratch.close()
+        self.scratch.close()
 
     @cached_property
     def sizes(self) -> Mapping[Predicate, int]:
         """Rough numbers of rows. A predicate that is absent is surely empty."""
-        sizes = {p: sum(part.size for part in parts) for p, parts in self._parts.items()}
+        sizes = {p: sum(part.size for part in parts) for p, parts in self.parts.items()}
         mentions = sum(size * p.arity for p, size in sizes.items())
-        sizes[THING] = mentions + sum(2 * part.size for part in self._unmatched)
+        sizes[THING] = mentions + sum(2 * part.size for part in self.unmatched)
         return {predicate: size for predicate, size in sorted(sizes.items()) if size}
 
     def rows(self, predicate: Predicate) -> Iterator[Row]:
@@ -90,14 +107,15 @@ class Dataset:
                 for part, places in self._individuals()
                 for row in part.rows()
                 for n in places
+                if not is_decorated(row[n])
             )
             return ((individual,) for individual in dict.fromkeys(mentions))
-        return (row for part in self._parts.get(predicate, ()) for row in part.rows())
+        return (row for part in self.parts.get(predicate, ()) for row in part.rows())
 
     def batches(self, predicate: Predicate, check: Check = lambda: None) -> Iterator[list[Row]]:
         """The rows, in lists long enough for string methods to do the work of a loop."""
         rows = self.rows(predicate)
-        while batch := list(islice(rows, _PYTHON_ROWS)):
+        while batch := list(islice(rows, PYTHON_ROWS)):
             check()
             yield batch
 
@@ -115,11 +133,11 @@ class Dataset:
     def export(self, predicate: Predicate, path: Path) -> None:
         """Write the facts of a predicate as fully quoted UTF-8 CSV with LF line ends."""
         path.write_bytes(b"")
-        if self.sizes.get(predicate, 0) <= _PYTHON_ROWS:
+        if self.sizes.get(predicate, 0) <= PYTHON_ROWS:
             append(path, quoted_lines(self.rows(predicate)))
             return
         order = " ORDER BY ALL" if predicate == THING else ""
-        with database.session(self._scratch.path()) as session:
+        with database.session(self.scratch.path()) as session:
             self.retrying(
                 lambda: session.export(self.select(predicate) + order, path), [predicate], session
             )
@@ -129,7 +147,7 @@ class Dataset:
 
         None if some facts are elsewhere or need cleaning first: use `export` then.
         """
-        files = [part.file() for part in self._parts.get(predicate, ()) if part.size]
+        files = [part.file() for part in self.parts.get(predicate, ()) if part.size]
         usable = [file for file in files if file]
         return usable if predicate != THING and len(usable) == len(files) else None
 
@@ -142,10 +160,12 @@ class Dataset:
                 for part, places in self._individuals()
             ]
         else:
-            selects = [part.select() for part in self._parts.get(predicate, ()) if part.size]
-        union = " UNION ALL ".join(selects) or Rows(predicate.arity, self._scratch).select()
+            selects = [part.select() for part in self.parts.get(predicate, ()) if part.size]
+        union = " UNION ALL ".join(selects) or Rows(predicate.arity, self.scratch).select()
         if predicate == THING:
-            return f"SELECT DISTINCT c0 FROM ({union})"
+            return (
+                f"SELECT DISTINCT c0 FROM ({union}) WHERE NOT regexp_full_match(c0, {_DECORATED})"
+            )
         return union
 
     def retrying(
@@ -168,12 +188,12 @@ class Dataset:
     def _behind(self, predicate: Predicate) -> Sequence[Part]:
         if predicate == THING:
             return [part for part, _ in self._individuals()]
-        return self._parts.get(predicate, ())
+        return self.parts.get(predicate, ())
 
     def _individuals(self) -> Iterator[tuple[Part, list[int]]]:
         """Each part that mentions individuals, with the columns in which it does."""
-        owned = [(p, part) for p, parts in self._parts.items() for part in parts]
-        for predicate, part in [*owned, *((None, part) for part in self._unmatched)]:
+        owned = [(p, part) for p, parts in self.parts.items() for part in parts]
+        for predicate, part in [*owned, *((None, part) for part in self.unmatched)]:
             if part.size:
                 width = 1 if predicate in self.data_properties else part.arity
                 if places := [n for n in range(width) if n not in part.literals]:

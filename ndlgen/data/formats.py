@@ -7,7 +7,7 @@ from ndlgen.data.store.source import Source
 from ndlgen.errors import InputError, Location
 from ndlgen.read.text import refuse_binary
 
-RDF_SYNTAXES = ("nt", "nq", "ttl", "trig", "rdfxml")
+RDF_SYNTAXES = ("nt", "nq", "ttl", "trig", "rdfxml", "jsonld")
 
 BY_EXTENSION = {
     **dict.fromkeys([".csv", ".tsv", ".tab", ".facts"], "table"),
@@ -15,8 +15,10 @@ BY_EXTENSION = {
     **dict.fromkeys([".dlgp", ".dlp"], "dlgp"),
     **dict.fromkeys([".lp", ".asp"], "clingo"),
     **dict.fromkeys([".ttl", ".n3"], "ttl"),
-    **dict.fromkeys([".ofn", ".owx", ".omn"], "owl"),
+    **dict.fromkeys([".ofn", ".owx", ".omn", ".obo"], "owl"),
+    **dict.fromkeys([".srx", ".srj"], "results"),
     **dict.fromkeys([".rdf", ".owl", ".xml"], None),
+    ".jsonld": "jsonld",
     ".nt": "nt",
     ".nq": "nq",
     ".trig": "trig",
@@ -24,8 +26,11 @@ BY_EXTENSION = {
 """The extensions of data files. None stands for those that are used for several syntaxes."""
 
 _IRI = r"<[^<>\s]*>"
+_VARIABLES = re.compile(rb"(?:\xef\xbb\xbf)?\?[^\s,;]+(?:\t\?[^\s,;]+)*\r?\n")
 _XML = re.compile(r"\A\s*<(?:[?!]|[\w:]+\s+[\w:]+\s*=)")
 _BY_CONTENT = (
+    (re.compile(r'\A\s*\{\s*"(?:head|results)"\s*:|<sparql\s'), "results"),
+    (re.compile(r'\A\s*[\[{](?s:.*)"@(?:context|id|graph)"\s*:'), "jsonld"),
     (re.compile(r"<Ontology\s|\A\s*(?:Prefix|Ontology)\s*[(:]"), "owl"),
     (_XML, "rdfxml"),
     (re.compile(rf"^\s*(?:@facts|(?:{_IRI}|[\w:-]+) ?\([^\n]*\)\s*\.)", re.MULTILINE), "dlgp"),
@@ -44,8 +49,10 @@ def name_and_suffix(path: Path) -> tuple[str, str]:
 
 
 def detect(source: Source, suffix: str) -> str:
-    """The format's name. A table is not opened for this, as it may never be needed."""
+    """The format's name."""
     known = BY_EXTENSION.get(suffix)
+    if suffix == ".tsv" and _VARIABLES.match(source.head):
+        return "results"
     if known and not (known in RDF_SYNTAXES and _XML.match(source.head.decode("latin-1"))):
         return known
     if source.head.startswith(b"PAR1"):
@@ -59,7 +66,7 @@ def detect(source: Source, suffix: str) -> str:
     for pattern, name in _BY_CONTENT:
         if pattern.search(start) and not (name == "owl" and "rdf:RDF" in start):
             return name
-    if suffix in (".json", ".jsonl", ".jsonld"):
-        hint = "save it as CSV, Parquet, Turtle or N-Triples"
+    if suffix in (".json", ".jsonl"):
+        hint = "save it as CSV, Parquet, JSON-LD, Turtle or N-Triples"
         raise InputError("cannot read data in JSON", Location(source.name), hint)
     return "ttl" if suffix in BY_EXTENSION else "table"

@@ -18,7 +18,9 @@ from ndlgen.data.tables.sniff import Expectation
 from ndlgen.data.tables.table import Table
 from ndlgen.errors import InputError, Location, listing, warn
 from ndlgen.logic import Atom, Ontology, Predicate, Query, Row
+from ndlgen.logic.literals import parts
 from ndlgen.read.iris import BUILT_IN_ONTOLOGIES
+from ndlgen.read.scanner import warn_of_ill_typed
 
 DataSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 """A file, a folder, or a mapping from predicate names to tuples, data frames or paths."""
@@ -37,6 +39,8 @@ def open_data(
     Tables are only listed here. RDF and fact files, which mix predicates, are read at once.
     """
     options = options or DataOptions()
+    queries = list(queries)
+    ontology = ontology.with_annotations(p for query in queries for p in query.predicates)
     known = ontology.predicates.union(*(query.predicates for query in queries))
     loader = _Loader(Collector(Names(known, options.names), options), ontology)
     collector = loader.collector
@@ -56,10 +60,10 @@ def open_data(
     except BaseException:
         collector.scratch.close()
         raise
-    parts = {predicate: group for predicate, group in collector.parts.items() if predicate}
+    known_parts = {predicate: group for predicate, group in collector.parts.items() if predicate}
     unmatched = collector.parts.get(None, [])
     return Dataset(
-        parts, unmatched, ontology, collector.scratch, options, loader.only_rdf, loader.paths
+        known_parts, unmatched, ontology, collector.scratch, options, loader.only_rdf, loader.paths
     )
 
 
@@ -104,10 +108,7 @@ class _Loader:
         if rows := rows_of(name, table):
             self.only_rdf = False
             written, location = Predicate(name, len(rows[0])), Location(f"<data for {name}>")
-            arities = self._names.candidates(name, location)
-            if arities and written.arity not in arities:
-                message = f"the rows have {written.arity} value(s), but a fact has {min(arities)}"
-                raise InputError(message, location, "a data frame's index does not count")
+            self._require_width(name, written.arity, location)
             self.collector.bucket(written, location).extend(rows)
 
     def finish(self) -> None:
@@ -160,7 +161,7 @@ class _Loader:
         stem, suffix = formats.name_and_suffix(path)
         source = Source(path, self._options, self.collector.scratch)
         kind = formats.detect(source, suffix)
-        is_table = kind in ("table", "parquet")
+        is_table = kind in ("table", "parquet", "results")
         if name and not is_table:
             message = f"this file names its own predicates, so it cannot be the table of {name}"
             raise InputError(message, Location(source.name))
@@ -171,9 +172,44 @@ class _Loader:
         self._seen.add(key)
         self.paths.add(identity)
         self.only_rdf &= kind in formats.RDF_SYNTAXES
-        if is_table:
+        if kind == "results" and not self._load_results(source, name or stem):
+            kind = "table"
+        if kind in ("table", "parquet"):
             self._load_table(source, kind, name or stem, suffix)
-            return
+        elif not is_table:
+            self._load_facts(source, kind)
+        if ill_typed := self.collector.ill_typed:
+            location = source.locate(
+                f'"{parts(ill_typed[0]).lexical}"', parts(ill_typed[0]).lexical
+            )
+            warn_of_ill_typed(ill_typed[0], location, len(ill_typed) - 1)
+            ill_typed.clear()
+
+    def _load_results(self, source: Source, name: str) -> bool:
+        """False for a table that only has a header like that of SPARQL's results."""
+        from ndlgen.data.rdf.triples import BlankNodes
+        from ndlgen.data.tables import results
+
+        location = Location(source.name)
+        try:
+            found = list(results.rows(source, BlankNodes(self._blank_prefix())))
+        except InputError:
+            if self._has_header(name, Path(source.name)) is None:
+                raise
+            return False
+        self._has_header(name, Path(source.name))
+        self._require_width(name, len(found[0][0]) if found else 0, location)
+        if not self.collector.add_facts(((name, *row, location) for row in found), is_rdf=True):
+            self._empty.append(source.name)
+        return True
+
+    def _require_width(self, name: str, width: int, location: Location) -> None:
+        arities = self._names.candidates(name, location)
+        if width and arities and width not in arities:
+            message = f"the rows have {width} value(s), but a fact has {min(arities)}"
+            raise InputError(message, location, "a data frame's index does not count")
+
+    def _load_facts(self, source: Source, kind: str) -> None:
         readers = {"dlgp": self._load_dlgp, "clingo": self._load_clingo, "owl": self._load_owl}
         if not (readers[kind](source) if kind in readers else self._load_rdf(source, kind)):
             self._empty.append(source.name)

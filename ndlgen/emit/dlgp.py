@@ -14,8 +14,6 @@ from ndlgen.logic import Atom, Clause, Constant, Goal, Predicate, Program, Varia
 _STYLE = Style(initial=str.lower, max_length=200)
 _VARIABLES = Style(initial=str.upper)
 _WORD = re.compile(r"[a-z][A-Za-z0-9_]*")
-_NOT_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\]')
-_ESCAPES = str.maketrans({'"': r"\"", "\\": r"\\", "\t": r"\t", "\n": r"\n", "\r": r"\r"})
 
 
 def emit(program: Program) -> str:
@@ -54,16 +52,15 @@ def _rule(clause: Clause, names: Mapping[Predicate, str]) -> str:
 
 
 def spell_name(name: str) -> str:
-    if _WORD.fullmatch(name):
-        return name
-    return "<" + _NOT_IN_IRI.sub(lambda found: f"\\u{ord(found[0]):04X}", name) + ">"
+    return name if _WORD.fullmatch(name) else literals.bracketed(name)
 
 
 def spell_constant(constant: Constant) -> str:
-    if not constant.literal:
-        return spell_name(constant.text)
-    literal = literals.parts(constant.text)
-    string = f'"{literal.lexical.translate(_ESCAPES)}"'
-    if literal.language:
-        return f"{string}@{literal.language}"
-    return f"{string}^^<{literal.datatype}>" if literal.datatype else string
+    text = constant.text
+    if not constant.literal and not literals.is_decorated(text):
+        return spell_name(text)
+    # As a cell, a string would be an IRI if it looks like one.
+    spelt = literals.n_triples(
+        text if literals.is_decorated(text) else f'"{text}{literals.STRING_MARK}'
+    )
+    return spelt + literals.STRING_MARK[1:] * text.endswith(literals.STRING_MARK)

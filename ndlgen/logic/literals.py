@@ -1,11 +1,14 @@
-"""The text of RDF literals, chosen so that distinct literals are distinct constants.
+"""Terms as text, such that terms of different kinds never have the same.
 
-A plain string is its own text. Any other literal keeps its tag or datatype:
+An IRI, a table cell and an ordinary string are their own text. Any other literal keeps its tag or
+datatype, and so does a string that could be mistaken for something else:
 
 >>> literal("chat").text, literal("chat", language="FR").text
 ('chat', '"chat"@fr')
 >>> literal("7", XSD + "integer").text
 '"7"^^<http://www.w3.org/2001/XMLSchema#integer>'
+>>> literal("urn:x:b").text
+'"urn:x:b"^^<http://www.w3.org/2001/XMLSchema#string>'
 """
 
 import re
@@ -15,8 +18,25 @@ from ndlgen.logic.terms import Constant
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
 XSD_STRING = XSD + "string"
+STRING_MARK = f'"^^<{XSD_STRING}>'
 
-_DECORATED = re.compile(r'"(.*)"(?:@([a-z0-9-]+)|\^\^<([^<>"]*)>)', re.DOTALL)
+IRI_PATTERN = (
+    r"[A-Za-z][A-Za-z0-9+.-]*:[^ \t\r\n]+|(?:[A-Za-z][A-Za-z0-9+.-]*://|urn:|file:)[^\r\n]*"
+)
+"""The texts that are IRIs. Those of real dumps may hold spaces, but so does "Note: this"."""
+
+DECORATED_PATTERN = r'"(.*)"(?:@([a-z0-9-]+)|\^\^<([^<>"]*)>)'
+
+_IRI = re.compile(IRI_PATTERN)
+_DECORATED = re.compile(DECORATED_PATTERN, re.DOTALL)
+_WRITTEN_TERM = re.compile(
+    r'<([A-Za-z][A-Za-z0-9+.-]*:[^<>"\x00-\x20]*)>|"(.*)"(?:@([A-Za-z]+(?:-+[A-Za-z0-9]+)*)'
+    r'|\^\^<([^<>"]*)>)',
+    re.DOTALL,
+)
+_ESCAPED_TEXT = r"""(?:[^"\\]|\\(?:[tbnrf"'\\]|u[0-9A-Fa-f]{4}|U00(?:0.|10)[0-9A-Fa-f]{4}))*"""
+_UNESCAPED = dict(zip("tbnrf\"'\\", "\t\b\n\r\f\"'\\", strict=True))
+_ESCAPES = str.maketrans({'"': r"\"", "\\": r"\\", "\t": r"\t", "\n": r"\n", "\r": r"\r"})
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,19 +45,95 @@ class Literal:
     datatype: str | None = None
     language: str | None = None
 
+    def __str__(self) -> str:
+        return self.lexical
+
 
 def literal(lexical: str, datatype: str | None = None, language: str | None = None) -> Constant:
     """The constant for an RDF literal. The lexical form stands between the quotes unescaped."""
     if language:
         return Constant(f'"{lexical}"@{language.lower()}', literal=True)
     datatype = datatype or XSD_STRING
-    mimics_another_term = lexical.startswith("_:") or _DECORATED.fullmatch(lexical)
-    if datatype == XSD_STRING and not mimics_another_term:
+    if datatype == XSD_STRING and not _could_be_mistaken(lexical):
         return Constant(lexical, literal=True)
     return Constant(f'"{lexical}"^^<{datatype}>', literal=True)
+
+
+def _could_be_mistaken(text: str) -> bool:
+    if text.startswith(('"', "<")):
+        return bool(_DECORATED.fullmatch(text) or _WRITTEN_TERM.fullmatch(text))
+    return ":" in text and (is_blank(text) or is_iri(text))
 
 
 def parts(text: str) -> Literal:
     """Take a constant's text apart. Undecorated text has neither datatype nor language."""
     match = _DECORATED.fullmatch(text)
     return Literal(match[1], match[3], match[2]) if match else Literal(text)
+
+
+def is_decorated(text: str) -> bool:
+    return text.startswith('"') and bool(_DECORATED.fullmatch(text))
+
+
+def is_iri(text: str) -> bool:
+    return bool(_IRI.fullmatch(text))
+
+
+def is_blank(text: str) -> bool:
+    return text.startswith("_:")
+
+
+def bare(text: str) -> str:
+    """A term as people see it: a string is never marked."""
+    return text[1 : -len(STRING_MARK)] if text.endswith(STRING_MARK) and text[0] == '"' else text
+
+
+def from_cell(cell: str, *, escapes: bool = False) -> str:
+    r"""The term that a cell in the syntax of N-Triples stands for. Any other cell is itself.
+
+    Unless the format has ``escapes``, a backslash is one only before a quote or a code point.
+
+    >>> from_cell("<urn:x:ann>"), from_cell(r'"a \"b\""@EN'), from_cell("<b>")
+    ('urn:x:ann', '"a "b""@en', '<b>')
+    """
+    found = _WRITTEN_TERM.fullmatch(cell)
+    if not found:
+        return cell
+    iri, lexical, language, datatype = found.groups()
+    text = iri or lexical
+    if "\\" in text and (escapes or re.search(r'\\["uU]', text)):
+        allowed = _ESCAPED_TEXT.replace('^"', "^") if escapes else _ESCAPED_TEXT
+        if re.fullmatch(allowed, text):
+            text = re.sub(r"\\(?:u(.{4})|U(.{8})|(.))", _unescaped, text)
+            text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return text if iri else literal(text, datatype, language).text
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    return _UNESCAPED[escape[3]] if escape[3] else chr(int(escape[1] or escape[2], 16))
+
+
+def n_triples(text: str) -> str:
+    """A term in the syntax of N-Triples. A cell is an IRI if it looks like one, or a string."""
+    if is_blank(text):
+        return "_:" + blank_label(text)
+    if is_iri(text):
+        return bracketed(text)
+    term = parts(text)
+    quoted = f'"{term.lexical.translate(_ESCAPES)}"'
+    if term.language:
+        return f"{quoted}@{term.language}"
+    return (
+        quoted if term.datatype in (None, XSD_STRING) else f"{quoted}^^{bracketed(term.datatype)}"
+    )
+
+
+def bracketed(iri: str) -> str:
+    return "<" + re.sub(r'[\x00-\x20<>"{}|^`\\]', lambda c: f"\\u{ord(c[0]):04X}", iri) + ">"
+
+
+def blank_label(text: str) -> str:
+    """A label that every syntax allows, and that no other blank node has."""
+    label = text[2:]
+    is_plain = re.fullmatch(r"[A-WYZa-wyz0-9_][A-Za-z0-9_-]*", label)
+    return label if is_plain else "x" + label.encode(errors="surrogatepass").hex()

@@ -1,12 +1,15 @@
 """Ontologies as they were read: rules, constraints and assertions, each with its origin."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TypeAlias
 
 from ndlgen.errors import Location
+from ndlgen.logic.annotations import Annotations
+from ndlgen.logic.literals import is_decorated
 from ndlgen.logic.query import CQ, Query
-from ndlgen.logic.terms import Atom, Constant, Predicate, conjunction
+from ndlgen.logic.terms import Atom, Constant, Predicate, Variable, conjunction
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,15 +46,27 @@ class Constraint:
         return f"! :- {conjunction(self.body)}."
 
 
+Column: TypeAlias = tuple[Predicate, int]
+
+
+@dataclass(frozen=True, slots=True)
+class DatatypeTest:
+    """``∃role.D`` as a class, for D the intersection of ``datatypes``. The data fills it."""
+
+    predicate: Predicate
+    role: Predicate
+    datatypes: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class Ontology:
     """Everything that an ontology file says.
 
     The values of ``data_properties``, named or anonymous, are not in ``owl:Thing``. ``datatypes``
-    pairs a data property with the IRI of each datatype declared as its range. ``declared`` keeps
-    predicates that no axiom need mention. Annotations are not facts, and ``annotation_properties``
-    lets a query that asks for one be told so. ``iris`` are the names of the documents read, and
-    ``files`` their real paths.
+    pairs a data property with the IRI of each datatype declared as its range, and ``range_origins``
+    says where. ``declared`` keeps predicates that no axiom need mention. ``annotations`` are facts
+    only for a query that asks: see `with_annotations`. ``iris`` are the names of the documents
+    read, and ``files`` their real paths.
     """
 
     rules: tuple[Rule, ...] = ()
@@ -63,6 +78,12 @@ class Ontology:
     annotation_properties: frozenset[Predicate] = field(default=frozenset(), compare=False)
     iris: frozenset[str] = field(default=frozenset(), compare=False)
     files: frozenset[str] = field(default=frozenset(), compare=False)
+    tests: tuple[DatatypeTest, ...] = ()
+    object_properties: frozenset[Predicate] = field(default=frozenset(), compare=False)
+    range_origins: Mapping[tuple[Predicate, str], Origin] = field(
+        default_factory=dict, compare=False
+    )
+    annotations: Annotations = field(default_factory=Annotations, compare=False, repr=False)
 
     @cached_property
     def predicates(self) -> frozenset[Predicate]:
@@ -75,13 +96,68 @@ class Ontology:
         """The Boolean query that holds exactly if some constraint is violated."""
         return Query((), tuple(CQ((), constraint.body) for constraint in self.constraints))
 
+    @cached_property
+    def typed_literals(self) -> list[str]:
+        """The texts of the literals with a datatype in its facts and constraints."""
+        atoms = (*self.facts, *(atom for c in self.constraints for atom in c.body))
+        return list({text: None for atom in atoms for text in atom.row if text.endswith(">")})
+
+    @cached_property
+    def ranges(self) -> dict[Predicate, dict[str, Predicate]]:
+        """Each property's datatypes, own or inherited, with the property that declares each."""
+        found: dict[Predicate, dict[str, Predicate]] = {}
+        for role, datatype in self.datatypes:
+            for below, place in self.feeding((role, 1)):
+                if place == 1:
+                    found.setdefault(below, {}).setdefault(datatype, role)
+        return found
+
+    def feeding(self, *columns: Column) -> set[Column]:
+        """The columns whose values the rules may copy into some of these, and those themselves."""
+        found, pending = set(columns), list(columns)
+        while pending:
+            predicate, place = pending.pop()
+            for head, body in self._concluding.get(predicate, ()):
+                for number, term in enumerate(body.args):
+                    if term == head.args[place] and (body.predicate, number) not in found:
+                        found.add((body.predicate, number))
+                        pending.append((body.predicate, number))
+        return found
+
+    def with_annotations(self, wanted: Iterable[Predicate]) -> "Ontology":
+        """The ontology in which some annotation properties, and those below them, are ordinary."""
+        names = {p.name for p in wanted if p.arity == 2}
+        pairs, facts = self.annotations.about(names)
+        if not pairs and not facts:
+            return self
+        x, y = Variable("X"), Variable("Y")
+        rules = [Rule((Predicate(up, 2)(x, y),), Predicate(down, 2)(x, y)) for down, up in pairs]
+        return replace(
+            self,
+            rules=(*self.rules, *rules) if rules else self.rules,
+            facts=(*self.facts, *facts),
+            annotations=self.annotations.without(names.union(down for down, _ in pairs)),
+        )
+
+    @cached_property
+    def _concluding(self) -> dict[Predicate, list[tuple[Atom, Atom]]]:
+        index: dict[Predicate, list[tuple[Atom, Atom]]] = {}
+        for rule in self.rules:
+            for head in rule.head:
+                index.setdefault(head.predicate, []).append((head, rule.body))
+        return index
+
     def individuals(self, atoms: Iterable[Atom]) -> list[Constant]:
-        """The constants of some atoms that are in ``owl:Thing``: all but the data values."""
+        """The constants of some atoms that are in ``owl:Thing``: all but the data values.
+
+        An annotation may well be about a class, so it makes nothing an individual.
+        """
         found = {
             term: None
             for atom in atoms
+            if atom.predicate not in self.annotation_properties
             for term in (atom.args[:1] if atom.predicate in self.data_properties else atom.args)
-            if isinstance(term, Constant) and not term.literal
+            if isinstance(term, Constant) and not term.literal and not is_decorated(term.text)
         }
         return list(found)
 

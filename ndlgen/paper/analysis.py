@@ -11,10 +11,10 @@ from ndlgen.logic.fresh import Names
 from ndlgen.paper.census import MAX_LISTED, Census, census
 from ndlgen.paper.rewritings import essential, prepared
 from ndlgen.paper.shape import shape, treewidth_bound
+from ndlgen.plan.fitting import fit
 from ndlgen.rewrite import STRATEGIES, Settings, Taxonomy, rewrite
 from ndlgen.rewrite.circuit import witness_hypergraph
 from ndlgen.rewrite.concepts import Concept, normalised, sort_key
-from ndlgen.rewrite.spellings import fit
 from ndlgen.rewrite.split import Splitter, split
 from ndlgen.rewrite.ucq import ucq
 from ndlgen.rewrite.witnesses import TreeWitness, tree_witnesses
@@ -78,7 +78,8 @@ def analyze(
     if query is None:
         unknown = (*_counts(Census()), "tree_shaped", *_SIZES, "strategies", "queries")
         return report | dict.fromkeys(unknown) | {"strategy": strategy}
-    query, taxonomy = fit(query, taxonomy, None)
+    fitted = fit({"answer": query}, taxonomy, None)
+    query, taxonomy = fitted.queries["answer"], fitted.taxonomy
     surveys = [Survey.of(cq, taxonomy) for cq in query.disjuncts]
     details = [_describe(survey, taxonomy) for survey in surveys]
     sizes = {name: _measure(taxonomy, query, surveys, name, chosen) for name in STRATEGIES}

@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
-from ndlgen.errors import InputError, Location, warn
+from ndlgen.errors import InputError, Location
 from ndlgen.logic import CQ, THING, Atom, Ontology, Predicate, Term, Variable, Vocabulary, variables
+from ndlgen.logic.annotations import Annotations
 from ndlgen.logic.terms import substitute, unify
 from ndlgen.read import iris
+from ndlgen.read.scanner import check_literal
 
 Equality: TypeAlias = tuple[Term, Term]
 
@@ -68,16 +70,16 @@ class QueryBuilder:
 
     def __init__(self, ontology: Ontology | None) -> None:
         self._vocabulary = Vocabulary(ontology.predicates if ontology else ())
-        self._annotations = Vocabulary(ontology.annotation_properties if ontology else ())
+        annotations = ontology.annotations if ontology else Annotations()
+        used = {*annotations.values, *annotations.below}
+        self._annotations = Vocabulary(Predicate(name, 2) for name in used)
         self._resolved: dict[Predicate, Predicate] = {}
 
     def predicate(self, written: Predicate, location: Location) -> Predicate:
         if written not in self._resolved:
             known = self._vocabulary.resolve(written, location)
-            if self._is_annotation(written, known):
-                message = "matches data files only: annotations in the ontology are not facts"
-                warn(f"{iris.short(written.name)} {message}", location)
-            elif known is None:
+            known = known or self._annotations.resolve(written, location)
+            if known is None and written.name not in iris.ANNOTATION_PROPERTIES:
                 _check_reserved(written.name, location)
             self._resolved[written] = known or written
         return self._resolved[written]
@@ -91,6 +93,8 @@ class QueryBuilder:
     ) -> CQ | None:
         """A CQ, or None if it has no answers over any consistent data."""
         resolved = [Atom(self.predicate(a.predicate, location), a.args) for a in atoms]
+        for term in (term for atom in resolved for term in atom.args):
+            check_literal(term, location)
         if (mapping := equated(equalities)) is None:
             return None
         body = [atom.substitute(mapping) for atom in resolved] if mapping else resolved
@@ -101,16 +105,6 @@ class QueryBuilder:
         if (kept := without_builtins(body)) is None:
             return None
         return CQ(head, tuple(kept) or (THING(Variable("X")),))
-
-    def _is_annotation(self, written: Predicate, known: Predicate | None) -> bool:
-        if known:
-            return known in self._annotations.predicates
-        namesakes = self._annotations.named(written.name) if written.arity == 2 else []
-        return (
-            written.name in iris.ANNOTATION_PROPERTIES
-            or written in self._annotations.predicates
-            or any(other.name not in iris.ANNOTATION_PROPERTIES for other in namesakes)
-        )
 
 
 def _check_reserved(name: str, location: Location) -> None:

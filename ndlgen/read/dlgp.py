@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import THING, Atom, Clause, Constant, Predicate, Term, Variable, variables
-from ndlgen.logic.literals import XSD, literal
+from ndlgen.logic.literals import XSD, is_iri, literal
 from ndlgen.read import iris, scanner
 from ndlgen.read.conjunctions import Equality, VariableNames, equated
 from ndlgen.read.scanner import Scanner
@@ -323,9 +323,10 @@ class Parser(Scanner):
             return variable
         if self.kind == "string":
             text = self.take_string()
-            return (
-                self.decorated(text) if self.kind == "at" or self.token == "^^" else Constant(text)
-            )
+            if self.kind == "at" or self.token == "^^":
+                return self.decorated(text)
+            # A string in a fact is a cell. In a query it must also match the string of RDF.
+            return literal(text) if self._typed and is_iri(text) else Constant(text)
         if self.kind == "number":
             return scanner.number_literal(self.take()) if self._typed else Constant(self.take())
         if token in ("true", "false"):

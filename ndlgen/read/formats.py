@@ -15,6 +15,8 @@ class Syntax(Enum):
     TURTLE = "Turtle"
     FUNCTIONAL = "OWL functional syntax"
     MANCHESTER = "Manchester syntax"
+    JSON_LD = "JSON-LD"
+    OBO = "the OBO format"
     RULES = "DLGP or ChaseBench"
     SPARQL = "SPARQL"
 
@@ -32,6 +34,11 @@ _STARTS = (
     (r"<(?!(?i:!DOCTYPE html|html))(?:[?!]|[\w:.-]+\s)", Syntax.XML),
     (rf"(?:Prefix|Ontology)(?!{_ARGUMENTS})\s*\(", Syntax.FUNCTIONAL),
     (rf"(?:{_FRAMES}):(?!\w)", Syntax.MANCHESTER),
+    (r'(?:\[\s*)?\{\s*"', Syntax.JSON_LD),
+    (
+        r"(?:![^\n]*\s*)*(?:(?:format-version|data-version|ontology): |\[(?:Term|Typedef)\]\s*\n)",
+        Syntax.OBO,
+    ),
 )
 _STARTS_AFTER_DIRECTIVES = (
     (rf"(?i:{_FORMS})(?![\w:-]|{_ARGUMENTS})", Syntax.SPARQL),
@@ -39,8 +46,6 @@ _STARTS_AFTER_DIRECTIVES = (
     (rf"\[[^\]\n]*\]\s*(?:[!?]|{_NAME}\(|{_NAME}\s*\([^()]*\)\s*(?::-|,))", Syntax.RULES),
 )
 _FOREIGN = (
-    (r'(?:\[\s*)?\{\s*"', "JSON-LD"),
-    (r"format-version:|\[Term\]", "in the OBO format"),
     (r"(?i:<!DOCTYPE html|<html)", "a web page, perhaps one about the file that was meant"),
     (r"version https://git-lfs", "a Git LFS pointer, not the file itself"),
 )
@@ -51,6 +56,8 @@ _BY_EXTENSION = {
     **dict.fromkeys(["rdf", "owx", "xml"], Syntax.XML),
     "ofn": Syntax.FUNCTIONAL,
     "omn": Syntax.MANCHESTER,
+    "jsonld": Syntax.JSON_LD,
+    "obo": Syntax.OBO,
 }
 
 
@@ -67,11 +74,11 @@ def detect(text: str, name: str) -> Syntax | None:
     if syntax := _first_match(_STARTS_AFTER_DIRECTIVES, text, statement):
         return syntax
     if foreign := _first_match(_FOREIGN, text, start):
-        hint = "use RDF/XML, Turtle, OWL/XML, functional or Manchester syntax, or DLGP"
+        hint = "use RDF/XML, Turtle, OWL/XML, functional or Manchester syntax, JSON-LD, OBO or DLGP"
         raise InputError(f"cannot read this file: it is {foreign}", Location(name, 1), hint)
     named = _BY_EXTENSION.get(name.lower().removesuffix(".gz").rpartition(".")[2])
     is_triple = _end_of(r"[<\[(]|[\w.-]*:", text, statement) > statement
-    if named is not Syntax.RULES and is_triple:
+    if named not in (Syntax.RULES, Syntax.OBO, Syntax.JSON_LD) and is_triple:
         return Syntax.SPARQL if named is Syntax.SPARQL else Syntax.TURTLE
     return named or (Syntax.TURTLE if statement > start or text[:start].strip() else None)
 

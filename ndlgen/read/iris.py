@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
@@ -43,6 +44,17 @@ def file_iri(path: str | os.PathLike[str]) -> str:
     return (
         file.resolve() if file.is_file() or file.is_dir() else file.parent.resolve() / file.name
     ).as_uri()
+
+
+def local_file(iri: str) -> Path | None:
+    from urllib.parse import unquote, urlsplit
+
+    with suppress(ValueError):
+        parts = urlsplit(iri)
+        if parts.scheme == "file" and parts.netloc in ("", "localhost"):
+            path = unquote(parts.path)
+            return Path(path.lstrip("/") if os.name == "nt" else path)
+    return None
 
 
 def is_reserved(iri: str) -> bool:

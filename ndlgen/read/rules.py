@@ -22,6 +22,7 @@ from ndlgen.logic import (
 from ndlgen.read import iris
 from ndlgen.read.conjunctions import QueryBuilder, equated, without_builtins
 from ndlgen.read.dlgp import Kind, Parser, Statement, require_unary_or_binary
+from ndlgen.read.scanner import check_literal
 
 _SUPPORTED = "a rule has one body atom, no constants, and at most two variables in its head"
 
@@ -96,6 +97,8 @@ def _ontology(statements: list[Statement], parser: Parser) -> Ontology:
             if (asserted := without_builtins(atoms)) is None:
                 asserted = [THING(atoms[0].args[0])]
                 constraints.append(Constraint(tuple(asserted), origin))
+            for atom in atoms:
+                check_literal(atom.args[-1], statement.location)
             facts += asserted
             continue
         if (mapping := equated(statement.equalities)) is None:

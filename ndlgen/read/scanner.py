@@ -5,9 +5,9 @@ from collections.abc import Callable
 from string import punctuation
 from typing import TypeVar
 
-from ndlgen.errors import InputError, Location
+from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Constant
-from ndlgen.logic.literals import XSD, literal
+from ndlgen.logic.literals import XSD, literal, parts
 from ndlgen.read import iris, limits
 
 T = TypeVar("T")
@@ -219,6 +219,22 @@ class Scanner:
                 hint = "a full IRI stands in angle brackets"
             raise self.error(f"the prefix '{prefix}:' is not declared", hint)
         return self.prefixes[prefix] + local.replace("\\", "")
+
+
+def check_literal(term: object, location: Location) -> None:
+    """Warn of a literal whose text is no value of its datatype."""
+    if isinstance(term, Constant) and term.text.endswith(">"):
+        from ndlgen.logic.values import is_ill_typed
+
+        if is_ill_typed(term.text):
+            warn_of_ill_typed(term.text, location)
+
+
+def warn_of_ill_typed(text: str, location: Location, others: int = 0) -> None:
+    term = parts(text)
+    more = f", like {others:,} more in this file" * bool(others)
+    shown = f"{term.lexical[:60]!r} is no value of {iris.short(term.datatype or '')}"
+    warn(f"{shown}: the literal is ill-typed, and equals only itself{more}", location)
 
 
 def rdf_literal(lexical: str, datatype: str | None, language: str | None = None) -> Constant:

@@ -3,12 +3,14 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain, islice
 from typing import IO
 
 from ndlgen.errors import InputError, warn
 from ndlgen.logic import Row
 from ndlgen.logic.fresh import distinct_names
+from ndlgen.results import w3c
 from ndlgen.results.order import NUMBER
 
 ESCAPES = {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"}
@@ -26,11 +28,13 @@ def write(
     """With ``guard``, a value that a spreadsheet would take for a formula gets an apostrophe."""
     if format not in FORMATS:
         raise InputError(f"cannot write '{format}'", hint=f"choose from {', '.join(FORMATS)}")
-    if guard and format != "json":
+    if format == "sparql-csv":
+        columns, rows = w3c.variables(columns), (tuple(map(w3c.csv_cell, row)) for row in rows)
+    if guard and format in ("tsv", "csv", "sparql-csv"):
         columns, rows = _guarded(columns), map(_guarded, rows)
-    lines = (
-        FORMATS[format](columns, rows) if columns else iter(["true\n" if list(rows) else "false\n"])
-    )
+    lines = FORMATS[format](columns, rows)
+    if not columns:
+        lines = iter([_TRUTHS.get(format, "{}\n".format)("true" if list(rows) else "false")])
     while batch := "".join(islice(lines, _LINES_A_WRITE)):
         write_all(stream, batch.encode(errors="surrogatepass"))
 
@@ -59,13 +63,13 @@ def _tsv(_columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
     return ("\t".join(map(escaped, row)) + "\n" for row in rows)
 
 
-def _csv(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
+def _csv(columns: Sequence[str], rows: Iterable[Row], end: str = "\n") -> Iterator[str]:
     formula = None
     for row in chain([columns], rows):
         if formula is None and (formula := next(filter(_FORMULA.match, row), None)):
             message = f"a spreadsheet would take {formula[:60]!r} for a formula"
             warn(f"{message}; --guard-formulas puts ' before such values")
-        yield ",".join(map(_csv_cell, row)) + "\n"
+        yield ",".join(map(_csv_cell, row)) + end
 
 
 def _csv_cell(text: str) -> str:
@@ -84,4 +88,11 @@ FORMATS: dict[str, Callable[[Sequence[str], Iterable[Row]], Iterator[str]]] = {
     "tsv": _tsv,
     "csv": _csv,
     "json": _json,
+    "sparql-json": w3c.as_json,
+    "sparql-xml": w3c.as_xml,
+    "sparql-csv": partial(_csv, end="\r\n"),
+    "sparql-tsv": w3c.as_tsv,
 }
+OF_TERMS = frozenset(name for name in FORMATS if name.startswith("sparql-"))
+BY_SUFFIX = {".csv": "csv", ".json": "json", ".srj": "sparql-json", ".srx": "sparql-xml"}
+_TRUTHS = {"sparql-json": w3c.truth_as_json, "sparql-xml": w3c.truth_as_xml}

@@ -1,32 +1,28 @@
 """The order of ORDER BY."""
 
 import re
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
+from typing import Any
 
-from ndlgen.logic.literals import XSD, parts
+from ndlgen.logic import values
+from ndlgen.logic.literals import is_blank, parts
 
-NUMBER = re.compile(r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|INF)")
-_NUMERIC_TYPE = re.compile(
-    re.escape(XSD) + r"(?:decimal|double|float|\w*[Ii]nteger|(?:unsigned)?(?i:long|int|short|byte))"
-)
+NUMBER = re.compile(rf"{values.DECIMAL}(?:[eE][+-]?[0-9]{{1,9}})?|[+-]?INF")
 
 
-def rank(text: str) -> tuple[int, Decimal | float | str]:
-    """Blank nodes come first, then numbers by value, then instants by time, then other text."""
-    if text.startswith("_:"):
+def rank(text: str) -> tuple[Any, ...]:
+    """Blank nodes come first, then numbers by value, then times by time, then all else as text."""
+    if is_blank(text):
         return 0, text
-    value = parts(text)
-    bare = value.datatype is None and value.language is None
-    try:
-        if NUMBER.fullmatch(value.lexical) and (
-            bare or _NUMERIC_TYPE.fullmatch(value.datatype or "")
-        ):
-            return 1, Decimal(value.lexical)
-        if value.datatype in (XSD + "dateTime", XSD + "dateTimeStamp"):
-            from datetime import UTC, datetime
-
-            instant = datetime.fromisoformat(value.lexical)
-            return 2, instant.replace(tzinfo=instant.tzinfo or UTC).timestamp()
-    except (InvalidOperation, ValueError):
-        pass  # An ill-formed value has only its text to go by.
-    return 3, value.lexical
+    term = parts(text)
+    if term.lexical == text and NUMBER.fullmatch(text):
+        return 1, Decimal(text)
+    value = values.value_of(term.lexical, term.datatype) if term.datatype else None
+    match value:
+        case ("number", number):
+            return 1, number
+        case ("double" | "float", number) if number != "nan":
+            return 1, Decimal(number)
+        case ("dateTime" | "date", instant):
+            return 2, instant.seconds
+    return 3, term.lexical

@@ -1,4 +1,4 @@
-"""Fitting a query to its inputs: names that match nothing, and literals that tables spell bare."""
+"""A query beside its inputs: names that match nothing, and literals that tables spell bare."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -22,12 +22,6 @@ class Data(Protocol):
 
     @property
     def only_rdf(self) -> bool: ...
-
-
-def fit(query: Query, taxonomy: Taxonomy, data: Data | None) -> tuple[Query, Taxonomy]:
-    """The query and the ontology to evaluate, over ``data`` or over data yet unknown."""
-    warn_of_unknown_predicates(query, taxonomy.ontology, None if data is None else data.sizes)
-    return with_spellings(query, taxonomy, data)
 
 
 def with_spellings(

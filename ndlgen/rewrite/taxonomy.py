@@ -109,10 +109,16 @@ class Taxonomy:
 
     def with_facts(self, facts: Iterable[Atom]) -> "Taxonomy":
         """The taxonomy of the same ontology with more assertions, at no cost in preparation."""
-        extended = copy(self)
-        extended.ontology = replace(self.ontology, facts=(*self.ontology.facts, *facts))
-        extended.asserted = frozenset(fact.predicate for fact in extended.ontology.facts)
-        return extended
+        return self.over(replace(self.ontology, facts=(*self.ontology.facts, *facts)))
+
+    def over(self, ontology: Ontology) -> "Taxonomy":
+        """The taxonomy of another ontology. If that has the very same rules, it costs nothing."""
+        if ontology is self.ontology or ontology.rules is not self.ontology.rules:
+            return self if ontology is self.ontology else Taxonomy(ontology)
+        other = copy(self)
+        other.ontology = ontology
+        other.asserted = frozenset(fact.predicate for fact in ontology.facts)
+        return other
 
     def members(self, concepts: frozenset[Concept]) -> frozenset[Generator]:
         """The generators whose nulls are in one of ``concepts``."""

@@ -1,41 +1,139 @@
+"""Values as users meet them: in joins, ranges, cells and annotations."""
+
 import pytest
 
-from ndlgen.data import Dataset
-from ndlgen.data.datatypes import fits, violations
-from ndlgen.logic import Constant, Ontology
-from ndlgen.logic.literals import XSD, literal
-from tests.data.support import AGE
+import ndlgen
+from tests.data.support import warned, write
+from tests.engines.fixtures import LOCAL, on
+from tests.support import TURTLE, cli, rq
+
+INT = "^^<http://www.w3.org/2001/XMLSchema#int>"
 
 
-def typed(text, name):
-    return literal(text, XSD + name).text
+def run(tmp_path, ontology, query, files=(), **options):
+    reasoner = ndlgen.loads(TURTLE + ontology)
+    files = {name: TURTLE * name.endswith(".ttl") + text for name, text in dict(files).items()}
+    data = write(tmp_path / "data", files) if files else ()
+    return [" ".join(row).replace("urn:x:", "") for row in reasoner.run(rq(query), data, **options)]
+
+
+@on(*LOCAL, "postgres")
+def test_equal_values_join_and_others_do_not(runner, tmp_path):
+    data = """:a :v "2019-01-01T14:05:30+00:00"^^xsd:dateTime . :b :v 3 . :c :v "urn:x:i" .
+        :A :w "2019-01-01T14:05:30Z"^^xsd:dateTime . :B :w "03"^^xsd:int, 3e0 . :C :w :i, "3" ."""
+    options = {"engine": runner.name, "options": runner.options}
+    query = "SELECT ?x ?y { ?x :v ?n . ?y :w ?n }"
+    assert run(tmp_path, "", query, {"d.ttl": data}, **options) == ["a A", "b B"]
+
+
+def test_the_data_s_spelling_is_printed_whatever_the_query_s(tmp_path):
+    query = "SELECT ?n { ?x :v ?n, 7.0 }"
+    assert run(tmp_path, "", query, {"d.ttl": ':a :v "07"^^xsd:int .'}) == [f'"07"{INT}']
+
+
+@pytest.mark.parametrize("rows", [3, 30_000])
+def test_a_cell_takes_an_inherited_range_and_prints_as_written(tmp_path, rows):
+    ontology = ":floor rdfs:subPropertyOf :n . :n rdfs:range xsd:integer . :lift :stop 7 ."
+    table = "".join(f"p{n},{n + 100}\n" for n in range(rows)) + "ann,007\n"
+    query = "SELECT ?x ?n { ?x :floor ?n . :lift :stop ?n }"
+    assert run(tmp_path, ontology, query, {"floor.csv": table}) == ["ann 007"]
+
+
+def test_a_literal_late_in_a_large_table_is_respelt(tmp_path):
+    table = "".join(f"p{n}\tq{n}\n" for n in range(30_000)) + f'ann\t"07"{INT}\n'
+    for engine in "duckdb", "clingo":
+        found = run(tmp_path, "", "SELECT ?x { ?x :v 7 }", {"v.tsv": table}, engine=engine)
+        assert found == ["ann"]
+
+
+def test_untyped_cells_are_ids_but_meet_literals_of_their_text(tmp_path):
+    files = {"v.csv": "ann,7\nbo,007\n", "w.csv": "cy,7\n"}
+    assert run(tmp_path, ":di :w 7 .", "SELECT ?x ?y { ?x :v ?n . ?y :w ?n }", files) == [
+        "ann cy",
+        "ann di",
+    ]
+
+
+def test_an_ill_typed_literal_equals_itself_and_is_located(tmp_path):
+    data = ':a :v 3 .\n:b :v "three"^^xsd:integer .\n'
+    with warned() as warnings:
+        found = run(tmp_path, "", 'SELECT ?x { ?x :v "three"^^xsd:integer }', {"d.ttl": data})
+    assert found == ["b"]
+    assert any(f"d.ttl:{TURTLE.count(chr(10)) + 2}" in text for text in warnings)
 
 
 @pytest.mark.parametrize(
-    ("name", "inside", "outside"),
+    ("datatype", "inside", "outside"),
     [
-        ("integer", ["007", "9" * 5000, typed("7.0", "decimal")], ["7.5", typed("7", "double")]),
-        ("nonNegativeInteger", ["0", typed("3", "byte")], ["-1", typed("300", "byte")]),
-        ("long", [str(2**63 - 1)], [str(2**63)]),
-        ("decimal", ["1.10", typed("1", "int")], ["1e3", "1,5", typed("1.5", "integer")]),
-        ("boolean", ["true", "0"], ["True", typed("0", "integer")]),
-        ("dateTime", ["2024-02-29T00:00:00Z"], ["2023-02-29T00:00:00", "2024-02-29"]),
-        (
-            "string",
-            ["7", "a\nb", typed("a", "token"), '"a"^^<urn:t>'],
-            [typed("7", "int"), '"a"@en'],
-        ),
+        ("integer", "7.0", "7.5"),
+        ("nonNegativeInteger", '"3"^^xsd:byte', "-1"),
+        ("decimal", "1", "1e0"),
+        ("string", '"a"^^xsd:token', '"a"@en'),
+        ("dateTime", '"2024-02-29T00:00:00Z"^^xsd:dateTimeStamp', '"today"'),
     ],
 )
-def test_which_values_fit(name, inside, outside):
-    assert [text for text in inside + outside if fits(text, XSD + name)] == inside
+def test_a_value_outside_its_range_is_an_inconsistency(tmp_path, datatype, inside, outside):
+    ontology = f":v rdfs:subPropertyOf :w . :w rdfs:range xsd:{datatype} ."
+    query = "SELECT ?x { ?x :w ?n }"
+    assert run(tmp_path, ontology, query, {"d.ttl": f":a :v {inside} ."}) == ["a"]
+    with pytest.raises(ndlgen.InconsistentError, match=rf"Range\(w, xsd:{datatype}\)"):
+        run(tmp_path, ontology, query, {"d.ttl": f":a :v {outside} ."})
 
 
-def test_one_warning_counts_the_data_and_the_assertions():
-    ann, bo = Constant("ann"), Constant("bo")
-    ontology = Ontology(facts=(AGE(bo, literal("old")),), datatypes=((AGE, XSD + "integer"),))
-    data = Dataset.of([AGE(ann, Constant("7")), AGE(ann, Constant("young"))])
-    assert violations(ontology, data) == [
-        "age has 2 values outside its range xsd:integer, as in age(ann, young)"
-    ]
-    assert violations(Ontology(datatypes=ontology.datatypes), Dataset.of([])) == []
+def test_a_cell_that_spells_no_value_only_warns(tmp_path):
+    with warned() as warnings:
+        files = {"age.csv": "ann,7\nbo,young\n"}
+        found = run(tmp_path, ":age rdfs:range xsd:integer .", "SELECT ?n { ?x :age ?n }", files)
+    assert found == ["7", "young"]
+    assert ["age.csv:2" in text for text in warnings] == [True]
+
+
+@pytest.mark.parametrize("engine", ["duckdb", "clingo", "chase"])
+def test_a_datatype_on_the_left_is_tested(tmp_path, engine):
+    ontology = """:v a owl:DatatypeProperty . :u rdfs:subPropertyOf :v .
+        [ owl:onProperty :v ; owl:someValuesFrom xsd:integer ] rdfs:subClassOf :Counted .
+        :K rdfs:subClassOf [ owl:onProperty :v ; owl:someValuesFrom xsd:nonNegativeInteger ] ."""
+    files = {"d.ttl": ':a :v 1.0 . :b :v 1.5, "1" . :c :u 2 . :d a :K .'}
+    with warned() as warnings:
+        found = run(tmp_path, ontology, "SELECT ?x { ?x a :Counted }", files, engine=engine)
+    assert (found, warnings) == (["a", "c", "d"], [])
+
+
+def test_annotations_cost_nothing_until_a_query_names_them():
+    plain = ":A rdfs:subClassOf :B . :a a :A ."
+    labels = """:A rdfs:label "A" . :a :short "a"@en .
+        :short a owl:AnnotationProperty ; rdfs:subPropertyOf rdfs:label ."""
+    without, labelled = ndlgen.loads(TURTLE + plain), ndlgen.loads(TURTLE + plain + labels)
+    query = rq("SELECT ?x { ?x a :B }")
+    assert labelled.rewrite(query).emit() == without.rewrite(query).emit()
+    found = labelled.run(rq("SELECT ?n { ?x rdfs:label ?n }"))
+    assert list(found) == [('"a"@en',), ("A",)]
+
+
+@on("postgres")
+def test_a_server_s_own_tables_join_by_value(runner):
+    import psycopg
+
+    ontology = ":floor rdfs:range xsd:integer . :stop rdfs:range xsd:decimal ."
+    query = rq("SELECT ?x ?y { ?x :floor ?n . ?y :stop ?n }")
+    with psycopg.connect(runner.options.connect) as session:
+        session.execute("CREATE TEMP TABLE floor AS VALUES ('ann', 3), ('bo', 4)")
+        session.execute("CREATE TEMP TABLE stop AS VALUES ('lift', 3.00)")
+        options = ndlgen.RunOptions(session=session, in_place=True)
+        found = ndlgen.loads(TURTLE + ontology).run(query, engine="postgres", options=options)
+    assert list(found) == [("ann", "lift")]
+
+
+def test_fact_files_suit_a_program_that_was_made_without_them(tmp_path):
+    files = {"o.ttl": TURTLE, "q.rq": rq("SELECT ?x { ?x :v 7 }")}
+    write(tmp_path, files | {"d.ttl": TURTLE + ':a :v "07"^^xsd:int .', "v.csv": "b,7\nc,07\n"})
+    cli("facts", "o.ttl", "q.rq", "d.ttl", "v.csv", "--to", "souffle", "-o", "f", cwd=tmp_path)
+    assert cli("run", "o.ttl", "q.rq", "f", cwd=tmp_path).stdout == "b\nurn:x:a\n"
+
+
+def test_every_answer_is_explained_as_it_is_printed(tmp_path):
+    reasoner = ndlgen.loads(TURTLE + ":age rdfs:range xsd:integer ; rdfs:subPropertyOf :v .")
+    data, query = {"age": [("ann", "07"), ("bo", "8")]}, rq("SELECT ?n { ?x :v ?n }")
+    explained = {row: list(map(str, why.facts)) for row, why in reasoner.explain_all(query, data)}
+    assert explained == {("07",): ["age(ann, 07)"], ("8",): ["age(bo, 8)"]}
+    assert reasoner.explain(query, data, ["07"])

@@ -9,12 +9,12 @@ that they are facts: it could neither be stopped in a recursion, nor kept from i
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import accumulate
 from math import prod
 from typing import TYPE_CHECKING
 
-from ndlgen.errors import InputError, LimitError, Location
+from ndlgen.errors import InputError, LimitError, Location, warn
 from ndlgen.logic import Row
 from ndlgen.read import limits
 
@@ -50,7 +50,8 @@ def parse(text: str, file: str) -> Iterator[tuple[str, Row, Location]]:
     """The name, the values and a place of each fact."""
     text = _without_comments(text, file)
     constants = set(re.findall(rf"#const\s+({_WORD})", text))
-    rest = _Rest(file)
+    kinds = _Kinds()
+    rest = _Rest(file, kinds)
     location, position, counted = Location(file, 1), 0, 0
     while (position := _end_of_blank(text, position)) < len(text):
         if lines := text.count("\n", counted, position):
@@ -59,6 +60,7 @@ def parse(text: str, file: str) -> Iterator[tuple[str, Row, Location]]:
         if (fact := _PLAIN_FACT.match(text, position)) and constants.isdisjoint(fact.groups()):
             name, first, second = fact.groups()
             row = (first.strip('"'), second.strip('"')) if second else (first.strip('"'),)
+            kinds.note(fact.groups()[1:], location)
             yield name, row, location
             position = fact.end()
         else:
@@ -97,11 +99,26 @@ def _without_comments(text: str, file: str) -> str:
     return "".join([*pieces, text[kept:]])
 
 
+class _Kinds:
+    """Notices where clingo would tell a string from another term with its text. We do not."""
+
+    def __init__(self) -> None:
+        self._seen: dict[str, str] | None = {}
+
+    def note(self, terms: Iterable[str | None], location: Location) -> None:
+        for term in filter(None, terms):
+            if self._seen is not None and self._seen.setdefault(term.strip('"'), term) != term:
+                text = term.strip('"')
+                warn(f'the term {text} and the string "{text}" are one value here', location)
+                self._seen = None
+
+
 class _Rest:
     """The statements for clingo, each on its own line of the file, so that its messages fit."""
 
-    def __init__(self, file: str) -> None:
+    def __init__(self, file: str, kinds: _Kinds) -> None:
         self._file = file
+        self._kinds = kinds
         self._pieces: list[str] = []
         self._line = 1
         self._constants: list[str] = []
@@ -145,6 +162,7 @@ class _Rest:
             location = self._places.get(name, Location(self._file))
             if not atom.is_fact:
                 raise InputError(f"{symbol} is one of several choices, not a fact", location, _HINT)
+            self._kinds.note(map(str, symbol.arguments), location)
             cells = (a.string if a.type is SymbolType.String else str(a) for a in symbol.arguments)
             yield name, tuple([_with_numerals(c) if _NUMERAL in c else c for c in cells]), location
 

@@ -46,10 +46,14 @@ def collect(triples: Iterable[Triple], location: Location, collector: Collector)
             name, row, buckets = target, (subject,), members
         else:
             name, row, buckets = predicate, (subject, target), values if is_literal else links
+        if is_literal:
+            collector.check(target)
         if name in buckets:
             buckets[name].append(row)
         elif written := judge.as_fact(Predicate(name, len(row)), row):
-            buckets[name] = collector.bucket(written, location, frozenset([1] * is_literal))
+            buckets[name] = collector.bucket(
+                written, location, frozenset([1] * is_literal), is_rdf=True
+            )
             buckets[name].append(row)
         if count % ROWS_A_SPILL == 0:
             collector.spill()
@@ -68,7 +72,8 @@ class _Judge:
 
     def warn_of_axioms(self) -> None:
         axioms = self._axioms
-        if "owl:AllDifferent" in self._declared.values():
+        # On their own, lists are some other vocabulary's business, as in SHACL.
+        if "owl:AllDifferent" in self._declared.values() or axioms.keys() <= _LISTS:
             axioms = Counter({name: n for name, n in axioms.items() if name not in _LISTS})
         if total := axioms.total():
             names = listing(name for name, _ in axioms.most_common())
@@ -95,7 +100,7 @@ class _Judge:
             if row[0] == row[1]:
                 message = f"the data is inconsistent: {row[0]} is said to differ from itself"
                 raise InconsistentError(message, self._location)
-            self._collector.bucket(THING, self._location).extend([row[:1], row[1:]])
+            self._collector.bucket(THING, self._location, is_rdf=True).extend([row[:1], row[1:]])
         elif name == written.name or name in _ORDINARY or name.startswith("rdf:_"):
             annotates = (
                 row[0] in self._declared or self._declared.get(name) == "owl:AnnotationProperty"

@@ -3,8 +3,9 @@
 import codecs
 import re
 from collections.abc import Iterator
+from io import BytesIO
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import IO, Any, TypeAlias
 
 from ndlgen.data.store.parts import ROWS_A_SPILL
 from ndlgen.data.store.source import Source
@@ -48,8 +49,14 @@ def _streamed(source: Source, syntax: str, blanks: BlankNodes) -> Iterator[Tripl
     source.settle_encoding()
     name, size = source.name, source.utf8_path.stat().st_size
     base = file_iri(name)
-    require_closed(source.blocks(), name)
-    with source.utf8_path.open("rb") as file, source.task() as report:
+    if syntax == "jsonld":
+        from ndlgen.read.jsonld import self_contained
+
+        opened: IO[bytes] = BytesIO(self_contained(source.text(), name, base).encode())
+    else:
+        require_closed(source.blocks(), name)
+        opened = source.utf8_path.open("rb")
+    with opened as file, source.task() as report:
         if file.read(3) != codecs.BOM_UTF8:
             file.seek(0)
         quads = parse(file, RdfFormat.from_extension(syntax), base_iri=base, lenient=True)

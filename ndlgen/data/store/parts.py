@@ -2,20 +2,23 @@
 
 import tempfile
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import chain, count, islice
 from pathlib import Path
+from typing import Self
 
-from ndlgen.data.store.database import Session, file_pattern
+from ndlgen.data.store.database import Check, RejectedError, Session, file_pattern, session
 from ndlgen.data.tables.layout import Layout
 from ndlgen.emit.sql import DUCKDB
 from ndlgen.emit.sql.select import column_names
-from ndlgen.errors import EngineError
+from ndlgen.errors import EngineError, Location
 from ndlgen.logic import Row
 
 ROWS_A_SPILL = 100_000
+PYTHON_ROWS = 20_000
+"""Up to this many rows, a loop is done before DuckDB has started."""
 
 _LARGE_BYTES = 2_000_000
 _INLINE_ROWS = 5_000
@@ -88,10 +91,12 @@ class Scratch:
 class Part(ABC):
     """Rows that can be had both in Python and in DuckDB, with the same result.
 
-    ``literals`` are the columns that hold data values rather than individuals.
+    ``literals`` are the columns that hold data values rather than individuals. Unless it
+    ``is_rdf``, its other values are cells, which have no type of their own.
     """
 
     literals: frozenset[int] = frozenset()
+    is_rdf = False
 
     @property
     @abstractmethod
@@ -108,6 +113,33 @@ class Part(ABC):
     @abstractmethod
     def select(self) -> str:
         """A DuckDB query for the rows, with columns c0, c1. It fails rather than misread."""
+
+    @property
+    def has_literals(self) -> bool:
+        """Whether a literal with a tag or a datatype has been seen. Reading on may show one."""
+        return False
+
+    def distinct(self, place: int, holding: str = "") -> list[str]:
+        """The values in a column that hold some text, sorted."""
+        if self.size <= PYTHON_ROWS:
+            return sorted({row[place] for row in self.rows() if holding in row[place]})
+
+        def attempt() -> list[tuple[str]]:
+            test = f"contains(c{place}, {DUCKDB.string(holding)})"
+            return opened.execute(f"SELECT DISTINCT c{place} FROM ({self.select()}) WHERE {test}")
+
+        with session() as opened:
+            try:
+                found = attempt()
+            except RejectedError:
+                if not self.mend(opened):
+                    raise
+                found = attempt()
+        return sorted(value for (value,) in found)
+
+    def locate(self, text: str) -> Location | None:
+        """Where a value stands, for a message."""
+        return None
 
     def mend(self, session: Session) -> bool:
         """After a query failed: if this part was the cause, repair it or raise the reason."""
@@ -134,6 +166,8 @@ class Rows(Part):
         self._scratch = scratch
         self._spilled = 0
         self._longest = 0
+        self._has_literals = False
+        self._looked_at = 0
 
     @property
     def arity(self) -> int:
@@ -142,6 +176,12 @@ class Rows(Part):
     @property
     def size(self) -> int:
         return self._spilled + len(self.held)
+
+    @property
+    def has_literals(self) -> bool:
+        fresh, self._looked_at = self.held[self._looked_at :], len(self.held)
+        self._has_literals = self._has_literals or any(c[:1] == '"' for r in fresh for c in r)
+        return self._has_literals
 
     def rows(self) -> Iterator[Row]:
         held = self.held.copy()
@@ -165,17 +205,52 @@ class Rows(Part):
         self.spill()
         return f"SELECT * FROM {CsvFile(self._path, self.arity).reader(self._longest)}"
 
+    def extend(self, rows: Iterator[Row], check: Check = lambda: None) -> Self:
+        """Add any number of rows."""
+        while batch := list(islice(rows, ROWS_A_SPILL)):
+            check()
+            self.spill()
+            self.held += batch
+        return self
+
     def spill(self) -> None:
         if self.held:
             lines = quoted_lines(self.held)
             append(self._path, lines)
             self._longest = max(self._longest, 4 * max(map(len, lines)))
             self._spilled += len(self.held)
+            self._has_literals = self._has_literals or '"""' in "".join(lines)
+            self._looked_at = 0
             self.held.clear()
 
     @cached_property
     def _path(self) -> Path:
         return self._scratch.path(".csv")
+
+
+class Later(Part):
+    """Rows that are worked out only if a program reads them."""
+
+    def __init__(
+        self, arity: int, size: int, rows: Callable[[], Iterator[Row]], scratch: Scratch
+    ) -> None:
+        self._size = size
+        self._rows = cache(lambda: Rows(arity, scratch).extend(rows()))
+        self._arity = arity
+
+    @property
+    def arity(self) -> int:
+        return self._arity
+
+    @property
+    def size(self) -> int:
+        return self._size
+
+    def rows(self) -> Iterator[Row]:
+        return self._rows().rows()
+
+    def select(self) -> str:
+        return self._rows().select()
 
 
 def quoted_lines(rows: Iterable[Row]) -> list[str]:

@@ -93,6 +93,14 @@ class Source:
         with self._reading(), self.utf8_path.open("rb") as file:
             yield from iter(lambda: file.read(_CHUNK) + file.readline(), b"")
 
+    def locate(self, *texts: str) -> Location:
+        """The first line with the first of some texts that any has."""
+        for text in texts:
+            for number, line in enumerate(self.lines(), 1):
+                if text in line:
+                    return Location(self.name, number)
+        return Location(self.name)
+
     def task(self) -> AbstractContextManager[Callable[[float], None]]:
         return self._options.task(f"Reading {self.name}")
 

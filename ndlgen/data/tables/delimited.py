@@ -21,6 +21,7 @@ BYTE_ORDER_MARK = "\ufeff"
 
 _UP_TO_CLOSING_QUOTE = re.compile(r'((?:[^"]++|"")*+)"')
 _LITERAL_SUFFIX = re.compile(r"@[A-Za-z0-9-]+|\^\^<[^<>]*>")
+_LITERAL_IN_TSV = re.compile(rf'"[^\t]*"(?:{_LITERAL_SUFFIX.pattern})(?=\t|[\r\n]*\Z)')
 _QUOTING_HINT = 'write a quote inside quotes as "", or pass --no-quotes if quotes are plain text'
 
 
@@ -75,7 +76,8 @@ class Splitter:
         start = 0
         while True:
             search_from = start
-            if opening := self._opening.match(line, start):
+            is_literal = self.delimiter == "\t" and _LITERAL_IN_TSV.match(line, start)
+            if not is_literal and (opening := self._opening.match(line, start)):
                 pieces, position = [], opening.end()
                 while not (inside := _UP_TO_CLOSING_QUOTE.match(line, position)):
                     pieces.append(line[position:])

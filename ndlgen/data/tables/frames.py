@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence, Set
 from datetime import date, time
 from numbers import Number, Real
-from typing import Any
+from typing import Any, cast
 from uuid import UUID
 
 from ndlgen.data.tables.parquet import missing_values
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Row
+from ndlgen.logic.literals import from_cell
 
 
 def rows_of(name: str, table: Any) -> list[Row]:
@@ -35,7 +36,7 @@ def rows_of(name: str, table: Any) -> list[Row]:
             message = f"this row has {len(row)} values, but {expected}"
             raise InputError(message, Location(place, number))
         else:
-            rows.append(row)  # type: ignore[arg-type]
+            rows.append(tuple([from_cell(c) if c[:1] in '"<' else c for c in cast(Row, row)]))
     if missing:
         warn(missing_values(missing), Location(place))
     return rows

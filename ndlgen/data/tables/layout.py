@@ -46,11 +46,22 @@ class Layout:
         ``unquoted`` tells whether the engine has dealt with the quotes.
         """
         tests = [f"{cell} IS NULL" for cell in cells]
-        starts = self.padding + '"' * (self.quotes and not unquoted)
-        tests += [sql.starts_with.format(cell, sql.string(c)) for c in starts for cell in cells]
+        starts = (
+            self.padding
+            + BYTE_ORDER_MARK * bool(self.padding)
+            + '"' * (self.quotes and not unquoted)
+        )
+        tests += [may_be_term(cell, sql, starts) for cell in cells]
         tests += [sql.ends_with.format(cell, sql.string(c)) for c in self.padding for cell in cells]
-        if self.padding:
-            tests.append(sql.starts_with.format(cells[0], sql.string(BYTE_ORDER_MARK)))
         if self.quotes and unquoted and self.delimiter == "\t":  # It may have taken in other rows.
             tests += [f"contains({c}, chr(10)) AND contains({c}, chr(9))" for c in cells]
         return " OR ".join(tests)
+
+
+def may_be_term(cell: str, sql: Dialect, starts: str = "") -> str:
+    """The SQL condition for a cell to look like N-Triples, or to start with one of ``starts``."""
+    closes = f"{sql.ends_with.format(cell, sql.string('>'))} OR contains({cell}, '\"@')"
+    cases = dict.fromkeys('"<', closes) | dict.fromkeys(starts, "true")
+    first, others = f"ascii({cell})", ", ".join(str(ord(c)) for c in cases)
+    choices = " ".join(f"WHEN {ord(character)} THEN {test}" for character, test in cases.items())
+    return f"CASE WHEN {first} IN ({others}) THEN CASE {first} {choices} END ELSE false END"

@@ -6,10 +6,14 @@ from typing import Any
 
 from ndlgen.data.store import database
 from ndlgen.data.store.database import RejectedError, Session, file_pattern
-from ndlgen.data.store.parts import ParquetFile, Part, Scratch, read_quoted
+from ndlgen.data.store.parts import ParquetFile, Part, Rows, Scratch, read_quoted
 from ndlgen.data.store.source import Source
+from ndlgen.data.tables.layout import may_be_term
+from ndlgen.emit.sql import DUCKDB
+from ndlgen.emit.sql.select import column_names
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Row
+from ndlgen.logic.literals import from_cell
 
 _PANDAS_INDEX = "__index_level_0__"
 _SAME_TEXT_EVERYWHERE = {"VARCHAR", "TINYINT", "SMALLINT", "INTEGER", "BIGINT"}
@@ -54,28 +58,47 @@ class Parquet(Part):
     def size(self) -> int:
         return int(self._ask(f"SELECT count(*) FROM {self._table}")[0][0])
 
+    @property
+    def has_literals(self) -> bool:
+        return bool(self._terms and self._terms.has_literals)
+
     def rows(self) -> Iterator[Row]:
+        return self._terms.rows() if self._terms else self._cells()
+
+    def select(self) -> str:
+        return self._terms.select() if self._terms else self._select
+
+    def mend(self, session: Session) -> bool:
+        self._ask(f"SELECT max(COLUMNS(*)) FROM ({self._select})")
+        return False
+
+    def file(self) -> ParquetFile | None:
+        plain = self._arities and _SAME_TEXT_EVERYWHERE.issuperset(self._types.values())
+        return ParquetFile(self._path, tuple(self._types)) if not self._terms and plain else None
+
+    def locate(self, text: str) -> Location:
+        return self._location
+
+    def _cells(self) -> Iterator[Row]:
         path = self._scratch.path(".csv")
         with database.session(self._scratch.path()) as session:
             try:
-                session.export(self.select(), path)
+                session.export(self._select, path)
             except RejectedError:
                 self.mend(session)
                 raise
         yield from read_quoted(path)
         path.unlink(missing_ok=True)
 
-    def select(self) -> str:
-        return self._select
-
-    def mend(self, session: Session) -> bool:
-        self._ask(f"SELECT max(COLUMNS(*)) FROM ({self.select()})")
-        return False
-
-    def file(self) -> ParquetFile | None:
-        self.select()
-        plain = self._arities and _SAME_TEXT_EVERYWHERE.issuperset(self._types.values())
-        return ParquetFile(self._path, tuple(self._types)) if plain else None
+    @cached_property
+    def _terms(self) -> Rows | None:
+        """The rows as Python reads them, if some cell may be in the syntax of N-Triples."""
+        tests = " OR ".join(may_be_term(cell, DUCKDB) for cell in column_names(self.arity))
+        query = f"FROM ({self._select}) WHERE {tests} LIMIT 1"
+        if "VARCHAR" not in self._types.values() or not self._ask(query):
+            return None
+        rows = (tuple(map(from_cell, row)) for row in self._cells())
+        return Rows(self.arity, self._scratch).extend(rows)
 
     @cached_property
     def _select(self) -> str:

@@ -9,6 +9,9 @@ from ndlgen.data.tables.layout import Layout
 from ndlgen.data.tables.sniff import Expectation, without
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Row
+from ndlgen.logic.literals import from_cell, is_decorated
+from ndlgen.logic.values import is_ill_typed
+from ndlgen.read.scanner import warn_of_ill_typed
 
 TOTAL = re.compile(r"\W*(?:(?:grand |sub)?totals?|sum)[:\W]{1,4}\d", re.IGNORECASE)
 
@@ -23,6 +26,7 @@ class RowReader:
     """It gives each warning once, however often it reads."""
 
     def __init__(self, layout: Layout, expected: Expectation, *, warns_of_padding: bool) -> None:
+        self.has_literals = self._met_ill_typed = False
         self._layout = layout
         self._expected = expected
         self._warned = set() if warns_of_padding else {_TRIMMED}
@@ -41,11 +45,12 @@ class RowReader:
                 if layout.header and line != layout.header[0]:
                     self._warn("skipped a repeat of the header", line)
             elif layout.is_loose:
-                yield from ((cell,) for cell in cells if cell is not None)
+                yield from ((from_cell(cell),) for cell in cells if cell is not None)
             elif len(cells) == arity and not gaps and None not in cells:
-                yield cast(Row, tuple(cells))
+                row = cast(Row, tuple(cells))
+                yield self._terms(row, line) if row[0][:1] in '"<' or row[-1][:1] in '"<' else row
             elif row := self._untidy_row(cells, line):
-                yield row
+                yield self._terms(row, line)
         if cells and (cells[-1] or "").endswith(ZEROS):
             raise InputError("the file is damaged: it ends in zero bytes", self._at(line))
         if cells and not layout.is_loose and TOTAL.match(",".join(filter(None, cells))):
@@ -53,10 +58,21 @@ class RowReader:
         self._warn(_SWALLOWED, splitter.swallowed)
         self._warn(_TRIMMED, splitter.padded)
 
-    def _untidy_row(self, cells: list[str | None], line: int) -> Row | None:
+    def _terms(self, row: Row, line: int) -> Row:
+        escapes = self._layout.delimiter == "\t" and self._expected.suffix != ".facts"
+        row = tuple([from_cell(cell, escapes=escapes) for cell in row])
+        for text in filter(is_decorated, row):
+            self.has_literals = True
+            if not self._met_ill_typed and is_ill_typed(text):
+                self._met_ill_typed = True
+                warn_of_ill_typed(text, self._at(line))
+        return row
+
+    def _untidy_row(self, cells: list[str | None], line: int) -> Row:
+        """The fact in a row, or nothing."""
         layout, arity = self._layout, self._layout.arity
         if len(cells) < arity and not (cells[0] or "").strip():
-            return None
+            return ()
         if not width(cells):
             self._warn("read a blank row as empty strings, as Soufflé does", line)
         if any(cell is not None and place in layout.gaps for place, cell in enumerate(cells)):
@@ -66,7 +82,7 @@ class RowReader:
             raise self._wrong_width(width(cells), line)
         if None in cells[:arity] and layout.empty_cells != "keep":
             if layout.empty_cells == "skip":
-                return None
+                return ()
             hint = "--empty-cells skip ignores such rows; --empty-cells keep reads an empty string"
             hints = filter(None, [self._title_hint(line), hint])
             raise InputError("a cell is empty", self._at(line), "; ".join(hints))

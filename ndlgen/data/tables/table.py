@@ -9,11 +9,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice
 
 from ndlgen.data.options import DataOptions
 from ndlgen.data.store.database import Check, RejectedError, Session
-from ndlgen.data.store.parts import MAX_LINE_BYTES, ROWS_A_SPILL, CsvFile, Part, Rows, Scratch
+from ndlgen.data.store.parts import MAX_LINE_BYTES, CsvFile, Part, Rows, Scratch
 from ndlgen.data.store.source import Source
 from ndlgen.data.tables import souffle
 from ndlgen.data.tables.layout import Layout
@@ -21,11 +20,16 @@ from ndlgen.data.tables.rows import TOTAL, ZEROS, RowReader
 from ndlgen.data.tables.sniff import Expectation, sniff
 from ndlgen.emit.sql import DUCKDB
 from ndlgen.emit.sql.select import column_names
-from ndlgen.errors import InputError
+from ndlgen.errors import InputError, Location
 from ndlgen.logic import Row
+from ndlgen.logic.literals import from_cell, is_decorated
 from ndlgen.read.text import refuse_binary
 
 _SPACED_QUOTES = re.compile(rb'"  *"')
+
+
+def _is_plain(cell: str | None) -> bool:
+    return cell is not None and from_cell(cell) == cell and not is_decorated(cell)
 
 
 class Table(Part):
@@ -82,6 +86,15 @@ class Table(Part):
         self._clean(session.check)
         return True
 
+    @property
+    def has_literals(self) -> bool:
+        if self._source.is_small or not self._plain:
+            self._clean()
+        return self._reader.has_literals
+
+    def locate(self, text: str) -> Location:
+        return self._source.locate(self._layout.delimiter + text, text)
+
     def file(self) -> CsvFile | None:
         return self._plain if self._source.is_plain_utf8 and not self._ends_oddly else None
 
@@ -118,7 +131,9 @@ class Table(Part):
             records = list(reader.records(lines, self._expected.file))
         except InputError:
             return None
-        tidy = all(len(cells) == layout.arity and None not in cells for _, cells in records)
+        tidy = all(
+            len(cells) == layout.arity and all(map(_is_plain, cells)) for _, cells in records
+        )
         starts_plainly = [line for line, _ in records[:2]] == [1, 2][: len(lines)]
         keeps_spaces_by_quotes = not reader.padding and self._has_quotes
         if not tidy or reader.padded or not starts_plainly or keeps_spaces_by_quotes:
@@ -154,12 +169,7 @@ class Table(Part):
 
     def _clean(self, check: Check = lambda: None) -> Rows:
         if self._cleaned is None:
-            cleaned, rows = Rows(self.arity, self._scratch), self._read()
-            while batch := list(islice(rows, ROWS_A_SPILL)):
-                check()
-                cleaned.spill()
-                cleaned.held += batch
-            self._cleaned = cleaned
+            self._cleaned = Rows(self.arity, self._scratch).extend(self._read(), check)
         return self._cleaned
 
     def _read(self) -> Iterator[Row]:

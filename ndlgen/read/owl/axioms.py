@@ -2,7 +2,7 @@
 
 A name is its IRI, an anonymous individual starts with ``_:``, and a literal is a `Constant`.
 Keywords lose their ``Object`` or ``Data``, because in RDF and Manchester syntax only declarations,
-perhaps in another file, tell the two apart. Annotations are left out.
+perhaps in another file, tell the two apart. Annotations of axioms are left out.
 
 >>> show(("SubClassOf", "urn:A", ("SomeValuesFrom", ("InverseOf", "urn:r"), "urn:B")))
 'A ⊑ ∃r⁻.B'

@@ -1,10 +1,10 @@
 """What is known of the values of data properties, from their ranges.
 
-Rules cannot test a value's datatype. So ``∃age.xsd:integer ⊑ A`` can be used only where the ranges
-of ``age`` make the test needless.
+``∃age.xsd:integer ⊑ A`` needs a look at the values of ``age``, unless its ranges settle the matter.
 """
 
 from collections import defaultdict
+from collections.abc import Mapping
 from itertools import pairwise
 
 from ndlgen.logic.literals import XSD
@@ -47,6 +47,7 @@ class Datatypes:
         self._definitions: dict[Expression, Expression] = {}
         self._ranges: defaultdict[Expression, list[Expression]] = defaultdict(list)
         self._above: defaultdict[Expression, list[Expression]] = defaultdict(list)
+        self._below: defaultdict[Expression, list[Expression]] = defaultdict(list)
         for axiom in axioms:
             if axiom[0] == "Range":
                 self._ranges[axiom[1]].append(axiom[2])
@@ -58,6 +59,9 @@ class Datatypes:
             elif is_definition(axiom, signature):
                 name, meaning = sorted(axiom[1:], key=_is_standard)
                 self._definitions[name] = meaning
+        for role, parents in self._above.items():
+            for parent in parents:
+                self._below[parent].append(role)
 
     def parts(self, data_range: Expression) -> set[Expression]:
         """Ranges whose intersection is this one, with defined names replaced by their meanings."""
@@ -82,19 +86,47 @@ class Datatypes:
         restricted = (p[1] for p in parts if isinstance(p, tuple) and p[0] == "DatatypeRestriction")
         return {part for part in (*parts, *restricted) if isinstance(part, str)}
 
-    def covers(self, role: Expression, data_range: Expression) -> bool:
-        """Whether every value of a property is sure to be in a range."""
+    def known(self, data_range: Expression) -> tuple[str, ...]:
+        """The datatypes whose intersection a range is, if we know the values of them all."""
+        from ndlgen.logic.values import is_known
+
+        parts = self.parts(data_range)
+        names = tuple(sorted(part for part in parts if isinstance(part, str) and is_known(part)))
+        return names if len(names) == len(parts) else ()
+
+    def below(self, role: str) -> list[str]:
+        """A property and its subproperties."""
+        return sorted(r for r in _reachable(role, self._below) if isinstance(r, str))
+
+    def covers(self, role: Expression, data_range: Expression, given: Expression = TOP) -> bool:
+        """Whether every value of a property that is in the ``given`` range is in another too."""
         known: set[Expression] = set()
-        roles, seen = [role], {role}
-        for current in roles:
-            for declared in self._ranges.get(current, ()):
-                for datatype in self.bounds(declared):
-                    known.add(datatype)
-                    while datatype := _WIDER.get(datatype, ""):
-                        known.add(datatype)
-            roles += set(self._above.get(current, ())) - seen
-            seen.update(self._above.get(current, ()))
+        for datatype in self._bounds_of(role, given):
+            known.add(datatype)
+            while datatype := _WIDER.get(datatype, ""):
+                known.add(datatype)
         return self.parts(data_range) <= known
+
+    def clash(self, role: Expression, given: Expression = TOP) -> bool:
+        """Whether, by the datatypes of OWL 2 QL, a property has no value in the ``given`` range."""
+        if len(bounds := self._bounds_of(role, given)) < 2:
+            return False
+        from ndlgen.logic.values import IN_QL, family_of
+
+        return len({family_of(datatype) for datatype in bounds & IN_QL}) > 1
+
+    def _bounds_of(self, role: Expression, given: Expression) -> set[str]:
+        ranges = [r for above in _reachable(role, self._above) for r in self._ranges.get(above, ())]
+        return {datatype for data_range in (given, *ranges) for datatype in self.bounds(data_range)}
+
+
+def _reachable(start: Expression, edges: Mapping[Expression, list[Expression]]) -> set[Expression]:
+    found, pending = {start}, [start]
+    while pending:
+        new = set(edges.get(pending.pop(), ())) - found
+        found |= new
+        pending += new
+    return found
 
 
 def _is_standard(data_range: Expression) -> bool:

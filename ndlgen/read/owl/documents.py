@@ -16,6 +16,14 @@ def parse_document(text: str, name: str, syntax: Syntax | None, path: Path | Non
             from ndlgen.read.owl import mapping, turtle
 
             mapping.read(turtle.triples(text, document), document)
+        case Syntax.JSON_LD:
+            from ndlgen.read.owl import mapping, turtle
+
+            mapping.read(turtle.json_ld_triples(text, document), document)
+        case Syntax.OBO:
+            from ndlgen.read.owl import obo
+
+            obo.read(text, document)
         case Syntax.FUNCTIONAL:
             from ndlgen.read.owl import functional
 

@@ -98,6 +98,15 @@ class Graph:
             head = self.one(head, _REST)
         return list(cells.values())
 
+    def pass_over_list(self, head: Node) -> None:
+        """Strike off a list that is some other vocabulary's business, and the lists in it."""
+        pending = [head]
+        for node in pending:
+            for predicate, triples in self._parts.get(node, {}).items():
+                if predicate in (_FIRST, _REST) and (node, predicate) not in self._used:
+                    self._used.add((node, predicate))
+                    pending += [triple[2] for triple in triples]
+
     def name(self, node: Node) -> str:
         if isinstance(node, Constant):
             raise Malformed(f"the literal {node} in place of a name")

@@ -8,7 +8,7 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote
 
 from ndlgen.errors import InputError, Location, NdlgenError, warn
 from ndlgen.read import iris
@@ -18,7 +18,19 @@ from ndlgen.read.owl.documents import parse_document
 from ndlgen.read.text import read_text
 
 CATALOG = "catalog-v001.xml"
-_EXTENSIONS = (".owl", ".rdf", ".ttl", ".owx", ".ofn", ".omn", ".xml", ".nt", ".rdfs")
+_EXTENSIONS = (
+    ".owl",
+    ".rdf",
+    ".ttl",
+    ".owx",
+    ".ofn",
+    ".omn",
+    ".xml",
+    ".nt",
+    ".rdfs",
+    ".jsonld",
+    ".obo",
+)
 
 
 def with_imports(
@@ -67,7 +79,7 @@ class _Library:
             real = importer.base.rpartition("/")[0]
             targets.append(iri.replace(real, iris.file_iri(importer.path.parent), 1))
         for target in targets:
-            if (path := _local_file(target)) and os.path.isfile(path):  # noqa: PTH113
+            if (path := iris.local_file(target)) and os.path.isfile(path):  # noqa: PTH113
                 return self._parse(path)
         files = [path for folder in reversed(folders) for path in _files(folder)]
         name = unquote(iris.key(iri).rpartition("/")[2])
@@ -132,15 +144,6 @@ def _catalog(path: Path) -> list[tuple[str, str, bool]]:
 
     XmlParser(str(path)).parse(read_text(path), start, end)
     return entries
-
-
-def _local_file(iri: str) -> Path | None:
-    with suppress(ValueError):
-        parts = urlsplit(iri)
-        if parts.scheme == "file" and parts.netloc in ("", "localhost"):
-            path = unquote(parts.path)
-            return Path(path.lstrip("/") if os.name == "nt" else path)
-    return None
 
 
 def _files(folder: Path) -> list[Path]:

@@ -11,10 +11,11 @@ from typing import TypeAlias, cast
 
 from ndlgen.errors import LimitError, Location
 from ndlgen.logic import THING, Atom, Constant, Predicate, Term, Variable, variables
+from ndlgen.logic.ontology import DatatypeTest
 from ndlgen.read import iris, limits
 from ndlgen.read.owl.axioms import TOP, Expression
 from ndlgen.read.owl.datatypes import Datatypes
-from ndlgen.read.owl.output import Output, X, Y
+from ndlgen.read.owl.output import Output, Source, X, Y
 from ndlgen.read.owl.signature import Signature
 
 Body: TypeAlias = tuple[Atom, ...]
@@ -28,6 +29,8 @@ class Inclusions:
         self._datatypes = datatypes
         self._output = output
         self._variables = 0
+        self._tests: dict[str, DatatypeTest] = {}
+        self._required_values: list[tuple[Body, Term, str, Expression, Source]] = []
 
     def include(self, sub: Expression, sup: Expression) -> None:
         if isinstance(sub, tuple) and sub[0] == "UnionOf":
@@ -48,6 +51,8 @@ class Inclusions:
             return [(Atom(self._output.predicate(concept, 1), (subject,)),)]
         match concept:
             case ("SomeValuesFrom", role, filler) | ("MinCardinality", "1", role, filler):
+                if test := self._test(role, filler):
+                    return [(test(subject),)]
                 other = self._fresh()
                 return self.both(
                     self.links(role, subject, other), self._fillers(role, filler, other)
@@ -176,6 +181,8 @@ class Inclusions:
             classes = []
             parts = self._datatypes.parts(filler)
             self.lost |= self._signature.is_class(filler) or tuple in map(type, parts)
+            if isinstance(role, str):
+                self._required_values.append((body, subject, role, filler, self._output.source))
         else:
             classes = self._classes(filler)
         for link in self.links(role, subject, null):
@@ -204,6 +211,19 @@ class Inclusions:
             return [()]
         self.lost = True
         return []
+
+    def _test(self, role: Expression, filler: Expression) -> Predicate | None:
+        """The class for ``∃role.filler``, if it takes a look at the values to know its members."""
+        if filler == TOP or not isinstance(role, str) or iris.is_reserved(role):
+            return None
+        if not self._is_data(role, filler) or self._datatypes.covers(role, filler):
+            return None
+        if not (names := self._datatypes.known(filler)):
+            return None
+        name = "_".join([role, "some", *(iris.short(n).rpartition(":")[2] for n in names)])
+        predicate = self._output.predicate(name, 1)
+        self._tests[name] = DatatypeTest(predicate, self._output.predicate(role, 2), names)
+        return predicate
 
     def _is_data(self, role: Expression, filler: Expression) -> bool:
         return role in self._signature.data_properties or self._signature.is_data_range(filler)

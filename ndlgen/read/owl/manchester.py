@@ -268,7 +268,7 @@ class _Frames(_Expressions):
         elif isinstance(subject, str):
             self._document.declarations.append((kind, subject))
         while True:
-            if self._annotations():
+            if self._annotations(subject):
                 continue
             item = self._section(kind, subject) if self.token in _KEYWORDS else None
             if item is None:
@@ -343,17 +343,18 @@ class _Frames(_Expressions):
             roles.append(self.role())
         return roles
 
-    def _annotations(self) -> bool:
-        """Pass over a list of annotations, if one is ahead."""
+    def _annotations(self, subject: Expression | None = None) -> bool:
+        """Read a list of annotations, if one is ahead. Only those of a name are kept."""
         if not self.accept("Annotations:"):
             return False
-        self.separated(self._annotation)
+        self.separated(lambda: self._annotation(subject))
         return True
 
-    def _annotation(self) -> None:
+    def _annotation(self, subject: Expression | None) -> None:
         self.nested(self._annotations)
-        self.named("a property")
-        self.value()
+        line, role, value = self.line, self.named("a property"), self.value()
+        if isinstance(subject, str):
+            self._state(("AnnotationAssertion", role, subject, value), line)
 
     def _state(self, axiom: Compound, line: int) -> None:
         self._document.axioms.append((axiom, line))

@@ -98,8 +98,11 @@ class _Mapping:
         add = self._document.axioms.append
         skipped = (self._scaffolding - self._individuals) | self._graph.facets
         for subject, predicate, value, line in plain:
+            self._graph.pass_over_list(value)
             if subject not in skipped:
                 add((("Triple", predicate, subject, value), line))
+            elif not subject.startswith("_:"):
+                add((("AnnotationAssertion", predicate, subject, value), line))
         reported: set[str] = set()
         for subject, predicate, value, line in self._graph.unused():
             if predicate != INVERSE_OF and subject not in reported:

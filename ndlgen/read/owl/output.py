@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import TypeAlias
+from typing import TypeAlias, cast
 
 from ndlgen.errors import Location
 from ndlgen.logic import (
@@ -19,11 +19,15 @@ from ndlgen.logic import (
 )
 from ndlgen.read import iris
 from ndlgen.read.owl.axioms import Compound, Expression, show
+from ndlgen.read.scanner import check_literal
 
 X, Y = Variable("X"), Variable("Y")
 
 Spelling: TypeAlias = tuple[str, ...]
 """An atom as the names of its predicate and terms, which is far quicker to hash and to sort."""
+
+Source: TypeAlias = tuple[Compound, str, int]
+"""The axiom that additions come from, with its file and line."""
 
 _VARIABLES: dict[str, Term] = {"X": X, "Y": Y, "Z": Variable("Z")}
 
@@ -31,9 +35,8 @@ _VARIABLES: dict[str, Term] = {"X": X, "Y": Y, "Z": Variable("Z")}
 class Output:
     def __init__(self) -> None:
         self.additions = 0
-        self.datatypes: set[tuple[Predicate, str]] = set()
-        self.source: tuple[Compound, str, int] = ((), "", 0)
-        """The axiom that additions come from, with its file and line."""
+        self.datatypes: dict[tuple[Predicate, str], Origin] = {}
+        self.source: Source = ((), "", 0)
         self._predicates: dict[int, dict[str, Predicate]] = {1: {THING.name: THING}, 2: {}}
         self._atoms: dict[Spelling, Atom] = {}
         self._rules: dict[tuple[Spelling, ...], Rule] = {}
@@ -49,6 +52,10 @@ class Output:
             axiom, file, line = self.source
             self._origin = self.source, Origin(Location(file, line), show(axiom))
         return self._origin[1]
+
+    def cite(self, origin: Origin) -> None:
+        """Let additions come from an earlier axiom."""
+        self._origin = self.source, origin
 
     def predicate(self, name: str, arity: int) -> Predicate:
         """The one object for a predicate. It is in the ontology's vocabulary from now on."""
@@ -74,6 +81,7 @@ class Output:
         """The constant of a literal or an individual, which from now on exists."""
         if not isinstance(node, str):
             assert isinstance(node, Constant)
+            check_literal(node, Location(*self.source[1:]))
             return node
         if known := self._named.get(node):
             return known
@@ -112,7 +120,7 @@ class Output:
         elif predicate is not THING:
             self._facts[predicate.name, subject.text] = Atom(predicate, (subject,))
 
-    def ontology(self, data_properties: set[str], annotation_properties: set[str]) -> Ontology:
+    def ontology(self, data_properties: set[str]) -> Ontology:
         data = frozenset(self.predicate(name, 2) for name in data_properties - iris.BUILT_IN)
         described = {fact[1] for fact in self._facts}
         described.update(
@@ -133,8 +141,12 @@ class Output:
             data,
             tuple(sorted(self.datatypes, key=lambda pair: (pair[0].name, pair[1]))),
             frozenset(p for p in known if not p.derived and p.name not in iris.BUILT_IN),
-            frozenset(Predicate(name, 2) for name in annotation_properties),
+            range_origins=self.datatypes,
         )
+
+    def blank(self, file: str, label: str) -> str:
+        """The text of a blank node, individual or not, once the facts are complete."""
+        return self._blanks.setdefault((file, label), Constant(f"_:o{len(self._blanks) + 1}")).text
 
     def _new_atom(self, spelt: Spelling) -> Atom:
         args = tuple([_VARIABLES[name] for name in spelt[1:]])
@@ -155,6 +167,7 @@ class Output:
         def renamed(atoms: Iterable[Atom]) -> tuple[Atom, ...]:
             return tuple(a.predicate(*(blanks.get(t, t) for t in a.args)) for a in atoms)
 
+        self._blanks = {key: cast(Constant, blanks[old]) for key, old in self._blanks.items()}
         facts = renamed(self._facts.values())
         self._facts = {tuple(part.removeprefix("=") for part in _spelling(f)): f for f in facts}
         constraints = (Constraint(renamed(c.body), c.origin) for c in self._constraints.values())

@@ -94,6 +94,11 @@ class _Reader(XmlParser):
         keyword, attributes, add = element.keyword, element.attributes, parent.operands.append
         if keyword == "FacetRestriction":
             parent.operands += [_required(element, "facet"), *element.operands]
+        elif keyword in ("IRI", "AbbreviatedIRI"):
+            written = {
+                "IRI" if keyword == "IRI" else "abbreviatedIRI": "".join(self.pieces).strip()
+            }
+            add(self._iri(keyword, written, element.base))
         elif element.operands or keyword not in ("Literal", "AnonymousIndividual"):
             add(self._constructed(element))
         elif keyword == "Literal":

@@ -54,7 +54,7 @@ class Shortcuts:
         link = (role, "X", "Y") if isinstance(role, str) else (role[1], "Y", "X")
         if not self._is_own(link[0]) or not isinstance(filler, str):
             return False
-        if filler in (TOP, LITERAL) or filler.startswith(XSD):
+        if filler in (TOP, LITERAL):
             self._output.add_spelt_rule((sub, "X"), link)
         elif self._is_own(filler) and role not in self._data_properties:
             self._output.add_spelt_rule((sub, "X"), link, (filler, "Y"))

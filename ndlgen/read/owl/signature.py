@@ -51,6 +51,8 @@ class Signature:
         and not also an individual.
         """
         keyword = axiom[0]
+        if keyword in ("AnnotationAssertion", "SubAnnotationPropertyOf"):
+            return True
         if keyword == "Triple":
             is_unknown = axiom[1] not in self._properties
             return axiom[1] in self.annotation_properties or (

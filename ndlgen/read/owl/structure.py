@@ -26,6 +26,8 @@ _CONCEPTS = {
 }
 _AXIOMS = {
     "Declaration": "E",
+    "AnnotationAssertion": f"NN{_VALUE}",
+    "SubAnnotationPropertyOf": "NN",
     "SubClassOf": _CONCEPT * 2,
     "EquivalentClasses": f"{_CONCEPT}+",
     "DisjointClasses": f"{_CONCEPT}+",
@@ -50,15 +52,8 @@ _AXIOMS = {
 ENTITIES = frozenset(
     ["Class", "Datatype", "ObjectProperty", "DataProperty", "AnnotationProperty", "NamedIndividual"]
 )
-ANNOTATIONS = frozenset(
-    [
-        "Annotation",
-        "AnnotationAssertion",
-        "SubAnnotationPropertyOf",
-        "AnnotationPropertyDomain",
-        "AnnotationPropertyRange",
-    ]
-)
+ANNOTATIONS = frozenset(["Annotation", "AnnotationPropertyDomain", "AnnotationPropertyRange"])
+"""What no query can ask about."""
 RULES = frozenset(["DLSafeRule", "DescriptionGraphRule"])
 RULE = ("Unread", "a SWRL rule")
 

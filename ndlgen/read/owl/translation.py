@@ -5,7 +5,9 @@ from dataclasses import replace
 from itertools import combinations, pairwise
 
 from ndlgen.errors import LimitError
-from ndlgen.logic import Ontology
+from ndlgen.logic import Constant, Ontology, Predicate
+from ndlgen.logic.annotations import Annotations
+from ndlgen.logic.ontology import DatatypeTest
 from ndlgen.read import iris, limits
 from ndlgen.read.owl import profile
 from ndlgen.read.owl.axioms import TOP, Compound, Document, Expression, compound, inverse
@@ -27,6 +29,7 @@ def translate(documents: list[Document]) -> tuple[Ontology, list[Finding]]:
     translator = _Translator(signature, Datatypes(axioms, signature), output)
     shortcuts = Shortcuts(signature, output)
     findings: dict[object, Finding] = {}
+    annotations: list[tuple[Compound, str]] = []
     for kind, arity in _ARITIES.items():
         for name in signature.declared[kind] - signature.annotation_properties:
             if not iris.is_reserved(name):
@@ -36,13 +39,43 @@ def translate(documents: list[Document]) -> tuple[Ontology, list[Finding]]:
     for document in documents:
         for axiom, line in document.axioms:
             if signature.is_annotation(axiom):
+                annotations.append((axiom, document.name))
                 continue
             output.source = (axiom, document.name, line)
             if not shortcuts.take(axiom) and (finding := translator.account_for(axiom)):
                 findings.setdefault(finding if axiom[0] == "Unread" else axiom, finding)
-    ontology = output.ontology(signature.data_properties, signature.annotation_properties)
-    names = frozenset(iris.key(iri) for document in documents for iri in document.iris)
-    return replace(ontology, iris=names), list(findings.values())
+    tests = translator.finish()
+    ontology = output.ontology(signature.data_properties)
+    kept = _sorted_annotations(annotations, output)
+    annotating = {*signature.annotation_properties, *kept.values} - {
+        p.name for p in ontology.declared
+    }
+    return replace(
+        ontology,
+        annotation_properties=frozenset(Predicate(name, 2) for name in annotating),
+        iris=frozenset(iris.key(iri) for document in documents for iri in document.iris),
+        tests=tests,
+        object_properties=frozenset(Predicate(n, 2) for n in signature.declared["ObjectProperty"]),
+        annotations=kept,
+    ), list(findings.values())
+
+
+def _sorted_annotations(axioms: list[tuple[Compound, str]], output: Output) -> Annotations:
+    values: dict[str, list[tuple[str, str | Constant]]] = {}
+    below: dict[str, list[str]] = {}
+    for (keyword, role, *rest), file in axioms:
+        if keyword in ("Triple", "AnnotationAssertion"):
+            subject, value = (
+                output.blank(file, n) if type(n) is str and n.startswith("_:") else n for n in rest
+            )
+            values.setdefault(role, []).append((subject, value))
+        elif keyword.startswith("Sub") and isinstance(rest[0], str):
+            below.setdefault(rest[0], []).append(role)
+    return Annotations(values, below)
+
+
+def _passes(test: DatatypeTest, datatypes: Datatypes, role: str, filler: Expression) -> bool:
+    return datatypes.covers(role, ("IntersectionOf", *test.datatypes), filler)
 
 
 class _Translator(Inclusions):
@@ -56,6 +89,28 @@ class _Translator(Inclusions):
             return None
         use = Use.FULL if not self.lost else Use.PART if output.additions > before else Use.NONE
         return Finding(self.location, output.origin.axiom or "", use, inside)
+
+    def finish(self) -> tuple[DatatypeTest, ...]:
+        """Add what follows from datatypes, now that every axiom has been seen."""
+        output, datatypes = self._output, self._datatypes
+        for (owner, _), origin in list(output.datatypes.items()):
+            output.cite(origin)
+            for below in datatypes.below(owner.name):
+                if datatypes.clash(below):
+                    self.forbid(self.links(below, X, Y))
+        for body, subject, role, filler, source in self._required_values:
+            output.source = source
+            if datatypes.clash(role, filler):
+                self.forbid([body])
+            for test in self._tests.values():
+                is_below = role in datatypes.below(test.role.name)
+                if is_below and _passes(test, datatypes, role, filler):
+                    self.imply(body, [test.predicate(subject)])
+        for test in self._tests.values():
+            for below in datatypes.below(test.role.name):
+                if _passes(test, datatypes, below, TOP):
+                    self.imply((output.predicate(below, 2)(X, Y),), [test.predicate(X)])
+        return tuple(self._tests[name] for name in sorted(self._tests))
 
     def _translate(self, axiom: Compound) -> None:
         constant = self._output.constant
@@ -118,7 +173,8 @@ class _Translator(Inclusions):
             self.lost = True
             return
         predicate = self._output.predicate(role, 2)
-        self._output.datatypes.update((predicate, d) for d in self._datatypes.bounds(data_range))
+        for datatype in self._datatypes.bounds(data_range):
+            self._output.datatypes.setdefault((predicate, datatype), self._output.origin)
 
     def _include_role(self, sub: Expression, sup: Expression) -> None:
         # The ontology's own annotations are not facts, so the rule reaches only those in data.

@@ -1,4 +1,4 @@
-"""Turtle and N-Triples, by Oxigraph's parser."""
+"""Turtle, N-Triples and JSON-LD, by Oxigraph's parser."""
 
 import re
 from io import BytesIO
@@ -6,7 +6,7 @@ from typing import IO, Any, cast
 
 from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, parse
 
-from ndlgen.errors import InputError, LimitError, Location
+from ndlgen.errors import InputError, LimitError, Location, warn
 from ndlgen.read.owl.axioms import Document
 from ndlgen.read.owl.graph import Node, Triple
 from ndlgen.read.scanner import rdf_literal
@@ -40,6 +40,19 @@ class _LineByLine:
 def triples(text: str, document: Document) -> list[Triple]:
     content = text.encode()
     require_closed([content], document.name)
+    return _parsed(content, RdfFormat.TURTLE, document)
+
+
+def json_ld_triples(text: str, document: Document) -> list[Triple]:
+    from ndlgen.read.jsonld import self_contained
+
+    content = self_contained(text, document.name, document.base).encode()
+    if not (found := _parsed(content, RdfFormat.JSON_LD, document)):
+        warn("this JSON states no triple: does it lack its @context?", Location(document.name))
+    return found
+
+
+def _parsed(content: bytes, syntax: RdfFormat, document: Document) -> list[Triple]:
     stream = _LineByLine(content)
     found: list[Triple] = []
     blanks: dict[str, str] = {}
@@ -54,7 +67,7 @@ def triples(text: str, document: Document) -> list[Triple]:
 
     base = document.base or _NO_BASE
     try:
-        for quad in parse(cast(IO[bytes], stream), RdfFormat.TURTLE, base_iri=base, lenient=True):
+        for quad in parse(cast(IO[bytes], stream), syntax, base_iri=base, lenient=True):
             subject, target = quad.subject, quad.object
             stream.last_triple = stream.line
             found.append(
@@ -66,7 +79,7 @@ def triples(text: str, document: Document) -> list[Triple]:
                 )
             )
     except SyntaxError as error:
-        message = f"malformed Turtle: {_POSITION.sub('', error.msg)}"
+        message = f"malformed {syntax.name}: {_POSITION.sub('', error.msg)}"
         raise InputError(message, Location(document.name, error.lineno or stream.line)) from None
     except MemoryError:
         location = Location(document.name, stream.last_triple + 1)

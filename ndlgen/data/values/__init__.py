@@ -1,0 +1,1 @@
+"""The data's literals as values: `view` gives each one spelling, and `ranges` finds the misfits."""

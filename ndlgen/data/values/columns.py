@@ -1,0 +1,57 @@
+"""Which columns of the data a query looks at, and which of them it compares with each other."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from ndlgen.logic import CQ, Constant, Ontology, Term
+from ndlgen.logic.literals import is_decorated
+from ndlgen.logic.ontology import Column
+
+
+@dataclass
+class Usage:
+    live: set[Column] = field(default_factory=set)
+    """The columns whose values are printed or compared. Any other only has to have one."""
+    joined: list[set[Column]] = field(default_factory=list)
+    """Disjoint groups of columns, whose values may meet."""
+    constants: dict[Column, set[str]] = field(default_factory=dict)
+    """The literals that a column's values are compared with."""
+    strings: set[str] = field(default_factory=set)
+    """The query's other constants."""
+
+    @classmethod
+    def of(cls, ontology: Ontology, cqs: Iterable[CQ]) -> "Usage":
+        usage = cls()
+        joins: set[frozenset[Column]] = set()
+        seen: set[Column] = set()
+        for cq in cqs:
+            places: dict[Term, list[Column]] = {}
+            for atom in cq.atoms:
+                for place, term in enumerate(atom.args):
+                    places.setdefault(term, []).append((atom.predicate, place))
+            for term, columns in places.items():
+                if isinstance(term, Constant):
+                    usage.strings.add(term.text)
+                    for column in ontology.feeding(*columns) if is_decorated(term.text) else ():
+                        usage.constants.setdefault(column, set()).add(term.text)
+                elif len(columns) > 1:
+                    joins.add(frozenset(columns))
+                if isinstance(term, Constant) or len(columns) > 1 or term in cq.answer:
+                    seen.update(columns)
+        usage.live = ontology.feeding(*seen)
+        for group in _merged(joins):
+            usage.joined.append(ontology.feeding(*group))
+        usage.joined = _merged(usage.joined)
+        return usage
+
+
+def _merged(groups: Iterable[Iterable[Column]]) -> list[set[Column]]:
+    """The unions of the groups that overlap."""
+    home: dict[Column, set[Column]] = {}
+    for group in map(set, groups):
+        overlapping = sorted({id(home[c]): home[c] for c in group if c in home}.values(), key=len)
+        whole = overlapping.pop() if overlapping else set()
+        for column in group.union(*overlapping):
+            whole.add(column)
+            home[column] = whole
+    return list({id(group): group for group in home.values()}.values())

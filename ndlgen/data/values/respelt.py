@@ -1,0 +1,83 @@
+"""A part whose values are replaced as it is read, in Python and in DuckDB alike."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from ndlgen.data.store.database import Session
+from ndlgen.data.store.parts import PYTHON_ROWS, CsvFile, ParquetFile, Part, Rows, Scratch
+from ndlgen.logic import Row
+from ndlgen.logic.spellings import Spellings
+
+
+class Respelt(Part):
+    """``changes`` has the replacements for each column that matters.
+
+    A large table may show its first literal only while it is read, and `spellings` is asked then.
+    """
+
+    def __init__(
+        self, part: Part, places: list[int], spellings: Spellings, scratch: Scratch
+    ) -> None:
+        self.part = part
+        self.changes: dict[int, dict[str, str]] = {place: {} for place in places}
+        self.literals, self.is_rdf = part.literals, part.is_rdf
+        self._spellings = spellings
+        self._scratch = scratch
+        self._met: dict[int, list[str]] | None = None
+        self._tables: dict[int, Rows] = {}
+
+    @property
+    def arity(self) -> int:
+        return self.part.arity
+
+    @property
+    def size(self) -> int:
+        return self.part.size
+
+    def meet_literals(self) -> dict[int, list[str]]:
+        """Choose a spelling for each literal that the part is known to have, and list them."""
+        if self._met is None and self.part.has_literals:
+            self._met = {place: self.part.distinct(place, '"') for place in self.changes}
+            for place, texts in self._met.items():
+                for text in texts:
+                    self._meet(place, text)
+            self._tables.clear()
+        return self._met or {}
+
+    def rows(self) -> Iterator[Row]:
+        rows = self.part.rows()
+        while batch := list(islice(rows, PYTHON_ROWS)):
+            columns = list(zip(*batch, strict=True)) if self._may_change else []
+            for place, changes in self.changes.items() if columns else ():
+                for text in columns[place] if self._met is None else ():
+                    if text.startswith('"'):
+                        self._meet(place, text)
+                columns[place] = tuple(map(changes.get, columns[place], columns[place]))
+            yield from zip(*columns, strict=True) if columns else batch
+
+    def select(self) -> str:
+        source = self.part.select()
+        self.meet_literals()
+        cells, joins = [f"t.c{n}" for n in range(self.arity)], ""
+        for place, changes in self.changes.items():
+            if changes:
+                if place not in self._tables:
+                    self._tables[place] = Rows(2, self._scratch).extend(iter(changes.items()))
+                table = f"({self._tables[place].select()}) AS m{place}"
+                joins += f" LEFT JOIN {table} ON t.c{place} = m{place}.c0"
+                cells[place] = f"coalesce(m{place}.c1, t.c{place}) AS c{place}"
+        return f"SELECT {', '.join(cells)} FROM ({source}) AS t{joins}" if joins else source
+
+    def mend(self, session: Session) -> bool:
+        return self.part.mend(session)
+
+    def file(self) -> CsvFile | ParquetFile | None:
+        return None if self._may_change else self.part.file()
+
+    @property
+    def _may_change(self) -> bool:
+        return any(self.changes.values()) or (self._met is None and self.part.has_literals)
+
+    def _meet(self, place: int, text: str) -> None:
+        if (chosen := self._spellings.meet(text)) != text:
+            self.changes[place][text] = chosen

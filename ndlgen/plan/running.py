@@ -1,0 +1,60 @@
+"""Running unions of conjunctive queries: by a program on an engine, or by the chase."""
+
+from dataclasses import dataclass, replace
+
+from ndlgen.chase import certain_answers
+from ndlgen.data import Dataset
+from ndlgen.engines import Engine, RunOptions
+from ndlgen.logic import Program, Query
+from ndlgen.plan.fitting import Fitted
+from ndlgen.results import Answers
+from ndlgen.rewrite import Settings, Taxonomy, rewrite
+
+
+@dataclass(frozen=True)
+class Runner:
+    """No ``engine`` means the chase. The queries that it is given have been fitted."""
+
+    fitted: Fitted
+    engine: Engine | None
+    options: RunOptions
+
+    @property
+    def data(self) -> Dataset:
+        assert self.fitted.view
+        return self.fitted.view.data
+
+    def answers(self, query: Query, settings: Settings) -> Answers:
+        if self.engine is None:
+            ontology, timeout = self.fitted.taxonomy.ontology, self.options.timeout
+            return Answers.of(
+                query.columns, certain_answers(ontology, query, self.data, timeout=timeout)
+            )
+        return self.run(self.program(query, settings))
+
+    def program(self, query: Query, settings: Settings) -> Program:
+        data = None if self.options.in_place else self.data
+        return _program(self.fitted.taxonomy, query, settings, data)
+
+    def run(self, program: Program, *, printed: bool = True) -> Answers:
+        """Only answers that are to be ``printed`` may be left where the engine writes them."""
+        assert self.engine and self.fitted.view
+        options = self.options if printed else replace(self.options, output=None)
+        if options.in_place:
+            from ndlgen.plan.in_place import through
+
+            program = through(program, self.fitted.view)
+        return self.engine.run(program, self.data, options)
+
+
+def _program(taxonomy: Taxonomy, query: Query, settings: Settings, data: Dataset | None) -> Program:
+    """The program to run on ``data``, which must be tiny if it is to fill the circuit's D."""
+    queries = {"answer": query}
+    if data is None or settings.strategy != "circuit":
+        return rewrite(taxonomy, queries, settings, None if data is None else data.sizes)
+    from ndlgen.rewrite.circuit import require_small_data, require_small_domain
+
+    require_small_data(taxonomy, query, data)
+    program = rewrite(taxonomy, queries, settings, data.sizes)
+    require_small_domain(program, data)
+    return program
