@@ -284,7 +284,7 @@ def _violation(runner: "Runner", data: "Dataset", *, thorough: bool) -> "Explana
     from ndlgen.plan.consistency import find_misfit, find_violation
 
     view, ontology = runner.fitted.view, runner.fitted.given
-    opened = frozenset(data.parts if thorough or not view else view.parts)
+    opened = None if thorough or not view else frozenset(view.parts)
     return find_misfit(ontology, data, opened) or find_violation(runner)
 
 

@@ -36,7 +36,12 @@ class Case:
 
     @cached_property
     def dataset(self) -> Dataset:
-        return self.data if isinstance(self.data, Dataset) else Dataset.of(self.data, self.ontology)
+        if isinstance(self.data, Dataset):
+            return self.data
+        dataset = Dataset.of(self.data, self.ontology)
+        for part in (part for group in dataset.parts.values() for part in group):
+            part.is_rdf = self.has_values
+        return dataset
 
     @cached_property
     def facts(self) -> tuple[Atom, ...]:
@@ -52,7 +57,7 @@ class Case:
     @cached_property
     def expected(self) -> set[Row]:
         """In `canonical` texts."""
-        plain = self._canonical
+        plain = self.canonical
         return set(map(canonical_row, certain_answers(plain.ontology, plain.query, plain.dataset)))
 
     @cached_property
@@ -66,7 +71,8 @@ class Case:
         return replace(self, taxonomy=fitted.taxonomy, query=query, data=data, has_values=False)
 
     @cached_property
-    def _canonical(self) -> "Case":
+    def canonical(self) -> "Case":
+        """The case with one text for each value, as the reference sees it."""
         if not self.has_values:
             return self
         cqs = (
@@ -82,7 +88,7 @@ class Case:
     @cached_property
     def needs_reasoning(self) -> bool:
         """Whether some answer is lost without the ontology's rules."""
-        plain, bare = self._canonical, replace(self.ontology, rules=())
+        plain, bare = self.canonical, replace(self.ontology, rules=())
         found = certain_answers(bare, plain.query, plain.dataset) if self.expected else set()
         return self.expected != set(map(canonical_row, found))
 
@@ -91,7 +97,7 @@ class Case:
         """Whether some answer is lost unless a variable matches an anonymous individual."""
         if not self.needs_reasoning:
             return False
-        plain = self._canonical
+        plain = self.canonical
         found = certain_answers(self.ontology, plain.query, plain.dataset, named_only=True)
         return self.expected != set(map(canonical_row, found))
 

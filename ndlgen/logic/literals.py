@@ -84,8 +84,9 @@ def is_blank(text: str) -> bool:
 
 
 def bare(text: str) -> str:
-    """A term as people see it: a string is never marked."""
-    return text[1 : -len(STRING_MARK)] if text.endswith(STRING_MARK) and text[0] == '"' else text
+    """A term as people see it: a string keeps its mark only if it looks like a blank node."""
+    is_marked = text.endswith(STRING_MARK) and text[0] == '"' and not is_blank(text[1:3])
+    return text[1 : -len(STRING_MARK)] if is_marked else text
 
 
 def from_cell(cell: str, *, escapes: bool = False) -> str:

@@ -2,8 +2,9 @@
 
 from ndlgen.chase import Explanation, explain_violation, violated_constraint
 from ndlgen.data import Dataset
-from ndlgen.errors import EngineError, Location
+from ndlgen.errors import EngineError, Location, warn
 from ndlgen.logic import Constraint, Ontology, Origin, Predicate
+from ndlgen.logic.literals import bare, is_decorated
 from ndlgen.plan.running import Runner
 from ndlgen.rewrite import Settings
 
@@ -29,19 +30,35 @@ def find_violation(runner: Runner) -> Explanation | None:
 
 
 def find_misfit(
-    ontology: Ontology, data: Dataset, opened: frozenset[Predicate]
+    ontology: Ontology, data: Dataset, opened: frozenset[Predicate] | None
 ) -> Explanation | None:
-    """A literal outside its property's range. Of the tables, only those ``opened`` are read."""
+    """A literal outside its property's range.
+
+    A run reads only the tables that it has ``opened``. It takes a plain string as lightly as a
+    cell, since exports so often drop datatypes.
+    """
     if not ontology.datatypes:
         return None
     from ndlgen.data.values.ranges import misfits
     from ndlgen.logic.values import short
 
-    for misfit in misfits(ontology, data, opened=opened):
-        if misfit.is_inconsistent:
+    strings = []
+    for misfit in misfits(
+        ontology, data, opened=frozenset(data.parts) if opened is None else opened
+    ):
+        if (
+            misfit.is_inconsistent
+            and opened is not None
+            and not is_decorated(bare(misfit.fact.row[1]))
+        ):
+            strings.append(misfit)
+        elif misfit.is_inconsistent:
             axiom = f"Range({misfit.owner}, {short(misfit.datatype)})"
             declared = ontology.range_origins.get((misfit.owner, misfit.datatype))
             origin = Origin(declared.location if declared else Location("<ontology>"), axiom)
             fact = (misfit.fact,)
             return Explanation(fact, (), fact, (), Constraint(fact, origin))
+    if strings:
+        more = f", and so do {len(strings) - 1:,} more properties" * (len(strings) > 1)
+        warn(f"{strings[0]}{more}; `ndlgen consistent` counts that as an inconsistency")
     return None

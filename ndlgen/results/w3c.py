@@ -79,5 +79,6 @@ def _element(text: str) -> str:
         raise InputError(f"XML cannot hold the value {text[:60]!r}", hint="use sparql-json")
     described = {key: value.translate(_XML_ESCAPES) for key, value in _described(text).items()}
     tag, content = described.pop("type"), described.pop("value")
+    content = re.sub(r"\A\s|\s\Z", lambda space: f"&#{ord(space[0])};", content)  # Readers trim.
     attributes = "".join(f' {key}="{value}"' for key, value in described.items())
     return f"<{tag}{attributes}>{content}</{tag}>"

@@ -9,12 +9,12 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import ndlgen
-from ndlgen.chase import certain_answers, explain_answer
+from ndlgen.chase import Explainer, certain_answers
 from ndlgen.check.generate import random_case
 from ndlgen.logic import THING, Constant, Ontology, Variable, variables
 from tests.support import ROOT
 
-cases = st.integers(0, 2**32).map(lambda seed: random_case(Random(seed)))
+cases = st.integers(0, 2**32).map(lambda seed: random_case(Random(seed)).canonical)
 
 
 def matches(atoms, facts, binding):
@@ -73,7 +73,7 @@ def test_it_agrees_with_the_textbook_chase_where_that_ends(case):
 def test_an_explanation_alone_gives_the_answer_and_has_nothing_to_spare(case):
     assume(case.expected)
     row = min(case.expected)
-    why = explain_answer(case.ontology, case.query, case.dataset, row)
+    why = Explainer(case.ontology, case.query, case.dataset).explain(row)
 
     def holds(rules, facts):
         return row in certain_answers(Ontology(rules), case.query, ndlgen.Dataset.of(facts))

@@ -50,7 +50,7 @@ def test_whatever_is_not_given_is_generated(given, tmp_path):
 
 def test_the_awkward_case_shows_each_of_its_facts(runner):
     case = awkward_case()
-    assert len(case.expected) == len({*case.facts, *case.ontology.facts})
+    assert len(case.expected) == len({*case.canonical.facts, *case.ontology.facts})
     verdict = judge(Rewriter(get_engine(runner.name), "auto", runner.options), case)
     assert verdict == Verdict()
 
@@ -210,7 +210,7 @@ def first_finding(spoil):
 
 def test_a_difference_is_shrunk_until_every_part_is_needed():
     def lose_an_answer(answers):
-        return list(answers)[:1]
+        return ndlgen.Answers.of(answers.columns, list(answers.terms())[:1])
 
     case, verdict = shrink(*first_finding(lose_an_answer), data_only=False)
     assert len(verdict.missing) == 1

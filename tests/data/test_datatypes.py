@@ -69,7 +69,7 @@ def test_an_ill_typed_literal_equals_itself_and_is_located(tmp_path):
         ("nonNegativeInteger", '"3"^^xsd:byte', "-1"),
         ("decimal", "1", "1e0"),
         ("string", '"a"^^xsd:token', '"a"@en'),
-        ("dateTime", '"2024-02-29T00:00:00Z"^^xsd:dateTimeStamp', '"today"'),
+        ("dateTime", '"2024-02-29T00:00:00Z"^^xsd:dateTimeStamp', "2024"),
     ],
 )
 def test_a_value_outside_its_range_is_an_inconsistency(tmp_path, datatype, inside, outside):
@@ -78,6 +78,21 @@ def test_a_value_outside_its_range_is_an_inconsistency(tmp_path, datatype, insid
     assert run(tmp_path, ontology, query, {"d.ttl": f":a :v {inside} ."}) == ["a"]
     with pytest.raises(ndlgen.InconsistentError, match=rf"Range\(w, xsd:{datatype}\)"):
         run(tmp_path, ontology, query, {"d.ttl": f":a :v {outside} ."})
+
+
+def test_a_string_outside_its_range_is_inconsistent_but_stops_no_run(tmp_path):
+    ontology = ':age rdfs:range xsd:integer . :a :age "young" .'
+    assert ndlgen.loads(TURTLE + ontology).violation()
+    with warned() as warnings:
+        assert run(tmp_path, ontology, "SELECT ?n { ?x :age ?n }") == ["young"]
+    assert "age has 1 value outside its range" in warnings[0]
+
+
+def test_a_cell_keeps_the_iri_that_it_meets(tmp_path):
+    files = {"v.csv": "ann,urn:x:b\n", "d.ttl": ':c :w :b . :d :w "urn:x:b" .'}
+    with warned() as warnings:
+        assert run(tmp_path, "", "SELECT ?y { ?x :v ?n . ?y :w ?n }", files) == ["c"]
+    assert "v.csv:1" in warnings[0]
 
 
 def test_a_cell_that_spells_no_value_only_warns(tmp_path):

@@ -61,7 +61,7 @@ def as_lines(rows, end="\n"):
 def test_awkward_values_in_facts_and_in_rules(to, tmp_path):
     values = [*AWKWARD, "long\\" * 100_000]
     pairs = list(zip(values, reversed(values), strict=True))
-    clauses = [Clause(answer(X, Y), (R(X, Y), A(X), A(Y), THING(X)))]
+    clauses = [Clause(answer(X, Y), (R(X, Y), A(X), A(Y)))]
     rules = built(clauses, answer(X, Y).predicate, atoms(A, zip(values)))
     write_facts(rules, Dataset.of(atoms(R, pairs)), to, tmp_path)
     assert run_alone(to, rules, tmp_path) == as_lines(pairs)

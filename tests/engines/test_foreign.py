@@ -30,7 +30,7 @@ def test_our_own_file_with_awkward_values(to, file, tmp_path):
     rules = built([Clause(answer(X), (WORKS(X, Y), THING(Y)))], answer(X).predicate)
     foreign = load(tmp_path, file, emit(rules, to))
     assert (foreign.engine, foreign.reads, foreign.unmatched) == (to, {WORKS, THING}, ())
-    facts = Dataset.of(atoms(WORKS, zip(AWKWARD, AWKWARD, strict=True)))
+    facts = Dataset.of(atoms(WORKS, ((value, "acme") for value in AWKWARD)))
     assert list(foreign.run(facts, RunOptions())) == sorted(zip(AWKWARD))
 
 

@@ -81,7 +81,8 @@ def test_a_string_is_never_another_kind_of_term(text):
     assert not is_iri(written)
     assert not is_blank(written)
     assert parts(written).language is None
-    assert bare(written) == parts(written).lexical == text
+    assert parts(written).lexical == text
+    assert bare(written) == (written if is_blank(text) else text)
 
 
 @given(TEXTS, st.sampled_from([(None, "en"), (XSD + "int", None), ("urn:t", None)]))

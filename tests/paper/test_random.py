@@ -30,7 +30,7 @@ from tests.paper.cases import CLASSES, ROLES, chase, dense_ontology, program_for
 
 @pytest.fixture(scope="module")
 def cases():
-    found = list(islice(random_cases(seed=3), 150))
+    found = [case.canonical for case in islice(random_cases(seed=3), 150)]
     assert sum(case.needs_witness for case in found) > len(found) / 4
     return found
 

@@ -21,6 +21,7 @@ IN_PROFILE = {
     "SubClassOf(DataSomeValuesFrom(:p rdfs:Literal) :A)": "A(X) :- p(X, Y).",
     "DataPropertyRange(:q xsd:int) SubDataPropertyOf(:p :q) "
     "SubClassOf(DataSomeValuesFrom(:p xsd:decimal) :A)": "A(X) :- p(X, Y). q(X, Y) :- p(X, Y).",
+    "SubClassOf(DataSomeValuesFrom(:p xsd:integer) :A)": "A(X) :- p_some_integer(X).",
     "ObjectPropertyRange(:r ObjectSomeValuesFrom(:s :B))": "s(Y, Z), B(Z) :- r(X, Y).",
     "ObjectPropertyDomain(:r ObjectComplementOf(:A))": "! :- r(X, Y), A(X).",
     "SubObjectPropertyOf(:r owl:bottomObjectProperty)": "! :- r(X, Y).",
@@ -40,7 +41,6 @@ OUTSIDE = {
     "SubClassOf(:A ObjectMinCardinality(2 :r))": ("r(X, Y) :- A(X).", "A ⊑ ≥2 r (partly used)"),
     "TransitiveObjectProperty(:r)": ("", "TransitiveProperty(r) (not used)"),
     "SameIndividual(:c :d)": ("Thing(c). Thing(d).", "SameIndividual(c, d) (not used)"),
-    "SubClassOf(DataSomeValuesFrom(:p xsd:integer) :A)": ("", "rules cannot express it"),
     "SubObjectPropertyOf(owl:topObjectProperty :r)": ("", "rules cannot express it"),
     "DLSafeRule(Body(ClassAtom(:A Variable(:x))) Head())": ("", "a SWRL rule"),
 }

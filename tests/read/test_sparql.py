@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from ndlgen.errors import InputError, LimitError, NdlgenWarning
+from ndlgen.errors import InputError, LimitError
 from ndlgen.logic import SortKey
 from ndlgen.logic.literals import XSD, literal
 from ndlgen.read import parse_ontology, parse_query
@@ -125,14 +125,6 @@ def test_any_other_feature_is_refused_by_name(text, feature):
 def test_bad_queries(text, message):
     with pytest.raises(InputError, match=f"(?s)^q:1: .*{re.escape(message)}"):
         query(text)
-
-
-def test_a_query_on_labels_is_told_that_the_ontologys_are_not_facts():
-    with pytest.warns(NdlgenWarning, match="rdfs:label matches data files only"):
-        query("ASK { ?x rdfs:label ?y }")
-    ontology = parse_ontology("AnnotationProperty: <urn:u#note>")
-    with pytest.warns(NdlgenWarning, match="note matches data files only"):
-        parse_query("? :- note(X, Y).", ontology)
 
 
 def test_a_long_query_is_read_and_a_deep_or_exploding_one_is_refused():

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from ndlgen.data.dataset import Dataset
 from ndlgen.data.store.parts import Part, Rows
 from ndlgen.logic import Atom, Constant, Ontology, Predicate, values
-from ndlgen.logic.literals import XSD_STRING, is_decorated, parts
+from ndlgen.logic.literals import XSD_STRING, bare, is_decorated, parts
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,7 +48,7 @@ def misfits(
             for datatype in filter(values.is_known, sorted(ranges)):
                 verdicts = {t: v for t in texts if (v := _verdict(t, part, datatype)) is not None}
                 if verdicts:
-                    worst = max(verdicts, key=verdicts.__getitem__)
+                    worst = max(verdicts, key=lambda t: (verdicts[t], is_decorated(bare(t))))
                     fact = _fact(role, part, worst)
                     yield Misfit(fact, len(verdicts), ranges[datatype], datatype, verdicts[worst])
 

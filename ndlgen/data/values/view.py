@@ -115,12 +115,29 @@ class View:
             texts: dict[str, str] = {}
             for column in sorted(group & self._texts.keys()):
                 texts = self._texts[column] | texts
-            for predicate, part in everything if texts else ():
-                for place, changes in part.changes.items():
-                    is_typed = place == 1 and predicate in self._ranges
-                    if (predicate, place) in group and _has_cells(part, place) and not is_typed:
-                        for cell in filter(texts.__contains__, part.part.distinct(place)):
-                            changes[cell] = self._spellings.meet(texts[cell], cell)
+            columns = [
+                (predicate, part, place, texts.keys() & part.part.distinct(place))
+                for predicate, part in (everything if texts else ())
+                for place in part.changes
+                if (predicate, place) in group
+            ]
+            self._match_in(columns, texts)
+
+    def _match_in(
+        self, columns: list[tuple[Predicate, Respelt, int, set[str]]], texts: Mapping[str, str]
+    ) -> None:
+        """A cell that meets an IRI or a string as it is cannot become a literal as well."""
+        taken = self._usage.strings.union(
+            *(found for _, part, place, found in columns if not _has_cells(part, place))
+        )
+        for predicate, part, place, found in columns:
+            if _has_cells(part, place) and not (place == 1 and predicate in self._ranges):
+                for cell in sorted(found - taken):
+                    part.changes[place][cell] = self._spellings.meet(texts[cell], cell)
+                for cell in sorted(found & taken)[:1]:
+                    other = f"is taken as text, and so does not match {texts[cell]}"
+                    hint = f"give {predicate} a range to type its cells"
+                    warn(f"the cell {cell[:60]!r} {other}; {hint}", part.part.locate(cell))
 
     def _is_joined(self, column: Column) -> bool:
         return any(column in group for group in self._usage.joined)
