@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from ndlgen.chase import Explanation
     from ndlgen.data import DataOptions, Dataset
     from ndlgen.engines import Abilities, Engine, RunOptions
+    from ndlgen.logic.algebra import AlgebraQuery
     from ndlgen.logic.literals import Literal
     from ndlgen.results import Answers
     from ndlgen.results.typed import IRI
@@ -36,6 +37,7 @@ __version__ = "0.1.0"
 __all__ = [
     "IRI",
     "Abilities",
+    "AlgebraQuery",
     "Answers",
     "DataOptions",
     "Dataset",
@@ -61,6 +63,7 @@ _HOMES = {
     "api": ("Reasoner", "Rewriting", "load", "loads"),
     "results.typed": ("IRI",),
     "logic.literals": ("Literal",),
+    "logic.algebra": ("AlgebraQuery",),
     "chase": ("Explanation",),
     "data": ("DataOptions", "Dataset"),
     "engines": ("Abilities", "Engine", "RunOptions"),

@@ -12,9 +12,9 @@ from ndlgen.emit import emit
 from ndlgen.engines import Abilities, RunOptions, abilities_of, find_engine, get_engine
 from ndlgen.errors import InconsistentError, InputError, warn
 from ndlgen.logic import Ontology, Program, Query, Row
-from ndlgen.plan.fitting import fit
+from ndlgen.plan.fitting import AnyQuery, fit
 from ndlgen.read import parse_ontology, parse_query, read_ontology, read_query
-from ndlgen.rewrite import Settings, Taxonomy, rewrite
+from ndlgen.rewrite import Settings, Taxonomy
 from ndlgen.rewrite.spellings import warn_of_unknown_predicates
 
 if TYPE_CHECKING:
@@ -23,11 +23,12 @@ if TYPE_CHECKING:
     from ndlgen.chase import Explanation
     from ndlgen.data import DataOptions, Dataset
     from ndlgen.engines import Engine
+    from ndlgen.logic.algebra import AlgebraQuery
     from ndlgen.plan.running import Runner
     from ndlgen.results import Answers
 
 FilePath: TypeAlias = str | os.PathLike[str]
-QueryLike: TypeAlias = Query | FilePath
+QueryLike: TypeAlias = "Query | AlgebraQuery | FilePath"
 """A parsed query, a file, or the text of a query in SPARQL or DLGP."""
 Source: TypeAlias = FilePath | Mapping[str, Any]
 """A file, a folder, or a mapping from predicate names to tuples, data frames or files."""
@@ -72,20 +73,40 @@ class Reasoner:
         self.ontology = ontology
         self._taxonomy = Taxonomy(ontology)
 
-    def query(self, query: QueryLike, *, encoding: str | None = None) -> Query:
-        """Read a query, with its local names resolved against the ontology."""
-        if isinstance(query, Query):
-            return query
-        if isinstance(query, str) and _QUERY_TEXT.search(query):
-            return parse_query(query, self.ontology)
+    def query(
+        self,
+        query: QueryLike,
+        *,
+        encoding: str | None = None,
+        semantics: str | None = None,
+        data: Data = (),
+    ) -> "Query | AlgebraQuery":
+        """Read a query, with its local names resolved against the ontology.
+
+        ``semantics`` is ``certain``, the default, or ``w3c``. A prefix that the query does not
+        declare may come from the files in ``data``.
+        """
         if not isinstance(query, str | os.PathLike):
-            message = f"a query is a path or text, not {type(query).__name__}"
-            raise InputError(message, hint="give several as a mapping from goal names")
-        return read_query(Path(query), self.ontology, encoding=encoding)
+            return _as_parsed(query, semantics)
+
+        def prefixes() -> list[tuple[str, Mapping[str, str]]]:
+            from ndlgen.data import DataOptions, Dataset
+            from ndlgen.data.loading import listed
+            from ndlgen.data.prefixes import declared
+
+            sources = sorted(data.paths) if isinstance(data, Dataset) else listed(data)
+            return declared(sources, DataOptions(encoding=encoding))
+
+        semantics = semantics or "certain"
+        if isinstance(query, str) and _QUERY_TEXT.search(query):
+            return parse_query(query, self.ontology, semantics=semantics, prefixes=prefixes)
+        return read_query(
+            Path(query), self.ontology, encoding=encoding, semantics=semantics, prefixes=prefixes
+        )
 
     def rewrite(
         self,
-        query: QueryLike | Mapping[str, QueryLike],
+        query: "QueryLike | Mapping[str, QueryLike]",
         *,
         name: str = "answer",
         strategy: str = "auto",
@@ -93,6 +114,7 @@ class Reasoner:
         data_options: "DataOptions | None" = None,
         complete_data: bool = False,
         without: Collection[str] = (),
+        semantics: str | None = None,
     ) -> "Rewriting":
         """Compile a query, or several by goal name, into one program.
 
@@ -101,15 +123,17 @@ class Reasoner:
         """
         settings = Settings(strategy, complete_data, without)
         named = query if isinstance(query, Mapping) else {name: query}
-        queries = {goal: self.query(text) for goal, text in named.items()}
+        queries = {
+            goal: self.query(text, semantics=semantics, data=() if data is None else data)
+            for goal, text in named.items()
+        }
         with (
             nullcontext()
             if data is None
             else _opened(data, self.ontology, queries.values(), data_options)
         ) as dataset:
             fitted = fit(queries, self._taxonomy, dataset)
-            sizes = fitted.view.data.sizes if fitted.view else None
-            program = rewrite(fitted.taxonomy, fitted.queries, settings, sizes)
+            program = fitted.program(settings)
         as_asked = (replace(g, comment=str(queries[g.predicate.name])) for g in program.goals)
         program = replace(program, goals=tuple(as_asked))
         return Rewriting(program, self._taxonomy, tuple(queries.values()))
@@ -126,22 +150,20 @@ class Reasoner:
         complete_data: bool = False,
         check_consistency: bool = True,
         without: Collection[str] = (),
+        semantics: str | None = None,
     ) -> "Answers":
         """The certain answers. Raises `InconsistentError` if the data violates a constraint."""
         settings = Settings(strategy, complete_data, without)
         options = options or RunOptions()
         chosen = self._engine(engine, options, data, data_options)
-        parsed = self.query(query)
-        if options.output and (parsed.order or parsed.offset or parsed.limit is not None):
-            raise InputError("answers that executors write cannot take ORDER BY, LIMIT or OFFSET")
+        parsed = self.query(query, semantics=semantics, data=data)
         with _opened(data, self.ontology, [parsed], data_options) as dataset:
             runner = self._runner({"answer": parsed}, dataset, chosen, options)
             if check_consistency and (violation := _violation(runner, dataset, thorough=False)):
                 raise InconsistentError(f"the data is inconsistent with the ontology\n{violation}")
-            answers = runner.answers(runner.fitted.queries["answer"], settings)
-        if not options.output:
-            answers = answers.spelt(runner.fitted.spellings)
-        return answers.arranged(parsed.order, parsed.offset, parsed.limit)
+            answers = runner.finished(settings)
+        answers.lists = parsed.lists
+        return answers
 
     def violation(
         self,
@@ -166,7 +188,7 @@ class Reasoner:
         data_options: "DataOptions | None" = None,
     ) -> "Explanation | None":
         """The match, facts and axioms that give ``answer``, or None if it is not an answer."""
-        parsed = self.query(query)
+        parsed = self.query(query, data=data)
         row = (answer,) if isinstance(answer, str) else tuple(map(str, answer))
         if len(row) != len(parsed.columns):
             columns = ", ".join(parsed.columns) or "none"
@@ -184,13 +206,13 @@ class Reasoner:
         """Each answer, in the order of `run`, with its explanation."""
         from ndlgen.plan.explaining import explain_all
 
-        parsed = self.query(query)
+        parsed = self.query(query, data=data)
         with _opened(data, self.ontology, [parsed], data_options) as dataset:
             yield from explain_all(fit({"answer": parsed}, self._taxonomy, dataset))
 
     def _runner(
         self,
-        queries: Mapping[str, Query],
+        queries: Mapping[str, AnyQuery],
         data: "Dataset",
         engine: "Engine | None",
         options: RunOptions,
@@ -201,11 +223,13 @@ class Reasoner:
             from ndlgen.plan.in_place import on_server
 
             for query in queries.values():
-                warn_of_unknown_predicates(query, self.ontology, None)
+                warn_of_unknown_predicates(query.predicates, self.ontology, None)
             asked = [predicate for query in queries.values() for predicate in query.predicates]
             vocabulary = self.ontology.with_annotations(asked).predicates.union(asked)
             data = on_server(self.ontology, vocabulary, engine, options)
-        fitted = fit(queries, self._taxonomy, data, joins_only=options.in_place)
+        fitted = fit(
+            queries, self._taxonomy, data, joins_only=options.in_place, by_chase=not engine
+        )
         return Runner(fitted, engine, options)
 
     def _engine(
@@ -229,7 +253,7 @@ class Rewriting:
 
     program: Program
     _taxonomy: Taxonomy = field(repr=False, compare=False)
-    _queries: tuple[Query, ...] = field(repr=False)
+    _queries: tuple[AnyQuery, ...] = field(repr=False)
 
     def emit(
         self, to: str = "souffle", *, dialect: str | None = None, namespace: str | None = None
@@ -279,6 +303,20 @@ class Rewriting:
             yield view.with_bare_cells() if view else dataset
 
 
+def _as_parsed(query: object, semantics: str | None) -> AnyQuery:
+    if isinstance(query, Query) and semantics in (None, "certain"):
+        return query
+    from ndlgen.logic.algebra import AlgebraQuery
+
+    if not isinstance(query, Query | AlgebraQuery):
+        message = f"a query is a path or text, not {type(query).__name__}"
+        raise InputError(message, hint="give several as a mapping from goal names")
+    if isinstance(query, Query) or semantics not in (None, "certain" if query.cells else "w3c"):
+        message = f"this query was not read for the semantics '{semantics}'"
+        raise InputError(message, hint="give the semantics to Reasoner.query")
+    return query
+
+
 def _violation(runner: "Runner", data: "Dataset", *, thorough: bool) -> "Explanation | None":
     """Unless ``thorough``, no table is read for its datatypes alone."""
     from ndlgen.plan.consistency import find_misfit, find_violation
@@ -290,7 +328,7 @@ def _violation(runner: "Runner", data: "Dataset", *, thorough: bool) -> "Explana
 
 @contextmanager
 def _opened(
-    data: Data, ontology: Ontology, queries: Collection[Query], options: "DataOptions | None"
+    data: Data, ontology: Ontology, queries: Collection[AnyQuery], options: "DataOptions | None"
 ) -> Iterator["Dataset"]:
     from ndlgen.data import Dataset, open_data
 

@@ -18,14 +18,18 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["ndlgen.read"]):
+with atheris.instrument_imports(include=["ndlgen.read", "ndlgen.logic.algebra"]):
     from ndlgen.errors import NdlgenError
-    from ndlgen.logic import Constant, Ontology, variables
+    from ndlgen.logic import Constant, Ontology, Query, variables
+    from ndlgen.logic.algebra import forms
     from ndlgen.read import dlgp, formats, jsonld, parse_ontology, parse_query, rules, sparql, text
     from ndlgen.read.owl import functional, manchester, mapping, obo, owlxml, rdfxml, turtle
+    from ndlgen.read.sparql import queries
+    from ndlgen.rewrite.algebra import Compiler
+    from ndlgen.rewrite.lowering import UnsupportedError
 
 SAMPLES = Path(__file__).resolve().parent.parent / "tests" / "read" / "samples"
-MODULES = (formats, jsonld, rules, sparql)
+MODULES = (formats, jsonld, rules, sparql, queries, forms)
 OWL_MODULES = (functional, manchester, mapping, obo, owlxml, rdfxml, turtle)
 """The readers import these late. Here they must be loaded early, to be instrumented."""
 
@@ -35,7 +39,12 @@ def ontology(source: str) -> None:
 
 
 def query(source: str) -> None:
-    parsed = parse_query(source)
+    parsed = parse_query(source, semantics="w3c" if len(source) % 4 == 0 else "certain")
+    if not isinstance(parsed, Query):
+        assert len(parsed.select.columns) >= len(parsed.columns)
+        with suppress(UnsupportedError):
+            Compiler(["answer"], parsed.cells).add_query("answer", parsed)
+        return
     for cq in parsed.disjuncts:
         bound = variables(cq.atoms)
         assert len(cq.answer) == len(parsed.columns)

@@ -71,7 +71,7 @@ FAULTS = [
           "outside = {*head.args, ", "outside = {"),
     Fault("optimiser: clauses merge although their heads differ", "rewrite/passes/merge.py",
           "canonical(renamed.head.args, renamed.body)", "canonical((), renamed.body)"),
-    Fault("emitters: clingo strings keep backslashes", "emit/clingo.py",
+    Fault("emitters: clingo strings keep backslashes", "emit/clingo/__init__.py",
           r""" "\\": r"\\",""", ""),
     Fault("emitters: Soufflé strings keep quotes", "emit/souffle/__init__.py",
           r"""'"': r"\"", """, ""),

@@ -4,14 +4,15 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain
+from itertools import chain, islice
 
 from ndlgen.check.case import Case
-from ndlgen.check.subjects import Subject, Verdict, judge
+from ndlgen.check.subjects import AnyCase, Subject, Verdict, judge
 
 _SUBJECTS_A_CASE = 3
 _SMALL_DATA = 10_000
 _ATTEMPTS = 10
+_MOST_PASSED_OVER = 200
 _SHARES = {"auto": 5, "quick": 4}
 """Multiples of the usual time. Users run ``auto``, and it has the most code. A fault in the
 rewriter shows on any engine, and a quick one gets through the most cases."""
@@ -23,7 +24,7 @@ class Score:
     compared: int = 0
     skipped: Counter[str] = field(default_factory=Counter)
     seconds: float = 0.0
-    finding: tuple[Case, Verdict] | None = None
+    finding: tuple[AnyCase, Verdict] | None = None
     """The first case on which it went wrong. It is tested no further."""
 
 
@@ -49,31 +50,33 @@ class Campaign:
     def compared(self) -> int:
         return sum(score.compared for score in self.scores)
 
-    def run_given(self, case: Case) -> None:
+    def run_given(self, case: AnyCase) -> None:
         """Test on the user's own data: the query, and the consistency check that precedes it.
 
         Small data also gets the programs that know nothing of it, as ``rewrite`` emits them.
         """
         self.test(case, self.scores)
+        if not isinstance(case, Case):
+            return
         if sum(case.dataset.sizes.values()) <= _SMALL_DATA:
             self.test(replace(case, specialised=False), self.scores)
         defaults = [score for score in self.scores if score.subject.method == "auto"]
         if case.ontology.constraints and defaults:
             self.test(replace(case, query=case.ontology.inconsistency), defaults)
 
-    def run_on_each_engine(self, case: Case) -> None:
+    def run_on_each_engine(self, case: AnyCase) -> None:
         """Give a case to the first strategy of every engine that starts quickly."""
         firsts = {score.subject.engine_name: score for score in reversed(self.scores)}
         self.test(case, [score for score in firsts.values() if score.subject.pace != "slow"])
 
-    def run_all(self, cases: Iterable[Case]) -> None:
+    def run_all(self, cases: Iterable[AnyCase]) -> None:
         """Give every case to every subject, up to the first case with a finding."""
         for case in cases:
             self.test(case, self.scores)
             if self.findings:
                 return
 
-    def share_out(self, first: Iterable[Case], more: Iterator[Case], seconds: float) -> None:
+    def share_out(self, first: Iterable[AnyCase], more: Iterator[AnyCase], seconds: float) -> None:
         """Run all the ``first`` cases, then ``more`` for some time, up to the first finding.
 
         Each case goes to the subjects that have had least time, so a slow one takes none from the
@@ -84,21 +87,24 @@ class Campaign:
         for case in chain(first, _for(seconds, more)):
             if self.findings:
                 return
-            self.test(case, _next_up(quick or self.scores))
+            self.test(case, _next_up([s for s in quick or self.scores if s.subject.takes(case)]))
         if self.findings:
             return
         slow = [score for score in self.scores if score not in quick] if quick else []
         for score in slow[1:]:
             score.skipped["too slow for a short run; test it alone with --engine"] += 1
         for score in (score for score in self.scores if score not in slow[1:]):
+            cases = (case for case in islice(more, _MOST_PASSED_OVER) if score.subject.takes(case))
             while not (score.compared or self.findings or score.skipped.total() >= _ATTEMPTS):
-                self.test(next(more), [score])
+                if (another := next(cases, None)) is None:
+                    break
+                self.test(another, [score])
 
-    def test(self, case: Case, scores: Iterable[Score]) -> None:
+    def test(self, case: AnyCase, scores: Iterable[Score]) -> None:
         self.cases += 1
         self.needed_reasoning += case.needs_reasoning
         self.needed_witness += case.needs_witness
-        for score in scores:
+        for score in (score for score in scores if score.subject.takes(case)):
             start = time.monotonic()
             verdict = judge(score.subject, case)
             score.seconds += time.monotonic() - start
@@ -111,7 +117,7 @@ class Campaign:
         self.progress(self)
 
 
-def _for(seconds: float, cases: Iterator[Case]) -> Iterator[Case]:
+def _for(seconds: float, cases: Iterator[AnyCase]) -> Iterator[AnyCase]:
     """Cases until the time is up, counted from when the first is wanted."""
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:

@@ -1,6 +1,6 @@
 """One input to compare on, and what the chase says about it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,7 +8,7 @@ from ndlgen.chase import certain_answers, violated_constraint
 from ndlgen.check.values import canonical_atoms, canonical_row, canonical_terms
 from ndlgen.data import Dataset
 from ndlgen.logic import CQ, THING, Atom, Constant, Ontology, Query, Row, Variable
-from ndlgen.plan.fitting import fit
+from ndlgen.plan.fitting import conjunctive, fit
 from ndlgen.rewrite import Taxonomy
 
 _COLUMNS = Variable("X"), Variable("Y")
@@ -38,21 +38,11 @@ class Case:
     def dataset(self) -> Dataset:
         if isinstance(self.data, Dataset):
             return self.data
-        dataset = Dataset.of(self.data, self.ontology)
-        for part in (part for group in dataset.parts.values() for part in group):
-            part.is_rdf = self.has_values
-        return dataset
+        return dataset_of(self.data, self.ontology, is_rdf=self.has_values)
 
     @cached_property
     def facts(self) -> tuple[Atom, ...]:
-        if not isinstance(self.data, Dataset):
-            return self.data
-        things = {row[0] for row in self.data.rows(THING)}
-        return tuple(
-            predicate(*(Constant(text, literal=text not in things) for text in row))
-            for predicate in self.data.sizes
-            for row in self.data.rows(predicate)
-        )
+        return facts_of(self.data)
 
     @cached_property
     def expected(self) -> set[Row]:
@@ -67,7 +57,7 @@ class Case:
             return self
         fitted = fit({"answer": self.query}, self.taxonomy, self.dataset, quiet=True)
         assert fitted.view
-        query, data = fitted.queries["answer"], fitted.view.data
+        query, data = conjunctive(fitted.queries["answer"], "check"), fitted.view.data
         return replace(self, taxonomy=fitted.taxonomy, query=query, data=data, has_values=False)
 
     @cached_property
@@ -114,3 +104,21 @@ class Case:
             entailed = certain_answers(rules, everything, self.dataset)
             for row in sorted(entailed.difference(self.dataset.rows(predicate))):
                 yield predicate(*map(Constant, row))
+
+
+def dataset_of(facts: Iterable[Atom], ontology: Ontology, *, is_rdf: bool) -> Dataset:
+    dataset = Dataset.of(facts, ontology)
+    for part in (part for group in dataset.parts.values() for part in group):
+        part.is_rdf = is_rdf
+    return dataset
+
+
+def facts_of(data: tuple[Atom, ...] | Dataset) -> tuple[Atom, ...]:
+    if not isinstance(data, Dataset):
+        return data
+    things = {row[0] for row in data.rows(THING)}
+    return tuple(
+        predicate(*(Constant(text, literal=text not in things) for text in row))
+        for predicate in data.sizes
+        for row in data.rows(predicate)
+    )

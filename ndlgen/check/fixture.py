@@ -8,10 +8,13 @@ from itertools import count
 from pathlib import Path
 
 from ndlgen.check.case import Case
+from ndlgen.check.subjects import AnyCase
 from ndlgen.data.writing import write_text
 from ndlgen.emit.dlgp import spell_constant, spell_name
 from ndlgen.errors import InputError, Location
 from ndlgen.logic import Atom, Term, Variable, variables
+from ndlgen.logic.literals import RDF_TYPE, n_triples
+from ndlgen.plan.fitting import conjunctive
 from ndlgen.read import parse_ontology, parse_query
 from ndlgen.read.dlgp import parse_facts
 from ndlgen.results import Answers
@@ -20,18 +23,24 @@ from ndlgen.rewrite import Taxonomy
 _NAMES = "ontology.dlgp", "queries/q.dlgp", "data.dlgp"
 
 
-def files(case: Case) -> dict[str, str]:
-    """The ontology, the query and the data as DLGP, by their places in a fixture folder."""
+def files(case: AnyCase) -> dict[str, str]:
+    """The ontology, the query and the data by their places in a fixture folder."""
     ontology = case.ontology
     statements = [_statement(rule.head, [rule.body]) for rule in ontology.rules]
     statements += [_statement("!", constraint.body) for constraint in ontology.constraints]
     statements += [_statement([fact]) for fact in ontology.facts]
+    if not isinstance(case, Case):
+        rows = [_triple(fact) if case.is_rdf else _statement([fact]) for fact in case.facts]
+        names = _NAMES[0], "queries/q.rq", "data.nt" if case.is_rdf else _NAMES[2]
+        return dict(zip(names, ("".join(statements), f"{case.text}\n", "".join(rows)), strict=True))
     queries = [_statement("?", cq.atoms, cq.answer) for cq in case.query.disjuncts]
     facts = [_statement([fact]) for fact in case.facts]
     return dict(zip(_NAMES, map("".join, (statements, queries, facts)), strict=True))
 
 
-def save(case: Case, parent: Path, inputs: tuple[Path, Path] | None, flags: Iterable[str]) -> str:
+def save(
+    case: AnyCase, parent: Path, inputs: tuple[Path, Path] | None, flags: Iterable[str]
+) -> str:
     """Write a new folder under ``parent``, and return the command that replays it.
 
     ``inputs`` are the user's own ontology and query files, where the subject needs those.
@@ -43,8 +52,12 @@ def save(case: Case, parent: Path, inputs: tuple[Path, Path] | None, flags: Iter
     except OSError as error:
         raise InputError(f"cannot write: {error.strerror}", Location(str(parent))) from None
     expected = BytesIO()
-    Answers.of(case.query.columns, case.expected).write(expected)
-    ontology, query, data = (folder / name for name in _NAMES)
+    if isinstance(case, Case):
+        Answers.of(case.query.columns, case.expected).write(expected)
+    else:
+        case.reference.write(expected)
+        flags = [*flags, "--semantics", case.semantics]
+    ontology, query, data = (folder / name for name in files(case))
     paths = [*(inputs or (ontology, query)), data]
     command = shlex.join(["ndlgen", "check", *map(str, paths), *flags])
     extras = {"expected/q.tsv": expected.getvalue().decode(), "replay.sh": f"{command}\n"}
@@ -53,13 +66,23 @@ def save(case: Case, parent: Path, inputs: tuple[Path, Path] | None, flags: Iter
     return command
 
 
-def reloaded(case: Case) -> Case:
+def reloaded(case: AnyCase) -> AnyCase:
     """The case as its files read back. DLGP does not mark data values or helper classes."""
+    if not isinstance(case, Case):
+        return case
     ontology_text, query_text, data_text = files(case).values()
     ontology = parse_ontology(ontology_text)
-    query = parse_query(query_text, ontology)
+    query = conjunctive(parse_query(query_text, ontology), "check")
     facts = tuple(parse_facts(data_text, _NAMES[-1]))
     return replace(case, taxonomy=Taxonomy(ontology), query=query, data=facts)
+
+
+def _triple(fact: Atom) -> str:
+    subject, *rest = fact.row
+    said = {0: [RDF_TYPE, fact.predicate.name], 1: [fact.predicate.name, *rest]}.get(
+        len(rest), rest
+    )
+    return f"{' '.join(map(n_triples, [subject, *said]))} .\n"
 
 
 def _statement(

@@ -7,9 +7,8 @@ from textwrap import indent
 from xml.etree import ElementTree
 
 from ndlgen.check.campaign import Campaign, Score
-from ndlgen.check.case import Case
 from ndlgen.check.fixture import files
-from ndlgen.check.subjects import Verdict
+from ndlgen.check.subjects import AnyCase, Verdict
 from ndlgen.logic import Row
 
 _ROWS_SHOWN = 10
@@ -23,7 +22,7 @@ class Shrunk:
     It is ``faithful`` if the saved files show it too.
     """
 
-    case: Case
+    case: AnyCase
     verdict: Verdict
     replay: str | None
     faithful: bool

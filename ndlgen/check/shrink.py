@@ -7,7 +7,8 @@ from typing import TypeVar
 
 from ndlgen.chase.culprits import minimal
 from ndlgen.check.case import Case
-from ndlgen.check.subjects import Subject, Verdict, judge
+from ndlgen.check.sparql.case import SparqlCase
+from ndlgen.check.subjects import AnyCase, Subject, Verdict, judge
 from ndlgen.logic import CQ, Atom, Constant, Query, Term, Variable, variables
 from ndlgen.rewrite import Taxonomy
 
@@ -17,12 +18,14 @@ _SECONDS = 60.0
 
 
 def shrink(
-    subject: Subject, case: Case, verdict: Verdict, *, data_only: bool
-) -> tuple[Case, Verdict]:
+    subject: Subject, case: AnyCase, verdict: Verdict, *, data_only: bool
+) -> tuple[AnyCase, Verdict]:
     """The smallest case found, within a minute, on which the subject still goes wrong.
 
     A foreign program belongs to its ontology and query, so for one only the data may shrink.
     """
+    if not isinstance(case, Case):
+        return _shrunk_sparql(subject, case, verdict)
     shrinker = _Shrinker(subject, case, verdict)
     while True:
         before = shrinker.case
@@ -33,6 +36,29 @@ def shrink(
             shrinker.simplify()
         if shrinker.case is before:
             return shrinker.case, shrinker.verdict
+
+
+def _shrunk_sparql(subject: Subject, case: SparqlCase, verdict: Verdict) -> tuple[AnyCase, Verdict]:
+    deadline = time.monotonic() + _SECONDS
+
+    def adopted(smaller: SparqlCase) -> bool:
+        nonlocal case, verdict
+        found = judge(subject, smaller) if time.monotonic() < deadline else Verdict()
+        if is_alike := found.is_finding and bool(found.failure) == bool(verdict.failure):
+            case, verdict = smaller, found
+        return is_alike
+
+    while any(map(adopted, case.shorter())):
+        pass
+    ontology = case.ontology
+    minimal(
+        ontology.rules,
+        lambda rules: adopted(
+            replace(case, taxonomy=Taxonomy(replace(ontology, rules=tuple(rules))))
+        ),
+    )
+    minimal(case.facts, lambda facts: adopted(case.over(facts)))
+    return case, verdict
 
 
 class _Shrinker:

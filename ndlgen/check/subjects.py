@@ -1,25 +1,29 @@
 """The things under test, and the verdict on one of them for one case."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import TypeAlias
 
 from ndlgen.check.case import Case
+from ndlgen.check.sparql.alone import SkippedError, by_pyoxigraph, emitted
+from ndlgen.check.sparql.case import SparqlCase, comparable
 from ndlgen.check.values import canonical_row
 from ndlgen.engines import Engine, RunOptions, abilities_of
 from ndlgen.engines.foreign import ForeignProgram
 from ndlgen.errors import LimitError, NdlgenError, UnsupportedValueError
 from ndlgen.logic import Predicate, Program, Query, Row
 from ndlgen.results import Answers
-from ndlgen.rewrite import Settings, Taxonomy, rewrite
+from ndlgen.rewrite import STRATEGIES, Settings, Taxonomy, rewrite
 from ndlgen.rewrite.circuit import require_small_domain
 
 _MAX_CIRCUIT_ROWS = 20_000
 
 
-class SkippedError(Exception):
-    """A subject has declined a case, as it is documented to."""
+AnyCase: TypeAlias = Case | SparqlCase
+ALONE, WHOLE = "emitted", "whole query"
+"""The methods that are no strategy."""
 
 
 @dataclass(frozen=True)
@@ -38,16 +42,29 @@ class Subject(ABC):
     def pace(self) -> str:
         return abilities_of(self.engine).pace
 
-    @abstractmethod
-    def answers(self, case: Case) -> Answers: ...
+    def takes(self, case: AnyCase) -> bool:
+        return True
 
     @abstractmethod
-    def flags(self, case: Case) -> list[str]:
+    def compared(self, case: AnyCase) -> tuple[set[Row], set[Row]]:
+        """The rows that it should give, and those that it gives."""
+
+    @abstractmethod
+    def flags(self, case: AnyCase) -> list[str]:
         """The options with which ``ndlgen check`` tests just this subject, as for this case."""
 
 
 class Rewriter(Subject):
     """One strategy on one engine."""
+
+    def takes(self, case: AnyCase) -> bool:
+        return isinstance(case, Case) or self.method != "circuit"
+
+    def compared(self, case: AnyCase) -> tuple[set[Row], set[Row]]:
+        if isinstance(case, Case):
+            return case.expected, set(map(canonical_row, self.answers(case).terms()))
+        found = case.answers(self.engine, self.method, self.options)
+        return case.expected, comparable(found.terms(), ordered=case.is_ordered)
 
     def answers(self, case: Case) -> Answers:
         case = case.prepared
@@ -65,10 +82,46 @@ class Rewriter(Subject):
             raise SkippedError("the domain D is too large") from None
         return self.engine.run(program, case.dataset, self.options)
 
-    def flags(self, case: Case) -> list[str]:
-        flags = ["--engine", self.engine.name, "--strategy", self.method]
+    def flags(self, case: AnyCase) -> list[str]:
+        strategy = self.method if self.method in STRATEGIES else "auto"
+        flags = ["--engine", self.engine.name, "--strategy", strategy]
         flags += [word for name in case.without for word in ("--without", name)]
         return flags + ["--complete-data"] * case.complete_data
+
+
+class Emitted(Rewriter):
+    """The text that `rewrite` prints for an engine, with the files that `facts` writes."""
+
+    def takes(self, case: AnyCase) -> bool:
+        return isinstance(case, SparqlCase)
+
+    def compared(self, case: AnyCase) -> tuple[set[Row], set[Row]]:
+        assert isinstance(case, SparqlCase)
+        return emitted(case, self.engine, self.options)
+
+
+class SecondOpinion(Rewriter):
+    """pyoxigraph on the query as it is written, which tests the reference itself."""
+
+    @property
+    def engine_name(self) -> str:
+        return "pyoxigraph"
+
+    def takes(self, case: AnyCase) -> bool:
+        return isinstance(case, SparqlCase) and case.is_standard
+
+    def compared(self, case: AnyCase) -> tuple[set[Row], set[Row]]:
+        assert isinstance(case, SparqlCase)
+        return by_pyoxigraph(case), case.expected
+
+
+def for_sparql(rewriters: Sequence[Subject], *, is_generated: bool) -> list[Subject]:
+    """The further subjects for queries that are not conjunctive."""
+    each = {subject.engine_name: subject for subject in rewriters}.values()
+    found: list[Subject] = [
+        Emitted(s.engine, ALONE, s.options) for s in each if abilities_of(s.engine).emits
+    ]
+    return found + [SecondOpinion(s.engine, WHOLE, s.options) for s in rewriters[:is_generated]]
 
 
 def _program(
@@ -93,12 +146,14 @@ class Foreign(Subject):
     program: ForeignProgram
     goal: str
 
-    def answers(self, case: Case) -> Answers:
+    def compared(self, case: AnyCase) -> tuple[set[Row], set[Row]]:
+        assert isinstance(case, Case)
         if not case.is_consistent:
             raise SkippedError("the data is inconsistent")
-        return self.program.run(case.dataset, self.options)
+        found = self.program.run(case.dataset, self.options)
+        return case.expected, set(map(canonical_row, found.terms()))
 
-    def flags(self, case: Case) -> list[str]:
+    def flags(self, case: AnyCase) -> list[str]:
         return ["--program", self.method, "--name", self.goal]
 
 
@@ -116,10 +171,10 @@ class Verdict:
         return bool(self.missing or self.extra or self.failure)
 
 
-def judge(subject: Subject, case: Case) -> Verdict:
-    expected = case.expected
+def judge(subject: Subject, case: AnyCase) -> Verdict:
+    _ = case.expected  # What goes wrong in the reference is not the subject's fault.
     try:
-        found = set(map(canonical_row, subject.answers(case).terms()))
+        expected, found = subject.compared(case)
     except SkippedError as reason:
         return Verdict(skipped=str(reason))
     except UnsupportedValueError:

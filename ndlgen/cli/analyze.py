@@ -12,8 +12,10 @@ from ndlgen.cli.reading import Reading, reading_no_data
 from ndlgen.paper import analyze, boolean_circuit, draw, query_hypergraph
 from ndlgen.paper.analysis import Report
 from ndlgen.paper.drawing import few, render
+from ndlgen.plan.fitting import conjunctive
 
 _SHOWN = 20
+_WIDEST = 70
 _PICTURES = {".dot": None, ".gv": None, ".svg": "svg", ".png": "png", ".pdf": "pdf"}
 _MODELS: dict[str, Callable[[boolean.Hypergraph], object]] = {
     "hypergraph": lambda h: h,
@@ -44,6 +46,7 @@ _MODELS: dict[str, Callable[[boolean.Hypergraph], object]] = {
 )
 @options.strategy
 @options.complete_data
+@options.semantics
 @reading_no_data
 def command(
     ontology: Path,
@@ -64,16 +67,17 @@ def command(
     theory = reasoner.ontology
     options.require_no_input(picture, query, *theory.files)
     parsed = reading.query(reasoner, query) if query else None
-    if parsed and model == "rewriting":
-        rewriting = reasoner.rewrite(parsed, strategy=strategy, complete_data=complete_data)
+    plain = conjunctive(parsed, "--model or --draw") if parsed and (model or picture) else None
+    if plain and model == "rewriting":
+        rewriting = reasoner.rewrite(plain, strategy=strategy, complete_data=complete_data)
         text = str(boolean_circuit(rewriting.program))
-    elif parsed and model:
-        text = str(_MODELS[model](query_hypergraph(theory, parsed)))
+    elif plain and model:
+        text = str(_MODELS[model](query_hypergraph(theory, plain)))
     else:
         report = analyze(theory, parsed, strategy=strategy, complete_data=complete_data)
         text = json.dumps(report, indent=2) if as_json else "\n".join(_lines(report))
     if picture:
-        dot, image_format = draw(theory, parsed), _PICTURES[picture.suffix.lower()]
+        dot, image_format = draw(theory, plain), _PICTURES[picture.suffix.lower()]
         content = render(dot, image_format) if image_format else dot.encode()
         with terminal.output(picture) as stream:
             stream.write(content)
@@ -92,6 +96,16 @@ def _lines(report: Report) -> Iterator[str]:
             marked = f"{name} *" if name == report["strategy"] else name
             rows.append((marked, sizes["limit"]) if "limit" in sizes else (marked, *sizes.values()))
         yield from _table(rows)
+    if "parts" in report:
+        yield "\nWhere each part runs (`run` does it for any engine that is not listed)"
+        yield from _table(list(map(_part, report["parts"])))
+
+
+def _part(part: Report) -> tuple[str, str]:
+    name = "  " * part["depth"] + part["part"]
+    return name if len(name) <= _WIDEST else f"{name[: _WIDEST - 1]}…", ", ".join(
+        part["engines"]
+    ) or "-"
 
 
 def _query_lines(query: Report) -> Iterator[str]:

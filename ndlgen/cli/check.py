@@ -9,13 +9,15 @@ from pathlib import Path
 
 import click
 
+from ndlgen.chase import violated_constraint
 from ndlgen.check.campaign import Campaign
 from ndlgen.check.case import Case
 from ndlgen.check.fixture import reloaded, save
-from ndlgen.check.generate import aimed_cases, awkward_case, random_cases
+from ndlgen.check.generate import awkward_case
 from ndlgen.check.report import Report, Shrunk
 from ndlgen.check.shrink import shrink
-from ndlgen.check.subjects import Foreign, Rewriter, Subject, judge
+from ndlgen.check.streams import KINDS, generated, given_case
+from ndlgen.check.subjects import AnyCase, Foreign, Rewriter, Subject, for_sparql, judge
 from ndlgen.cli import options, terminal
 from ndlgen.cli.reading import Reading, reading_options
 from ndlgen.data.writing import write_text
@@ -23,7 +25,7 @@ from ndlgen.engines import RunOptions, abilities_of, engine_names, find_engine, 
 from ndlgen.engines.foreign import load_foreign
 from ndlgen.errors import EngineError, InputError, LimitError, Location, warn
 from ndlgen.logic import Ontology, Query
-from ndlgen.plan.fitting import fit
+from ndlgen.plan.fitting import conjunctive
 from ndlgen.rewrite import STRATEGIES, Taxonomy
 
 _GENERATED_TIMEOUT = 120.0
@@ -42,6 +44,14 @@ _GENERATED_TIMEOUT = 120.0
     type=click.Choice(STRATEGIES),
     multiple=True,
     help="By default, all.",
+)
+@click.option(
+    "--queries",
+    "kinds",
+    type=click.Choice(KINDS),
+    default="both",
+    show_default=True,
+    help="Which queries to generate, if no ONTOLOGY is given.",
 )
 @click.option("--seed", type=int, default=0, show_default=True, help="Which cases to generate.")
 @click.option(
@@ -72,6 +82,7 @@ _GENERATED_TIMEOUT = 120.0
 @options.connect
 @options.complete_data
 @options.without
+@options.semantics
 @reading_options
 def command(
     ontology: Path | None,
@@ -81,6 +92,7 @@ def command(
     name: str,
     engines: tuple[str, ...],
     strategies: tuple[str, ...],
+    kinds: str,
     seed: int,
     cases: int | None,
     seconds: float,
@@ -101,44 +113,45 @@ def command(
         raise click.UsageError("--program needs the ONTOLOGY and QUERY that it is a rewriting of")
     if program and (engines or strategies or without):
         raise click.UsageError("--program takes the place of --engine, --strategy and --without")
+    if ontology and kinds != "both":
+        raise click.UsageError("--queries is for a run without files")
     options.require_no_input(report, query, program, *data)
     run_options = RunOptions(timeout or (None if data else _GENERATED_TIMEOUT), connect=connect)
 
-    def configured(case: Case) -> Case:
+    def configured(case: AnyCase) -> AnyCase:
         case = replace(case, without=without) if without else case
-        return case.completed() if complete_data else case
+        return case.completed() if complete_data and isinstance(case, Case) else case
 
     with ExitStack() as stack:
         reasoner = reading.ontology(ontology) if ontology else None
         options.require_no_input(report, *(reasoner.ontology.files if reasoner else ()))
         taxonomy = Taxonomy(reasoner.ontology) if reasoner else None
-        parsed = reading.query(reasoner, query) if reasoner and query else None
+        parsed = reading.query(reasoner, query, data) if reasoner and query else None
+        has_sparql = (
+            not isinstance(parsed, Query) if parsed else not taxonomy and kinds != "conjunctive"
+        )
         absent: dict[str, str] = {}
         foreign = None
         if program and taxonomy and parsed:
-            foreign = _foreign(program, name, taxonomy.ontology, parsed, run_options)
+            plain = conjunctive(parsed, "--program")
+            foreign = _foreign(program, name, taxonomy.ontology, plain, run_options)
             subjects: list[Subject] = [foreign]
         else:
             subjects = list(_rewriters(engines, strategies or STRATEGIES, run_options, absent))
+            subjects += for_sparql(subjects, is_generated=not parsed) if has_sparql else []
         campaign = Campaign.of(subjects)
         stack.enter_context(_progress(campaign, None if query else cases))
         if reasoner and taxonomy and parsed and data:
             dataset = stack.enter_context(reading.data(reasoner, data, parsed))
             options.require_no_input(report, *dataset.paths)
-            fitted = fit({"answer": parsed}, taxonomy, dataset)
-            assert fitted.view
-            given = fitted.taxonomy, fitted.queries["answer"], fitted.view.data
-            _test_given(campaign, Case(*given, True, complete_data, without))
+            given = given_case(taxonomy, parsed, dataset)
+            _test_given(campaign, replace(given, complete_data=complete_data, without=without))
         else:
-            first: list[Case] = []
-            if taxonomy and parsed:
-                fitted = fit({"answer": parsed}, taxonomy, None)
-                reads = foreign.program.reads if foreign else None
-                first, more = aimed_cases(seed, fitted.taxonomy, fitted.queries["answer"], reads)
-            else:
-                more = random_cases(seed, taxonomy)
+            first, more = generated(
+                seed, taxonomy, parsed, kinds, foreign.program.reads if foreign else None
+            )
             if cases is None:
-                if not taxonomy:
+                if not taxonomy and kinds != "sparql":
                     campaign.run_on_each_engine(awkward_case())
                 campaign.share_out(map(configured, first), map(configured, more), seconds)
             else:
@@ -155,11 +168,12 @@ def command(
     return 1 if campaign.findings else 0
 
 
-def _test_given(campaign: Campaign, case: Case) -> None:
-    if not case.is_consistent:
+def _test_given(campaign: Campaign, case: AnyCase) -> None:
+    if violated_constraint(case.ontology, case.dataset):
         warn("the data is inconsistent, so `run` would stop; `ndlgen consistent` shows why")
     campaign.run_given(case)
-    if campaign.findings and case.complete_data and (fact := next(case.lacking(), None)):
+    may_lack = campaign.findings and case.complete_data
+    if isinstance(case, Case) and may_lack and (fact := next(case.lacking(), None)):
         raise InputError(
             f"the data is not complete: it lacks {fact}", hint="leave out --complete-data"
         )

@@ -14,6 +14,7 @@ from ndlgen.data import Dataset
 from ndlgen.errors import warn
 from ndlgen.logic import Query, Row
 from ndlgen.logic.literals import parts
+from ndlgen.plan.fitting import conjunctive
 from ndlgen.results.formats import unescaped
 
 
@@ -56,7 +57,7 @@ def command(
     if everything and answer:
         raise click.UsageError("give --answer or --all, not both")
     reasoner = reading.ontology(ontology)
-    parsed = reading.query(reasoner, query)
+    parsed = conjunctive(reading.query(reasoner, query, data), "explain")
     if not parsed.columns and answer == ("true",):
         answer = ()
     with reading.data(reasoner, data, parsed) as dataset:

@@ -27,6 +27,7 @@ from ndlgen.errors import InputError, Location
     help="A further query, for a program that was made of several.",
 )
 @options.force
+@options.semantics
 @reading_options
 def command(
     ontology: Path,
@@ -45,7 +46,8 @@ def command(
     _protect(data, output, ".lp" if to == "clingo" else ".facts")
     reasoner = reading.ontology(ontology)
     queries = {
-        f"q{number}": reading.query(reasoner, path) for number, path in enumerate((query, *others))
+        f"q{number}": reading.query(reasoner, path, data)
+        for number, path in enumerate((query, *others))
     }
     reasoner.rewrite(queries).write_facts(
         data, output, to, data_options=reading.options, force=force

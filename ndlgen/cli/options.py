@@ -9,6 +9,7 @@ import click
 
 from ndlgen.api import abilities
 from ndlgen.engines import RunOptions
+from ndlgen.read import SEMANTICS
 from ndlgen.rewrite import PASSES, STRATEGIES
 
 Command: TypeAlias = Callable[..., Any]
@@ -33,6 +34,13 @@ strategy = click.option(
     default="auto",
     show_default=True,
     help="How to rewrite.",
+)
+semantics = click.option(
+    "--semantics",
+    type=click.Choice(SEMANTICS),
+    default="certain",
+    show_default=True,
+    help="With w3c, variables match named values only, and duplicates count.",
 )
 complete_data = click.option(
     "--complete-data", is_flag=True, help="Assume that the data holds every entailed fact."

@@ -1,7 +1,7 @@
 """The flags on how to read files, which a command gets as one argument, ``reading``."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
@@ -13,7 +13,7 @@ from ndlgen.api import Reasoner, load
 from ndlgen.cli.options import Command, together
 from ndlgen.cli.progress import ProgressBar, while_reading
 from ndlgen.data.options import DataOptions
-from ndlgen.logic import Query
+from ndlgen.plan.fitting import AnyQuery
 
 if TYPE_CHECKING:
     from ndlgen.data import Dataset
@@ -77,6 +77,7 @@ _ON_DATA = (
 class Reading:
     options: DataOptions
     ignore_missing_imports: bool
+    semantics: str = "certain"
 
     def ontology(self, path: Path) -> Reasoner:
         with while_reading(path):
@@ -87,10 +88,11 @@ class Reading:
                 encoding=self.options.encoding,
             )
 
-    def query(self, reasoner: Reasoner, path: Path) -> Query:
-        return reasoner.query(path, encoding=self.options.encoding)
+    def query(self, reasoner: Reasoner, path: Path, data: Sequence[Path] = ()) -> AnyQuery:
+        encoding = self.options.encoding
+        return reasoner.query(path, encoding=encoding, semantics=self.semantics, data=data)
 
-    def data(self, reasoner: Reasoner, paths: Iterable[Path], *queries: Query) -> "Dataset":
+    def data(self, reasoner: Reasoner, paths: Iterable[Path], *queries: AnyQuery) -> "Dataset":
         from ndlgen.data import open_data
 
         return open_data(paths, reasoner.ontology, queries, self.options)
@@ -98,7 +100,8 @@ class Reading:
     def flags(self) -> list[str]:
         """The flags with which another run would read the ontology and the query alike."""
         encoding = ["--encoding", self.options.encoding] if self.options.encoding else []
-        return ["--ignore-missing-imports"] * self.ignore_missing_imports + encoding
+        semantics = ["--semantics", self.semantics] * (self.semantics != "certain")
+        return ["--ignore-missing-imports"] * self.ignore_missing_imports + encoding + semantics
 
 
 def reading_no_data(command: Command) -> Command:
@@ -120,8 +123,9 @@ def _gathering(command: Command) -> Command:
             names=dict(map(_mapping, flags.pop("mappings", ()))),
             progress=bar.update if sys.stderr.isatty() else None,
         )
+        reading = Reading(options, ignore_missing_imports, flags.pop("semantics", "certain"))
         try:
-            return command(reading=Reading(options, ignore_missing_imports), **flags)
+            return command(reading=reading, **flags)
         finally:
             bar.hide()
 

@@ -13,6 +13,8 @@ from ndlgen.cli.reading import Reading, reading_options
 from ndlgen.emit import LANGUAGES
 from ndlgen.errors import warn
 from ndlgen.logic import THING, Query
+from ndlgen.logic.terms import TRIPLE
+from ndlgen.plan.fitting import AnyQuery, conjunctive
 from ndlgen.rewrite import Taxonomy
 from ndlgen.rewrite.spellings import warn_of_unknown_predicates
 
@@ -55,6 +57,7 @@ _LANGUAGE_OF_SUFFIX = {
 @options.strategy
 @options.complete_data
 @options.without
+@options.semantics
 @click.option("--form", metavar="NAME", help="Formulas: witnesses, short, root-first or middle.")
 @click.option("--boolean", metavar="FORMULA", help="Formulas: yours for the hypergraph function.")
 @click.option("--latex", is_flag=True, help="Formulas: write LaTeX.")
@@ -96,7 +99,7 @@ def command(
     options.require_no_input(output, *reasoner.ontology.files, *queries, *data)
     if output and (implied := _LANGUAGE_OF_SUFFIX.get(output.suffix.lower(), to)) != to:
         warn(f"{output} gets {to}; for {implied}, add --to {implied}")
-    goals = _goals(reasoner, queries, names, consistency, reading)
+    goals = _goals(reasoner, queries, names, consistency, reading, data)
     if to == "formula":
         text = _formula(reasoner, goals, strategy, form, boolean, latex, complete_data)
     else:
@@ -108,9 +111,11 @@ def command(
         text = rewriting.emit(to, dialect=dialect, namespace=namespace)
         if THING in rewriting.program.inputs:
             warn("the program reads owl:Thing: give it every individual, as `ndlgen facts` does")
+        if TRIPLE in rewriting.program.inputs:
+            warn("the program reads triple: give it all other facts, as `ndlgen facts` does")
         for test in reasoner.ontology.tests:
             if test.predicate in rewriting.program.inputs:
-                meaning = f"what has a {test.role} of that datatype"
+                meaning = f"whatever has a value of that datatype for {test.role}"
                 warn(
                     f"the program reads {test.predicate}: give it {meaning}, as `ndlgen facts` does"
                 )
@@ -129,10 +134,11 @@ def _goals(
     names: tuple[str, ...],
     consistency: bool,
     reading: Reading,
-) -> dict[str, Query]:
-    queries = [reading.query(reasoner, path) for path in paths]
+    data: tuple[Path, ...],
+) -> dict[str, AnyQuery]:
+    queries = [reading.query(reasoner, path, data) for path in paths]
     for path, query in zip(paths, queries, strict=True):
-        if query.order or query.offset or query.limit is not None:
+        if isinstance(query, Query) and (query.order or query.offset or query.limit is not None):
             warn(f"{path}: the program gives every answer; only `run` applies ORDER BY and LIMIT")
     defaults = ["answer"] if len(paths) == 1 else [_name_after(path) for path in paths]
     if consistency:
@@ -153,7 +159,7 @@ def _name_after(path: Path) -> str:
 
 def _formula(
     reasoner: Reasoner,
-    goals: dict[str, Query],
+    goals: dict[str, AnyQuery],
     strategy: str,
     form: str | None,
     boolean: str | None,
@@ -170,9 +176,10 @@ def _formula(
     chosen = parse_formula(boolean) if boolean else form or _FORM_OF_STRATEGY[strategy]
     taxonomy = Taxonomy(reasoner.ontology)
     texts = []
-    for name, query in goals.items():
+    for name, given in goals.items():
+        query = conjunctive(given, "--to formula")
         ontology = reasoner.ontology.with_annotations(query.predicates)
-        warn_of_unknown_predicates(query, ontology, None)
+        warn_of_unknown_predicates(query.predicates, ontology, None)
         formula = formula_rewriting(
             taxonomy.over(ontology), query, chosen, complete_data=complete_data
         )

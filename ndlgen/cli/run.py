@@ -10,8 +10,10 @@ from ndlgen.api import abilities
 from ndlgen.cli import options, terminal
 from ndlgen.cli.reading import Reading, reading_options
 from ndlgen.engines import RunOptions
+from ndlgen.errors import warn
+from ndlgen.logic import Query
 from ndlgen.results import FORMATS, Answers
-from ndlgen.results.formats import BY_SUFFIX
+from ndlgen.results.formats import BY_SUFFIX, OF_GRAPHS
 
 _BINARY_SUFFIXES = (".parquet", ".xlsx", ".xls", ".ods", ".gz", ".zip")
 
@@ -43,6 +45,7 @@ _MAX_TABLE_ROWS = 1000
 @click.option("--no-consistency-check", is_flag=True, help="Do not check the constraints first.")
 @options.complete_data
 @options.without
+@options.semantics
 @reading_options
 def command(
     ontology: Path,
@@ -68,7 +71,14 @@ def command(
     if output and not layout and output.suffix.lower() in _BINARY_SUFFIXES:
         raise click.UsageError(f"the answers can be written as {', '.join(FORMATS)} only")
     reasoner = reading.ontology(ontology)
-    parsed = reading.query(reasoner, query)
+    parsed = reading.query(reasoner, query, data)
+    is_graph = not isinstance(parsed, Query) and parsed.template is not None
+    named = BY_SUFFIX.get(output.suffix.lower()) if output else None
+    if layout in OF_GRAPHS and not is_graph:
+        raise click.UsageError(f"--format {layout} is for the triples of a CONSTRUCT")
+    if named in OF_GRAPHS and not (is_graph or layout):
+        warn(f"{output} gets tsv; only a CONSTRUCT gives triples")
+        named = None
     with reading.data(reasoner, data, parsed) as dataset:
         options.require_no_input(output, query, *data, *reasoner.ontology.files, *dataset.paths)
         answers = reasoner.run(
@@ -85,16 +95,13 @@ def command(
     if spark_output:
         terminal.tell(f"the answers are in {spark_output}")
     elif layout == "table" or (
-        not (layout or output) and sys.stdout.isatty() and _is_short(answers)
+        not (layout or output or is_graph) and sys.stdout.isatty() and _is_short(answers)
     ):
         _print_table(answers)
     else:
         with terminal.output(output) as stream:
-            answers.write(stream, layout or _format_of(output), guard_formulas=guard_formulas)
-
-
-def _format_of(path: Path | None) -> str:
-    return BY_SUFFIX.get(path.suffix.lower(), "tsv") if path else "tsv"
+            usual = "ntriples" if is_graph else "tsv"
+            answers.write(stream, layout or named or usual, guard_formulas=guard_formulas)
 
 
 def _is_short(answers: Answers) -> bool:
@@ -110,9 +117,9 @@ def _print_table(answers: Answers) -> None:
     from rich.table import Table
     from rich.text import Text
 
-    def visible(cell: str) -> Text:
+    def visible(cell: str | None) -> Text:
         """Control characters are shown, not sent to the terminal."""
-        return Text("".join(c if c.isprintable() else repr(c)[1:-1] for c in cell))
+        return Text("".join(c if c.isprintable() else repr(c)[1:-1] for c in cell or ""))
 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False)
     for column in answers.columns:

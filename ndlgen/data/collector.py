@@ -6,8 +6,10 @@ from functools import lru_cache
 from ndlgen.data.names import Names
 from ndlgen.data.options import DataOptions
 from ndlgen.data.store.parts import ROWS_A_SPILL, Part, Rows, Scratch
+from ndlgen.data.store.triples import AsTriples
 from ndlgen.errors import InconsistentError, InputError, Location, warn
 from ndlgen.logic import Predicate, Row
+from ndlgen.logic.terms import TRIPLE
 from ndlgen.read.iris import OWL
 
 ALWAYS_EMPTY = {OWL + "Nothing", OWL + "bottomObjectProperty", OWL + "bottomDataProperty"}
@@ -36,9 +38,19 @@ class Collector:
         self.ill_typed: list[str] = []
         """In the file that is being read."""
         self._buckets: dict[tuple[Predicate | None, int, frozenset[int], bool], Rows] = {}
+        self.keeps_all = TRIPLE in names.vocabulary.predicates
+        """Whether the query has a variable class or property, which any name may match."""
+        if self.keeps_all:
+            self.parts[TRIPLE] = []
 
-    def add(self, predicate: Predicate | None, part: Part) -> None:
+    def add(
+        self, predicate: Predicate | None, part: Part, written: Predicate, at: Location
+    ) -> None:
         self.parts.setdefault(predicate, []).append(part)
+        if predicate is None and self.keeps_all and written.arity <= 2:
+            self.parts[TRIPLE].append(AsTriples(part, written.name))
+        elif predicate is None:
+            self.names.note_unmatched(written, at)
 
     def left_out(self, problem: str, location: Location) -> None:
         """Report something in the data that could give answers, and that we do not use."""
@@ -72,14 +84,15 @@ class Collector:
             if arities:
                 message = f"{written} has {written.arity} arguments, but a fact has {min(arities)}"
                 raise InputError(message, location)
-            self.names.note_unmatched(written, location)
+            if not self.keeps_all or not written.arity:
+                self.names.note_unmatched(written, location)
             if not written.arity:
                 return []
-        key = (predicate, written.arity, literals, is_rdf)
+        key = (predicate or (written if self.keeps_all else None), written.arity, literals, is_rdf)
         if key not in self._buckets:
             self._buckets[key] = Rows(written.arity, self.scratch, literals=literals)
             self._buckets[key].is_rdf = is_rdf
-            self.add(predicate, self._buckets[key])
+            self.add(predicate, self._buckets[key], written, location)
         return self._buckets[key].held
 
     def add_facts(

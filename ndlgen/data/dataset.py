@@ -29,6 +29,8 @@ from ndlgen.data.store.parts import (
 )
 from ndlgen.logic import THING, Atom, Constant, Ontology, Predicate, Row
 from ndlgen.logic.literals import DECORATED_PATTERN, is_decorated
+from ndlgen.logic.terms import TRIPLE
+from ndlgen.read.iris import is_schema
 
 _T = TypeVar("_T")
 
@@ -192,7 +194,8 @@ class Dataset:
 
     def _individuals(self) -> Iterator[tuple[Part, list[int]]]:
         """Each part that mentions individuals, with the columns in which it does."""
-        owned = [(p, part) for p, parts in self.parts.items() for part in parts]
+        about = (p for p in self.parts if p != TRIPLE and not is_schema(p.name))
+        owned = [(predicate, part) for predicate in about for part in self.parts[predicate]]
         for predicate, part in [*owned, *((None, part) for part in self.unmatched)]:
             if part.size:
                 width = 1 if predicate in self.data_properties else part.arity

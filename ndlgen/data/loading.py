@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ndlgen.data import formats
 from ndlgen.data.collector import Collector
@@ -22,6 +22,9 @@ from ndlgen.logic.literals import parts
 from ndlgen.read.iris import BUILT_IN_ONTOLOGIES
 from ndlgen.read.scanner import warn_of_ill_typed
 
+if TYPE_CHECKING:
+    from ndlgen.logic.algebra import AlgebraQuery
+
 DataSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 """A file, a folder, or a mapping from predicate names to tuples, data frames or paths."""
 
@@ -31,7 +34,7 @@ _PAPERWORK = ("readme", "license", "licence", "_success", "thumbs.db", "desktop.
 def open_data(
     sources: DataSource | Iterable[DataSource],
     ontology: Ontology,
-    queries: Iterable[Query] = (),
+    queries: "Iterable[Query | AlgebraQuery]" = (),
     options: DataOptions | None = None,
 ) -> Dataset:
     """The facts in some sources, under the predicates of an ontology and some queries.
@@ -108,7 +111,8 @@ class _Loader:
         if rows := rows_of(name, table):
             self.only_rdf = False
             written, location = Predicate(name, len(rows[0])), Location(f"<data for {name}>")
-            self._require_width(name, written.arity, location)
+            hint = "a data frame's index does not count"
+            self._require_width(name, written.arity, location, hint)
             self.collector.bucket(written, location).extend(rows)
 
     def finish(self) -> None:
@@ -198,16 +202,18 @@ class _Loader:
                 raise
             return False
         self._has_header(name, Path(source.name))
-        self._require_width(name, len(found[0][0]) if found else 0, location)
+        self._require_width(
+            name, len(found[0][0]) if found else 0, location, "select fewer variables"
+        )
         if not self.collector.add_facts(((name, *row, location) for row in found), is_rdf=True):
             self._empty.append(source.name)
         return True
 
-    def _require_width(self, name: str, width: int, location: Location) -> None:
+    def _require_width(self, name: str, width: int, location: Location, hint: str) -> None:
         arities = self._names.candidates(name, location)
         if width and arities and width not in arities:
             message = f"the rows have {width} value(s), but a fact has {min(arities)}"
-            raise InputError(message, location, "a data frame's index does not count")
+            raise InputError(message, location, hint)
 
     def _load_facts(self, source: Source, kind: str) -> None:
         readers = {"dlgp": self._load_dlgp, "clingo": self._load_clingo, "owl": self._load_owl}
@@ -228,11 +234,8 @@ class _Loader:
                 source.name, name, suffix, arities, words, header, bool(candidates)
             )
             part = Table(source, expected, self._options, scratch)
-        if candidates:
-            self.collector.add(candidates[part.arity], part)
-        else:
-            self._names.note_unmatched(Predicate(name, 0), location)
-            self.collector.add(None, part)
+        predicate = candidates[part.arity] if candidates else None
+        self.collector.add(predicate, part, Predicate(name, 0), location)
         is_empty = source.is_blank or (kind == "parquet" and not part.size)
         # Soufflé needs a file for every input, so most of those that we write are empty.
         if is_empty and not (suffix == souffle.SUFFIX and souffle.has_thing_beside(source)):
@@ -253,7 +256,7 @@ class _Loader:
         from ndlgen.data.rdf import facts
         from ndlgen.data.rdf.triples import BlankNodes, triples
 
-        found = triples(source, syntax, BlankNodes(self._blank_prefix()))
+        found = triples(source, syntax, BlankNodes(self._blank_prefix()), self.paths)
         return facts.collect(found, Location(source.name), self.collector)
 
     def _load_dlgp(self, source: Source) -> int:
@@ -276,8 +279,9 @@ class _Loader:
 
         if source.is_blank:
             return 0
+        wanted = self._names.vocabulary.predicates
         facts, has_axioms = read_assertions(
-            source.path, self._ontology, encoding=self._options.encoding
+            source.path, self._ontology, wanted, encoding=self._options.encoding
         )
         if has_axioms:
             problem = "it has axioms, which belong in the ontology"

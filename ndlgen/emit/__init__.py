@@ -9,6 +9,7 @@ from ndlgen.errors import InputError
 from ndlgen.logic import Program
 
 LANGUAGES = ("souffle", "clingo", "pydatalog", "sql", "dlgp")
+_POSITIVE = {"pydatalog": "pyDatalog", "dlgp": "DLGP"}
 _SETTINGS = {"dialect": ("sql",), "namespace": ("souffle", "clingo", "sql")}
 
 
@@ -27,5 +28,9 @@ def emit(
     for setting in settings:
         if to not in _SETTINGS[setting]:
             raise InputError(f"a {setting} is for {', '.join(_SETTINGS[setting])}, not {to}")
+    if program.strata and to in _POSITIVE:
+        from ndlgen.emit.terms import positive
+
+        program = positive(program, _POSITIVE[to])
     text: str = import_module(f"ndlgen.emit.{to}").emit(program, **settings)
     return text

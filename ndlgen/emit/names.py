@@ -136,7 +136,8 @@ def predicate_names(program: Program, style: Style) -> dict[Predicate, str]:
             )
     # A helper must not pass for a stored predicate that had to give up its own name.
     scope.taken.update(style.key(p.local_name, p.arity) for p in stored)
-    for predicate in program.definitions:
+    above = [layer.predicate for layer in program.strata.layers] if program.strata else []
+    for predicate in (*program.definitions, *above):
         if predicate not in names:
             names[predicate] = scope.fresh(predicate.name, predicate.arity)
     return names
@@ -168,4 +169,12 @@ def with_default_goal(program: Program) -> Program:
             for atom in (clause.head, *clause.body)
         )
         clauses.append(Clause(head, tuple(body)))
-    return replace(program, clauses=tuple(clauses), goals=(Goal(new, goal.columns, goal.comment),))
+    strata = program.strata
+    if strata:
+        from ndlgen.logic.algebra import replaced
+
+        strata = replace(
+            strata, layers=replaced(Predicate, strata.layers, lambda p: swap.get(p, p))
+        )
+    goals = (Goal(new, goal.columns, goal.comment),)
+    return replace(program, clauses=tuple(clauses), goals=goals, strata=strata)

@@ -46,6 +46,10 @@ class Abilities:
     """On tiny inputs. A short ``check`` gives a slow one a single case, and a quick one most."""
     program_suffix: str | None = None
     """Of the programs that its ``load_program`` takes, for ``check --program``."""
+    features: frozenset[str] = frozenset()
+    """What it does exactly in `Program.strata`, by the names in `ndlgen.logic.features`."""
+    emits: tuple[str, str | None] | None = None
+    """The language and dialect of the programs that its ``run_alone`` takes, for ``check``."""
 
     def refusal(self, options: RunOptions) -> str | None:
         """What a run with these options would need, and this engine cannot do."""

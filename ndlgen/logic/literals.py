@@ -17,6 +17,8 @@ from dataclasses import dataclass
 from ndlgen.logic.terms import Constant
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
+RDF_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
+LANG_STRING = "http://www.w3.org/1999/02/22-rdf-syntax-ns#langString"
 XSD_STRING = XSD + "string"
 STRING_MARK = f'"^^<{XSD_STRING}>'
 
@@ -25,6 +27,7 @@ IRI_PATTERN = (
 )
 """The texts that are IRIs. Those of real dumps may hold spaces, but so does "Note: this"."""
 
+DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 DECORATED_PATTERN = r'"(.*)"(?:@([a-z0-9-]+)|\^\^<([^<>"]*)>)'
 
 _IRI = re.compile(IRI_PATTERN)
@@ -34,6 +37,8 @@ _WRITTEN_TERM = re.compile(
     r'|\^\^<([^<>"]*)>)',
     re.DOTALL,
 )
+MISTAKABLE_PATTERN = f"{IRI_PATTERN}|_:.*|{DECORATED_PATTERN}|{_WRITTEN_TERM.pattern}"
+"""The strings that keep their datatype."""
 _ESCAPED_TEXT = r"""(?:[^"\\]|\\(?:[tbnrf"'\\]|u[0-9A-Fa-f]{4}|U00(?:0.|10)[0-9A-Fa-f]{4}))*"""
 _UNESCAPED = dict(zip("tbnrf\"'\\", "\t\b\n\r\f\"'\\", strict=True))
 _ESCAPES = str.maketrans({'"': r"\"", "\\": r"\\", "\t": r"\t", "\n": r"\n", "\r": r"\r"})
@@ -89,10 +94,11 @@ def bare(text: str) -> str:
     return text[1 : -len(STRING_MARK)] if is_marked else text
 
 
-def from_cell(cell: str, *, escapes: bool = False) -> str:
+def from_cell(cell: str, *, escapes: bool | None = None) -> str:
     r"""The term that a cell in the syntax of N-Triples stands for. Any other cell is itself.
 
-    Unless the format has ``escapes``, a backslash is one only before a quote or a code point.
+    If it is not known whether the format has ``escapes``, a backslash is one only before a quote
+    or a code point.
 
     >>> from_cell("<urn:x:ann>"), from_cell(r'"a \"b\""@EN'), from_cell("<b>")
     ('urn:x:ann', '"a "b""@en', '<b>')
@@ -102,7 +108,7 @@ def from_cell(cell: str, *, escapes: bool = False) -> str:
         return cell
     iri, lexical, language, datatype = found.groups()
     text = iri or lexical
-    if "\\" in text and (escapes or re.search(r'\\["uU]', text)):
+    if "\\" in text and (re.search(r'\\["uU]', text) if escapes is None else escapes):
         allowed = _ESCAPED_TEXT.replace('^"', "^") if escapes else _ESCAPED_TEXT
         if re.fullmatch(allowed, text):
             text = re.sub(r"\\(?:u(.{4})|U(.{8})|(.))", _unescaped, text)

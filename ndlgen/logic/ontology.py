@@ -1,6 +1,6 @@
 """Ontologies as they were read: rules, constraints and assertions, each with its origin."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeAlias
@@ -9,7 +9,7 @@ from ndlgen.errors import Location
 from ndlgen.logic.annotations import Annotations
 from ndlgen.logic.literals import is_decorated
 from ndlgen.logic.query import CQ, Query
-from ndlgen.logic.terms import Atom, Constant, Predicate, Variable, conjunction
+from ndlgen.logic.terms import TRIPLE, Atom, Constant, Predicate, Variable, conjunction
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,7 +66,8 @@ class Ontology:
     pairs a data property with the IRI of each datatype declared as its range, and ``range_origins``
     says where. ``declared`` keeps predicates that no axiom need mention. ``annotations`` are facts
     only for a query that asks: see `with_annotations`. ``iris`` are the names of the documents
-    read, and ``files`` their real paths.
+    read, ``files`` their real paths, and ``prefixes`` what each declares. ``triples`` reads them
+    again, as they are written.
     """
 
     rules: tuple[Rule, ...] = ()
@@ -84,6 +85,8 @@ class Ontology:
         default_factory=dict, compare=False
     )
     annotations: Annotations = field(default_factory=Annotations, compare=False, repr=False)
+    prefixes: Sequence[tuple[str, Mapping[str, str]]] = field(default=(), compare=False, repr=False)
+    triples: Callable[[], Iterable[Atom]] = field(default=tuple, compare=False, repr=False)
 
     @cached_property
     def predicates(self) -> frozenset[Predicate]:
@@ -125,8 +128,14 @@ class Ontology:
         return found
 
     def with_annotations(self, wanted: Iterable[Predicate]) -> "Ontology":
-        """The ontology in which some annotation properties, and those below them, are ordinary."""
+        """The ontology in which some annotation properties, and those below them, are ordinary.
+
+        `TRIPLE` wants them all.
+        """
+        wanted = set(wanted)
         names = {p.name for p in wanted if p.arity == 2}
+        if TRIPLE in wanted:
+            names.update(self.annotations.values, self.annotations.below)
         pairs, facts = self.annotations.about(names)
         if not pairs and not facts:
             return self

@@ -3,8 +3,12 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from ndlgen.logic.terms import Atom, Predicate, Term, Variable, conjunction
+
+if TYPE_CHECKING:
+    from ndlgen.logic.algebra.strata import Strata
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,19 +47,25 @@ class Program:
     ``facts`` are ground atoms of stored predicates that count as data wherever the program runs.
     ``vocabulary`` is every stored predicate of the ontology and queries. Engines derive the names
     of input relations from it, so that all programs for the same inputs read the same fact files.
+
+    ``strata`` go on from the clauses with negation, values or recursion, and may define goals. A
+    conjunctive query has none, and an engine is given none unless it declares their features.
     """
 
     clauses: tuple[Clause, ...]
     goals: tuple[Goal, ...]
     facts: tuple[Atom, ...] = ()
     vocabulary: frozenset[Predicate] = frozenset()
+    strata: "Strata | None" = None
 
     @cached_property
     def definitions(self) -> dict[Predicate, list[Clause]]:
         """The clauses of each derived predicate, in dependency order."""
         found = by_head(self.clauses)
+        above = {layer.predicate for layer in self.strata.layers} if self.strata else ()
         for goal in self.goals:
-            found.setdefault(goal.predicate, [])
+            if goal.predicate not in above:
+                found.setdefault(goal.predicate, [])
         return found
 
     @cached_property
@@ -73,7 +83,8 @@ class Program:
         return max((p.arity for p in (*self.definitions, *self.inputs)), default=0)
 
     def __str__(self) -> str:
-        return "\n".join([*(f"{fact}." for fact in self.facts), *map(str, self.clauses)])
+        rules = [*self.clauses, *(self.strata.layers if self.strata else ())]
+        return "\n".join([*(f"{fact}." for fact in self.facts), *map(str, rules)])
 
 
 def by_head(clauses: Iterable[Clause]) -> dict[Predicate, list[Clause]]:

@@ -1,9 +1,17 @@
 """Conjunctive queries and their unions."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ndlgen.logic.terms import Atom, Predicate, Term, Variable, conjunction, variables
+
+MAX_ALTERNATIVES = 10_000
+"""The conjunctions that the unions of one query, or of one class expression, multiply out to."""
+MAX_ATOMS = 1_000_000
+TOO_MANY = (
+    f"the query multiplies out to more than {MAX_ALTERNATIVES:,} alternatives"
+    f" or {MAX_ATOMS:,} atoms"
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,6 +53,8 @@ class Query:
     order: tuple[SortKey, ...] = ()
     offset: int = 0
     limit: int | None = None
+    lists: bool = field(default=False, compare=False)
+    """Whether, without columns, it is a SELECT all the same, and no ASK."""
 
     @classmethod
     def of(cls, first: CQ, *others: CQ) -> "Query":

@@ -5,16 +5,16 @@ it can be compiled without the data, and the data is then spelt to suit it.
 
 >>> from ndlgen.logic.literals import XSD, parts
 >>> spellings = Spellings([literal("3", XSD + "integer").text])
->>> parts(spellings.meet(literal("03", XSD + "int").text))
+>>> parts(spellings.choose(literal("03", XSD + "int").text))
 Literal(lexical='3', datatype='http://www.w3.org/2001/XMLSchema#integer', language=None)
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ndlgen.logic.literals import literal
-from ndlgen.logic.ontology import Ontology
+from ndlgen.logic.ontology import Column, Ontology
 from ndlgen.logic.query import CQ, Query
 from ndlgen.logic.terms import Atom, Constant, Term
 
@@ -22,22 +22,37 @@ if TYPE_CHECKING:
     from ndlgen.logic.values import Value
 
 
-class Spellings:
-    """``restored`` and ``cells`` say how the data itself writes what stands for a value."""
+class Written(NamedTuple):
+    """A value as the data has it: a literal, which a table may have written as a bare cell."""
 
-    def __init__(self, constants: Iterable[str] = ()) -> None:
-        self.restored: dict[str, str] = {}
-        self.cells: dict[str, str] = {}
+    term: str
+    cell: str | None = None
+
+
+class Spellings:
+    """With ``canonical``, exact numbers and Booleans are spelt as a program computes them."""
+
+    def __init__(self, constants: Iterable[str] = (), *, canonical: bool = False) -> None:
+        self.written: dict[Column, dict[str, Written]] = {}
+        """For each column, what it wrote where engines see something else."""
         self.literals: set[str] = set()
         """What stands for the values that were met as literals."""
+        self._canonical = canonical
         self._chosen: dict[Value, str] = {}
         self.in_program = {text: self.choose(text) for text in constants}
 
     @classmethod
-    def of(cls, ontology: Ontology, queries: Iterable[Query]) -> "Spellings":
+    def of(
+        cls,
+        ontology: Ontology,
+        queries: Iterable[Query],
+        others: Iterable[str] = (),
+        *,
+        canonical: bool = False,
+    ) -> "Spellings":
         asked = (t for q in queries for cq in q.disjuncts for t in _terms(cq))
         texts = [t.text for t in asked if isinstance(t, Constant) and t.text.endswith(">")]
-        return cls([*texts, *ontology.typed_literals])
+        return cls([*texts, *others, *ontology.typed_literals], canonical=canonical)
 
     def choose(self, text: str) -> str:
         """What stands for a term from now on."""
@@ -50,37 +65,50 @@ class Spellings:
             return text
         if value.family == "string":
             return literal(value.content).text
+        if self._canonical and value not in self._chosen:
+            from ndlgen.logic.numbers import canonical
+
+            text = canonical(value) or text
         return self._chosen.setdefault(value, text)
 
-    def meet(self, text: str, cell: str | None = None) -> str:
-        """What stands for a literal of the data, which a table may have written as ``cell``."""
-        chosen = self.choose(text)
-        if cell is not None:
-            self.cells.setdefault(chosen, cell)
-        elif chosen not in self.literals:
+    def meet(self, column: Column, written: Written, *, verbatim: bool = False) -> str:
+        """What stands for a value of the data."""
+        chosen = written.term if verbatim else self.choose(written.term)
+        if written.cell is None:
             self.literals.add(chosen)
-            if chosen != text:
-                self.restored[chosen] = text
+        if written != (chosen, None):
+            self.written.setdefault(column, {}).setdefault(chosen, written)
         return chosen
+
+    def as_written(self, columns: Iterable[Column]) -> dict[str, Written]:
+        """How some columns write their values. Where they differ, the first has its way."""
+        found: dict[str, Written] = {}
+        for column in sorted(self.written.keys() & set(columns), reverse=True):
+            found |= self.written[column]
+        return found
 
     def query(self, query: Query) -> Query:
         if not self._changes:
             return query
-        cqs = (CQ(self._terms(cq.answer), self._atoms(cq.atoms)) for cq in query.disjuncts)
+        cqs = (CQ(self._terms(cq.answer), self.atoms(cq.atoms)) for cq in query.disjuncts)
         return replace(query, disjuncts=tuple(cqs))
 
-    def ontology(self, ontology: Ontology) -> Ontology:
+    def ontology(self, ontology: Ontology, verbatim: Collection[Column] = ()) -> Ontology:
         if not self._changes:
             return ontology
-        constraints = tuple(replace(c, body=self._atoms(c.body)) for c in ontology.constraints)
-        return replace(ontology, facts=self._atoms(ontology.facts), constraints=constraints)
+        facts = (
+            fact if (fact.predicate, len(fact.args) - 1) in verbatim else self.atoms([fact])[0]
+            for fact in ontology.facts
+        )
+        constraints = tuple(replace(c, body=self.atoms(c.body)) for c in ontology.constraints)
+        return replace(ontology, facts=tuple(dict.fromkeys(facts)), constraints=constraints)
+
+    def atoms(self, atoms: Iterable[Atom]) -> tuple[Atom, ...]:
+        return tuple(dict.fromkeys(Atom(a.predicate, self._terms(a.args)) for a in atoms))
 
     @property
     def _changes(self) -> bool:
         return any(old != new for old, new in self.in_program.items())
-
-    def _atoms(self, atoms: Iterable[Atom]) -> tuple[Atom, ...]:
-        return tuple(dict.fromkeys(Atom(a.predicate, self._terms(a.args)) for a in atoms))
 
     def _terms(self, terms: Iterable[Term]) -> tuple[Term, ...]:
         known = self.in_program

@@ -46,6 +46,9 @@ class Constant:
 Term: TypeAlias = Variable | Constant
 Row: TypeAlias = tuple[str, ...]
 
+UNBOUND = Constant("<urn:ndlgen:unbound>", literal=True)
+"""Stands where a variable has no value. No term has this text: it would be read as an IRI."""
+
 
 @dataclass(frozen=True, slots=True, order=True)
 class Predicate:
@@ -83,6 +86,8 @@ class Predicate:
 
 THING = Predicate("http://www.w3.org/2002/07/owl#Thing", 1)
 """Holds of every individual, named or anonymous, and of no data value. It is never empty."""
+TRIPLE = Predicate("urn:ndlgen:triple", 3)
+"""In a query, any triple. As stored, the triples of no class or property that has its own table."""
 
 
 @dataclass(frozen=True, slots=True)

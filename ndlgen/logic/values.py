@@ -19,7 +19,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ndlgen.logic import times
-from ndlgen.logic.literals import XSD, XSD_STRING, literal, parts
+from ndlgen.logic.literals import DECIMAL, XSD, XSD_STRING, literal, parts
 
 _RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 _OWL = "http://www.w3.org/2002/07/owl#"
@@ -75,11 +75,15 @@ def _double(found: re.Match[str]) -> str:
 
 
 def _float(found: re.Match[str]) -> str:
-    number = float(found[0])
+    return repr(single(float(found[0])))
+
+
+def single(number: float) -> float:
+    """The nearest number of 32 bits."""
     try:
-        return repr(struct.unpack("f", struct.pack("f", number))[0])
+        return float(struct.unpack("f", struct.pack("f", number))[0])
     except OverflowError:
-        return repr(math.copysign(math.inf, number))
+        return math.copysign(math.inf, number)
 
 
 def _strings(pattern: str) -> _Datatype:
@@ -95,7 +99,6 @@ def _base64(found: re.Match[str]) -> bytes | None:
         return None
 
 
-DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 _FLOATING = rf"{DECIMAL}(?:[eE][+-]?[0-9]+)?|[+-]?INF|NaN"
 _RATIONAL = rf"{DECIMAL}|[+-]?[0-9]+/0*[1-9][0-9]*"
 INTEGER_BOUNDS: dict[str, tuple[float, float]] = {
@@ -148,12 +151,14 @@ _DATATYPES = {
     _RDF + "langString": _Datatype("tagged", "(?!)"),
     _RDF + "XMLLiteral": _Datatype("xml", ".*"),
 }
+_SPECIAL = {"inf": "INF", "infinity": "INF", "-inf": "-INF", "-infinity": "-INF", "nan": "NaN"}
 IN_QL = frozenset(
     [XSD + name for name in (*_STRINGS, "decimal", "integer", "nonNegativeInteger", "anyURI")]
     + [XSD + name for name in ("hexBinary", "base64Binary", "dateTime", "dateTimeStamp")]
     + [_OWL + "real", _OWL + "rational", _RDF + "PlainLiteral", _RDF + "XMLLiteral"]
 ) - {XSD + "language"}
 """The datatypes of OWL 2 QL."""
+KNOWN = frozenset(_DATATYPES)
 OUTSIDE_OWL = frozenset([*times.FORMS, "duration"]) - {"dateTime"}
 """The families of which OWL 2 does not say what they are disjoint from."""
 
@@ -207,8 +212,14 @@ def typed_cell(cell: str, datatype: str) -> str | None:
         cell = cell.lower()
     elif family == "dateTime":  # As databases print it.
         cell = re.sub(r"(:[0-9.]+[+-][0-9]{2})\Z", r"\1:00", cell.replace(" ", "T", 1))
-    elif family == "number" and datatype.startswith(_OWL) and "/" not in cell:
-        datatype = XSD + "decimal"
+    elif family == "date":
+        cell = re.sub(r"[ T]00:00:00\Z", "", cell)
+    elif family in ("double", "float"):
+        cell = _SPECIAL.get(cell.lower(), cell)
+    elif family == "number" and "/" not in cell:
+        datatype = XSD + "decimal" if datatype.startswith(_OWL) else datatype
+        if re.fullmatch(rf"{DECIMAL}[eE][+-]?[0-9]{{1,3}}", cell):
+            cell = f"{Decimal(cell):f}"
     if family and value_of(cell, datatype) is None:
         return None
     return literal(cell, None if family == "string" else datatype).text

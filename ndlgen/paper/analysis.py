@@ -7,11 +7,12 @@ from typing import Any
 from ndlgen.boolean import monotone_circuit
 from ndlgen.errors import LimitError
 from ndlgen.logic import CQ, THING, Ontology, Predicate, Query, Variable, variables
+from ndlgen.logic.algebra import AlgebraQuery
 from ndlgen.logic.fresh import Names
 from ndlgen.paper.census import MAX_LISTED, Census, census
 from ndlgen.paper.rewritings import essential, prepared
 from ndlgen.paper.shape import shape, treewidth_bound
-from ndlgen.plan.fitting import fit
+from ndlgen.plan.fitting import conjunctive, fit
 from ndlgen.rewrite import STRATEGIES, Settings, Taxonomy, rewrite
 from ndlgen.rewrite.circuit import witness_hypergraph
 from ndlgen.rewrite.concepts import Concept, normalised, sort_key
@@ -49,18 +50,25 @@ class Survey:
 
 def analyze(
     ontology: Ontology | Taxonomy,
-    query: Query | None = None,
+    query: "Query | AlgebraQuery | None" = None,
     *,
     strategy: str = "auto",
     complete_data: bool = False,
 ) -> Report:
     """The report that ``ndlgen analyze --json`` prints. What needs a query is None without one.
 
+    A query that is not conjunctive is reported on by its blocks, and has ``parts`` besides.
+
     >>> from ndlgen.paper import chain
     >>> report = analyze(*chain(4), strategy="ucq")
     >>> [report[key] for key in ("depth", "tree_witnesses", "hypergraph_degree", "clauses")]
     [1, 3, 2, 5]
     """
+    if query is not None and not isinstance(query, Query):
+        from ndlgen.paper.division import blocks, parts
+
+        of_blocks = analyze(ontology, blocks(query), strategy=strategy, complete_data=complete_data)
+        return of_blocks | {"parts": parts(query)}
     taxonomy = prepared(ontology)
     chosen = Settings(strategy, complete_data)
     predicates = taxonomy.ontology.predicates - {THING}
@@ -79,7 +87,7 @@ def analyze(
         unknown = (*_counts(Census()), "tree_shaped", *_SIZES, "strategies", "queries")
         return report | dict.fromkeys(unknown) | {"strategy": strategy}
     fitted = fit({"answer": query}, taxonomy, None)
-    query, taxonomy = fitted.queries["answer"], fitted.taxonomy
+    query, taxonomy = conjunctive(fitted.queries["answer"], "this report"), fitted.taxonomy
     surveys = [Survey.of(cq, taxonomy) for cq in query.disjuncts]
     details = [_describe(survey, taxonomy) for survey in surveys]
     sizes = {name: _measure(taxonomy, query, surveys, name, chosen) for name in STRATEGIES}

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ndlgen.data import Dataset
 from ndlgen.data.store.parts import Later, Part
+from ndlgen.data.values.typed import narrowest_first
 from ndlgen.data.values.view import View
 from ndlgen.engines import Engine, RunOptions
 from ndlgen.errors import InputError
@@ -21,8 +22,13 @@ from ndlgen.logic import (
     Row,
     Variable,
 )
+from ndlgen.logic.literals import is_decorated
+from ndlgen.logic.spellings import Written
+from ndlgen.logic.values import typed_cell
+from ndlgen.plan.fitting import Fitted
+from ndlgen.results import Answers
 
-_X, _Y = Variable("X"), Variable("Y")
+_COLUMNS = Variable("X"), Variable("Y"), Variable("Z")
 
 
 def on_server(
@@ -33,7 +39,7 @@ def on_server(
     options = replace(options, output=None)
 
     def fetch(predicate: Predicate, *places: int) -> Iterator[Row]:
-        args = (_X, _Y)[: predicate.arity]
+        args = _COLUMNS[: predicate.arity]
         goal = Predicate("answer", len(places), derived=True)
         clause = Clause(goal(*(args[n] for n in places)), (predicate(*args),))
         program = Program((clause,), (Goal(goal, ("C",) * len(places)),), (), vocabulary)
@@ -58,6 +64,21 @@ def on_server(
     return empty.with_parts(parts)
 
 
+def with_typed_cells(
+    written: list[dict[str, Written]], fitted: Fitted, answers: Answers
+) -> list[dict[str, Written]]:
+    """A column that is only printed has not been looked at. Its range types the answers' cells."""
+    ontology, more = fitted.given, []
+    for place, columns in enumerate(fitted.sources["answer"]):
+        ranges = (ontology.ranges.get(p, ()) if n == 1 else () for p, n in columns)
+        datatypes = {next(iter(narrowest_first(each)), "") for each in ranges}
+        datatype = datatypes.pop() if len(datatypes) == 1 else ""
+        cells = {row[place] for row in answers.terms()} if datatype else set()
+        typed = {cell: typed_cell(cell, datatype) for cell in cells if not is_decorated(cell)}
+        more.append({cell: Written(term, cell) for cell, term in typed.items() if term})
+    return [own | found for own, found in zip(more, written, strict=True)]
+
+
 def through(program: Program, view: View) -> Program:
     """The program that reads the server's tables as a view shows them.
 
@@ -72,7 +93,7 @@ def through(program: Program, view: View) -> Program:
         for part in view.parts.get(predicate, ()):
             if not any(part.changes.values()):
                 continue
-            raw = (_X, _Y)[: predicate.arity]
+            raw = _COLUMNS[: predicate.arity]
             head, body = list(raw), [predicate(*raw)]
             for place, changes in part.changes.items():
                 if changes:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from ndlgen.chase import certain_answers
 from ndlgen.data import Dataset
 from ndlgen.engines import Engine, RunOptions
+from ndlgen.errors import InputError
 from ndlgen.logic import Program, Query
 from ndlgen.plan.fitting import Fitted
 from ndlgen.results import Answers
@@ -24,13 +25,33 @@ class Runner:
         assert self.fitted.view
         return self.fitted.view.data
 
-    def answers(self, query: Query, settings: Settings) -> Answers:
+    def finished(self, settings: Settings) -> Answers:
+        """The answers of the one query, as they are shown."""
+        query = self.fitted.queries["answer"]
+        if not isinstance(query, Query):
+            from ndlgen.plan import layers
+
+            return layers.answers(self, query, settings)
+        if not self.options.output:
+            found = self.answers(query, settings)
+            written = self.fitted.as_written("answer")
+            if self.options.in_place:
+                from ndlgen.plan.in_place import with_typed_cells
+
+                written = with_typed_cells(written, self.fitted, found)
+            found = found.spelt(written)
+            return found.arranged(query.order, query.offset, query.limit)
+        if query.order or query.offset or query.limit is not None:
+            raise InputError("answers that executors write cannot take ORDER BY, LIMIT or OFFSET")
+        return self.answers(query, settings, printed=True)
+
+    def answers(self, query: Query, settings: Settings, *, printed: bool = False) -> Answers:
         if self.engine is None:
             ontology, timeout = self.fitted.taxonomy.ontology, self.options.timeout
             return Answers.of(
                 query.columns, certain_answers(ontology, query, self.data, timeout=timeout)
             )
-        return self.run(self.program(query, settings))
+        return self.run(self.program(query, settings), printed=printed)
 
     def program(self, query: Query, settings: Settings) -> Program:
         data = None if self.options.in_place else self.data

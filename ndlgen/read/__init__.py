@@ -13,16 +13,22 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ndlgen.errors import InputError, Location, warn
-from ndlgen.logic import Atom, Ontology, Query
+from ndlgen.logic import Atom, Ontology, Predicate, Query
 from ndlgen.logic.stack import allow_frames
 from ndlgen.read.formats import Syntax, detect
 from ndlgen.read.limits import MAX_NESTING
 from ndlgen.read.text import read_text, tidy
 
+if TYPE_CHECKING:
+    from ndlgen.logic.algebra import AlgebraQuery
+    from ndlgen.read.sparql.prefixes import Declared
+
 __all__ = ["parse_ontology", "parse_query", "read_assertions", "read_ontology", "read_query"]
 
+SEMANTICS = ("certain", "w3c")
 _MANY_OBJECTS = 100_000
 _FRAMES_A_LEVEL = 20
 
@@ -58,39 +64,64 @@ def parse_ontology(
 
 
 def read_assertions(
-    path: Path, ontology: Ontology, *, encoding: str | None = None
+    path: Path, ontology: Ontology, wanted: Iterable[Predicate] = (), *, encoding: str | None = None
 ) -> tuple[list[Atom], bool]:
-    """The facts in an OWL document that is given as data, and whether it has other axioms too."""
+    """The facts in an OWL document that is given as data, and whether it has other axioms too.
+
+    The annotations of ``wanted`` properties are facts.
+    """
     from ndlgen.read import owl
 
     text, name = read_text(path, encoding), os.fspath(path)
     with _reading():
         document = owl.parse_document(text, name, detect(text, name), path)
         found, findings = owl.translate(owl.with_imports(document, True, encoding, ontology.iris))
-    facts = [fact for fact in found.facts if not fact.predicate.derived]
+    facts = [fact for fact in found.with_annotations(wanted).facts if not fact.predicate.derived]
     return facts, bool(found.rules or found.constraints or findings)
 
 
 def read_query(
-    path: str | os.PathLike[str], ontology: Ontology | None, *, encoding: str | None = None
-) -> Query:
+    path: str | os.PathLike[str],
+    ontology: Ontology | None,
+    *,
+    encoding: str | None = None,
+    semantics: str = "certain",
+    prefixes: "Declared" = tuple,
+) -> "Query | AlgebraQuery":
     """Read a query file, with its local names resolved against an ontology."""
-    return parse_query(read_text(path, encoding), ontology, name=os.fspath(path))
+    text, name = read_text(path, encoding), os.fspath(path)
+    return parse_query(text, ontology, name=name, semantics=semantics, prefixes=prefixes)
 
 
-def parse_query(text: str, ontology: Ontology | None = None, *, name: str = "<query>") -> Query:
-    """Read a query in SPARQL, DLGP or ChaseBench's syntax."""
+def parse_query(
+    text: str,
+    ontology: Ontology | None = None,
+    *,
+    name: str = "<query>",
+    semantics: str = "certain",
+    prefixes: "Declared" = tuple,
+) -> "Query | AlgebraQuery":
+    """Read a query in SPARQL, DLGP or ChaseBench's syntax. ``prefixes`` gives the data's."""
+    if semantics not in SEMANTICS:
+        raise InputError(
+            f"there is no semantics '{semantics}'", hint=f"choose {' or '.join(SEMANTICS)}"
+        )
     allow_frames(_FRAMES_A_LEVEL * MAX_NESTING)
     text = tidy(text, name)
     syntax = detect(text, name)
     if syntax in (Syntax.RULES, None):
         from ndlgen.read import rules
 
-        return rules.parse_query(text, name, ontology)
+        query = rules.parse_query(text, name, ontology)
+        if semantics == "certain":
+            return query
+        from ndlgen.logic.algebra.forms import with_duplicates
+
+        return with_duplicates(query)
     if syntax is Syntax.SPARQL or (syntax is Syntax.TURTLE and "{" in text):
         from ndlgen.read import sparql
 
-        return sparql.parse_query(text, name, ontology)
+        return sparql.parse_query(text, name, ontology, semantics == "certain", prefixes)
     hint = "the ontology comes first, then the query, then the data"
     raise InputError("this is not a query in SPARQL or DLGP", Location(name, 1), hint)
 
@@ -119,7 +150,8 @@ def _ontology(
         ontology, findings = owl.translate(documents)
         owl.report(findings, name, strict)
         catalogs = (d.path.with_name(owl.CATALOG) for d in documents if d.path and d.imports)
-        return replace(ontology, files=_real([*(d.path for d in documents), *catalogs]))
+        contexts = (Path(file) for d in documents for file in d.contexts)
+        return replace(ontology, files=_real([*(d.path for d in documents), *catalogs, *contexts]))
 
 
 def _real(paths: Iterable[Path | None]) -> frozenset[str]:

@@ -34,8 +34,13 @@ class VariableNames:
             )
         return self._variables[written]
 
-    def fresh(self) -> Variable:
-        return self._new(f"B{len(self._written) + 1}", "_")
+    def fresh(self, stem: str = "") -> Variable:
+        return self._new(stem or f"B{len(self._written) + 1}", "_")
+
+    def visible(self, among: Iterable[Variable] | None = None) -> list[Variable]:
+        """The variables that ``SELECT *`` would show, in the order in which they were met."""
+        wanted = self._written if among is None else set(among)
+        return [v for v, name in self._written.items() if name[0] == "?" and v in wanted]
 
     def written(self, variable: Variable) -> str:
         return self._written[variable]
@@ -79,8 +84,9 @@ class QueryBuilder:
         if written not in self._resolved:
             known = self._vocabulary.resolve(written, location)
             known = known or self._annotations.resolve(written, location)
-            if known is None and written.name not in iris.ANNOTATION_PROPERTIES:
-                _check_reserved(written.name, location)
+            if written.name == iris.TOP_DATA_PROPERTY:
+                hint = "it would relate values that no fact relates"
+                raise InputError("owl:topDataProperty is not supported in queries", location, hint)
             self._resolved[written] = known or written
         return self._resolved[written]
 
@@ -105,15 +111,3 @@ class QueryBuilder:
         if (kept := without_builtins(body)) is None:
             return None
         return CQ(head, tuple(kept) or (THING(Variable("X")),))
-
-
-def _check_reserved(name: str, location: Location) -> None:
-    understood = (iris.NOTHING, iris.TOP_OBJECT_PROPERTY, *iris.BOTTOM_PROPERTIES)
-    if not iris.is_reserved(name) or name in understood:
-        return
-    hint = "queries ask about individuals, not about the ontology's classes, properties or axioms"
-    if name in (iris.OWL + "NamedIndividual", iris.RDFS + "Resource"):
-        hint = "owl:Thing holds of every individual"
-    elif name in (iris.OWL + "sameAs", iris.OWL + "differentFrom", iris.TOP_DATA_PROPERTY):
-        hint = "it would relate values that no fact relates"
-    raise InputError(f"{iris.short(name)} is not supported in queries", location, hint)

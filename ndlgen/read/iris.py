@@ -6,14 +6,14 @@ from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
-from ndlgen.logic.literals import XSD
+from ndlgen.logic.literals import RDF_TYPE, XSD
 
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 RDFS = "http://www.w3.org/2000/01/rdf-schema#"
 OWL = "http://www.w3.org/2002/07/owl#"
 STANDARD_PREFIXES = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "xsd": XSD}
 
-TYPE = RDF + "type"
+TYPE = RDF_TYPE
 NOTHING = OWL + "Nothing"
 TOP_OBJECT_PROPERTY = OWL + "topObjectProperty"
 TOP_DATA_PROPERTY = OWL + "topDataProperty"
@@ -60,6 +60,11 @@ def local_file(iri: str) -> Path | None:
 def is_reserved(iri: str) -> bool:
     """Whether RDF, RDFS or OWL gives the name a meaning beyond that of a user's own predicate."""
     return iri.startswith((RDF, RDFS, OWL)) and not _ORDINARY.fullmatch(iri.partition("#")[2])
+
+
+def is_schema(iri: str) -> bool:
+    """Whether a query that uses this class or property asks about the ontology itself."""
+    return is_reserved(iri) and iri not in ANNOTATION_PROPERTIES and iri not in BUILT_IN
 
 
 @lru_cache(maxsize=4096)

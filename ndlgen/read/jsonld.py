@@ -1,6 +1,7 @@
 """JSON-LD with its contexts written out, so that the parser has nothing to fetch."""
 
 import json
+import os
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +10,14 @@ from ndlgen.read import iris, limits
 from ndlgen.read.text import read_text
 
 
-def self_contained(text: str, name: str, base: str | None) -> str:
-    """The text with each context that lies in a local file in the place of its IRI."""
+def self_contained(text: str, name: str, base: str | None, files: set[str]) -> str:
+    """The text with each local context in the place of its IRI. ``files`` gets their paths."""
     try:
         document = _parsed(text, name)
         inliner = _Inliner(text, name)
         whole = inliner.walk(document, base)
-        return json.dumps(whole) if inliner.changed else text
+        files.update(map(os.path.realpath, inliner.read))
+        return json.dumps(whole) if inliner.read else text
     except RecursionError:
         raise limits.too_deep(Location(name)) from None
 
@@ -30,7 +32,7 @@ def _parsed(text: str, name: str) -> Any:
 
 class _Inliner:
     def __init__(self, text: str, name: str) -> None:
-        self.changed = False
+        self.read: list[Path] = []
         self._text, self._name = text, name
         self._open: list[Path] = []
 
@@ -60,7 +62,7 @@ class _Inliner:
             cause = "includes itself" if path else "is remote, and nothing is fetched"
             hint = 'save it in a file, and give its relative path as the "@context"'
             raise InputError(f"the context <{context}> {cause}", Location(self._name, line), hint)
-        self.changed = True
+        self.read.append(path)
         self._open.append(path)
         loaded = self.walk(_parsed(read_text(path), str(path)), iri)
         self._open.pop()

@@ -9,9 +9,8 @@ MAX_NESTING = 100
 MAX_XML_NESTING = 10_000
 MAX_ENTITIES = 1_000
 MAX_ENTITY_LENGTH = 10_000
-MAX_ALTERNATIVES = 10_000
-"""The conjunctions that the unions of one query, or of one class expression, multiply out to."""
-MAX_QUERY_ATOMS = 1_000_000
+MAX_QUERY_PARTS = 2_000
+"""The triple patterns and operators of a query that is not conjunctive."""
 MAX_PAIRWISE = 500
 """The operands of an axiom that has to be spelt out for each pair of them."""
 

@@ -36,7 +36,8 @@ def parse_ontology(text: str, name: str) -> Ontology:
         # A number in a constraint, as in a query, also matches the RDF literal.
         typed = Parser(text, name, typed=True).statements()
         statements += [s for s in typed if s.kind is Kind.CONSTRAINT]
-    return _ontology([s for s in statements if s.kind is not Kind.QUERY], parser)
+    ontology = _ontology([s for s in statements if s.kind is not Kind.QUERY], parser)
+    return replace(ontology, prefixes=[(name, parser.prefixes)])
 
 
 def parse_query(text: str, name: str, ontology: Ontology | None) -> Query:

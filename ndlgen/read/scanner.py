@@ -157,6 +157,10 @@ class Scanner:
         self.base = self._take_full_iri()
         self._expanded.clear()
 
+    def undeclared(self, prefix: str) -> str | None:
+        """What a prefix stands for if the text does not say."""
+        return None
+
     def take_iri(self, what: str = "an IRI") -> str:
         """The IRI ahead, written in full or with a prefix."""
         iri = self._expanded.get(self.token)
@@ -212,13 +216,14 @@ class Scanner:
         if self.kind != "prefixed":
             raise self.expected(what)
         prefix, _, local = self.token.partition(":")
-        if prefix not in self.prefixes:
+        namespace = self.prefixes[prefix] if prefix in self.prefixes else self.undeclared(prefix)
+        if namespace is None:
             standard = iris.STANDARD_PREFIXES.get(prefix)
             hint = f"it usually stands for <{standard}>" if standard else None
             if local.startswith("//"):
                 hint = "a full IRI stands in angle brackets"
             raise self.error(f"the prefix '{prefix}:' is not declared", hint)
-        return self.prefixes[prefix] + local.replace("\\", "")
+        return namespace + local.replace("\\", "")
 
 
 def check_literal(term: object, location: Location) -> None:

@@ -7,6 +7,7 @@ r"""The answers of a query: a sorted set of rows of text.
 [('9',), ('10',)]
 """
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from io import BytesIO
@@ -16,13 +17,15 @@ from typing import IO, TYPE_CHECKING, Any
 from ndlgen.errors import InputError
 from ndlgen.logic import Row, SortKey
 from ndlgen.logic.literals import STRING_MARK, bare
-from ndlgen.logic.spellings import Spellings
+from ndlgen.logic.spellings import Written
+from ndlgen.logic.terms import UNBOUND
 from ndlgen.results import formats
 from ndlgen.results.formats import ESCAPES, escaped, unescaped
-from ndlgen.results.order import rank
 
 if TYPE_CHECKING:
     import pandas
+
+_GAP = UNBOUND.text.encode()
 
 
 class Answers:
@@ -30,11 +33,18 @@ class Answers:
 
     The rows are held as escaped TSV, so that millions pass from an engine to the output without
     becoming Python objects. They are held as `terms`, and shown as text: a string has no mark, and
-    a typed cell is as its table wrote it.
+    a typed cell is as its table wrote it. An unbound variable is None.
+
+    Only the semantics of the W3C repeats rows. The rows of a CONSTRUCT are triples.
     """
 
-    _cells: Mapping[str, str] = {}
+    is_graph = False
+    lists = False
+    """Whether even no columns make a table, where a format can tell that from a truth value."""
+    _cells: Sequence[Mapping[str, str]] = ()
+    """For each column, how the tables wrote its values."""
     _is_arranged = False
+    _repeats = False
 
     def __init__(self, columns: Iterable[str], tsv: bytes) -> None:
         """Take lines that are already distinct, ordered, escaped and each ended by LF."""
@@ -46,8 +56,18 @@ class Answers:
         """The answers among some rows, which may repeat and come in any order."""
         return cls(columns, _packed(sorted(set(map(tuple, rows)))))
 
+    @classmethod
+    def listed(
+        cls, columns: Iterable[str], rows: Sequence[Row], *, arranged: bool, repeats: bool
+    ) -> "Answers":
+        """Just these rows. Unless they are ``arranged``, they are sorted."""
+        answers = cls(columns, _packed(rows if arranged else sorted(rows)))
+        answers._is_arranged, answers._repeats = arranged, repeats
+        return answers
+
     def __iter__(self) -> Iterator[Row]:
-        return self._rows(self._shown)
+        rows = self._rows(self._shown)
+        return map(_with_gaps, rows) if _GAP in self._tsv else rows
 
     def __len__(self) -> int:
         return self._shown.count(b"\n")
@@ -75,18 +95,18 @@ class Answers:
         """The rows as Python's numbers, dates and so on. A cell without a datatype stays text."""
         from ndlgen.results.typed import python_value
 
-        return (tuple(map(python_value, row)) for row in self.terms())
+        return (tuple(c and python_value(c) for c in _with_gaps(row)) for row in self.terms())
 
-    def spelt(self, spellings: Spellings) -> "Answers":
-        """The same answers, with each value as the data itself writes it."""
-        if not (spellings.restored or spellings.cells) or b'"' not in self._tsv:
+    def spelt(self, written: Sequence[Mapping[str, Written]]) -> "Answers":
+        """The same answers, with the values of each column as the data itself writes them."""
+        if not any(written):
             return self
-        restored = spellings.restored
-        cells = {restored.get(chosen, chosen): cell for chosen, cell in spellings.cells.items()}
-        rows = [tuple(map(restored.get, row, row)) for row in self.terms()]
+        terms = [{text: own.term for text, own in each.items()} for each in written]
+        cells = [{t: c for t, c in each.values() if c is not None} for each in written]
+        rows = [_looked_up(terms, row) for row in self.terms()]
         if not self._is_arranged:
-            rows.sort(key=lambda row: tuple(map(cells.get, row, row)))
-        return self._like(_packed(rows), cells, self._is_arranged)
+            rows.sort(key=partial(_looked_up, cells))
+        return self._like(_packed(rows), cells if any(cells) else (), self._is_arranged)
 
     def arranged(
         self, order: Sequence[SortKey] = (), offset: int = 0, limit: int | None = None
@@ -97,8 +117,13 @@ class Answers:
         lines: list[bytes] = list(BytesIO(self._tsv))
         if self._has_marks and not self._is_arranged:
             lines.sort(key=lambda line: self._printed(_row(line)))
+        from ndlgen.results.order import rank
+
+        def ranked(column: int, line: bytes) -> tuple[Any, ...]:
+            return rank(_row(line)[column])
+
         for key in reversed(order):
-            lines.sort(key=partial(_rank, key.column), reverse=key.descending)
+            lines.sort(key=partial(ranked, key.column), reverse=key.descending)
         return self._like(b"".join(lines[offset:][:limit]), self._cells, True)
 
     def write(
@@ -111,10 +136,12 @@ class Answers:
         an apostrophe before each value that a spreadsheet would take for a formula.
         """
         if format == "tsv" and self.columns and not guard_formulas:
-            formats.write_all(stream, self._shown)
+            formats.write_all(stream, _without_gaps(self._shown))
+        elif format in formats.OF_GRAPHS and not self.is_graph:
+            raise InputError(f"only the triples of a CONSTRUCT can be written as {format}")
         else:
-            rows = self.terms() if format in formats.OF_TERMS else self
-            formats.write(stream, format, self.columns, rows, guard_formulas)
+            rows = self.terms() if format in formats.OF_TERMS else self._rows(self._shown)
+            formats.write(stream, format, self.columns, rows, guard_formulas, self.lists)
 
     def to_pandas(self, *, typed: bool = False) -> "pandas.DataFrame":
         """A data frame of strings or, if ``typed``, with the dtypes that the values call for."""
@@ -126,28 +153,31 @@ class Answers:
             from ndlgen.results.typed import frame
 
             return frame(self.columns, list(self.typed()))
-        return pandas.DataFrame(list(self), columns=list(self.columns), dtype=str)
+        dtype: Any = "string" if _GAP in self._tsv else str
+        return pandas.DataFrame(list(self), columns=list(self.columns), dtype=dtype)
 
     @cached_property
     def _shown(self) -> bytes:
         if not (self._cells or self._has_marks):
             return self._tsv
-        rows = dict.fromkeys(map(self._printed, self.terms()))
-        return _packed(list(rows) if self._is_arranged else sorted(rows))
+        printed = map(self._printed, self.terms())
+        rows = list(printed if self._repeats else dict.fromkeys(printed))
+        return _packed(rows if self._is_arranged else sorted(rows))
 
     @property
     def _has_marks(self) -> bool:
         return STRING_MARK.encode() in self._tsv
 
     def _printed(self, row: Row) -> Row:
-        return tuple([self._cells.get(text) or bare(text) for text in row])
+        return tuple(map(bare, _looked_up(self._cells, row) if self._cells else row))
 
     def _rows(self, tsv: bytes) -> Iterator[Row]:
         return map(_row, BytesIO(tsv)) if self.columns else iter([()] * tsv.count(b"\n"))
 
-    def _like(self, tsv: bytes, cells: Mapping[str, str], is_arranged: bool) -> "Answers":
+    def _like(self, tsv: bytes, cells: Sequence[Mapping[str, str]], is_arranged: bool) -> "Answers":
         other = Answers(self.columns, tsv)
         other._cells, other._is_arranged = cells, is_arranged
+        other._repeats, other.is_graph = self._repeats, self.is_graph
         return other
 
 
@@ -158,11 +188,19 @@ def _packed(rows: Sequence[Sequence[str]]) -> bytes:
     return "\n".join([*map("\t".join, rows), ""]).encode(errors="surrogatepass")
 
 
+def _looked_up(tables: Sequence[Mapping[str, str]], row: Row) -> Row:
+    return tuple([table.get(text, text) for table, text in zip(tables, row, strict=True)])
+
+
+def _without_gaps(tsv: bytes) -> bytes:
+    return re.sub(rb"(?<![^\t\n])%s(?=[\t\n])" % _GAP, b"", tsv) if _GAP in tsv else tsv
+
+
+def _with_gaps(row: Row) -> Any:
+    return tuple([None if text == UNBOUND.text else text for text in row])
+
+
 def _row(line: bytes) -> Row:
     text = line[:-1].decode(errors="surrogatepass")
     cells = text.split("\t")
     return tuple(map(unescaped, cells) if "\\" in text else cells)
-
-
-def _rank(column: int, line: bytes) -> tuple[Any, ...]:
-    return rank(_row(line)[column])

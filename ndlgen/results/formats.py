@@ -10,20 +10,28 @@ from typing import IO
 from ndlgen.errors import InputError, warn
 from ndlgen.logic import Row
 from ndlgen.logic.fresh import distinct_names
+from ndlgen.logic.literals import DECIMAL
+from ndlgen.logic.terms import UNBOUND
 from ndlgen.results import w3c
-from ndlgen.results.order import NUMBER
 
 ESCAPES = {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"}
 _ESCAPE = str.maketrans(ESCAPES)
 _UNESCAPED = {escape: character for character, escape in ESCAPES.items()}
 _ESCAPED = re.compile(r"\\[\\tnr]")
 _NEEDS_QUOTES = re.compile(r'[",\r\n]|\A\s|\s\Z|\A\Z')
-_FORMULA = re.compile(rf"(?!\s*(?:{NUMBER.pattern})\s*\Z)\s*[=+\-@＝＋－＠].", re.DOTALL)
+_FORMULA = re.compile(
+    rf"(?!\s*(?:{DECIMAL}(?:[eE][+-]?[0-9]{{1,9}})?|[+-]?INF)\s*\Z)\s*[=+\-@＝＋－＠].", re.DOTALL
+)
 _LINES_A_WRITE = 10_000
 
 
 def write(
-    stream: IO[bytes], format: str, columns: Sequence[str], rows: Iterable[Row], guard: bool
+    stream: IO[bytes],
+    format: str,
+    columns: Sequence[str],
+    rows: Iterable[Row],
+    guard: bool,
+    lists: bool,
 ) -> None:
     """With ``guard``, a value that a spreadsheet would take for a formula gets an apostrophe."""
     if format not in FORMATS:
@@ -33,7 +41,7 @@ def write(
     if guard and format in ("tsv", "csv", "sparql-csv"):
         columns, rows = _guarded(columns), map(_guarded, rows)
     lines = FORMATS[format](columns, rows)
-    if not columns:
+    if not columns and not (lists and format in _TRUTHS):
         lines = iter([_TRUTHS.get(format, "{}\n".format)("true" if list(rows) else "false")])
     while batch := "".join(islice(lines, _LINES_A_WRITE)):
         write_all(stream, batch.encode(errors="surrogatepass"))
@@ -60,7 +68,9 @@ def _guarded(row: Sequence[str]) -> Row:
 
 
 def _tsv(_columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
-    return ("\t".join(map(escaped, row)) + "\n" for row in rows)
+    return (
+        "\t".join(["" if c == UNBOUND.text else escaped(c) for c in row]) + "\n" for row in rows
+    )
 
 
 def _csv(columns: Sequence[str], rows: Iterable[Row], end: str = "\n") -> Iterator[str]:
@@ -73,6 +83,8 @@ def _csv(columns: Sequence[str], rows: Iterable[Row], end: str = "\n") -> Iterat
 
 
 def _csv_cell(text: str) -> str:
+    if text == UNBOUND.text:
+        return ""
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
@@ -80,7 +92,8 @@ def _json(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
     keys, encode = distinct_names(columns), json.JSONEncoder(ensure_ascii=False).encode
     number = 0
     for number, row in enumerate(rows, 1):
-        yield ("[\n  " if number == 1 else ",\n  ") + encode(dict(zip(keys, row, strict=True)))
+        cells = (None if cell == UNBOUND.text else cell for cell in row)
+        yield ("[\n  " if number == 1 else ",\n  ") + encode(dict(zip(keys, cells, strict=True)))
     yield "\n]\n" if number else "[]\n"
 
 
@@ -92,7 +105,17 @@ FORMATS: dict[str, Callable[[Sequence[str], Iterable[Row]], Iterator[str]]] = {
     "sparql-xml": w3c.as_xml,
     "sparql-csv": partial(_csv, end="\r\n"),
     "sparql-tsv": w3c.as_tsv,
+    "ntriples": w3c.as_n_triples,
+    "turtle": w3c.as_turtle,
 }
-OF_TERMS = frozenset(name for name in FORMATS if name.startswith("sparql-"))
-BY_SUFFIX = {".csv": "csv", ".json": "json", ".srj": "sparql-json", ".srx": "sparql-xml"}
+OF_GRAPHS = frozenset(["ntriples", "turtle"])
+OF_TERMS = OF_GRAPHS.union(name for name in FORMATS if name.startswith("sparql-"))
+BY_SUFFIX = {
+    ".csv": "csv",
+    ".json": "json",
+    ".srj": "sparql-json",
+    ".srx": "sparql-xml",
+    ".nt": "ntriples",
+    ".ttl": "turtle",
+}
 _TRUTHS = {"sparql-json": w3c.truth_as_json, "sparql-xml": w3c.truth_as_xml}

@@ -1,28 +1,33 @@
-"""The order of ORDER BY."""
+"""The order of ORDER BY, MIN and MAX."""
 
-import re
 from decimal import Decimal
 from typing import Any
 
 from ndlgen.logic import values
-from ndlgen.logic.literals import is_blank, parts
+from ndlgen.logic.literals import XSD_STRING, is_blank, is_iri, parts
+from ndlgen.logic.numbers import Kind, kind_of
+from ndlgen.logic.terms import UNBOUND
 
-NUMBER = re.compile(rf"{values.DECIMAL}(?:[eE][+-]?[0-9]{{1,9}})?|[+-]?INF")
 
+def rank(text: str, cells: bool = True) -> tuple[Any, ...]:
+    """Unbound comes first, then blank nodes, IRIs, numbers, times, Booleans, and all else as text.
 
-def rank(text: str) -> tuple[Any, ...]:
-    """Blank nodes come first, then numbers by value, then times by time, then all else as text."""
-    if is_blank(text):
-        return 0, text
-    term = parts(text)
-    if term.lexical == text and NUMBER.fullmatch(text):
-        return 1, Decimal(text)
-    value = values.value_of(term.lexical, term.datatype) if term.datatype else None
-    match value:
-        case ("number", number):
-            return 1, number
-        case ("double" | "float", number) if number != "nan":
-            return 1, Decimal(number)
+    Numbers go by their nearest doubles, and exact ones then by all their digits.
+    """
+    lexical, datatype = text, None
+    if text.startswith('"'):
+        term = parts(text)
+        if term.language:
+            return 6, term.lexical
+        lexical, datatype = term.lexical, None if term.datatype == XSD_STRING else term.datatype
+    elif ":" in text and (text == UNBOUND.text or is_blank(text) or is_iri(text)):
+        return (0 if text == UNBOUND.text else 1 if is_blank(text) else 2), text
+    if (cells or datatype) and (kind := kind_of(lexical, datatype)) and lexical != "NaN":
+        rough = values.single(float(lexical)) if kind is Kind.FLOAT else float(lexical)
+        return (3, rough, Decimal(lexical)) if kind < Kind.FLOAT else (3, rough)
+    match datatype and values.value_of(lexical, datatype):
         case ("dateTime" | "date", instant):
-            return 2, instant.seconds
-    return 3, term.lexical
+            return 4, instant.seconds
+        case ("boolean", truth):
+            return 5, truth
+    return 6, lexical

@@ -82,7 +82,9 @@ def _series(cells: list[Any]) -> "pandas.Series":
         zoned = {getattr(cell, "tzinfo", None) is not None for cell in present}
         if len(zoned) == 1:
             dtype = "datetime64[us, UTC]" if True in zoned else "datetime64[us]"
-    return pandas.Series(cells, dtype=dtype)
+    with suppress(OverflowError, ValueError):  # Times at the very ends of Python's range.
+        return pandas.Series(cells, dtype=dtype)
+    return pandas.Series(cells, dtype=object)
 
 
 def _survives_as_float(number: Any) -> bool:

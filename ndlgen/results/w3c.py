@@ -1,13 +1,25 @@
-"""The W3C's four formats for the results of SPARQL. Each takes the terms of some rows."""
+"""The W3C's formats for the results of SPARQL, and for graphs. Each takes the terms of rows."""
 
 import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from operator import itemgetter
 
 from ndlgen.errors import InputError
 from ndlgen.logic import Row
 from ndlgen.logic.fresh import distinct_names
-from ndlgen.logic.literals import XSD_STRING, blank_label, is_blank, is_iri, n_triples, parts
+from ndlgen.logic.literals import (
+    RDF_TYPE,
+    XSD_STRING,
+    blank_label,
+    bracketed,
+    is_blank,
+    is_iri,
+    n_triples,
+    parts,
+)
+from ndlgen.logic.terms import UNBOUND
 
 _NOT_IN_XML = r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 _XML_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"})
@@ -21,7 +33,22 @@ def variables(columns: Sequence[str]) -> list[str]:
 def as_tsv(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
     yield "\t".join(f"?{name}" for name in variables(columns)) + "\n"
     for row in rows:
-        yield "\t".join(map(n_triples, row)) + "\n"
+        yield "\t".join(["" if text == UNBOUND.text else n_triples(text) for text in row]) + "\n"
+
+
+def as_n_triples(_columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
+    return (f"{_node(s)} {_node(p)} {n_triples(o)} .\n" for s, p, o in rows)
+
+
+def as_turtle(_columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
+    for subject, triples in groupby(rows, itemgetter(0)):
+        said = (f"{'a' if p == RDF_TYPE else _node(p)} {n_triples(o)}" for _, p, o in triples)
+        yield f"{_node(subject)} " + " ;\n    ".join(said) + " .\n"
+
+
+def _node(text: str) -> str:
+    """A cell that stands where no string can is a relative IRI."""
+    return n_triples(text) if is_blank(text) else bracketed(text)
 
 
 def csv_cell(text: str) -> str:
@@ -33,7 +60,7 @@ def as_json(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
     names, encode = variables(columns), json.JSONEncoder(ensure_ascii=False).encode
     yield f'{{"head": {{"vars": {encode(names)}}}, "results": {{"bindings": ['
     for number, row in enumerate(rows):
-        bindings = {name: _described(text) for name, text in zip(names, row, strict=True)}
+        bindings = {name: _described(text) for name, text in _bound(names, row)}
         yield f"{',' * bool(number)}\n  {encode(bindings)}"
     yield "\n]}}\n"
 
@@ -50,7 +77,7 @@ def as_xml(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
     head = "".join(f'<variable name="{name}"/>' for name in names)
     yield f"{_OPENING}<head>{head}</head>\n<results>\n"
     for row in rows:
-        pairs = zip(names, row, strict=True)
+        pairs = _bound(names, row)
         bindings = "".join(f'<binding name="{name}">{_element(t)}</binding>' for name, t in pairs)
         yield f"<result>{bindings}</result>\n"
     yield "</results>\n</sparql>\n"
@@ -58,6 +85,10 @@ def as_xml(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
 
 def truth_as_xml(truth: str) -> str:
     return f"{_OPENING}<head/>\n<boolean>{truth}</boolean>\n</sparql>\n"
+
+
+def _bound(names: Sequence[str], row: Row) -> Iterator[tuple[str, str]]:
+    return (pair for pair in zip(names, row, strict=True) if pair[1] != UNBOUND.text)
 
 
 def _described(text: str) -> dict[str, str]:

@@ -54,16 +54,18 @@ def rewrite(
     queries: Mapping[str, Query],
     settings: Settings = Settings(),
     sizes: Mapping[Predicate, int] | None = None,
+    taken: Collection[str] = (),
 ) -> Program:
     """One program with a goal for each named query.
 
     ``sizes`` specialises it to data with facts of just those predicates, in about those numbers.
+    No helper gets a name that is ``taken``.
     """
     ontology = taxonomy.ontology
     vocabulary = ontology.predicates.union(*(query.predicates for query in queries.values()))
     goals = {Predicate(name, len(q.columns), derived=True): q for name, q in queries.items()}
     helper_facts = [Clause(fact) for fact in ontology.facts if fact.predicate.derived]
-    names = Names([*queries, *(clause.head.predicate.name for clause in helper_facts)])
+    names = Names([*queries, *taken, *(clause.head.predicate.name for clause in helper_facts)])
     present = None if "empty" in settings.skipped else sizes
     hierarchy = Hierarchy(taxonomy, present)
     context = Context(tuple(goals), hierarchy, names, sizes, hierarchy.is_empty)

@@ -8,6 +8,7 @@ from ndlgen.errors import warn
 from ndlgen.logic import CQ, THING, Atom, Constant, Ontology, Predicate, Query, Term, Vocabulary
 from ndlgen.logic.fresh import fresh_variable
 from ndlgen.logic.literals import XSD, parts
+from ndlgen.logic.spellings import Spellings
 from ndlgen.logic.terms import variables
 from ndlgen.rewrite.taxonomy import Taxonomy
 
@@ -25,19 +26,34 @@ class Data(Protocol):
 
 
 def with_spellings(
-    query: Query, taxonomy: Taxonomy, data: Data | None = None
+    query: Query,
+    taxonomy: Taxonomy,
+    spellings: Spellings | None = None,
+    data: Data | None = None,
+    aliases: Mapping[str, Collection[str]] | None = None,
 ) -> tuple[Query, Taxonomy]:
     """Let typed literals match their bare text too, since a table cell has no datatype.
 
-    ``age(X, 7)`` becomes ``age(X, V), is_7(V)``, where a helper class holds both spellings.
+    ``age(X, 7)`` becomes ``age(X, V), is_7(V)``, where a helper class holds both spellings, and
+    any ``aliases``.
     """
-    spellings = _bare_spellings(query, taxonomy.ontology, data)
-    if not spellings:
-        return query, taxonomy
-    helpers = {typed: _helper(typed) for typed in spellings}
-    facts = [helpers[typed](value) for typed, bare in spellings.items() for value in (typed, bare)]
-    disjuncts = tuple(_through(cq, helpers) for cq in query.disjuncts)
-    return replace(query, disjuncts=disjuncts), taxonomy.with_facts(facts)
+    spellings, aliases = spellings or Spellings(), aliases or {}
+    others = {
+        typed: [bare] for typed, bare in _bare_spellings(query, taxonomy.ontology, data).items()
+    }
+    for term in dict.fromkeys(term for atom in query.atoms() for term in atom.args):
+        if isinstance(term, Constant) and term.text in aliases:
+            more = set(aliases[term.text]) - {spellings.choose(term.text)}
+            for text in sorted(more):
+                others.setdefault(term, []).append(Constant(text, literal=True))
+    if not others:
+        return spellings.query(query), taxonomy
+    helpers = {constant: _helper(constant) for constant in others}
+    facts = [
+        helpers[constant](value) for constant in others for value in (constant, *others[constant])
+    ]
+    query = replace(query, disjuncts=tuple(_through(cq, helpers) for cq in query.disjuncts))
+    return spellings.query(query), taxonomy.with_facts(spellings.atoms(facts))
 
 
 def _bare_spellings(query: Query, ontology: Ontology, data: Data | None) -> dict[Term, Term]:
@@ -79,10 +95,10 @@ def _through(cq: CQ, helpers: dict[Term, Predicate]) -> CQ:
 
 
 def warn_of_unknown_predicates(
-    query: Query, ontology: Ontology, in_data: Collection[Predicate] | None
+    asked: frozenset[Predicate], ontology: Ontology, in_data: Collection[Predicate] | None
 ) -> None:
     known = ontology.predicates.union(in_data or ())
-    unknown = sorted(query.predicates - known - {THING})
+    unknown = sorted(asked - known - {THING})
     where = "is not in the ontology" if in_data is None else "is in neither ontology nor data"
     vocabulary = Vocabulary(known)
     for predicate in unknown[:_MAX_WARNINGS]:

@@ -96,6 +96,14 @@ class Taxonomy:
         """Everything that holds of an element in all of ``concepts``."""
         return closure(concepts, self._directly_above)
 
+    def names_above(self, name: Predicate) -> set[Predicate]:
+        """For a class or a property, those that hold wherever it does."""
+        if name.arity == 1:
+            concepts = self.superconcepts([Concept(name), TOP])
+            return {c.predicate for c in concepts if c == Concept(c.predicate)}
+        roles = closure([Role(name)], lambda role: self._up.roles.get(role, ()))
+        return {role.predicate for role in roles if role == Role(role.predicate)}
+
     def directly_below(self, concept: Concept) -> Iterator[Concept]:
         yield from self._down.concepts.get(concept, ())
         if concept.shape in (Shape.DOMAIN, Shape.RANGE):

@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
 
-from scripts.benchmark import evaluation, loading, readers, rewriting
+from scripts.benchmark import evaluation, loading, readers, rewriting, sparql
 
 Records = list[dict[str, Any]]
 
@@ -51,6 +51,7 @@ def _benchmarks(rapid: Path | None) -> dict[str, Any]:
         "large-ontology": rewriting.large_ontology,
         "readers": readers.readers,
         "loading": loading.loading,
+        "sparql": sparql.sparql,
         "souffle": evaluation.souffle,
         "clingo": evaluation.clingo,
         "end-to-end": evaluation.end_to_end,

@@ -1,7 +1,8 @@
 """Facts from RDF: ``s rdf:type C`` is ``C(s)``, and any other triple is ``p(s, o)``.
 
-Triples in the vocabulary of RDFS and OWL are no facts. Declarations and annotations say nothing
-about individuals; the others belong in the ontology, and we say so.
+Triples in the vocabulary of RDFS and OWL are kept only for a query that may match them.
+Declarations and annotations say nothing about individuals; the others belong in the ontology, and
+we say so.
 """
 
 from collections import Counter
@@ -12,7 +13,8 @@ from ndlgen.data.rdf.triples import Triple
 from ndlgen.data.store.parts import ROWS_A_SPILL
 from ndlgen.errors import InconsistentError, Location, listing
 from ndlgen.logic import THING, Predicate, Row
-from ndlgen.read.iris import OWL, RDF, RDFS, TYPE, key
+from ndlgen.logic.terms import TRIPLE
+from ndlgen.read.iris import OWL, RDF, RDFS, TYPE, is_schema, key
 
 _PREFIXES = {RDF: "rdf:", RDFS: "rdfs:", OWL: "owl:"}
 
@@ -50,11 +52,21 @@ def collect(triples: Iterable[Triple], location: Location, collector: Collector)
             collector.check(target)
         if name in buckets:
             buckets[name].append(row)
-        elif written := judge.as_fact(Predicate(name, len(row)), row):
-            buckets[name] = collector.bucket(
-                written, location, frozenset([1] * is_literal), is_rdf=True
-            )
-            buckets[name].append(row)
+        else:
+            written, literals = Predicate(name, len(row)), frozenset([1] * is_literal)
+            fact = judge.as_fact(written, row)
+            is_asked = fact != written and written in collector.names.vocabulary.predicates
+            if fact:
+                bucket = collector.bucket(fact, location, literals, is_rdf=True)
+                bucket.append(row)
+            if is_asked:
+                collector.bucket(written, location, literals, is_rdf=True).append(row)
+            if collector.keeps_all and fact in (None, THING):
+                places = frozenset([2] * is_literal)
+                triple = (subject, predicate, target)
+                collector.bucket(TRIPLE, location, places, is_rdf=True).append(triple)
+            elif fact and not is_asked:
+                buckets[name] = bucket
         if count % ROWS_A_SPILL == 0:
             collector.spill()
     judge.warn_of_axioms()
@@ -86,7 +98,8 @@ class _Judge:
         name = _short(written.name)
         if name in _INDIVIDUAL and written.arity == 1:
             return THING
-        if written.name in ALWAYS_EMPTY or written in self._collector.names.vocabulary.predicates:
+        is_known = written in self._collector.names.vocabulary.predicates
+        if written.name in ALWAYS_EMPTY or (is_known and not is_schema(written.name)):
             return written
         if name in _DECLARATIONS and written.arity == 1:
             self._declared[row[0]] = name

@@ -34,11 +34,14 @@ class BlankNodes:
         return self._prefix + label
 
 
-def triples(source: Source, syntax: str, blanks: BlankNodes) -> Iterator[Triple]:
-    return _from_xml(source, blanks) if syntax == "rdfxml" else _streamed(source, syntax, blanks)
+def triples(source: Source, syntax: str, blanks: BlankNodes, files: set[str]) -> Iterator[Triple]:
+    """``files`` gets the paths of any others that have to be read with this one."""
+    if syntax == "rdfxml":
+        return _from_xml(source, blanks)
+    return _streamed(source, syntax, blanks, files)
 
 
-def _streamed(source: Source, syntax: str, blanks: BlankNodes) -> Iterator[Triple]:
+def _streamed(source: Source, syntax: str, blanks: BlankNodes, files: set[str]) -> Iterator[Triple]:
     from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, parse
 
     def blank(node: Any) -> str:
@@ -52,7 +55,7 @@ def _streamed(source: Source, syntax: str, blanks: BlankNodes) -> Iterator[Tripl
     if syntax == "jsonld":
         from ndlgen.read.jsonld import self_contained
 
-        opened: IO[bytes] = BytesIO(self_contained(source.text(), name, base).encode())
+        opened: IO[bytes] = BytesIO(self_contained(source.text(), name, base, files).encode())
     else:
         require_closed(source.blocks(), name)
         opened = source.utf8_path.open("rb")

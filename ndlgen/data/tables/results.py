@@ -37,7 +37,8 @@ def rows(source: Source, blanks: BlankNodes) -> Iterator[tuple[Row, frozenset[in
             yield tuple(map(text, terms)), literals
     except SyntaxError as error:
         location = Location(source.name, error.lineno or None)
-        hint = "for a table of plain cells under such a header, pass --header"
+        is_table = content.lstrip().startswith("?")
+        hint = "for a table of plain cells under such a header, pass --header" if is_table else None
         raise InputError(f"malformed SPARQL results: {error.msg}", location, hint) from None
     if missing:
         warn(missing_values(missing), Location(source.name))

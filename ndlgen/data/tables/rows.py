@@ -10,7 +10,6 @@ from ndlgen.data.tables.sniff import Expectation, without
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Row
 from ndlgen.logic.literals import from_cell, is_decorated
-from ndlgen.logic.values import is_ill_typed
 from ndlgen.read.scanner import warn_of_ill_typed
 
 TOTAL = re.compile(r"\W*(?:(?:grand |sub)?totals?|sum)[:\W]{1,4}\d", re.IGNORECASE)
@@ -59,9 +58,13 @@ class RowReader:
         self._warn(_TRIMMED, splitter.padded)
 
     def _terms(self, row: Row, line: int) -> Row:
-        escapes = self._layout.delimiter == "\t" and self._expected.suffix != ".facts"
+        escapes = (
+            False if self._expected.suffix == ".facts" else self._layout.delimiter == "\t" or None
+        )
         row = tuple([from_cell(cell, escapes=escapes) for cell in row])
         for text in filter(is_decorated, row):
+            from ndlgen.logic.values import is_ill_typed
+
             self.has_literals = True
             if not self._met_ill_typed and is_ill_typed(text):
                 self._met_ill_typed = True

@@ -29,7 +29,9 @@ _SPACED_QUOTES = re.compile(rb'"  *"')
 
 
 def _is_plain(cell: str | None) -> bool:
-    return cell is not None and from_cell(cell) == cell and not is_decorated(cell)
+    if cell is None or not cell.startswith(('"', "<")):
+        return cell is not None
+    return from_cell(cell) == cell and not is_decorated(cell)
 
 
 class Table(Part):
@@ -88,9 +90,11 @@ class Table(Part):
 
     @property
     def has_literals(self) -> bool:
-        if self._source.is_small or not self._plain:
+        head = self._source.head
+        may_have = b'"' in head and any(mark in head for mark in (b'"@', b'"^^', b"\0"))
+        if may_have and (self._source.is_small or not self._plain):
             self._clean()
-        return self._reader.has_literals
+        return "_reader" in vars(self) and self._reader.has_literals
 
     def locate(self, text: str) -> Location:
         return self._source.locate(self._layout.delimiter + text, text)
@@ -126,23 +130,31 @@ class Table(Part):
             return None
         if not layout.delimiter.isascii():
             return None
-        reader = layout.splitter()
-        try:
-            records = list(reader.records(lines, self._expected.file))
-        except InputError:
-            return None
-        tidy = all(
-            len(cells) == layout.arity and all(map(_is_plain, cells)) for _, cells in records
-        )
-        starts_plainly = [line for line, _ in records[:2]] == [1, 2][: len(lines)]
-        keeps_spaces_by_quotes = not reader.padding and self._has_quotes
-        if not tidy or reader.padded or not starts_plainly or keeps_spaces_by_quotes:
+        if not (self._starts_simply() or self._starts_tidily()):
             return None
         quote = '"' if layout.quotes else ""
         skip = int(layout.header is not None)
         return CsvFile(
             self._source.path, layout.arity, layout.delimiter, quote, min(endings), skip, layout
         )
+
+    def _starts_simply(self) -> bool:
+        """The usual case, in one search: full rows with no quotes, brackets or spaces."""
+        delimiter = re.escape(self._layout.delimiter)
+        row = delimiter.join([rf'[^\s"<\ufeff\x1a{delimiter}]++'] * self._layout.arity)
+        return bool(re.fullmatch(rf"(?:{row}\r?\n)++", "".join(self._source.first_lines)))
+
+    def _starts_tidily(self) -> bool:
+        reader, lines = self._layout.splitter(), self._source.first_lines
+        try:
+            records = list(reader.records(lines, self._expected.file))
+        except InputError:
+            return False
+        arity = self._layout.arity
+        tidy = all(len(cells) == arity and all(map(_is_plain, cells)) for _, cells in records)
+        starts_at_once = [line for line, _ in records[:2]] == [1, 2][: len(lines)]
+        keeps_spaces_by_quotes = not reader.padding and self._has_quotes
+        return tidy and starts_at_once and not reader.padded and not keeps_spaces_by_quotes
 
     @cached_property
     def _has_quotes(self) -> bool:

@@ -1,23 +1,32 @@
 """A part whose values are replaced as it is read, in Python and in DuckDB alike."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import islice
 
 from ndlgen.data.store.database import Session
 from ndlgen.data.store.parts import PYTHON_ROWS, CsvFile, ParquetFile, Part, Rows, Scratch
-from ndlgen.logic import Row
-from ndlgen.logic.spellings import Spellings
+from ndlgen.logic import Predicate, Row
+from ndlgen.logic.spellings import Spellings, Written
 
 
 class Respelt(Part):
-    """``changes`` has the replacements for each column that matters.
+    """``changes`` has the replacements for each column that matters. ``verbatim`` ones keep
+    their literals as they are.
 
     A large table may show its first literal only while it is read, and `spellings` is asked then.
     """
 
     def __init__(
-        self, part: Part, places: list[int], spellings: Spellings, scratch: Scratch
+        self,
+        predicate: Predicate,
+        part: Part,
+        places: list[int],
+        spellings: Spellings,
+        scratch: Scratch,
+        verbatim: Collection[int] = (),
     ) -> None:
+        self.predicate = predicate
+        self._verbatim = verbatim
         self.part = part
         self.changes: dict[int, dict[str, str]] = {place: {} for place in places}
         self.literals, self.is_rdf = part.literals, part.is_rdf
@@ -40,9 +49,15 @@ class Respelt(Part):
             self._met = {place: self.part.distinct(place, '"') for place in self.changes}
             for place, texts in self._met.items():
                 for text in texts:
-                    self._meet(place, text)
+                    self.meet(place, Written(text))
             self._tables.clear()
         return self._met or {}
+
+    def meet(self, place: int, written: Written) -> None:
+        column, is_kept = (self.predicate, place), place in self._verbatim
+        given = written.term if written.cell is None else written.cell
+        if (chosen := self._spellings.meet(column, written, verbatim=is_kept)) != given:
+            self.changes[place][given] = chosen
 
     def rows(self) -> Iterator[Row]:
         rows = self.part.rows()
@@ -51,7 +66,7 @@ class Respelt(Part):
             for place, changes in self.changes.items() if columns else ():
                 for text in columns[place] if self._met is None else ():
                     if text.startswith('"'):
-                        self._meet(place, text)
+                        self.meet(place, Written(text))
                 columns[place] = tuple(map(changes.get, columns[place], columns[place]))
             yield from zip(*columns, strict=True) if columns else batch
 
@@ -77,7 +92,3 @@ class Respelt(Part):
     @property
     def _may_change(self) -> bool:
         return any(self.changes.values()) or (self._met is None and self.part.has_literals)
-
-    def _meet(self, place: int, text: str) -> None:
-        if (chosen := self._spellings.meet(text)) != text:
-            self.changes[place][text] = chosen

@@ -10,10 +10,10 @@ from itertools import chain
 
 from ndlgen.emit import text
 from ndlgen.emit.names import Style, predicate_names, stored_names, variable_names, vocabulary_of
-from ndlgen.emit.souffle.constants import at_risk
+from ndlgen.emit.souffle.constants import at_risk, strata_at_risk
 from ndlgen.emit.souffle.projection import lone_columns, projected
 from ndlgen.errors import InputError, warn
-from ndlgen.logic import Atom, Clause, Goal, Predicate, Program, Variable
+from ndlgen.logic import Atom, Clause, Goal, Predicate, Program, Variable, features
 
 MAX_COLUMNS = 20
 
@@ -34,9 +34,13 @@ TABS = r'rfc4180=true, delimiter="\t"'
 
 def emit(program: Program, namespace: str | None = None) -> str:
     """A program for ``souffle -F DIR -D . p.dl``, or a component named ``namespace``."""
+    if program.strata:
+        from ndlgen.emit.strata import as_sets, with_empty_gaps
+
+        program = with_empty_gaps(as_sets(program, "Soufflé", features.SOUFFLE))
     names = predicate_names(program, STYLE)
     atoms = (atom for clause in program.clauses for atom in (clause.head, *clause.body))
-    if any(map(at_risk, chain(text.facts_read(program), atoms))):
+    if any(map(at_risk, chain(text.facts_read(program), atoms))) or strata_at_risk(program):
         warn("a constant holds a carriage return, which `souffle -c` turns into a line feed")
     return (
         _standalone(program, names) if namespace is None else _component(program, names, namespace)
@@ -97,7 +101,13 @@ def _component(program: Program, names: Mapping[Predicate, str], namespace: str)
 
 def definitions(program: Program, names: Mapping[Predicate, str]) -> list[str]:
     """All but the inputs and outputs: record types, facts, and each derived relation."""
-    wide = sorted({p.arity for p in program.definitions if p.arity > MAX_COLUMNS})
+    arities, above = {predicate.arity for predicate in program.definitions}, []
+    if program.strata:
+        from ndlgen.emit.souffle.strata import Writer
+
+        writer = Writer(program.strata, names)
+        arities, above = arities | writer.arities, writer.blocks
+    wide = sorted(arity for arity in arities if arity > MAX_COLUMNS)
     blocks = [
         "\n".join(f".type Rest{n} = [{_typed(_columns(n)[MAX_COLUMNS - 1 :])}]" for n in wide),
         "\n".join(_rule(Clause(fact), names) for fact in text.facts_read(program)),
@@ -106,9 +116,9 @@ def definitions(program: Program, names: Mapping[Predicate, str]) -> list[str]:
         name = names[predicate]
         rules = [_rule(clause, names) for clause in clauses]
         # Soufflé warns of a relation that has no rule at all.
-        never = text.rule(_atom(name, ['""'] * predicate.arity), ["false"])
+        never = text.rule(atom_text(name, ['""'] * predicate.arity), ["false"])
         blocks.append("\n".join([declaration(name, predicate.arity), *(rules or [never])]))
-    return blocks
+    return [*blocks, *above]
 
 
 def declaration(name: str, arity: int) -> str:
@@ -128,7 +138,7 @@ def _output(goal: Goal, name: str) -> str:
     return "\n".join(
         [
             f".decl {lines}(line: symbol)",
-            text.rule(f"{lines}(cat({joined}))", [_atom(name, columns)]),
+            text.rule(f"{lines}(cat({joined}))", [atom_text(name, columns)]),
             f'.output {lines}(filename="{name}.csv")',
         ]
     )
@@ -146,20 +156,20 @@ def _rule(clause: Clause, names: Mapping[Predicate, str]) -> str:
     variables = variable_names(clause, STYLE)
 
     def show(atom: Atom) -> str:
-        args = [variables[t] if isinstance(t, Variable) else _string(t.text) for t in atom.args]
-        return _atom(names[atom.predicate], args)
+        args = [variables[t] if isinstance(t, Variable) else string(t.text) for t in atom.args]
+        return atom_text(names[atom.predicate], args)
 
     return text.rule(show(clause.head), [show(atom) for atom in clause.body])
 
 
-def _atom(name: str, args: Sequence[str]) -> str:
+def atom_text(name: str, args: Sequence[str]) -> str:
     if len(args) > MAX_COLUMNS:
         args = [*args[: MAX_COLUMNS - 1], f"[{', '.join(args[MAX_COLUMNS - 1 :])}]"]
     return f"{name}({', '.join(args)})"
 
 
-def _string(value: str) -> str:
+def string(value: str) -> str:
     if len(text.checked("souffle", value)) <= _LONGEST_STRING:
         return f'"{value.translate(_ESCAPES)}"'
     starts = range(0, len(value), _LONGEST_STRING)
-    return "cat(" + ",\n    ".join(_string(value[i : i + _LONGEST_STRING]) for i in starts) + ")"
+    return "cat(" + ",\n    ".join(string(value[i : i + _LONGEST_STRING]) for i in starts) + ")"

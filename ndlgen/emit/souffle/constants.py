@@ -36,3 +36,12 @@ def without_carriage_returns(program: Program) -> tuple[Program, dict[Predicate,
 
 def at_risk(atom: Atom) -> list[Constant]:
     return [term for term in atom.args if isinstance(term, Constant) and "\r" in term.text]
+
+
+def strata_at_risk(program: Program) -> bool:
+    """Constants in strata are not moved."""
+    if not program.strata:
+        return False
+    from ndlgen.logic.algebra import every
+
+    return any("\r" in constant.text for constant in every(Constant, program.strata.layers))

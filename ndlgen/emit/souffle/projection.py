@@ -1,6 +1,7 @@
 """Finding columns that need not be loaded. Soufflé spends most of a run on interning values."""
 
 from collections import Counter
+from dataclasses import replace
 
 from ndlgen.logic import Atom, Clause, Predicate, Program, Variable
 
@@ -28,4 +29,4 @@ def projected(program: Program, kept: dict[Predicate, int]) -> Program:
         return atom if place is None else atom.predicate(atom.args[place])
 
     clauses = tuple(Clause(c.head, tuple(map(cut, c.body))) for c in program.clauses)
-    return Program(clauses, program.goals, tuple(map(cut, program.facts)), program.vocabulary)
+    return replace(program, clauses=clauses, facts=tuple(map(cut, program.facts)))

@@ -16,7 +16,7 @@ SELECT c0 AS "X" FROM "answer";
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from ndlgen.emit.sql.dialects import DIALECTS, DUCKDB, POSTGRES, SPARK, STYLE, Dialect
 from ndlgen.emit.sql.plan import (
@@ -32,6 +32,7 @@ from ndlgen.emit.sql.select import column_names
 from ndlgen.errors import InputError
 from ndlgen.logic import Goal, Predicate, Program
 from ndlgen.logic.fresh import distinct_names
+from ndlgen.logic.terms import UNBOUND
 
 __all__ = ["DUCKDB", "POSTGRES", "SPARK", "STYLE", "Dialect", "Relation", "emit", "table_names"]
 
@@ -48,45 +49,58 @@ def emit(program: Program, dialect: str = "duckdb", namespace: str | None = None
             f"'{namespace}' cannot be a namespace", hint=f"try '{STYLE.spell(namespace)}'"
         )
     sql = DIALECTS[dialect]
+    strata = program.strata
+    if strata:
+        from ndlgen.emit.strata import require
+
+        listed = (feature for listing in strata.listings.values() for feature in listing.features)
+        require([*strata.features, *listed], f"SQL for {dialect}", sql.features)
     names = table_names(program, sql)
     everything = relations(program, sql)
     sections = [_inputs(program, names)]
     for goal in program.goals:
-        chain = needed(everything, names[goal.predicate])
+        listing = strata.listings.get(goal.predicate) if strata else None
+        chain = needed(everything, names[(listing or goal).predicate])
+        gaps = strata.gaps.get(goal.predicate, ()) if strata else ()
+        result = _result(goal, chain[-1].name, sql, gaps, bool(listing and listing.is_ranked))
         if len(program.goals) == 1 and namespace is None:
-            statements = _query(goal, chain, sql)
+            statements = _query(result, chain, sql)
         else:
             view = f"{namespace}_{goal.predicate.name}" if namespace else goal.predicate.name
             if len(view) > sql.max_name:
                 message = f"{dialect} would cut the name of the view {view} at {sql.max_name} bytes"
                 raise InputError(message, hint="choose a shorter --namespace or --name")
-            statements = _view(sql.identifier(view), goal, chain, sql)
+            statements = _view(sql.identifier(view), result, chain, sql)
         sections.append(_comment(goal.comment) + "\n\n".join(statements) + "\n")
     return "\n".join(filter(None, sections))
 
 
-def _query(goal: Goal, chain: Sequence[Relation], sql: Dialect) -> list[str]:
+def _query(result: str, chain: Sequence[Relation], sql: Dialect) -> list[str]:
     """One statement where the dialect allows it; otherwise temporary tables come first."""
     apart = barriers(chain)
     if len(chain) <= sql.max_ctes:
-        return [with_clause(chain, sql, apart) + _result(goal, chain[-1].name, sql)]
+        return [with_clause(chain, sql, apart) + result]
     *stored, last = staged(chain, sql, apart)
     creations = [f"{sql.create_table.format(r.name)}\n{r.query};" for r in stored]
-    return [*creations, with_clause([last], sql) + _result(goal, last.name, sql)]
+    return [*creations, with_clause([last], sql) + result]
 
 
-def _view(name: str, goal: Goal, chain: Sequence[Relation], sql: Dialect) -> list[str]:
-    query = with_clause(chain, sql, barriers(chain)) + _result(goal, chain[-1].name, sql)
+def _view(name: str, result: str, chain: Sequence[Relation], sql: Dialect) -> list[str]:
+    query = with_clause(chain, sql, barriers(chain)) + result
     allowance = sql.allow_ctes.format(2 * len(chain)) if len(chain) > sql.max_ctes else ""
     return [*filter(None, [allowance]), f"{sql.create_view.format(name)}\n{query}"]
 
 
-def _result(goal: Goal, name: str, sql: Dialect) -> str:
+def _result(goal: Goal, name: str, sql: Dialect, gaps: Collection[int], is_ranked: bool) -> str:
     if not goal.columns:
         return f"SELECT EXISTS (SELECT 1 FROM {name}) AS {name};"
     titles = distinct_names([STYLE.spell(column) for column in goal.columns], ignore_case=True)
-    cells = ", ".join(f"c{n} AS {sql.identifier(title)}" for n, title in enumerate(titles))
-    return f"SELECT {cells} FROM {name};"
+    values = [
+        f"nullif(c{n}, '{UNBOUND.text}')" if n in gaps else f"c{n}" for n in range(len(titles))
+    ]
+    cells = ", ".join(f"{v} AS {sql.identifier(t)}" for v, t in zip(values, titles, strict=True))
+    order = f" ORDER BY CAST({name}.c{len(titles)} AS bigint)" if is_ranked else ""
+    return f"SELECT {cells} FROM {name}{order};"
 
 
 def _inputs(program: Program, names: Mapping[Predicate, str]) -> str:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from ndlgen.emit.names import Style
 from ndlgen.errors import UnsupportedValueError
+from ndlgen.logic import features
+from ndlgen.logic.features import SQL
 
 STYLE = Style(ignore_case=True)
 """Every name is quoted, so none is reserved; but DuckDB and Spark ignore case even then."""
@@ -33,6 +35,7 @@ class Dialect:
     max_ctes: int = 900
     allow_ctes: str = ""
     max_name: int = 1000
+    features: frozenset[str] = SQL
     starts_with: str = "starts_with({}, {})"
     ends_with: str = "ends_with({}, {})"
 
@@ -50,7 +53,7 @@ class Dialect:
         """
         if "\0" in text and not self.carries_nul:
             raise UnsupportedValueError.of(self.name, text, "text cannot hold NUL")
-        if self.escapes.keys().isdisjoint(map(ord, text)):
+        if not any(chr(code) in text for code in self.escapes):
             return "'" + text.replace("'", self.apostrophe) + "'"
         return self.escaped.format(text.translate({**self.escapes, ord("'"): self.apostrophe}))
 
@@ -85,6 +88,7 @@ SPARK = Dialect(
     escapes={**_BACKSLASHED, 0: "\\u0000", ord("$"): "\\u0024"},
     materialized="",
     max_ctes=50,
+    features=features.SPARK,
     starts_with="startswith({}, {})",
     ends_with="endswith({}, {})",
 )

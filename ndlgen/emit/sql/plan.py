@@ -1,14 +1,18 @@
 """From a program to named queries, and from those to statements that a planner can digest."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ndlgen.emit.names import predicate_names
 from ndlgen.emit.sql.dialects import STYLE, Dialect
 from ndlgen.emit.sql.select import Body, union
 from ndlgen.emit.sql.shape import reshaped
 from ndlgen.logic import Predicate, Program
+
+if TYPE_CHECKING:
+    from ndlgen.logic.algebra.strata import Strata
 
 _MAX_SCANS = 250
 _MAX_DEPTH = 8
@@ -26,7 +30,8 @@ class Relation:
 def table_names(program: Program, dialect: Dialect) -> dict[Predicate, str]:
     """The quoted name of each input table, and of each goal."""
     names = predicate_names(program, STYLE)
-    wanted = (*program.inputs, *(goal.predicate for goal in program.goals))
+    listings = program.strata.listings.values() if program.strata else ()
+    wanted = (*program.inputs, *(each.predicate for each in (*program.goals, *listings)))
     return {predicate: dialect.identifier(names[predicate]) for predicate in wanted}
 
 
@@ -37,7 +42,9 @@ def relations(program: Program, dialect: Dialect) -> list[Relation]:
     bodies = {p: [Body.of(c) for c in clauses] for p, clauses in program.definitions.items()}
     sets = _sets([body for group in bodies.values() for body in group])
     sets.update(goal.predicate for goal in program.goals)
-    return [
+    layers = program.strata.layers if program.strata else ()
+    sets.update(predicate for layer in layers for predicate in layer.reads)
+    positive = [
         Relation(
             names[predicate],
             union(predicate.arity, group, predicate in sets, names, dialect),
@@ -45,6 +52,20 @@ def relations(program: Program, dialect: Dialect) -> list[Relation]:
         )
         for predicate, group in sorted(bodies.items(), key=lambda item: bool(item[1]))
     ]
+    return [*positive, *_strata(program.strata, names, dialect)] if program.strata else positive
+
+
+def _strata(
+    strata: "Strata", names: Mapping[Predicate, str], dialect: Dialect
+) -> Iterator[Relation]:
+    from ndlgen.emit.sql.strata import Writer
+
+    writer = Writer(names, dialect, strata.cells)
+    for layer in strata.layers:
+        # A recursion scans what it reads in every round.
+        scans = 2 if layer.predicate in layer.reads else 1
+        reads = tuple(names[predicate] for predicate in layer.reads if predicate != layer.predicate)
+        yield Relation(names[layer.predicate], writer.query(layer), reads * scans)
 
 
 def _sets(bodies: Sequence[Body]) -> set[Predicate]:
@@ -100,10 +121,19 @@ def staged(chain: Sequence[Relation], dialect: Dialect, stored: Collection[str])
     for relation in chain:
         inner = [r for name in relation.reads for r in pending.pop(name, ())]
         if relation.name in stored or relation is chain[-1]:
-            stages.append(Relation(relation.name, with_clause(inner, dialect) + relation.query))
+            stages.append(Relation(relation.name, closed([*inner, relation], dialect)))
         else:
             pending[relation.name] = [*inner, relation]
     return stages
+
+
+def closed(chain: Sequence[Relation], dialect: Dialect, apart: Collection[str] = ()) -> str:
+    """The query of the last relation, with the others before it."""
+    *others, last = chain
+    query = (
+        f"SELECT * FROM ({last.query}) AS result" if last.query.startswith("WITH") else last.query
+    )
+    return with_clause(others, dialect, apart) + query
 
 
 def with_clause(chain: Sequence[Relation], dialect: Dialect, apart: Collection[str] = ()) -> str:

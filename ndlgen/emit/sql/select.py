@@ -21,6 +21,7 @@ class Body:
     head: Atom
     joined: tuple[Atom, ...]
     filters: tuple[Atom, ...]
+    negated: tuple[Atom, ...] = ()
 
     @classmethod
     def of(cls, clause: Clause) -> "Body":
@@ -48,7 +49,7 @@ def union(
     rules = [body for body in bodies if body.joined]
     facts = [body.head for body in bodies if not body.joined]
     keyword = "SELECT DISTINCT" if distinct and len(rules) + bool(facts) == 1 else "SELECT"
-    branches = [_select(keyword, body, tables, dialect) for body in rules]
+    branches = [select(keyword, body, tables, dialect) for body in rules]
     if facts:
         branches.append(_values(facts, dialect))
     if not branches:
@@ -68,11 +69,11 @@ def _values(facts: Sequence[Atom], dialect: Dialect) -> str:
     return f"SELECT {names} FROM (VALUES\n    {listing}\n) AS facts ({names})"
 
 
-def _select(keyword: str, body: Body, tables: Mapping[Predicate, str], dialect: Dialect) -> str:
+def select(keyword: str, body: Body, tables: Mapping[Predicate, str], dialect: Dialect) -> str:
     bound: dict[Term, str] = {}
     sources, conditions = [], []
     for number, atom in enumerate(body.joined):
-        alias = f"t{number}" if len(body.joined) > 1 else ""
+        alias = f"t{number}" if len(body.joined) > 1 or body.negated else ""
         tests = _match(atom, alias and f"{alias}.", bound, dialect)
         table = tables[atom.predicate] + (alias and f" AS {alias}")
         if number == 0:
@@ -83,6 +84,7 @@ def _select(keyword: str, body: Body, tables: Mapping[Predicate, str], dialect: 
                 f"JOIN {table} ON {' AND '.join(tests)}" if tests else f"CROSS JOIN {table}"
             )
     conditions += [_filter(atom, bound, tables[atom.predicate], dialect) for atom in body.filters]
+    conditions += [_absent(atom, bound, tables[atom.predicate], dialect) for atom in body.negated]
     cells = zip(_cells(body.head, bound, dialect), column_names(len(body.head.args)), strict=True)
     lines = [
         f"{keyword} {', '.join(cell if cell == c else f'{cell} AS {c}' for cell, c in cells)}",
@@ -102,6 +104,11 @@ def _filter(atom: Atom, outer: Mapping[Term, str], table: str, dialect: Dialect)
         return f"EXISTS (SELECT 1 {source})"
     left, right = (", ".join(side[variable] for variable in shared) for side in (outer, inner))
     return f"{left if len(shared) == 1 else f'({left})'} IN (SELECT {right} {source})"
+
+
+def _absent(atom: Atom, outer: Mapping[Term, str], table: str, dialect: Dialect) -> str:
+    tests = _match(atom, "n.", dict(outer), dialect)
+    return f"NOT EXISTS (SELECT 1 FROM {table} AS n{' WHERE ' * bool(tests)}{' AND '.join(tests)})"
 
 
 def _match(atom: Atom, prefix: str, bound: dict[Term, str], dialect: Dialect) -> list[str]:

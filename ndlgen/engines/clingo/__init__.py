@@ -1,18 +1,18 @@
 """clingo, in a worker process or in the caller's ``Control``.
 
-Grounding alone decides a nonrecursive program, so nothing is solved.
+Grounding alone decides a stratified program, so nothing is solved.
 """
 
 from typing import TYPE_CHECKING
 
 from ndlgen.data import Dataset
-from ndlgen.emit.clingo import STYLE, facts, names_in, statements
+from ndlgen.emit.clingo import STYLE, facts, for_users, names_in, statements
 from ndlgen.emit.names import predicate_names, with_default_goal
 from ndlgen.engines import worker
 from ndlgen.engines.clingo.foreign import ClingoFile
 from ndlgen.engines.clingo.grounding import ground
 from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOptions
-from ndlgen.logic import Predicate, Program
+from ndlgen.logic import Predicate, Program, Row, features
 from ndlgen.results import Answers
 
 if TYPE_CHECKING:
@@ -31,6 +31,7 @@ def add_to_control(
 
     Nothing is grounded or shown. The result is clingo's name for each input and each goal.
     """
+    program = for_users(program)
     names = names_in(program, namespace)
     visible = {p: names[p] for p in (*program.inputs, *(g.predicate for g in program.goals))}
     pieces = [f"#defined {name}/{predicate.arity}." for predicate, name in visible.items()]
@@ -44,7 +45,9 @@ def add_to_control(
 class Clingo(PythonEngine):
     name = distribution = "clingo"
     install_hint = "pip install clingo"
-    abilities = Abilities(pace="quick", program_suffix=".lp")
+    abilities = Abilities(
+        pace="quick", program_suffix=".lp", features=features.CLINGO, emits=("clingo", None)
+    )
     load_program = ClingoFile
 
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
@@ -59,6 +62,17 @@ class Clingo(PythonEngine):
             )
         rows = worker.call(deadline, ground, pieces, names[goal.predicate], goal.predicate.arity)
         return Answers.of(goal.columns, rows)
+
+    def run_alone(
+        self, text: str, program: Program, data: Dataset, options: RunOptions
+    ) -> list[Row]:
+        names, (goal,) = predicate_names(program, STYLE), program.goals
+        pieces = [
+            text,
+            *(facts(names[p], rows) for p in program.inputs for rows in data.batches(p)),
+        ]
+        deadline = Deadline(self.name, options.timeout)
+        return worker.call(deadline, ground, pieces, names[goal.predicate], goal.predicate.arity)
 
 
 ENGINE = Clingo()

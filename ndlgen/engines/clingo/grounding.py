@@ -5,21 +5,25 @@ from typing import TYPE_CHECKING
 
 from ndlgen.errors import EngineError
 from ndlgen.logic import Row
+from ndlgen.logic.literals import XSD, literal
 
 if TYPE_CHECKING:
     from clingo import Symbol
 
+_COUNT = literal("{}", XSD + "integer").text
 _PLAIN_STRINGS = re.compile(r'\w+\("[^"\\]*"(?:,"[^"\\]*")*\)')
 
 
-def decode(atom: "Symbol") -> Row:
-    """The arguments of a ground atom: strings bare, and any other term as clingo prints it."""
+def decode(atom: "Symbol", other: str = "{}") -> Row:
+    """The arguments of a ground atom: strings bare, and any ``other`` term as clingo prints it."""
     from clingo import SymbolType
 
     # Each call into clingo is slow, and plain strings need only this one.
     if _PLAIN_STRINGS.fullmatch(printed := str(atom)):
         return tuple(printed.split('"')[1::2])
-    return tuple(a.string if a.type is SymbolType.String else str(a) for a in atom.arguments)
+    return tuple(
+        a.string if a.type is SymbolType.String else other.format(a) for a in atom.arguments
+    )
 
 
 def ground(pieces: list[str], goal: str, arity: int) -> list[Row]:
@@ -28,7 +32,8 @@ def ground(pieces: list[str], goal: str, arity: int) -> list[Row]:
     control = Control(["--warn=none"])
     control.add("".join(pieces))
     control.ground()
-    return [decode(atom.symbol) for atom in control.symbolic_atoms.by_signature(goal, arity)]
+    atoms = control.symbolic_atoms.by_signature(goal, arity)
+    return [decode(atom.symbol, _COUNT) for atom in atoms]
 
 
 def solve(path: str, pieces: list[str], goal: str, arity: int) -> list[Row]:

@@ -13,8 +13,8 @@ from ndlgen.data.store import database
 from ndlgen.data.store.database import Report, Session
 from ndlgen.emit.names import with_default_goal
 from ndlgen.emit.sql import DUCKDB, Relation, table_names
-from ndlgen.emit.sql.plan import barriers, needed, relations, staged, with_clause
-from ndlgen.engines.protocol import Deadline, PythonEngine, RunOptions
+from ndlgen.emit.sql.plan import barriers, closed, needed, relations, staged
+from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOptions
 from ndlgen.engines.scratch import scratch
 from ndlgen.logic import Program, Row
 from ndlgen.results import Answers
@@ -30,6 +30,7 @@ _QUOTED = re.compile(rb"\x01((?:[^\x01]++|\x01\x01)*+)\x01")
 class DuckDB(PythonEngine):
     name = distribution = "duckdb"
     install_hint = "pip install duckdb"
+    abilities = Abilities(features=DUCKDB.features, emits=("sql", DUCKDB.name))
 
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
         program = with_default_goal(program)
@@ -48,6 +49,18 @@ class DuckDB(PythonEngine):
                 data.retrying(lambda: _copy(program, data, session, path, report), inputs, session)
             return Answers(columns, _escaped(path.read_bytes()))
 
+    def run_alone(
+        self, text: str, program: Program, data: Dataset, options: RunOptions
+    ) -> list[Row]:
+        names = table_names(program, DUCKDB)
+        with database.session(
+            None, None, Deadline(self.name, options.timeout).remaining
+        ) as session:
+            tables = [
+                f"{DUCKDB.create_table.format(names[p])} {data.select(p)};" for p in program.inputs
+            ]
+            return session.execute("\n".join([*tables, text]))
+
 
 ENGINE = DuckDB()
 
@@ -57,7 +70,7 @@ def _fetch(program: Program, data: Dataset, session: Session) -> list[Row]:
     chain = _chain(program, data)
     apart = barriers(chain)
     if len(chain) <= _SMALL_RELATIONS:
-        return session.execute(with_clause(chain[:-1], DUCKDB, apart) + chain[-1].query)
+        return session.execute(closed(chain, DUCKDB, apart))
     return session.execute(_store(staged(chain, DUCKDB, apart), session))
 
 

@@ -8,14 +8,14 @@ from collections.abc import Mapping
 from ndlgen.data import Dataset
 from ndlgen.emit.names import with_default_goal
 from ndlgen.emit.sql import POSTGRES, table_names
-from ndlgen.emit.sql.plan import barriers, needed, relations, staged, with_clause
+from ndlgen.emit.sql.plan import barriers, closed, needed, relations, staged
 from ndlgen.emit.sql.select import column_names
 from ndlgen.engines.inline import inline
 from ndlgen.engines.postgres.connection import Transaction, transaction
 from ndlgen.engines.postgres.tables import existing_tables
 from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOptions
 from ndlgen.engines.scratch import scratch
-from ndlgen.logic import Predicate, Program
+from ndlgen.logic import Predicate, Program, Row
 from ndlgen.results import Answers
 
 _LONGEST_STATEMENT = 200  # Relations. Planning more at once takes quadratic time.
@@ -25,7 +25,9 @@ class Postgres(PythonEngine):
     name = "postgres"
     install_hint = "pip install 'psycopg[binary]', and name a server with --connect"
     distribution = "psycopg"
-    abilities = Abilities(server="required", in_place=True)
+    abilities = Abilities(
+        server="required", in_place=True, features=POSTGRES.features, emits=("sql", POSTGRES.name)
+    )
 
     def version(self) -> str | None:
         version = super().version()
@@ -45,6 +47,15 @@ class Postgres(PythonEngine):
             rows = server.execute(query)
         columns = program.goals[0].columns
         return Answers.of(columns, rows if columns else [()] * len(rows))
+
+    def run_alone(
+        self, text: str, program: Program, data: Dataset, options: RunOptions
+    ) -> list[Row]:
+        names = table_names(program, POSTGRES)
+        with transaction(options, Deadline(self.name, options.timeout)) as server:
+            for predicate, query in _load(server, program, data, names).items():
+                server.execute(f"{POSTGRES.create_table.format(names[predicate])} {query}")
+            return server.execute(text)
 
 
 ENGINE = Postgres()
@@ -74,7 +85,7 @@ def _prepare(
 ) -> str:
     """Store what the goal's query needs, where the server allows that, and return the query."""
 
-    def closed(query: str) -> str:
+    def over_views(query: str) -> str:
         used = [f"{name} AS NOT MATERIALIZED ({views[name]})" for name in views if name in query]
         return f"WITH {', '.join(used)} SELECT * FROM ({query}) AS result" if used else query
 
@@ -82,9 +93,9 @@ def _prepare(
     chain = needed(relations(program, POSTGRES), goal)
     apart = barriers(chain)
     if not (server.may_store and (in_stages or len(chain) > _LONGEST_STATEMENT)):
-        return closed(with_clause(chain[:-1], POSTGRES, apart) + chain[-1].query)
+        return over_views(closed(chain, POSTGRES, apart))
     *stages, last = staged(chain, POSTGRES, apart)
     for stage in stages:
-        server.execute(f"{POSTGRES.create_table.format(stage.name)} {closed(stage.query)}")
+        server.execute(f"{POSTGRES.create_table.format(stage.name)} {over_views(stage.query)}")
         server.execute(f"ANALYZE {stage.name}")
-    return closed(last.query)
+    return over_views(last.query)

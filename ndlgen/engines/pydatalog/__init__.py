@@ -1,15 +1,20 @@
 """pyDatalog, in a worker process, so that the caller's own database is never touched."""
 
+import sys
 from collections.abc import Mapping
 
 from ndlgen.data import Dataset
+from ndlgen.data.native.writers import write_facts
 from ndlgen.emit.names import predicate_names, with_default_goal
 from ndlgen.emit.pydatalog import STYLE, clauses
 from ndlgen.emit.text import facts_read
 from ndlgen.engines import worker
-from ndlgen.engines.protocol import Deadline, PythonEngine, RunOptions
+from ndlgen.engines.process import execute
+from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOptions
+from ndlgen.engines.scratch import scratch
 from ndlgen.logic import Atom, Predicate, Program, Row, Variable
 from ndlgen.results import Answers
+from ndlgen.results.formats import unescaped
 
 
 def _evaluate(program: Program, facts: Mapping[Predicate, list[Row]]) -> list[Row]:
@@ -35,6 +40,7 @@ class PyDatalog(PythonEngine):
     name = "pydatalog"
     distribution = "pyDatalog"
     install_hint = "pip install pyDatalog==0.22.4"
+    abilities = Abilities(emits=("pydatalog", None))
 
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
         deadline = Deadline(self.name, options.timeout)
@@ -45,6 +51,19 @@ class PyDatalog(PythonEngine):
         }
         bare = Program(program.clauses, program.goals, tuple(facts_read(program)))
         return Answers.of(program.goals[0].columns, worker.call(deadline, _evaluate, bare, facts))
+
+    def run_alone(
+        self, text: str, program: Program, data: Dataset, options: RunOptions
+    ) -> list[Row]:
+        with scratch(self.name) as directory:
+            write_facts(program, data, self.name, directory / "facts")
+            (directory / "program.py").write_bytes(text.encode())
+            deadline = Deadline(self.name, options.timeout)
+            output = execute([sys.executable, "program.py", "facts"], directory, deadline)
+        lines = output.split("\n")[:-1]
+        if not program.goals[0].columns:
+            return [()] * (lines == ["true"])
+        return [tuple(map(unescaped, line.split("\t"))) for line in lines]
 
 
 ENGINE = PyDatalog()

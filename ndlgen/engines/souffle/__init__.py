@@ -6,10 +6,11 @@ import subprocess
 from pathlib import Path
 
 from ndlgen.data import Dataset
+from ndlgen.data.native.writers import write_facts
 from ndlgen.emit import souffle as syntax
 from ndlgen.emit import text
 from ndlgen.emit.names import DEFAULT_GOAL, predicate_names, with_default_goal
-from ndlgen.emit.souffle.constants import without_carriage_returns
+from ndlgen.emit.souffle.constants import strata_at_risk, without_carriage_returns
 from ndlgen.emit.souffle.facts import lines
 from ndlgen.emit.souffle.projection import lone_columns, projected
 from ndlgen.engines.protocol import Abilities, Deadline, RunOptions
@@ -17,7 +18,7 @@ from ndlgen.engines.scratch import scratch
 from ndlgen.engines.souffle.foreign import SouffleFile
 from ndlgen.engines.souffle.runner import PROGRAM_FILE, evaluate, output_directive
 from ndlgen.errors import EngineError
-from ndlgen.logic import Predicate, Program
+from ndlgen.logic import Predicate, Program, Row, features
 from ndlgen.results import Answers
 
 # Each takes time quadratic in the size of a program, and has nothing to do in ours.
@@ -55,7 +56,9 @@ def require_recent(version: str) -> str:
 class Souffle:
     name = "souffle"
     install_hint = "install Soufflé from https://souffle-lang.github.io/install and put it on PATH"
-    abilities = Abilities(compiles=True, program_suffix=".dl")
+    abilities = Abilities(
+        compiles=True, program_suffix=".dl", features=features.SOUFFLE, emits=("souffle", None)
+    )
     load_program = SouffleFile
 
     def version(self) -> str | None:
@@ -70,6 +73,8 @@ class Souffle:
 
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
         deadline = Deadline(self.name, options.timeout)
+        if options.compiled and strata_at_risk(program):
+            raise EngineError("compiling would change a carriage return in a constant")
         program, loaded = without_carriage_returns(with_default_goal(program))
         names = predicate_names(program, syntax.STYLE)
         kept = lone_columns(program)
@@ -90,6 +95,16 @@ class Souffle:
             (directory / PROGRAM_FILE).write_bytes(text.paragraphs(blocks).encode())
             rows = evaluate(directory, options, deadline, "--no-preprocessor", "-z", _IDLE_PASSES)
         return Answers.of(program.goals[0].columns, rows)
+
+    def run_alone(
+        self, source: str, program: Program, data: Dataset, options: RunOptions
+    ) -> list[Row]:
+        with scratch(self.name) as directory:
+            write_facts(program, data, self.name, directory / "facts")
+            (directory / PROGRAM_FILE).write_bytes(
+                f"{source}{output_directive(DEFAULT_GOAL)}\n".encode()
+            )
+            return evaluate(directory, options, Deadline(self.name, options.timeout), "-F", "facts")
 
 
 ENGINE = Souffle()

@@ -38,7 +38,9 @@ class Spark(PythonEngine):
     name = "spark"
     install_hint = "pip install pyspark, with Java 17 or later"
     distribution = "pyspark"
-    abilities = Abilities(server="optional", writes_answers=True, pace="slow")
+    abilities = Abilities(
+        server="optional", writes_answers=True, pace="slow", features=SPARK.features
+    )
 
     def version(self) -> str | None:
         return super().version() if has_java() else None

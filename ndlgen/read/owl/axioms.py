@@ -54,6 +54,10 @@ class Document:
     declarations: list[tuple[str, str]] = field(default_factory=list)
     """Pairs of a kind, such as ``Class``, and a name."""
     axioms: list[tuple[Compound, int]] = field(default_factory=list)
+    prefixes: dict[str, str] = field(default_factory=dict)
+    contexts: set[str] = field(default_factory=set)
+    """The files of JSON-LD's contexts."""
+    text: str = field(default="", repr=False)
 
     @property
     def base(self) -> str | None:

@@ -29,7 +29,7 @@ def read(text: str, document: Document) -> None:
 class _Parser(Scanner):
     def __init__(self, text: str, document: Document) -> None:
         super().__init__(_TOKENS, text, document.name)
-        self.prefixes.update(iris.STANDARD_PREFIXES)
+        self.prefixes = document.prefixes = dict(iris.STANDARD_PREFIXES)
         self.base = document.base
         self._document = document
         self._builder = structure.Builder(document)

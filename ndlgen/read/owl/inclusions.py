@@ -12,7 +12,8 @@ from typing import TypeAlias, cast
 from ndlgen.errors import LimitError, Location
 from ndlgen.logic import THING, Atom, Constant, Predicate, Term, Variable, variables
 from ndlgen.logic.ontology import DatatypeTest
-from ndlgen.read import iris, limits
+from ndlgen.logic.query import MAX_ALTERNATIVES
+from ndlgen.read import iris
 from ndlgen.read.owl.axioms import TOP, Expression
 from ndlgen.read.owl.datatypes import Datatypes
 from ndlgen.read.owl.output import Output, Source, X, Y
@@ -90,8 +91,8 @@ class Inclusions:
         return []
 
     def both(self, left: list[Body], right: list[Body]) -> list[Body]:
-        if len(left) * len(right) > limits.MAX_ALTERNATIVES:
-            message = f"this axiom multiplies out to over {limits.MAX_ALTERNATIVES:,} alternatives"
+        if len(left) * len(right) > MAX_ALTERNATIVES:
+            message = f"this axiom multiplies out to over {MAX_ALTERNATIVES:,} alternatives"
             raise LimitError(message, self.location)
         return [first + second for first in left for second in right]
 

@@ -11,9 +11,10 @@ from ndlgen.read.owl.axioms import Compound, Document, Expression, compound
 
 _OBO = "http://purl.obolibrary.org/obo/"
 _IN_OWL = "http://www.geneontology.org/formats/oboInOwl#"
-_LINE = re.compile(
-    r'([\w-]+):\s*((?:"(?:[^"\\]|\\.)*"|\\.|[^!{\\]|(?<!\s)[!{]|\{(?![\w:/#.-]+\s*=))*?)'
-    r'\s*(?:\{([\w:/#.-]+\s*=(?:"(?:[^"\\]|\\.)*"|[^"}])*)\}\s*)?(?:(?<=\s)!.*)?'
+_TAG = re.compile(r"([\w-]+):\s*")
+_PIECE = re.compile(r'"(?:[^"\\]++|\\.)*+"|\\.|[!{}]')
+_QUALIFIER = re.compile(
+    r'\s*+([\w:/#.-]++)\s*+=\s*+(?:"((?:[^"\\]++|\\.)*+)"|([^",]*+))\s*+(?:,|\Z)'
 )
 _WORD = re.compile(r'"((?:[^"\\]|\\.)*)"|((?:\\.|\S)+)')
 _KINDS = {"Term": "Class", "Typedef": "ObjectProperty", "Instance": "NamedIndividual"}
@@ -50,7 +51,18 @@ _ANNOTATIONS = {
     "xref": _IN_OWL + "hasDbXref",
     "alt_id": _IN_OWL + "hasAlternativeId",
     "namespace": _IN_OWL + "hasOBONamespace",
+    "xref_analog": _IN_OWL + "hasDbXref",
+    "xref_unknown": _IN_OWL + "hasDbXref",
+    **{tag: _IN_OWL + tag for tag in ("id", "created_by", "creation_date", "consider")},
 }
+_LINKS = {"subset": _IN_OWL + "inSubset", "replaced_by": _OBO + "IAO_0100001"}
+_SYNONYMS = ("synonym", *(f"{scope}_synonym" for scope in ("exact", "broad", "narrow", "related")))
+_FREE_TEXT = ("name", "comment", "remark", "created_by", "owl-axioms")
+_READ_ELSEWHERE = ("intersection_of", "union_of", "is_metadata_tag", "is_class_level")
+_WITHOUT_MEANING = (
+    *("is_anonymous", "builtin", "is_cyclic", "is_anti_symmetric", "disjoint_over"),
+    *("expand_assertion_to", "expand_expression_to"),
+)
 _BOUNDS = {
     "cardinality": "ExactCardinality",
     "minCardinality": "MinCardinality",
@@ -98,12 +110,27 @@ def _stanzas(text: str, name: str) -> list[_Stanza]:
             if title[1] not in _KINDS:
                 raise InputError(f"OBO has no stanza [{title[1]}]", Location(name, number))
             stanzas.append(_Stanza(_KINDS[title[1]], number))
-        elif found := _LINE.fullmatch(line):
-            qualifiers = dict(re.findall(r'([\w:/#.-]+)\s*=\s*"?([^",]*)', found[3] or ""))
-            stanzas[-1].clauses.append(_Clause(found[1], found[2], qualifiers, number))
+        elif tag := _TAG.match(line):
+            value, qualifiers = _split(line[tag.end() :], tag[1] in _FREE_TEXT)
+            stanzas[-1].clauses.append(_Clause(tag[1], value, qualifiers, number))
         elif line and not line.startswith("!"):
             raise InputError("expected 'tag: value', or a stanza", Location(name, number))
     return stanzas
+
+
+def _split(rest: str, is_text: bool) -> tuple[str, dict[str, str]]:
+    """The value and the qualifiers, without the comment. In free text that needs a space first."""
+    opened = closed = -1
+    for piece in _PIECE.finditer(rest):
+        at = piece.start()
+        if piece[0] == "!" and (not is_text or not rest[at - 1 : at].strip()):
+            rest = rest[:at]
+            break
+        opened, closed = at if piece[0] == "{" else opened, at if piece[0] == "}" else closed
+    rest, qualifiers, at = rest.rstrip(), {}, opened + 1
+    while 0 <= opened < closed == len(rest) - 1 and (pair := _QUALIFIER.match(rest, at, closed)):
+        qualifiers[pair[1]], at = pair[2] or (pair[3] or "").strip(), pair.end()
+    return (rest[:opened].rstrip(), qualifiers) if qualifiers and at == closed else (rest, {})
 
 
 def _unescaped(text: str) -> str:
@@ -127,6 +154,10 @@ class _Reader:
         self._metadata = {
             self._iri(s.first("id")) for s in relations if s.first("is_metadata_tag") == "true"
         }
+        self._of_classes = {
+            self._iri(s.first("id")) for s in relations if s.first("is_class_level") == "true"
+        }
+        self._namespace = header.first("default-namespace")
         if self._own:
             document.iris.append(self._own if ":" in self._own else f"{_OBO}{self._own}.owl")
         for clause in header.all("import"):
@@ -137,8 +168,11 @@ class _Reader:
                 else iris.resolve(clause.value, document.base)
             )
             document.imports.append((iri, clause.line))
-        for clause in header.all("owl-axioms"):
-            document.axioms.append((("Unread", "the OWL in owl-axioms"), clause.line))
+        for clause in header.clauses:
+            if clause.tag == "owl-axioms":
+                document.axioms.append((("Unread", "the OWL in owl-axioms"), clause.line))
+            elif clause.tag.startswith("treat-xrefs-as-"):
+                document.axioms.append((("Unread", f"the macro {clause.tag}"), clause.line))
 
     def read(self, stanza: _Stanza) -> None:
         if len(stanza.all("id")) != 1:
@@ -147,6 +181,9 @@ class _Reader:
         kind = "AnnotationProperty" if name in self._metadata else stanza.kind
         self._document.declarations.append((kind, name))
         add = self._document.axioms.append
+        if self._namespace and not stanza.all("namespace"):
+            space = literal(self._namespace)
+            add((("AnnotationAssertion", _ANNOTATIONS["namespace"], name, space), stanza.line))
         for clause in stanza.clauses:
             for axiom in self._axioms(stanza.kind, name, clause):
                 add((axiom, clause.line))
@@ -164,10 +201,17 @@ class _Reader:
     def _axioms(self, kind: str, name: str, clause: _Clause) -> Iterator[Compound]:
         tag = clause.tag
         if tag in _ANNOTATIONS:
-            text = self._words(clause, 1)[0] if tag in ("def", "xref") else _unescaped(clause.value)
+            text = (
+                self._words(clause, 1)[0]
+                if tag.startswith(("def", "xref"))
+                else _unescaped(clause.value)
+            )
             yield ("AnnotationAssertion", _ANNOTATIONS[tag], name, literal(text))
-        elif tag == "synonym":
+        elif tag in _LINKS:
+            yield ("AnnotationAssertion", _LINKS[tag], name, self._iri(self._words(clause, 1)[0]))
+        elif tag in _SYNONYMS:
             text, *rest = self._words(clause, 1)
+            rest = rest if tag == "synonym" else [tag.partition("_")[0].upper()]
             scope = rest[0] if rest[:1] in (["EXACT"], ["BROAD"], ["NARROW"]) else "RELATED"
             yield (
                 "AnnotationAssertion",
@@ -185,11 +229,13 @@ class _Reader:
         elif keyword := _AXIOMS.get(kind, {}).get(tag):
             subject = self._subject(name, clause) if kind == "Class" else name
             yield compound(keyword, subject, self._iri(self._words(clause, 1)[0]))
-        elif tag in _CHARACTERISTICS and clause.value == "true":
-            yield (_CHARACTERISTICS[tag], name)
+        elif tag in _CHARACTERISTICS:
+            yield from [(_CHARACTERISTICS[tag], name)] * (clause.value == "true")
         elif tag in _CHAINS:
             roles = [name] * (tag == "transitive_over") + list(map(self._iri, clause.words))
             yield ("SubPropertyOf", ("PropertyChain", *roles), name)
+        elif tag not in (*_READ_ELSEWHERE, *_WITHOUT_MEANING):
+            yield ("Unread", f"the tag {tag}, which OBO does not have here")
 
     def _relationship(self, kind: str, name: str, clause: _Clause) -> Compound:
         role, target, *datatype = self._words(clause, 2)
@@ -213,6 +259,8 @@ class _Reader:
         names, qualifiers = list(map(self._iri, self._words(clause, 1))), clause.qualifiers
         if len(names) == 1:
             return names[0]
+        if names[0] in self._of_classes:
+            return ("HasValue", *names[:2])
         parts: list[Compound] = [
             (keyword, qualifiers[key].lstrip("0") or "0", *names[:2])
             for key, keyword in _BOUNDS.items()

@@ -148,6 +148,10 @@ class Output:
         """The text of a blank node, individual or not, once the facts are complete."""
         return self._blanks.setdefault((file, label), Constant(f"_:o{len(self._blanks) + 1}")).text
 
+    def blank_names(self) -> dict[tuple[str, str], str]:
+        """By file and label, the text of each blank node that a fact or an annotation has."""
+        return {key: constant.text for key, constant in self._blanks.items()}
+
     def _new_atom(self, spelt: Spelling) -> Atom:
         args = tuple([_VARIABLES[name] for name in spelt[1:]])
         self._atoms[spelt] = atom = Atom(self.predicate(spelt[0], len(args)), args)

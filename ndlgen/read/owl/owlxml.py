@@ -30,7 +30,7 @@ class _Reader(XmlParser):
         self.pieces: list[str] = []
         self._document = document
         self._builder = structure.Builder(document)
-        self._prefixes = dict(iris.STANDARD_PREFIXES)
+        self._prefixes = document.prefixes = dict(iris.STANDARD_PREFIXES)
         self._open: list[_Element] = []
         self._skipping = 0
         self._in_entity = False

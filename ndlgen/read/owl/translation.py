@@ -1,11 +1,12 @@
 """From axioms to an `Ontology`, with an account of each axiom that is not in OWL 2 QL."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import combinations, pairwise
 
 from ndlgen.errors import LimitError
-from ndlgen.logic import Constant, Ontology, Predicate
+from ndlgen.logic import Atom, Constant, Ontology, Predicate
 from ndlgen.logic.annotations import Annotations
 from ndlgen.logic.ontology import DatatypeTest
 from ndlgen.read import iris, limits
@@ -50,6 +51,7 @@ def translate(documents: list[Document]) -> tuple[Ontology, list[Finding]]:
     annotating = {*signature.annotation_properties, *kept.values} - {
         p.name for p in ontology.declared
     }
+    sources = [Document(d.name, d.path, text=d.text) for d in documents]
     return replace(
         ontology,
         annotation_properties=frozenset(Predicate(name, 2) for name in annotating),
@@ -57,7 +59,15 @@ def translate(documents: list[Document]) -> tuple[Ontology, list[Finding]]:
         tests=tests,
         object_properties=frozenset(Predicate(n, 2) for n in signature.declared["ObjectProperty"]),
         annotations=kept,
+        prefixes=[(document.name, document.prefixes) for document in documents],
+        triples=partial(_triples, sources, output.blank_names()),
     ), list(findings.values())
+
+
+def _triples(sources: list[Document], blanks: dict[tuple[str, str], str]) -> Iterator[Atom]:
+    from ndlgen.read.owl.written import triples
+
+    return triples(sources, blanks)
 
 
 def _sorted_annotations(axioms: list[tuple[Compound, str]], output: Output) -> Annotations:

@@ -6,7 +6,8 @@ from typing import IO, Any, cast
 
 from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, parse
 
-from ndlgen.errors import InputError, LimitError, Location, warn
+from ndlgen.errors import InputError, LimitError, Location
+from ndlgen.logic.literals import is_iri
 from ndlgen.read.owl.axioms import Document
 from ndlgen.read.owl.graph import Node, Triple
 from ndlgen.read.scanner import rdf_literal
@@ -46,9 +47,11 @@ def triples(text: str, document: Document) -> list[Triple]:
 def json_ld_triples(text: str, document: Document) -> list[Triple]:
     from ndlgen.read.jsonld import self_contained
 
-    content = self_contained(text, document.name, document.base).encode()
-    if not (found := _parsed(content, RdfFormat.JSON_LD, document)):
-        warn("this JSON states no triple: does it lack its @context?", Location(document.name))
+    content = self_contained(text, document.name, document.base, document.contexts).encode()
+    found = _parsed(content, RdfFormat.JSON_LD, document)
+    if not any(is_iri(predicate) for _, predicate, _, _ in found):
+        hint = "JSON-LD needs a @context; for OBO Graphs, take the .obo or .owl file"
+        raise InputError("this JSON states no triple", Location(document.name), hint)
     return found
 
 
@@ -67,7 +70,8 @@ def _parsed(content: bytes, syntax: RdfFormat, document: Document) -> list[Tripl
 
     base = document.base or _NO_BASE
     try:
-        for quad in parse(cast(IO[bytes], stream), syntax, base_iri=base, lenient=True):
+        quads = parse(cast(IO[bytes], stream), syntax, base_iri=base, lenient=True)
+        for quad in quads:
             subject, target = quad.subject, quad.object
             stream.last_triple = stream.line
             found.append(
@@ -84,6 +88,7 @@ def _parsed(content: bytes, syntax: RdfFormat, document: Document) -> list[Tripl
     except MemoryError:
         location = Location(document.name, stream.last_triple + 1)
         raise LimitError("a literal or an IRI is longer than 16 MB", location) from None
+    document.prefixes = {p: iri.removeprefix(_NO_BASE) for p, iri in quads.prefixes.items()}
     return found if document.base else list(map(_relative, found))
 
 

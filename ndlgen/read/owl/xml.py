@@ -95,9 +95,10 @@ class _FoundRoot(Exception):
     pass
 
 
-def is_owl_xml(text: str, name: str) -> bool:
-    """Whether a document is OWL/XML. If not, it can only be RDF/XML."""
+def is_owl_xml(text: str, name: str, prefixes: dict[str, str]) -> bool:
+    """Whether a document is OWL/XML, and not RDF/XML. Those of its root go into ``prefixes``."""
     parser = XmlParser(name)
+    parser.expat.StartNamespaceDeclHandler = lambda p, iri: prefixes.update({p or "": iri or ""})
 
     def stop(tag: str, attributes: dict[str, str]) -> None:
         raise _FoundRoot(tag, attributes, parser.location)

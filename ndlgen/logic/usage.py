@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ndlgen.logic import CQ, Constant, Ontology, Term
 from ndlgen.logic.literals import is_decorated
-from ndlgen.logic.ontology import Column
+from ndlgen.logic.ontology import Column, Ontology
+from ndlgen.logic.query import CQ
+from ndlgen.logic.terms import Constant, Term
 
 
 @dataclass
@@ -15,9 +16,24 @@ class Usage:
     joined: list[set[Column]] = field(default_factory=list)
     """Disjoint groups of columns, whose values may meet."""
     constants: dict[Column, set[str]] = field(default_factory=dict)
-    """The literals that a column's values are compared with."""
+    """The constants that a column's values are compared with."""
     strings: set[str] = field(default_factory=set)
-    """The query's other constants."""
+    """All the query's constants."""
+    observed: set[Column] = field(default_factory=set)
+    """The columns in which a function could tell one spelling of a value from another."""
+    keys: set[Column] = field(default_factory=set)
+    """The columns whose values are grouped by."""
+    beside_typed: set[Column] = field(default_factory=set)
+    """The columns that are joined with typed values of the query's own making."""
+
+    @property
+    def verbatim(self) -> set[Column]:
+        """The columns that keep their own spellings, since those matter and nothing is matched."""
+        typed = (c for c, texts in self.constants.items() if any(map(is_decorated, texts)))
+        return self.observed.difference(self.keys, typed, *self.joined)
+
+    def join(self, columns: set[Column]) -> None:
+        self.joined = _merged([*self.joined, columns])
 
     @classmethod
     def of(cls, ontology: Ontology, cqs: Iterable[CQ]) -> "Usage":
@@ -32,7 +48,7 @@ class Usage:
             for term, columns in places.items():
                 if isinstance(term, Constant):
                     usage.strings.add(term.text)
-                    for column in ontology.feeding(*columns) if is_decorated(term.text) else ():
+                    for column in ontology.feeding(*columns):
                         usage.constants.setdefault(column, set()).add(term.text)
                 elif len(columns) > 1:
                     joins.add(frozenset(columns))

@@ -14,16 +14,17 @@ from ndlgen.emit.names import (
     variable_names,
 )
 from ndlgen.errors import InputError
-from ndlgen.logic import Atom, Clause, Predicate, Program, Row, Variable
+from ndlgen.logic import Atom, Clause, Predicate, Program, Row, Variable, features
 
 STYLE = Style(frozenset({"not"}), initial=str.lower, overloads=True, max_length=200)
-_VARIABLES = Style(initial=str.upper)
+VARIABLES = Style(initial=str.upper)
 _ESCAPES = str.maketrans({'"': r"\"", "\\": r"\\", "\n": r"\n"})
 _NEEDS_CARE = re.compile('["\\\\\n\0\ud800-\udfff]')
 
 
 def emit(program: Program, namespace: str | None = None) -> str:
     """A program for ``clingo p.lp facts.lp``, or a fragment whose names start ``namespace_``."""
+    program = for_users(program)
     names = names_in(program, namespace)
     if namespace is None:
         usage = "Run: clingo THIS_FILE facts.lp"
@@ -45,11 +46,20 @@ def emit(program: Program, namespace: str | None = None) -> str:
     )
 
 
+def for_users(program: Program) -> Program:
+    """The program with goals as a user's own rules would read them."""
+    if not program.strata:
+        return program
+    from ndlgen.emit.strata import as_sets, with_empty_gaps
+
+    return with_empty_gaps(as_sets(program, "clingo", features.CLINGO | {features.EQUALITY}))
+
+
 def facts(name: str, rows: Sequence[Row]) -> str:
     """Some rows of a predicate, a fact on each line."""
     if rows[0] and not _NEEDS_CARE.search("".join(chain.from_iterable(rows))):
         return f'{name}("' + f'").\n{name}("'.join(map('","'.join, rows)) + '").\n'
-    return "".join([f"{name}({','.join(map(_string, row))}).\n" for row in rows])
+    return "".join([f"{name}({','.join(map(string, row))}).\n" for row in rows])
 
 
 def names_in(program: Program, namespace: str | None) -> dict[Predicate, str]:
@@ -65,18 +75,23 @@ def names_in(program: Program, namespace: str | None) -> dict[Predicate, str]:
 def statements(program: Program, names: Mapping[Predicate, str]) -> list[str]:
     """The program's facts, and its rules."""
     groups = (map(Clause, text.facts_read(program)), program.clauses)
-    return ["\n".join([_rule(clause, names) for clause in group]) for group in groups]
+    found = ["\n".join([_rule(clause, names) for clause in group]) for group in groups]
+    if program.strata:
+        from ndlgen.emit.clingo.strata import rules
+
+        found.append("\n".join(rules(program.strata, names)))
+    return found
 
 
 def _rule(clause: Clause, names: Mapping[Predicate, str]) -> str:
-    variables = variable_names(clause, _VARIABLES)
+    variables = variable_names(clause, VARIABLES)
 
     def show(atom: Atom) -> str:
-        args = [variables[t] if isinstance(t, Variable) else _string(t.text) for t in atom.args]
+        args = [variables[t] if isinstance(t, Variable) else string(t.text) for t in atom.args]
         return f"{names[atom.predicate]}({', '.join(args)})" if args else names[atom.predicate]
 
     return text.rule(show(clause.head), [show(atom) for atom in clause.body])
 
 
-def _string(value: str) -> str:
+def string(value: str) -> str:
     return f'"{text.checked("clingo", value).translate(_ESCAPES)}"'

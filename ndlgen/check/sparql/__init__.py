@@ -1,0 +1,1 @@
+"""Cases for SPARQL beyond conjunctive queries."""

@@ -1,0 +1,132 @@
+"""A SPARQL query with an ontology and data. Its reference is the chase and the second layer."""
+
+import math
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ndlgen.check.case import dataset_of, facts_of
+from ndlgen.data import Dataset
+from ndlgen.engines import Engine, RunOptions
+from ndlgen.errors import NdlgenError
+from ndlgen.logic import Atom, Ontology, Query, Row
+from ndlgen.logic.numbers import Kind
+from ndlgen.logic.operands import Sort, operand
+from ndlgen.logic.spellings import Spellings
+from ndlgen.plan.fitting import AnyQuery, Fitted, fit
+from ndlgen.plan.running import Runner
+from ndlgen.read import parse_query
+from ndlgen.results import Answers
+from ndlgen.rewrite import Settings, Taxonomy
+
+
+@dataclass(frozen=True)
+class SparqlCase:
+    """It ``is_standard`` if every store must give the same answers from the entailed triples."""
+
+    taxonomy: Taxonomy
+    text: str
+    data: tuple[Atom, ...] | Dataset
+    semantics: str = "certain"
+    is_rdf: bool = True
+    is_standard: bool = False
+    complete_data: bool = False
+    without: tuple[str, ...] = ()
+    parsed: "AnyQuery | None" = None
+    """The query, if its text needs other files for its prefixes."""
+
+    needs_witness = False
+
+    @property
+    def ontology(self) -> Ontology:
+        return self.taxonomy.ontology
+
+    @cached_property
+    def query(self) -> AnyQuery:
+        with warnings.catch_warnings(action="ignore"):
+            return self.parsed or parse_query(self.text, self.ontology, semantics=self.semantics)
+
+    @cached_property
+    def dataset(self) -> Dataset:
+        if isinstance(self.data, Dataset):
+            return self.data
+        return dataset_of(self.data, self.ontology, is_rdf=self.is_rdf)
+
+    @cached_property
+    def facts(self) -> tuple[Atom, ...]:
+        return facts_of(self.data)
+
+    @property
+    def is_ordered(self) -> bool:
+        query = self.query
+        return bool(query.order if isinstance(query, Query) else query.select.order)
+
+    @cached_property
+    def reference(self) -> Answers:
+        return self.answers(None, "auto", RunOptions())
+
+    @cached_property
+    def expected(self) -> set[Row]:
+        return comparable(self.reference.terms(), ordered=self.is_ordered)
+
+    @cached_property
+    def needs_reasoning(self) -> bool:
+        bare = Taxonomy(replace(self.ontology, rules=()))
+        return bool(self.ontology.rules) and replace(self, taxonomy=bare).expected != self.expected
+
+    def over(self, facts: Sequence[Atom]) -> "SparqlCase":
+        return replace(self, data=tuple(facts))
+
+    def fitted(self, *, with_data: bool = True, by_chase: bool = False) -> Fitted:
+        with warnings.catch_warnings(action="ignore"):
+            data = self.dataset if with_data else None
+            return fit({"answer": self.query}, self.taxonomy, data, by_chase=by_chase)
+
+    def answers(self, engine: Engine | None, strategy: str, options: RunOptions) -> Answers:
+        runner = Runner(self.fitted(by_chase=not engine), engine, options)
+        with warnings.catch_warnings(action="ignore"):
+            return runner.finished(Settings(strategy, self.complete_data, self.without))
+
+    def shorter(self) -> Iterator["SparqlCase"]:
+        """The same with a few lines of the query less, wherever that is still a query."""
+        lines = self.text.split("\n")
+        spans = [(start, end) for end in range(len(lines) + 1) for start in range(end)]
+        for start, end in sorted(spans, key=lambda span: span[0] - span[1]):
+            dropped = "".join(lines[start:end])
+            if dropped.count("{") == dropped.count("}") and not self.parsed:
+                case = replace(self, text="\n".join([*lines[:start], *lines[end:]]))
+                try:
+                    case.query  # noqa: B018
+                except NdlgenError:
+                    continue
+                yield case
+
+
+def comparable(rows: Iterable[Row], *, ordered: bool = False, as_set: bool = False) -> set[Row]:
+    """Rows as a set that shows their order, or how often each occurs, in a last cell."""
+    listed = [tuple(map(_by_value, row)) for row in rows]
+    if ordered or as_set:
+        return {(*row, f"#{n}") if ordered else row for n, row in enumerate(listed, 1)}
+    return {
+        (*row, f"#{n}") if n > 1 else row
+        for row, k in Counter(listed).items()
+        for n in range(1, k + 1)
+    }
+
+
+def _by_value(text: str) -> str:
+    """A sum of doubles depends on its order in the last digits, and its spelling is free."""
+    term = operand(text, False)
+    if term.sort is Sort.NUMBER and term.number:
+        kind, value = term.number
+        if kind < Kind.FLOAT:
+            return f"{term.number.lexical} (exact)"
+        digits = 6 if kind is Kind.FLOAT else 12
+        return f"{value + 0.0 if math.isfinite(value) else value:.{digits}g} ({kind.name.lower()})"
+    if term.sort is Sort.RARE:
+        return Spellings().choose(text)
+    if term.instant:
+        return f"{term.instant.seconds}{'Z' * term.instant.zoned} ({term.sort.name.lower()})"
+    return text if term.truth is None else f"{term.truth} (boolean)"

@@ -1,0 +1,211 @@
+"""Random SPARQL queries over a small vocabulary, with an ontology and data for each.
+
+A query has a line for each part, so that it can be shrunk by dropping lines.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+from random import Random
+
+from ndlgen.check.sparql.case import SparqlCase
+from ndlgen.check.sparql.expressions import Expressions
+from ndlgen.check.sparql.terms import AWKWARD, INDIVIDUALS, NAMESPACE, STANDARD
+from ndlgen.logic import Atom, Constant, Predicate
+from ndlgen.logic.algebra import AlgebraQuery, every
+from ndlgen.logic.literals import XSD, is_decorated, n_triples
+from ndlgen.logic.terms import TRIPLE, UNBOUND
+from ndlgen.read import parse_ontology
+from ndlgen.rewrite import Taxonomy
+
+_AXIOMS = (
+    *(":B(X) :- :A(X).", ":C(X) :- :B(X).", ":A(X) :- :p(X, Y).", ":B(Y) :- :q(X, Y)."),
+    *(
+        ":q(X, Y) :- :p(X, Y).",
+        ":p(Y, X) :- :q(X, Y).",
+        ":w(X, Y) :- :v(X, Y).",
+        ":C(X) :- :v(X, Y).",
+    ),
+    *(":p(X, Y), :C(Y) :- :A(X).", ":q(Y, X) :- :C(X).", ":v(X, Y) :- :B(X)."),
+)
+_PATHS = (":p+", ":p*", ":q?", "(:p|^:q)+", "(:p/:q)*", ":p|:q", "^:p/:q", ":q*/:p")
+_NODES, _VALUES = ("?x", "?y", "?z"), ("?m", "?n")
+_NAMES = frozenset(Predicate(NAMESPACE + name, 1 + name.islower()) for name in "ABCpqvw")
+_PROLOGUE = f"PREFIX : <{NAMESPACE}>\nPREFIX xsd: <{XSD}>\n"
+
+
+def sparql_cases(seed: int) -> Iterator[SparqlCase]:
+    return (sparql_case(Random(f"{seed}/sparql/{number}")) for number in count())
+
+
+def sparql_case(rng: Random) -> SparqlCase:
+    standard = rng.random() < 0.25
+    pools = STANDARD if standard else AWKWARD
+    chosen = rng.sample(sorted(pools), rng.choice([1, 1, 2]))
+    values = [
+        value for name in chosen for value in rng.sample(pools[name], min(len(pools[name]), 5))
+    ]
+    are_cells = (
+        not standard and rng.random() < 0.3 and not any(is_decorated(v.text) for v in values)
+    )
+    axioms = rng.sample(_AXIOMS, rng.randint(0, 4))
+    ontology = parse_ontology("\n".join([f"@prefix : <{NAMESPACE}>", *axioms]), name="o.dlgp")
+    ontology = replace(ontology, declared=_NAMES)
+    facts = [_name(c, 1)(rng.choice(INDIVIDUALS)) for c in rng.choices("ABC", k=4)]
+    facts += [_name(p, 2)(*rng.choices(INDIVIDUALS, k=2)) for p in rng.choices("pq", k=6)]
+    facts += [
+        _name(p, 2)(rng.choice(INDIVIDUALS), rng.choice(values)) for p in rng.choices("vw", k=9)
+    ]
+    if are_cells:
+        facts = [fact.predicate(*map(Constant, fact.row)) for fact in facts]
+    extra = [] if standard else rng.sample(AWKWARD["exact"], 2)
+    text = _PROLOGUE + _Query(rng, [*values, *extra, rng.choice(INDIVIDUALS)], standard).select(
+        2, True
+    )
+    semantics = "w3c" if standard or rng.random() < 0.3 else "certain"
+    return SparqlCase(Taxonomy(ontology), text, tuple(facts), semantics, not are_cells, standard)
+
+
+def aimed_cases(seed: int, given: SparqlCase, query: AlgebraQuery) -> Iterator[SparqlCase]:
+    """Data for a user's query: facts of all that can feed it, over few enough values to join."""
+    ontology, rng = given.ontology, Random(f"{seed}")
+    columns = [(p, n) for p in query.predicates - {TRIPLE} for n in range(p.arity)]
+    feeding = sorted({p for p, _ in ontology.feeding(*columns) if not p.derived}) or [_name("p", 2)]
+    constants = list(dict.fromkeys(every(Constant, query.select)))
+    while True:
+        names = [
+            *INDIVIDUALS[:3],
+            *(c for c in rng.sample(constants, len(constants))[:3] if not c.literal),
+        ]
+        values = [
+            *rng.sample(rng.choice(list(AWKWARD.values())), 3),
+            *(c for c in constants if c.literal),
+        ]
+        predicates = [*sorted(query.predicates - {TRIPLE}) * 2, *rng.choices(feeding, k=10)]
+        facts: list[Atom] = []
+        for predicate in predicates:
+            is_data = predicate in ontology.data_properties or rng.random() < 0.2
+            ends = rng.choice(names), rng.choice(values if is_data else names)
+            facts.append(predicate(*ends[: predicate.arity]))
+        yield given.over(tuple(fact for fact in facts if UNBOUND not in fact.args))
+
+
+def _name(local: str, arity: int) -> Predicate:
+    return Predicate(NAMESPACE + local, arity)
+
+
+class _Query:
+    def __init__(self, rng: Random, constants: Sequence[Constant], standard: bool) -> None:
+        self._rng = rng
+        self._constants = constants
+        self._standard = standard
+        self._expressions = Expressions(rng, constants, standard, self._exists)
+        self._fresh = (f"?e{number}" for number in count(1))
+        self._nested = 0
+        self._shown: list[str] = []
+
+    def select(self, depth: int, is_whole: bool = False) -> str:
+        rng, scope = self._rng, list[str]()
+        where = self._group(depth, scope)
+        if is_whole and rng.random() < 0.05:
+            return f"ASK {where}"
+        shown = rng.sample(scope, rng.randint(1, min(3, len(scope))))
+        items, tail = shown.copy(), []
+        if rng.random() < 0.3:
+            items = shown = shown[: rng.randint(0, 2)]
+            tail += [f"GROUP BY {' '.join(shown)}"] * bool(shown)
+            results = [next(self._fresh) for _ in range(rng.randint(1, 2))]
+            items = [*shown, *(f"({self._aggregate(scope)} AS {result})" for result in results)]
+            shown = [*shown, *results]
+            tail += [f"HAVING ({self._aggregate(scope)} {rng.choice('=<>')} 2)"] * (
+                rng.random() < 0.25
+            )
+            scope = shown
+        if not self._standard and rng.random() < 0.25:
+            keys = rng.sample(scope, min(len(scope), 2))
+            tail.append(f"ORDER BY {' '.join(rng.choice([key, f'DESC({key})']) for key in keys)}")
+        if not self._standard and rng.random() < (0.1 if is_whole else 0.3):
+            tail.append(f"LIMIT {rng.randint(0, 4)} OFFSET {rng.choice([0, 0, 1])}")
+        self._shown = shown
+        return "\n".join(
+            [f"SELECT{' DISTINCT' * (rng.random() < 0.3)} {' '.join(items)} {where}", *tail]
+        )
+
+    def _aggregate(self, scope: Sequence[str]) -> str:
+        rng = self._rng
+        free = ["MIN", "MAX", "SAMPLE", "GROUP_CONCAT", "AVG"] * (not self._standard)
+        name, distinct = (
+            rng.choice(["COUNT", "COUNT", "SUM", *free]),
+            "DISTINCT " * (rng.random() < 0.3),
+        )
+        if name == "COUNT" and rng.random() < 0.4:
+            return f"COUNT({'' if self._standard else distinct}*)"
+        values = [v for v in scope if v not in _NODES] or scope
+        return f"{name}({distinct}{rng.choice(scope if rng.random() < 0.3 else values)})"
+
+    def _group(self, depth: int, scope: list[str], outer: Sequence[str] = ()) -> str:
+        """``scope`` gets the variables that it may bind."""
+        rng, own = self._rng, list[str]()
+        lines = [self._triple(own, outer)]
+        for _ in range(rng.randint(0, depth + 1)):
+            kinds = ["triple"] * 3 + ["FILTER"] * 3 + ["BIND"] * 2 + ["VALUES"]
+            kinds += ["OPTIONAL", "OPTIONAL", "MINUS", "UNION", "SELECT", "EXISTS"] * bool(depth)
+            lines.append(self._element(rng.choice(kinds), depth - 1, own, outer))
+        scope += [variable for variable in own if variable not in scope]
+        return "{\n" + "\n".join(lines) + "\n}"
+
+    def _element(self, kind: str, depth: int, own: list[str], outer: Sequence[str]) -> str:
+        rng, visible = self._rng, [*own, *outer]
+        if self._standard and self._nested and kind not in ("FILTER", "UNION"):
+            kind = "triple"  # Under EXISTS, engines disagree on what the others mean.
+        values = [v for v in visible if v not in _NODES] * 3 + visible
+        match kind:
+            case "FILTER":
+                return f"FILTER({self._expressions.of('condition', values)})"
+            case "EXISTS":
+                return f"FILTER {'NOT ' * (rng.random() < 0.6)}{self._exists(visible)}"
+            case "BIND":
+                free = [v for v in _VALUES if v not in own and not self._nested]
+                own.append(rng.choice(free) if free and rng.random() < 0.2 else next(self._fresh))
+                sort = rng.choice(["any", "number", "number", "text", "condition"])
+                return f"BIND({self._expressions.of(sort, values)} AS {own[-1]})"
+            case "VALUES":
+                columns = [rng.choice(_NODES), rng.choice(_VALUES)][: rng.randint(1, 2)]
+                rows = (" ".join(map(self._cell, columns)) for _ in range(rng.randint(0, 3)))
+                own += [variable for variable in columns if variable not in own]
+                return f"VALUES ({' '.join(columns)}) {{ {' '.join(f'({row})' for row in rows)} }}"
+            case "OPTIONAL":
+                return f"OPTIONAL {self._group(depth, own, visible)}"
+            case "MINUS":
+                return f"MINUS {self._group(depth, [], visible)}"
+            case "UNION":
+                return (
+                    f"{self._group(depth, own, visible)} UNION {self._group(depth, own, visible)}"
+                )
+            case "SELECT":
+                text = self.select(depth)
+                own += [variable for variable in self._shown if variable not in own]
+                return f"{{ {text}\n}}"
+        return self._triple(own, outer)
+
+    def _exists(self, outer: Sequence[str]) -> str:
+        self._nested += 1
+        group = self._group(int(self._nested < 2), [], outer) if self._nested < 3 else "{ ?x a :A }"
+        self._nested -= 1
+        return f"EXISTS {group}"
+
+    def _triple(self, own: list[str], outer: Sequence[str]) -> str:
+        rng = self._rng
+        subject = rng.choice([v for v in (*own, *outer) if v in _NODES] * 2 + ["?x", "?y"])
+        node = rng.choice([*_NODES, *_NODES, ":a", "[]"])
+        value = rng.choice([*_VALUES * 4, self._cell("?m").replace("UNDEF", "?m")])
+        path = rng.choice(_PATHS[:5] if self._standard else _PATHS)
+        rests = [f"a :{rng.choice('ABC')}", f":{rng.choice('pq')} {node}"] * 3
+        rests += [f":{rng.choice('vw')} {value}"] * 8 + [f"{path} {node}"] * 2
+        rest = rng.choice([*rests, rng.choice(["a ?c", f"?r {node}", f"?r {value}"])])
+        own += [w for w in dict.fromkeys([subject, *rest.split()]) if w[0] == "?" and w not in own]
+        return f"{subject} {rest} ."
+
+    def _cell(self, variable: str) -> str:
+        choice = self._rng.choice(INDIVIDUALS if variable in _NODES else self._constants)
+        return "UNDEF" if self._rng.random() < 0.2 else n_triples(choice.text)

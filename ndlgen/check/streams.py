@@ -1,0 +1,51 @@
+"""The cases for whatever the user has given."""
+
+from collections.abc import Collection, Iterator
+from itertools import cycle
+
+from ndlgen.check import generate
+from ndlgen.check.case import Case
+from ndlgen.check.sparql import generate as sparql
+from ndlgen.check.sparql.case import SparqlCase
+from ndlgen.check.subjects import AnyCase
+from ndlgen.data import Dataset
+from ndlgen.logic import Predicate, Query
+from ndlgen.logic.algebra import AlgebraQuery
+from ndlgen.plan.fitting import AnyQuery, conjunctive, fit
+from ndlgen.rewrite import Taxonomy
+
+KINDS = ("conjunctive", "sparql", "both")
+_CONJUNCTIVE_IN_A_ROW = 9
+
+
+def given_case(taxonomy: Taxonomy, query: AnyQuery, data: Dataset) -> AnyCase:
+    if isinstance(query, AlgebraQuery):
+        return _for(taxonomy, query, data)
+    fitted = fit({"answer": query}, taxonomy, data)
+    assert fitted.view
+    return Case(fitted.taxonomy, conjunctive(fitted.queries["answer"], "check"), fitted.view.data)
+
+
+def generated(
+    seed: int,
+    taxonomy: Taxonomy | None,
+    query: "AnyQuery | None",
+    kinds: str,
+    foreign_inputs: Collection[Predicate] | None,
+) -> tuple[Collection[AnyCase], Iterator[AnyCase]]:
+    """The cases that must be run, and an endless stream of others."""
+    if taxonomy and isinstance(query, AlgebraQuery):
+        return (), sparql.aimed_cases(seed, _for(taxonomy, query, Dataset.of(())), query)
+    if taxonomy and isinstance(query, Query):
+        fitted = fit({"answer": query}, taxonomy, None)
+        query = conjunctive(fitted.queries["answer"], "check")
+        return generate.aimed_cases(seed, fitted.taxonomy, query, foreign_inputs)
+    plain, others = generate.random_cases(seed, taxonomy), sparql.sparql_cases(seed)
+    if taxonomy or kinds != "both":
+        return (), others if kinds == "sparql" else plain
+    turns: list[Iterator[AnyCase]] = [plain] * _CONJUNCTIVE_IN_A_ROW
+    return (), map(next, cycle([*turns, others]))
+
+
+def _for(taxonomy: Taxonomy, query: AlgebraQuery, data: Dataset) -> SparqlCase:
+    return SparqlCase(taxonomy, str(query), data, "certain" if query.cells else "w3c", parsed=query)

@@ -1,0 +1,259 @@
+"""Strata in Soufflé. Each operator of an expression is an instance of a component in `library`.
+
+The rows so far ask it about their values, and are then joined with its answers.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import reduce
+from itertools import count
+
+from ndlgen.emit import text
+from ndlgen.emit.names import variable_names
+from ndlgen.emit.souffle import STYLE, atom_text, declaration, library, string
+from ndlgen.emit.strata import as_clause
+from ndlgen.emit.terms import is_about_terms, plain
+from ndlgen.logic import Atom, Constant, Predicate, Term, Variable, variables
+from ndlgen.logic.algebra import FALSE, TRUE, Aggregate, Call, Expression, every, renamed
+from ndlgen.logic.algebra.expressions import AS_JOINED, OF_COUNTS
+from ndlgen.logic.algebra.moving import Step
+from ndlgen.logic.algebra.strata import Derivation, Grouping, Rules, Strata
+from ndlgen.logic.literals import XSD
+from ndlgen.logic.terms import UNBOUND
+
+_CONDITIONS = {
+    "=": "_Equal",
+    "<": "_Less",
+    "<=": "_AtMost",
+    "IN": "_In",
+    "SAMETERM": "_SameTerm",
+    "!": "_Not",
+    "&&": "_And",
+    "||": "_Or",
+    "BOUND": "_Bound",
+    "truth": "_Truth",
+    "ISIRI": "_IsIri",
+    "ISBLANK": "_IsBlank",
+    "ISLITERAL": "_IsLiteral",
+    "ISNUMERIC": "_IsNumeric",
+    "CONTAINS": "_Contains",
+    "STRSTARTS": "_StrStarts",
+    "STRENDS": "_StrEnds",
+}
+_COMPONENTS = {
+    **_CONDITIONS,
+    "+": "_Plus",
+    "-": "_Minus",
+    "*": "_Times",
+    "/": "_Over",
+    AS_JOINED: "_AsJoined",
+    "STR": "_Str",
+    "LANG": "_Lang",
+    "DATATYPE": "_Datatype",
+    "COALESCE": "_Coalesce",
+    "when": "_When",
+    "SUM": "_Sum",
+    "MIN": "_Min",
+    "MAX": "_Max",
+    "SAMPLE": "_Sample",
+}
+_OF_NOTHING = {"&&": TRUE, "||": FALSE, "COALESCE": UNBOUND}
+_NOTHING = Constant("")
+
+
+class Writer:
+    """``arities`` has those of all the relations that it declares."""
+
+    def __init__(self, strata: Strata, names: Mapping[Predicate, str]) -> None:
+        self.arities: set[int] = set()
+        self._cells = strata.cells
+        self._names = dict(names)
+        self._numbers = count(1)
+        self._used: set[str] = set()
+        self._lines: list[str] = []
+        layers = []
+        for layer in strata.layers:
+            self._declare(layer.predicate)
+            if isinstance(layer, Rules):
+                self._rules(layer)
+            else:
+                assert isinstance(layer, Grouping)
+                self._grouping(layer)
+            layers.append("\n".join(self._lines))
+            self._lines = []
+        self.blocks = [*library.components(self._used, strata.cells), *layers]
+
+    def _rules(self, layer: Rules) -> None:
+        before = len(self._lines)
+        for rule in layer.rules:
+            rule = replace(rule, steps=tuple(map(_simplified, rule.steps)))
+            while not all(map(_is_native, rule.steps)):
+                rule = self._after_one_step(rule)
+            self._write(rule)
+        if len(self._lines) == before:  # Soufflé warns of a relation that has no rule at all.
+            nothing = atom_text(self._names[layer.predicate], ['""'] * layer.predicate.arity)
+            self._lines.append(text.rule(nothing, ["false"]))
+
+    def _after_one_step(self, rule: Derivation) -> Derivation:
+        """Write the rules for the first step, and return the rule that takes the others."""
+        step, *later = rule.steps
+        if _is_native(step):
+            rows = self._stored(
+                Derivation(rule.head, rule.body, rule.negated, (step,)), rule.steps[1:]
+            )
+            return Derivation(rule.head, (rows,), (), tuple(later))
+        expression = step.expression
+        if not isinstance(expression, Call):
+            assert isinstance(expression, Variable | Constant) and step.variable
+            rest = Derivation(rule.head, rule.body, rule.negated, tuple(later))
+            return renamed(rest, {step.variable: expression})
+        inner = next((arg for arg in expression.args if isinstance(arg, Call)), None)
+        if inner:
+            result = Variable(f"Value {next(self._numbers)}")
+            outer = Call(
+                expression.name, tuple(result if a == inner else a for a in expression.args)
+            )
+            first = Step(inner, result), Step(outer, step.variable)
+            return Derivation(rule.head, rule.body, rule.negated, (*first, *later))
+        is_atom = len(rule.body) == 1 and not rule.negated and rule.body[0].predicate.derived
+        body = Derivation(rule.head, rule.body, rule.negated)
+        rows = rule.body[0] if is_atom else self._stored(body, rule.steps)
+        instance = self._instance(expression.name)
+        args = [arg for arg in expression.args if isinstance(arg, Variable | Constant)]
+        if expression.name == "IN":
+            for option in args[1:]:
+                self._write(Derivation(self._member(instance, "option", option)))
+            del args[1:]
+        args += [_NOTHING] * (2 - len(args))
+        self._write(Derivation(self._member(instance, "call", *args), (rows,)))
+        answer = self._member(instance, "value", *args, step.variable or TRUE)
+        return Derivation(rule.head, (rows, answer), (), tuple(later))
+
+    def _stored(self, rule: Derivation, later: Sequence[Step]) -> Atom:
+        """The rows of a rule, with the variables that its head or some later steps need."""
+        needed = set(every(Variable, (rule.head, tuple(later))))
+        rows = self._helper("rows", [v for v in variables(rule.body) if v in needed])
+        self._rules(Rules(rows.predicate, (Derivation(rows, rule.body, rule.negated, rule.steps),)))
+        return rows
+
+    def _grouping(self, layer: Grouping) -> None:
+        source, keys = layer.source(*layer.columns), layer.keys
+        groups = self._helper("groups", keys)
+        self._write(Derivation(groups, (source,) if keys else ()))
+        results = [self._aggregate(aggregate, source, groups) for aggregate in layer.aggregates]
+        head = layer.predicate(*keys, *(aggregate.variable for aggregate in layer.aggregates))
+        self._write(Derivation(head, (groups, *results)))
+
+    def _aggregate(self, aggregate: Aggregate, source: Atom, groups: Atom) -> Atom:
+        keys, operand = variables([groups]), aggregate.operand
+        if aggregate.distinct is not None or (operand and aggregate.name == "COUNT"):
+            apart = variables([source]) if aggregate.distinct is None else aggregate.distinct
+            rows = self._helper("counted", list(dict.fromkeys([*keys, *apart])))
+            skips = (
+                (Step(Call.of("BOUND", operand)),) if operand and aggregate.name == "COUNT" else ()
+            )
+            self._write(Derivation(rows, (source,), steps=skips))
+            source = rows
+        found = self._helper(aggregate.name.lower(), [*keys, aggregate.variable])
+        names = {variable: f"K{number}" for number, variable in enumerate(keys)}
+        group = self._atom(groups, names)
+
+        def add(head: str, *body: str) -> None:
+            self._lines.append(text.rule(head, body))
+
+        if aggregate.name == "COUNT":
+            typed = f'cat("\\"", to_string(N), "\\"^^<{XSD}integer>")'
+            counting = f"N = count : {{ {self._atom(source, names)} }}"
+            add(self._atom(found, names | {aggregate.variable: typed}), group, counting)
+            return found
+        assert operand
+        instance = self._instance(aggregate.name)
+        label = f"""cat({', " ", '.join(f"to_string(ord({k}))" for k in names.values())}, "")"""
+        label = label if keys else '""'
+        with_value = {operand: "V"} | names
+        value, members = with_value[operand], self._helper("members", list(with_value))
+        self._write(Derivation(members, (source,)))
+        times = (
+            f"N = count : {{ {self._atom(source, with_value)} }}"
+            if aggregate.name == "SUM"
+            else "N = 1"
+        )
+        add(f"{instance}.group({label})", group)
+        add(f"{instance}.member({label}, {value}, N)", self._atom(members, with_value), times)
+        add(
+            self._atom(found, names | {aggregate.variable: "R"}),
+            group,
+            f"{instance}.value({label}, R)",
+        )
+        return found
+
+    def _write(self, rule: Derivation) -> None:
+        for each in plain(rule, self._cells):
+            names = variable_names(as_clause(each.head, each.body, each.negated, each.tests), STYLE)
+            body = [self._atom(atom, names) for atom in each.body]
+            body += [f"!{self._atom(atom, names)}" for atom in each.negated]
+            body += [f"{_term(a, names)} != {_term(b, names)}" for a, _, b in each.tests]
+            self._lines.append(text.rule(self._atom(each.head, names), body))
+
+    def _atom(self, atom: Atom, names: Mapping[Variable, str]) -> str:
+        return atom_text(self._names[atom.predicate], [_term(term, names) for term in atom.args])
+
+    def _helper(self, stem: str, columns: Sequence[Variable]) -> Atom:
+        """No other relation has a name that starts with an underscore."""
+        predicate = Predicate(f"_{stem}{next(self._numbers)}", len(columns), derived=True)
+        self._names[predicate] = predicate.name
+        self._declare(predicate)
+        return predicate(*columns)
+
+    def _declare(self, predicate: Predicate) -> None:
+        self.arities.add(predicate.arity)
+        self._lines.append(declaration(self._names[predicate], predicate.arity))
+
+    def _instance(self, function: str) -> str:
+        component = _COMPONENTS[function]
+        self._used.add(component)
+        self._lines.append(
+            f".init {(name := f'{component.lower()}{next(self._numbers)}')} = {component}"
+        )
+        return name
+
+    def _member(self, instance: str, relation: str, *args: Term) -> Atom:
+        predicate = Predicate(f"{instance}.{relation}", len(args))
+        self._names[predicate] = predicate.name
+        return predicate(*args)
+
+
+def _term(term: Term, names: Mapping[Variable, str]) -> str:
+    return names.get(term, "_") if isinstance(term, Variable) else string(term.text)
+
+
+def _is_native(step: Step) -> bool:
+    return not step.variable and is_about_terms(step.expression)
+
+
+def _simplified(step: Step) -> Step:
+    value = step.expression if step.variable else _condition(step.expression)
+    return step if _is_native(step) else replace(step, expression=_binary(value))
+
+
+def _condition(expression: Expression) -> Expression:
+    """The same, with no values but true, false and unbound."""
+    is_one = isinstance(expression, Call) and expression.name.removeprefix(OF_COUNTS) in _CONDITIONS
+    return expression if is_one else Call.of("truth", expression)
+
+
+def _binary(expression: Expression) -> Expression:
+    """The same, by the components' own functions, which have one or two operands."""
+    if not isinstance(expression, Call):
+        return expression
+    name, args = expression.name.removeprefix(OF_COUNTS), expression.args
+    if name == "IN" and not all(isinstance(arg, Constant) for arg in args[1:]):
+        return _binary(Call("||", tuple(Call.of("=", args[0], other) for other in args[1:])))
+    if name == "IF":
+        test = _condition(args[0])
+        branches = Call.of("when", test, args[1]), Call.of("when", Call.of("!", test), args[2])
+        return _binary(Call("COALESCE", branches))
+    operands = [_binary(_condition(arg) if name in ("!", "&&", "||") else arg) for arg in args]
+    if name not in _OF_NOTHING:
+        return Call(name, tuple(operands))
+    return reduce(lambda a, b: Call.of(name, a, b), operands or [_OF_NOTHING[name]])

@@ -1,0 +1,259 @@
+"""Finding the blocks of a pattern: the largest parts that are unions of conjunctive queries.
+
+A variable that nothing outside its block looks at is not among the block's columns, and so may
+match an anonymous individual. Where duplicates count, every variable is a column, and one more
+tells the branches of a union apart. So all that follows can work on sets.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import reduce
+from itertools import count
+
+from ndlgen.logic.algebra import alternatives as ucq
+from ndlgen.logic.algebra.expressions import Call, Exists, Expression, free_in, is_repeatable
+from ndlgen.logic.algebra.moving import Step, as_table, exposed, lifted, lowered, on_the_right
+from ndlgen.logic.algebra.patterns import (
+    Extend,
+    Filter,
+    Group,
+    Join,
+    LeftJoin,
+    Match,
+    Minus,
+    Path,
+    Pattern,
+    Select,
+    Table,
+    Union,
+)
+from ndlgen.logic.algebra.seeds import Sources, anchoring, sources_in, together
+from ndlgen.logic.algebra.trees import every
+from ndlgen.logic.terms import TRIPLE, UNBOUND, Atom, Constant, Variable
+
+
+@dataclass(frozen=True, slots=True)
+class Context:
+    """What the rest of the query asks of a pattern."""
+
+    needed: frozenset[Variable] = frozenset()
+    bag: bool = False
+    sources: Sources = field(default_factory=dict)
+
+    def needing(self, *more: Iterable[Variable]) -> "Context":
+        return replace(self, needed=self.needed.union(*more))
+
+    def beside(self, left: Pattern) -> Sources:
+        """The sources for what is only looked up from the solutions of another pattern."""
+        own = together(sources_in(left), self.sources)
+        return {variable: own[variable] for variable in own.keys() & left.certain}
+
+
+class Blocks:
+    """Unless ``anonymous``, every variable matches named values only."""
+
+    def __init__(self, taken: frozenset[Variable], anonymous: bool) -> None:
+        self._anonymous = anonymous
+        self._taken = taken
+        self._numbers = count(1)
+        self._conjunctions = 0
+
+    def select(self, select: Select, bag: bool) -> Select:
+        """With ``bag``, the columns that tell duplicates apart follow those that were there."""
+        needed = frozenset(select.columns).union(key for key, _ in select.order)
+        inner = self._of(select.pattern, Context(needed, bag))
+        hidden = [v for v in inner.variables if v not in select.columns] if bag else []
+        return replace(select, pattern=inner, columns=(*select.columns, *hidden), distinct=True)
+
+    def _of(self, pattern: Pattern, context: Context) -> Pattern:
+        match pattern:
+            case LeftJoin():
+                left, (right, condition) = pattern.left, on_the_right(pattern)
+                wider = context.needing(free_in(condition))
+                first = self._of(left, wider.needing(right.variables, right.free))
+                beside = replace(wider.needing(left.variables), sources=context.beside(first))
+                second = self._of(right, beside)
+                inside = replace(beside, needed=context.needed.union(pattern.variables))
+                return LeftJoin(first, second, condition and self._inside(condition, inside))
+            case Minus(left, right):
+                first = self._of(left, context.needing(right.variables))
+                beside = Context(frozenset(left.variables), False, context.beside(first))
+                return Minus(first, self._of(right, beside))
+            case Union(parts) if not ucq.is_conjunctive(pattern):
+                branches = [self._of(part, context) for part in parts]
+                if context.bag:
+                    tag = self._fresh("Branch")
+                    branches = [Extend(b, tag, _number(n)) for n, b in enumerate(branches)]
+                return Union.of(branches)
+            case Table():
+                return self._table(pattern, context.bag)
+            case Group(inner, keys, aggregates):
+                needed = frozenset(every(Variable, (keys, aggregates)))
+                bag = any(aggregate.sees_duplicates for aggregate in aggregates)
+                group = replace(pattern, pattern=self._of(inner, Context(needed, bag)))
+                return self._apart(group, keys, context)
+            case Select():
+                return self._subquery(pattern, context)
+            case Filter(inner, expression) | Extend(inner, _, expression) if not is_repeatable(
+                expression
+            ):
+                below = self._of(inner, replace(context.needing(free_in(expression)), bag=True))
+                expression = self._inside(
+                    expression, Context(context.needed.union(inner.variables))
+                )
+                return Step(expression, getattr(pattern, "variable", None)).after(below)
+        return self._join(*lifted(pattern), context)
+
+    def _inside(self, expression: Expression, context: Context) -> Expression:
+        match expression:
+            case Exists(pattern):
+                return Exists(self._of(pattern, replace(context, bag=False)))
+            case Call(name, args):
+                return Call(name, tuple([self._inside(arg, context) for arg in args]))
+        return expression
+
+    def _subquery(self, select: Select, context: Context) -> Pattern:
+        columns = tuple(dict.fromkeys(select.columns))
+        select = replace(select, columns=columns, order=select.order if select.slices else ())
+        if select.distinct:
+            return self._apart(self.select(select, False), columns, context)
+        if context.bag or select.offset or (select.limit or 0) > 1:
+            return self.select(select, True)
+        return self.select(select, False)
+
+    def _apart(self, pattern: Pattern, keys: Iterable[Variable], context: Context) -> Pattern:
+        """Keep apart the solutions that a join would make alike by filling their gaps."""
+        for variable in keys if context.bag else ():
+            if variable not in pattern.certain and variable in context.needed:
+                pattern = Extend(pattern, self._fresh("Had"), Call.of("BOUND", variable))
+        return pattern
+
+    def _table(self, table: Table, bag: bool) -> Table:
+        rows = tuple(dict.fromkeys(table.rows))
+        if not bag or (len(rows) == len(table.rows) and not any(UNBOUND in row for row in rows)):
+            return Table(table.columns, rows)
+        numbered = tuple((*row, _number(n)) for n, row in enumerate(table.rows))
+        return Table((*table.columns, self._fresh("Row")), numbered)
+
+    def _join(self, parts: list[Pattern], steps: list[Step], context: Context) -> Pattern:
+        outer = context.needing(*(free_in(step.expression) for step in steps))
+        if self._anonymous and not context.bag and (union := _cutting(parts, outer.needed)):
+            others = [part for part in parts if part is not union]
+            spread = Union.of(Join.of([*others, branch]) for branch in union.parts)
+            return self._assembled([self._of(spread, outer)], steps, context)
+        triples, others, steps = _sorted(parts, steps)
+        uses = Counter([v for part in others for v in {*part.variables, *part.free}])
+        inside = outer.needing(uses, *(t.variables for t in triples if isinstance(t, Table)))
+        done = [self._block(group, inside) for group in ucq.connected(triples, _variables)]
+        uses.update(v for part in triples for v in part.variables)
+        for part in others:
+            if not isinstance(part, Path):
+                shared = outer.needing(v for v in part.variables if uses[v] > 1)
+                done.append(self._of(part, replace(shared, sources=_sources(done, context))))
+        done, steps = lowered(done, self._steps(steps, parts, done, context), parts)
+        done += self._paths([p for p in others if isinstance(p, Path)], _sources(done, context))
+        return reduce(lambda so_far, step: step.after(so_far), steps, Join.of(done))
+
+    def _assembled(self, done: list[Pattern], steps: list[Step], context: Context) -> Pattern:
+        steps = self._steps(steps, done, done, context)
+        return reduce(lambda so_far, step: step.after(so_far), steps, Join.of(done))
+
+    def _steps(
+        self, steps: list[Step], parts: list[Pattern], done: list[Pattern], context: Context
+    ) -> list[Step]:
+        computed = [step.variable for step in steps if step.variable]
+        visible = context.needed.union(computed, *map(_variables, parts))
+        inside = Context(visible, False, context.beside(Join.of(done)))
+        return [replace(step, expression=self._inside(step.expression, inside)) for step in steps]
+
+    def _block(self, parts: list[Pattern], context: Context) -> Pattern:
+        whole = Join(tuple(parts))
+        found = ucq.alternatives(whole)
+        self._conjunctions += len(found)
+        ucq.require_few(self._conjunctions, 0)
+        needed = tuple(v for v in whole.variables if v in context.needed)
+        columns = needed if self._anonymous and not context.bag else whole.variables
+        if context.bag and len(found) > 1:
+            columns = (*columns, tag := self._fresh("Branch"))
+            found = [replace(a, values={**a.values, tag: _number(n)}) for n, a in enumerate(found)]
+        result = ucq.block(columns, ucq.conjunctive_queries(found, columns))
+        return result if context.bag or columns == needed else Select(result, needed)
+
+    def _paths(self, paths: list[Path], sources: Sources) -> Iterator[Path]:
+        while paths:
+            turned = [anchoring(path, sources) for path in paths]
+            best = max(range(len(paths)), key=lambda number: turned[number][0])
+            path = turned[best][1]
+            step = self._of(path.step, Context(frozenset([path.source, path.target])))
+            path = replace(path, step=step, seeds=self._seeds(path, sources))
+            yield path
+            del paths[best]
+            sources = together(sources, sources_in(path))
+
+    def _seeds(self, path: Path, sources: Sources) -> Pattern | None:
+        if not isinstance(start := path.start, Variable):
+            return None
+        source = sources.get(start)
+        if path.optional and (source is None or isinstance(source, Table)):
+            verb, other = self._fresh("Property"), self._fresh("Node")
+            ends = (Match(TRIPLE(start, verb, other)), Match(TRIPLE(other, verb, start)))
+            nodes = self._block([Union(ends)], Context(frozenset([start, other])))
+            source = Join.of([source, nodes] if source else [nodes])
+        return source and Select(source, (start,))
+
+    def _fresh(self, stem: str) -> Variable:
+        candidates = (Variable(f"{stem}{number}") for number in self._numbers)
+        return next(variable for variable in candidates if variable not in self._taken)
+
+
+def _cutting(parts: list[Pattern], needed: frozenset[Variable]) -> Union | None:
+    """A union with filters in it, which shares with its neighbours a variable of one block."""
+    unions = [p for p in parts if isinstance(p, Union) and not ucq.is_conjunctive(p)]
+    if not unions:
+        return None
+    uses = Counter([variable for part in parts for variable in part.variables])
+    named = needed.union(*map(exposed, parts))
+    return next((u for u in unions if any(uses[v] > 1 for v in {*u.variables} - named)), None)
+
+
+def _sorted(
+    parts: list[Pattern], steps: list[Step]
+) -> tuple[list[Pattern], list[Pattern], list[Step]]:
+    """The parts that go into blocks, the other parts, and the steps that are still to be taken.
+
+    A table goes in if it names classes or properties, or has literals that cells may spell.
+    """
+    triples = [part for part in parts if ucq.is_conjunctive(part)]
+    whole = Join(tuple(triples))
+    names = {term for atom in every(Atom, whole) for term in ucq.naming(atom)}
+    others, left = [], []
+    for part in parts:
+        if isinstance(part, Table) and any(
+            variable in names or (variable in whole.variables and cell.text.endswith(">"))
+            for row in part.rows
+            for variable, cell in zip(part.columns, row, strict=True)
+            if cell != UNBOUND
+        ):
+            triples.append(part)
+        elif not ucq.is_conjunctive(part):
+            others.append(part)
+    for step in steps:
+        table = None if step.variable else as_table(step.expression)
+        if table and table.columns[0] in names & whole.certain:
+            triples.append(table)
+        else:
+            left.append(step)
+    return triples, others, left
+
+
+def _sources(done: list[Pattern], context: Context) -> Sources:
+    return together(*map(sources_in, done), context.sources)
+
+
+def _variables(pattern: Pattern) -> tuple[Variable, ...]:
+    return pattern.variables
+
+
+def _number(number: int) -> Constant:
+    return Constant(str(number + 1))

@@ -1,0 +1,32 @@
+"""For a query in the algebra: its blocks as one query to analyse, and where each part runs."""
+
+from ndlgen.engines import abilities_of, find_engine
+from ndlgen.engines.registry import built_in
+from ndlgen.logic import CQ, Query
+from ndlgen.logic.algebra import AlgebraQuery, Block, every
+from ndlgen.logic.terms import TRIPLE, UNBOUND
+from ndlgen.plan.division import Division, title
+
+
+def blocks(query: AlgebraQuery) -> Query | None:
+    """Those without variable classes and properties, padded to one width."""
+    found = {cq: None for block in every(Block, query.select) for cq in block.query.disjuncts}
+    cqs = [cq for cq in found if all(atom.predicate != TRIPLE for atom in cq.atoms)]
+    width = max((len(cq.answer) for cq in cqs), default=0)
+    padded = [CQ((*cq.answer, *[UNBOUND] * (width - len(cq.answer))), cq.atoms) for cq in cqs]
+    return Query.of(*padded) if padded else None
+
+
+def parts(query: AlgebraQuery) -> list[dict[str, object]]:
+    """Each part, with the engines that do it themselves. `run` does it for any other."""
+    engines = {name: abilities_of(find_engine(name)).features for name in built_in()}
+    each = [Division(able, query.cells).parts(query.select) for able in engines.values()]
+    last = ["ORDER BY"] * bool(query.select.order) + ["CONSTRUCT"] * (query.template is not None)
+    return [{"part": name, "depth": 0, "engines": []} for name in reversed(last)] + [
+        {
+            "part": title(same[0].pattern),
+            "depth": same[0].depth,
+            "engines": [name for name, part in zip(engines, same, strict=True) if part.in_engine],
+        }
+        for same in zip(*each, strict=True)
+    ]

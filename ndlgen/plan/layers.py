@@ -1,0 +1,103 @@
+"""Running a query in the algebra: the engine does all that it can, and `remainder` the rest."""
+
+from dataclasses import replace
+
+from ndlgen.engines import abilities_of
+from ndlgen.engines.protocol import Deadline
+from ndlgen.errors import EngineError, InputError
+from ndlgen.logic import Program, Row, features
+from ndlgen.logic.algebra import AlgebraQuery, Block, Filter, Match, Pattern, Select
+from ndlgen.plan.division import Division
+from ndlgen.plan.running import Runner
+from ndlgen.remainder import Evaluator, Solutions, in_order
+from ndlgen.remainder.construct import constructed
+from ndlgen.remainder.patterns import matching
+from ndlgen.results import Answers
+from ndlgen.rewrite import Settings
+
+
+def answers(runner: Runner, query: AlgebraQuery, settings: Settings) -> Answers:
+    layers, select = Layers(runner, query.cells, settings), query.select
+    is_set = not (select.order or select.slices or query.has_duplicates or query.template)
+    is_whole = is_set and len(select.variables) == len(query.columns)
+    found = layers.by_engine(select, printed=True) if is_whole else None
+    if found is not None:
+        found.columns = query.columns
+    elif runner.options.output:
+        raise InputError("executors can write the answers only if the engine does the whole query")
+    else:
+        rows = [row[: len(query.columns)] for row in layers.rows(select)]
+        repeats = query.has_duplicates
+        found = Answers.listed(query.columns, rows, arranged=bool(select.order), repeats=repeats)
+    if not runner.options.output:
+        found = found.spelt(runner.fitted.as_written("answer"))
+    if query.template is None:
+        return found
+    has_ids = query.cells and not (runner.data.only_rdf and runner.data.paths)
+    triples = constructed(query.template, select.columns, found.terms(), has_ids)
+    graph = Answers.of(("subject", "predicate", "object"), triples)
+    graph.is_graph = True
+    return graph
+
+
+class Layers:
+    def __init__(self, runner: Runner, cells: bool, settings: Settings) -> None:
+        self._runner = runner
+        self._cells = cells
+        self._settings = settings
+        self._deadline = Deadline("the query", runner.options.timeout)
+        self._division = Division(
+            abilities_of(runner.engine).features if runner.engine else (), cells
+        )
+        self._blocks: dict[Block, Solutions] = {}
+        spelt = runner.fitted.spellings.choose
+        self._evaluator = Evaluator(self._known, cells, spelt, self._deadline.remaining)
+
+    def rows(self, select: Select) -> list[Row]:
+        """An engine that can slice does so, if what it keeps is enough to put that in order."""
+        keys = tuple(dict.fromkeys([*select.columns, *(key for key, _ in select.order)]))
+        if select.slices and set(keys) == set(select.columns):
+            kept = self._evaluator.solutions(replace(select, columns=keys))
+            return in_order(replace(select, offset=0, limit=None), kept, self._cells)
+        return in_order(
+            select, self._evaluator.solutions(Select(select.pattern, keys)), self._cells
+        )
+
+    def by_engine(self, pattern: Pattern, *, printed: bool = False) -> Answers | None:
+        """None if the engine lacks a feature, or stops at a value that it cannot treat exactly."""
+        runner = self._timed()
+        compiler = self._division.compiled(pattern) if runner.engine else None
+        if compiler is None:
+            return None
+        sizes = None if runner.options.in_place else runner.data.sizes
+        program: Program = compiler.program(runner.fitted.taxonomy, self._settings, sizes)
+        try:
+            return runner.run(program, printed=printed)
+        except EngineError:
+            if not program.strata:
+                raise
+        on_terms = features.CLINGO.intersection(self._division.allowed)
+        self._division.allowed = () if on_terms.issuperset(program.strata.features) else on_terms
+        return None
+
+    def _known(self, pattern: Pattern) -> Solutions | None:
+        if isinstance(pattern, Block):
+            if pattern not in self._blocks:
+                rows = self._timed().answers(pattern.query, self._settings).terms()
+                self._blocks[pattern] = Solutions(pattern.columns, list(rows))
+            return self._blocks[pattern]
+        if (found := self.by_engine(pattern)) is not None:
+            return Solutions(pattern.variables, list(found.terms()))
+        if isinstance(pattern, Filter) and self._runner.engine:
+            inner, others = self._division.reordered(pattern)
+            if others and isinstance(inner, Filter):
+                return self._evaluator.filtered(self._evaluator.solutions(inner), others)
+        if isinstance(pattern, Match):
+            predicate, ontology = pattern.atom.predicate, self._runner.fitted.taxonomy.ontology
+            asserted = (fact.row for fact in ontology.facts if fact.predicate == predicate)
+            return matching(pattern.atom.args, [*asserted, *self._runner.data.rows(predicate)])
+        return None
+
+    def _timed(self) -> Runner:
+        options = replace(self._runner.options, timeout=self._deadline.remaining())
+        return replace(self._runner, options=options)

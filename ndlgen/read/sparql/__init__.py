@@ -1,0 +1,42 @@
+"""SPARQL 1.1 queries.
+
+>>> print(parse_query("SELECT ?x { ?x <advisor>/^<teaches> [ a <Course> ] }", "q.rq", None))
+?(X) :- advisor(X, B2), teaches(B3, B2), Course(B3).
+
+A conjunctive query is read by a small parser, which spares it the import of the algebra. The
+full one reads whatever that gives up on, and is the one to say what is wrong.
+"""
+
+from contextlib import suppress
+from typing import TYPE_CHECKING
+
+from ndlgen.errors import InputError
+from ndlgen.logic import Ontology, Query
+from ndlgen.logic.stack import allow_frames
+from ndlgen.read.limits import MAX_QUERY_PARTS
+from ndlgen.read.sparql.conjunctive import ConjunctiveParser
+
+if TYPE_CHECKING:
+    from ndlgen.logic.algebra import AlgebraQuery
+    from ndlgen.read.sparql.prefixes import Declared
+
+_FRAMES_A_PART = 10
+
+
+def parse_query(
+    text: str,
+    name: str,
+    ontology: Ontology | None,
+    certain: bool = True,
+    in_data: "Declared" = tuple,
+) -> "Query | AlgebraQuery":
+    """``in_data`` is asked for its prefixes only if the query leaves one undeclared."""
+    if certain:
+        with suppress(InputError):
+            return ConjunctiveParser(text, name, ontology).query()
+    from ndlgen.logic.algebra.forms import prepared
+    from ndlgen.read.sparql.queries import QueryParser
+
+    allow_frames(_FRAMES_A_PART * MAX_QUERY_PARTS)
+    parser = QueryParser(text, name, ontology, in_data)
+    return prepared(parser.query(), certain, parser.start)
