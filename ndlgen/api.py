@@ -12,8 +12,10 @@ from ndlgen.emit import emit
 from ndlgen.engines import Abilities, RunOptions, abilities_of, find_engine, get_engine
 from ndlgen.errors import InconsistentError, InputError, warn
 from ndlgen.logic import Ontology, Program, Query, Row
+from ndlgen.logic.terms import TRIPLE
 from ndlgen.plan.fitting import AnyQuery, fit
 from ndlgen.read import parse_ontology, parse_query, read_ontology, read_query
+from ndlgen.read.iris import is_schema
 from ndlgen.rewrite import Settings, Taxonomy
 from ndlgen.rewrite.spellings import warn_of_unknown_predicates
 
@@ -35,7 +37,7 @@ Source: TypeAlias = FilePath | Mapping[str, Any]
 Data: TypeAlias = "Source | Sequence[Source] | Dataset"
 
 CHASE = "chase"
-_QUERY_TEXT = re.compile(r"[{\n]|:-|<-")
+_QUERY_TEXT = re.compile(r"[{\n]|:-|<-|\b(?i:DESCRIBE) +[<?$:]")
 
 
 def load(
@@ -222,10 +224,11 @@ class Reasoner:
         if engine and options.in_place:
             from ndlgen.plan.in_place import on_server
 
-            for query in queries.values():
-                warn_of_unknown_predicates(query.predicates, self.ontology, None)
-            asked = [predicate for query in queries.values() for predicate in query.predicates]
-            vocabulary = self.ontology.with_annotations(asked).predicates.union(asked)
+            asked = {predicate for query in queries.values() for predicate in query.predicates}
+            known = self.ontology.with_annotations(asked)
+            own = frozenset(p for p in asked - {TRIPLE} if not is_schema(p.name))
+            warn_of_unknown_predicates(own, known, None)
+            vocabulary = known.predicates.union(asked)
             data = on_server(self.ontology, vocabulary, engine, options)
         fitted = fit(
             queries, self._taxonomy, data, joins_only=options.in_place, by_chase=not engine

@@ -14,13 +14,14 @@ datatype, and so does a string that could be mistaken for something else:
 import re
 from dataclasses import dataclass
 
-from ndlgen.logic.terms import Constant
+from ndlgen.logic.terms import UNBOUND, Constant
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
 RDF_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
 LANG_STRING = "http://www.w3.org/1999/02/22-rdf-syntax-ns#langString"
 XSD_STRING = XSD + "string"
 STRING_MARK = f'"^^<{XSD_STRING}>'
+_LOOKS_UNBOUND = f'"{UNBOUND.text}{STRING_MARK}'
 
 IRI_PATTERN = (
     r"[A-Za-z][A-Za-z0-9+.-]*:[^ \t\r\n]+|(?:[A-Za-z][A-Za-z0-9+.-]*://|urn:|file:)[^\r\n]*"
@@ -89,9 +90,9 @@ def is_blank(text: str) -> bool:
 
 
 def bare(text: str) -> str:
-    """A term as people see it: a string keeps its mark only if it looks like a blank node."""
+    """A term as people see it: a string keeps its mark only if it looks blank or unbound."""
     is_marked = text.endswith(STRING_MARK) and text[0] == '"' and not is_blank(text[1:3])
-    return text[1 : -len(STRING_MARK)] if is_marked else text
+    return text[1 : -len(STRING_MARK)] if is_marked and text != _LOOKS_UNBOUND else text
 
 
 def from_cell(cell: str, *, escapes: bool | None = None) -> str:

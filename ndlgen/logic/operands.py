@@ -91,6 +91,7 @@ def operand(text: str, cells: bool) -> Operand:
     if term.language:
         return Operand(text, Sort.TAGGED, lexical, None, term.language)
     if datatype == XSD_STRING:
+        cells = cells and not term.datatype
         spelt = (numbers.number(lexical, None), TRUTHS.get(lexical), _instant(lexical))
         return Operand(text, Sort.STRING, lexical, datatype, None, cells, *(spelt if cells else ()))
     if (value := values.value_of(lexical, datatype)) is None:

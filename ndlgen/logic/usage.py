@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ndlgen.logic.literals import is_decorated
+from ndlgen.logic.literals import is_decorated, parts
 from ndlgen.logic.ontology import Column, Ontology
 from ndlgen.logic.query import CQ
 from ndlgen.logic.terms import Constant, Term
@@ -21,6 +21,10 @@ class Usage:
     """All the query's constants."""
     observed: set[Column] = field(default_factory=set)
     """The columns in which a function could tell one spelling of a value from another."""
+    operands: set[Column] = field(default_factory=set)
+    """The columns whose values go into an expression."""
+    ordered: set[Column] = field(default_factory=set)
+    """Those of them in which text would be ordered as the number that it spells."""
     keys: set[Column] = field(default_factory=set)
     """The columns whose values are grouped by."""
     beside_typed: set[Column] = field(default_factory=set)
@@ -31,6 +35,17 @@ class Usage:
         """The columns that keep their own spellings, since those matter and nothing is matched."""
         typed = (c for c, texts in self.constants.items() if any(map(is_decorated, texts)))
         return self.observed.difference(self.keys, typed, *self.joined)
+
+    def is_matched(self, column: Column) -> bool:
+        return column in self.constants or any(column in group for group in self.joined)
+
+    def bare_texts(self, column: Column) -> set[str]:
+        """Those of the typed constants that a column meets, or one that it is joined with."""
+        group = next((group for group in self.joined if column in group), {column})
+        terms = (
+            parts(text) for each in group & self.constants.keys() for text in self.constants[each]
+        )
+        return {term.lexical for term in terms if term.datatype} - self.strings
 
     def join(self, columns: set[Column]) -> None:
         self.joined = _merged([*self.joined, columns])

@@ -57,7 +57,8 @@ class Division:
         conditions: list[Expression] = []
         inner: Pattern = pattern
         while isinstance(inner, Filter):
-            inner, conditions = inner.pattern, [inner.condition, *conditions]
+            conditions.insert(0, inner.condition)
+            inner = inner.pattern
         fitting = [test for test in conditions if self.compiled(Filter(inner, test))]
         return reduce(Filter, fitting, inner), [test for test in conditions if test not in fitting]
 

@@ -5,9 +5,10 @@ from dataclasses import replace
 from ndlgen.engines import abilities_of
 from ndlgen.engines.protocol import Deadline
 from ndlgen.errors import EngineError, InputError
-from ndlgen.logic import Program, Row, features
+from ndlgen.logic import Predicate, Program, Row, features
 from ndlgen.logic.algebra import AlgebraQuery, Block, Filter, Match, Pattern, Select
 from ndlgen.plan.division import Division
+from ndlgen.plan.fitting import Fitted
 from ndlgen.plan.running import Runner
 from ndlgen.remainder import Evaluator, Solutions, in_order
 from ndlgen.remainder.construct import constructed
@@ -33,11 +34,26 @@ def answers(runner: Runner, query: AlgebraQuery, settings: Settings) -> Answers:
         found = found.spelt(runner.fitted.as_written("answer"))
     if query.template is None:
         return found
-    has_ids = query.cells and not (runner.data.only_rdf and runner.data.paths)
-    triples = constructed(query.template, select.columns, found.terms(), has_ids)
-    graph = Answers.of(("subject", "predicate", "object"), triples)
-    graph.is_graph = True
-    return graph
+    return _graph(runner.fitted, query, list(found.terms()))
+
+
+def _graph(fitted: Fitted, query: AlgebraQuery, rows: list[Row]) -> Answers:
+    assert fitted.view
+    assert query.template is not None
+    ontology = fitted.given
+    has_ids = query.cells and (
+        fitted.view.has_cells or bool(ontology.facts and not ontology.declared)
+    )
+    triples = constructed(query.template, query.select.columns, rows, has_ids)
+
+    def holds_individuals(predicate: Predicate, place: int) -> bool:
+        is_object = predicate in ontology.object_properties
+        return place == 0 or is_object or fitted.taxonomy.is_object_property(predicate)
+
+    sources = enumerate(fitted.sources["answer"])
+    places = [n for n, columns in sources if any(holds_individuals(*c) for c in columns)]
+    names = {row[place] for row in rows for place in places}.union(s for s, _, _ in triples)
+    return Answers.graph(triples, names if has_ids else ())
 
 
 class Layers:

@@ -33,7 +33,7 @@ Origins: TypeAlias = dict[Variable, set[Origin]]
 _SEE_SPELLINGS = frozenset(
     [
         *("STR", "DATATYPE", "SAMETERM", "GROUP_CONCAT", "TZ", "TIMEZONE"),
-        *("YEAR", "MONTH", "DAY", "HOURS", "MINUTES", "xsd:date", "xsd:time"),
+        *("YEAR", "MONTH", "DAY", "HOURS", "MINUTES", "xsd:date", "xsd:time", "xsd:string"),
     ]
 )
 _GIVE_TEXT = frozenset(
@@ -43,6 +43,7 @@ _GIVE_TEXT = frozenset(
         *("MD5", "SHA1", "SHA256", "SHA384", "SHA512", "xsd:string", "GROUP_CONCAT"),
     ]
 )
+_ONLY_COMPARE = frozenset(["=", "<", "<=", "IN", "BOUND", "COUNT", "!", "&&", "||"])
 _PASS_ON = frozenset(["COALESCE", "IF", "MIN", "MAX", "SAMPLE"])
 
 
@@ -55,16 +56,19 @@ class Flow:
     """What is grouped by, or counted without repeats."""
     observed: set[Origin] = field(default_factory=set)
     """What a function looks at that can tell one spelling of a value from another."""
+    operands: set[Origin] = field(default_factory=set)
+    """What any function or ORDER BY looks at."""
+    ordered: set[Origin] = field(default_factory=set)
     compared: dict[Constant, None] = field(default_factory=dict)
     """The typed constants beside ``=`` and in ``IN``."""
-    _operands: Origins = field(default_factory=dict)
+    _behind: Origins = field(default_factory=dict)
 
     @classmethod
     def of(cls, query: AlgebraQuery) -> "Flow":
         flow = cls()
         flow.shown = flow._of(query.select, {})
         for origin in (pending := list(flow.observed)):
-            behind = flow._operands.get(origin, set()) if isinstance(origin, Variable) else set()
+            behind = flow._behind.get(origin, set()) if isinstance(origin, Variable) else set()
             pending += behind - flow.observed
             flow.observed |= behind
         return flow
@@ -100,6 +104,8 @@ class Flow:
                 found[variable] = self._value(expression, outer | found, variable)
             case Select(inner):
                 below = self._of(inner, {})
+                self.ordered.update(*(below.get(key, ()) for key, _ in pattern.order))
+                self.operands |= self.ordered
                 return {variable: below.get(variable, set()) for variable in found}
             case Group(inner, keys, aggregates):
                 below = self._of(inner, {})
@@ -140,12 +146,16 @@ class Flow:
                     self.compared |= {
                         a: None for a in args if isinstance(a, Constant) and _typed([a])
                     }
+                if name not in ("BOUND", "COUNT"):
+                    self.operands |= everything
+                if name in ("<", "<=", "MIN", "MAX"):
+                    self.ordered |= everything
                 if name in _SEE_SPELLINGS:
                     self.observed |= everything
                 if name in _PASS_ON:
                     return set().union(*operands[name == "IF" :])
-                if name in ("+", "-", "*", "/", "SUM", "AVG", "ABS", "CEIL", "FLOOR", "ROUND"):
-                    self._operands.setdefault(inner, set()).update(everything)
+                if name not in _ONLY_COMPARE:
+                    self._behind.setdefault(inner, set()).update(everything)
                 return set() if name in _GIVE_TEXT else {inner}
         return _typed([value])
 

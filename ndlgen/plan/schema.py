@@ -6,7 +6,7 @@ from dataclasses import replace
 from ndlgen.logic import THING, Atom, Constant, Ontology, Predicate
 from ndlgen.logic.algebra.alternatives import named
 from ndlgen.logic.terms import TRIPLE
-from ndlgen.read.iris import NOTHING, OWL, RDFS, is_schema
+from ndlgen.read.iris import ANNOTATION_PROPERTIES, NOTHING, OWL, RDFS, is_schema
 from ndlgen.rewrite import Taxonomy
 
 _HIERARCHIES = {
@@ -28,7 +28,7 @@ def with_schema(
             facts.append(triple)
         if fact.predicate in asked - {THING} and fact not in known:
             facts.append(fact)
-    ends = {term.text for atom in atoms for term in atom.args if isinstance(term, Constant)}
+    ends = {text for atom in atoms if atom.predicate in _HIERARCHIES[1] for text in atom.row}
     for arity, relations in _HIERARCHIES.items():
         if not asked.isdisjoint(relations):
             whole = ontology.with_annotations([TRIPLE]) if arity == 2 else ontology
@@ -55,7 +55,8 @@ def _hierarchy(
     ontology: Ontology, arity: int, above: Callable[[Predicate], set[Predicate]], built_in: set[str]
 ) -> Iterator[Atom]:
     below, equivalent = _HIERARCHIES[arity]
-    names = {p for p in names_of(ontology, ontology.annotation_properties) if p.arity == arity}
+    own = [p for p in ontology.annotation_properties if p.name not in ANNOTATION_PROPERTIES]
+    names = {p for p in names_of(ontology, own) if p.arity == arity}
     uppers = {p.name: {q.name for q in above(p) & names} for p in sorted(names)}
     if THING.name in built_in:
         uppers[THING.name] = {q.name for q in above(THING) & names}

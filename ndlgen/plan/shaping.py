@@ -62,6 +62,9 @@ class Shaped:
             if len(_columns(group)) < len(group):
                 usage.beside_typed |= columns
         usage.observed |= ontology.feeding(*_columns(self._flow.observed))
+        usage.operands |= ontology.feeding(*_columns(self._flow.operands))
+        if self.query.cells:
+            usage.ordered |= ontology.feeding(*_columns(self._flow.ordered))
         usage.keys |= ontology.feeding(*_columns(self._flow.keys))
 
     def respelt(self, spellings: Spellings, block: Callable[[Query], Query]) -> AlgebraQuery:

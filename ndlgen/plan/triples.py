@@ -7,13 +7,16 @@ anonymous, the CQ is multiplied out as well, but only for the names that can hol
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from ndlgen.errors import LimitError
 from ndlgen.logic import CQ, Atom, Constant, Predicate, Term, Variable, variables
 from ndlgen.logic.algebra import Block, Extend, Join, Match, Pattern, Select, Union
-from ndlgen.logic.algebra.alternatives import block, connected, named, require_few
+from ndlgen.logic.algebra.alternatives import block, connected, named
 from ndlgen.logic.literals import RDF_TYPE
 from ndlgen.logic.terms import TRIPLE, UNBOUND, substitute, unify
 from ndlgen.rewrite import Taxonomy
 from ndlgen.rewrite.concepts import Concept
+
+MOST_VARIANTS = 1_000
 
 
 class Expansion:
@@ -46,7 +49,10 @@ class Expansion:
                 if any(self._may_be_null(variable, variant) for variable in hidden):
                     pending.append(variant)
                     self._variants += 1
-            require_few(self._variants, 0)
+            if self._variants > MOST_VARIANTS:
+                cause = "variable classes or properties of what may be anonymous"
+                hint = "select those variables, or pass --semantics w3c, to match named values only"
+                raise LimitError(f"{cause} give over {MOST_VARIANTS:,} alternatives", hint=hint)
         return Union.of([block(columns, plain), *joins] if plain else joins)
 
     def _triple(self, triple: Atom, wanted: set[Variable]) -> Pattern:

@@ -19,7 +19,7 @@ from ndlgen.logic import Row, SortKey
 from ndlgen.logic.literals import STRING_MARK, bare
 from ndlgen.logic.spellings import Written
 from ndlgen.logic.terms import UNBOUND
-from ndlgen.results import formats
+from ndlgen.results import formats, w3c
 from ndlgen.results.formats import ESCAPES, escaped, unescaped
 
 if TYPE_CHECKING:
@@ -45,6 +45,7 @@ class Answers:
     """For each column, how the tables wrote its values."""
     _is_arranged = False
     _repeats = False
+    _ids: frozenset[str] = frozenset()
 
     def __init__(self, columns: Iterable[str], tsv: bytes) -> None:
         """Take lines that are already distinct, ordered, escaped and each ended by LF."""
@@ -63,6 +64,13 @@ class Answers:
         """Just these rows. Unless they are ``arranged``, they are sorted."""
         answers = cls(columns, _packed(rows if arranged else sorted(rows)))
         answers._is_arranged, answers._repeats = arranged, repeats
+        return answers
+
+    @classmethod
+    def graph(cls, triples: Iterable[Row], ids: Iterable[str]) -> "Answers":
+        """Those of the ``ids`` that are plain text are written as relative IRIs."""
+        answers = cls.of(("subject", "predicate", "object"), triples)
+        answers.is_graph, answers._ids = True, frozenset(ids)
         return answers
 
     def __iter__(self) -> Iterator[Row]:
@@ -137,8 +145,11 @@ class Answers:
         """
         if format == "tsv" and self.columns and not guard_formulas:
             formats.write_all(stream, _without_gaps(self._shown))
-        elif format in formats.OF_GRAPHS and not self.is_graph:
-            raise InputError(f"only the triples of a CONSTRUCT can be written as {format}")
+        elif format in formats.OF_GRAPHS:
+            if not self.is_graph:
+                raise InputError(f"only the triples of a CONSTRUCT can be written as {format}")
+            triples = (w3c.spelt_triple(triple, self._ids) for triple in self.terms())
+            formats.write(stream, format, self.columns, triples, False, False)
         else:
             rows = self.terms() if format in formats.OF_TERMS else self._rows(self._shown)
             formats.write(stream, format, self.columns, rows, guard_formulas, self.lists)

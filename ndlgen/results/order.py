@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from ndlgen.logic import values
-from ndlgen.logic.literals import XSD_STRING, is_blank, is_iri, parts
+from ndlgen.logic.literals import is_blank, is_iri, parts
 from ndlgen.logic.numbers import Kind, kind_of
 from ndlgen.logic.terms import UNBOUND
 
@@ -19,7 +19,7 @@ def rank(text: str, cells: bool = True) -> tuple[Any, ...]:
         term = parts(text)
         if term.language:
             return 6, term.lexical
-        lexical, datatype = term.lexical, None if term.datatype == XSD_STRING else term.datatype
+        lexical, datatype = term.lexical, term.datatype
     elif ":" in text and (text == UNBOUND.text or is_blank(text) or is_iri(text)):
         return (0 if text == UNBOUND.text else 1 if is_blank(text) else 2), text
     if (cells or datatype) and (kind := kind_of(lexical, datatype)) and lexical != "NaN":

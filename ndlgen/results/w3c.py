@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import groupby
 from operator import itemgetter
 
@@ -15,6 +15,7 @@ from ndlgen.logic.literals import (
     blank_label,
     bracketed,
     is_blank,
+    is_decorated,
     is_iri,
     n_triples,
     parts,
@@ -22,6 +23,7 @@ from ndlgen.logic.literals import (
 from ndlgen.logic.terms import UNBOUND
 
 _NOT_IN_XML = r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
+_NOT_IN_AN_ID = r"[^\w.~-]|\A\.+\Z"
 _XML_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\r": "&#13;"})
 
 
@@ -36,19 +38,26 @@ def as_tsv(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
         yield "\t".join(["" if text == UNBOUND.text else n_triples(text) for text in row]) + "\n"
 
 
-def as_n_triples(_columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
-    return (f"{_node(s)} {_node(p)} {n_triples(o)} .\n" for s, p, o in rows)
+def spelt_triple(triple: Row, ids: Container[str]) -> Row:
+    def node(text: str, is_name: bool) -> str:
+        is_id = is_name and not (is_iri(text) or is_blank(text) or is_decorated(text))
+        return bracketed(re.sub(_NOT_IN_AN_ID, _percent, text)) if is_id else n_triples(text)
+
+    return node(triple[0], True), node(triple[1], True), node(triple[2], triple[2] in ids)
 
 
-def as_turtle(_columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
-    for subject, triples in groupby(rows, itemgetter(0)):
-        said = (f"{'a' if p == RDF_TYPE else _node(p)} {n_triples(o)}" for _, p, o in triples)
-        yield f"{_node(subject)} " + " ;\n    ".join(said) + " .\n"
+def as_n_triples(_columns: Sequence[str], spelt: Iterable[Row]) -> Iterator[str]:
+    return (f"{' '.join(triple)} .\n" for triple in spelt)
 
 
-def _node(text: str) -> str:
-    """A cell that stands where no string can is a relative IRI."""
-    return n_triples(text) if is_blank(text) else bracketed(text)
+def as_turtle(_columns: Sequence[str], spelt: Iterable[Row]) -> Iterator[str]:
+    for subject, triples in groupby(spelt, itemgetter(0)):
+        said = (f"{'a' if p == f'<{RDF_TYPE}>' else p} {o}" for _, p, o in triples)
+        yield f"{subject} " + " ;\n    ".join(said) + " .\n"
+
+
+def _percent(character: re.Match[str]) -> str:
+    return "".join(f"%{byte:02X}" for byte in character[0].encode(errors="surrogatepass"))
 
 
 def csv_cell(text: str) -> str:

@@ -13,6 +13,8 @@ from ndlgen.check.fixture import reloaded
 from ndlgen.check.generate import aimed_cases, awkward_case, random_cases
 from ndlgen.check.shrink import shrink
 from ndlgen.check.subjects import Foreign, Rewriter, Verdict, judge
+from ndlgen.cli import check
+from ndlgen.emit.sql import comparing
 from ndlgen.engines import get_engine
 from ndlgen.engines.foreign import load_foreign
 from ndlgen.rewrite import Taxonomy
@@ -32,7 +34,17 @@ def without_line(text, part):
 
 @on(*LOCAL)
 def test_a_short_seeded_campaign(runner, tmp_path):
-    result = cli("check", "--engine", runner.name, "--cases", 40, "--json", cwd=tmp_path)
+    result = cli(
+        "check",
+        "--engine",
+        runner.name,
+        "--cases",
+        40,
+        "--json",
+        "--queries",
+        "conjunctive",
+        cwd=tmp_path,
+    )
     report = json.loads(result.stdout)
     assert (result.returncode, report["ok"], report["cases"]) == (0, True, 40)
     assert report["needed_witness"] > 5
@@ -231,3 +243,38 @@ def test_a_crash_or_a_time_out_is_a_finding(error):
 
 def test_the_planted_faults_still_fit_the_source():
     assert planted_faults.stale() == []
+
+
+@on(*LOCAL, "postgres")
+def test_a_short_seeded_campaign_of_sparql(runner, tmp_path):
+    flags = ["--queries", "sparql", "--strategy", "auto", "--cases", 40, "--json"]
+    result = cli("check", *runner.flags, *flags, cwd=tmp_path)
+    report = json.loads(result.stdout)
+    assert (result.returncode, report["ok"]) == (0, True), result.stdout
+    compared = {subject["strategy"]: subject["compared"] for subject in report["subjects"]}
+    assert compared["auto"] == 40
+    assert min(compared["emitted"], compared["whole query"]) > 3
+
+
+def test_a_fault_in_emitted_sql_is_found_shrunk_and_saved(tmp_path, monkeypatch):
+    less = comparing.less
+    monkeypatch.setattr(comparing, "less", lambda a, _sign, b: less(a, "<", b))
+    flags = ["--engine", "duckdb", "--strategy", "auto", "--queries", "sparql", "--cases", "400"]
+    assert check.command.main([*flags, "--save", str(tmp_path)], standalone_mode=False) == 1
+    query = (tmp_path / "finding-1/queries/q.rq").read_text()
+    assert "<=" in query or ">=" in query
+    assert query.count("\n") < 12
+
+
+@pytest.mark.parametrize("with_data", [False, True])
+def test_a_users_own_sparql_is_checked(tmp_path, with_data):
+    query = tmp_path / "q.rq"
+    query.write_text(
+        "SELECT ?m (COUNT(?s) AS ?n) { ?m a <Machine> OPTIONAL { ?m <hasSensor> ?s } } GROUP BY ?m"
+    )
+    flags = ["--engine", "clingo", "--strategy", "auto", "--cases", 10, "--json"]
+    result = cli("check", ONTOLOGY, query, *[DATA] * with_data, *flags, cwd=tmp_path)
+    report = json.loads(result.stdout)
+    assert report["ok"]
+    assert report["needed_reasoning"] > 0
+    assert [subject["compared"] for subject in report["subjects"]] == [report["cases"]] * 2

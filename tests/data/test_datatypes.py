@@ -152,3 +152,78 @@ def test_every_answer_is_explained_as_it_is_printed(tmp_path):
     explained = {row: list(map(str, why.facts)) for row, why in reasoner.explain_all(query, data)}
     assert explained == {("07",): ["age(ann, 07)"], ("8",): ["age(bo, 8)"]}
     assert reasoner.explain(query, data, ["07"])
+
+
+@pytest.mark.parametrize(
+    ("datatype", "cell", "constant"),
+    [
+        ("date", "2020-01-01", '"2020-01-01"'),
+        ("double", "2.5", "2.5"),
+        ("integer", "7", '"7"'),
+        ("anyURI", "http://e.org/a", "<http://e.org/a>"),
+    ],
+)
+def test_a_constant_matches_a_cell_with_its_text_whatever_its_range(
+    tmp_path, datatype, cell, constant
+):
+    files = {"v.csv": f"ann,{cell}\n"}
+    query = f"SELECT ?x {{ ?x :v {constant} }}"
+    assert run(tmp_path, f":v rdfs:range xsd:{datatype} .", query, files) == ["ann"]
+
+
+@pytest.mark.parametrize(
+    ("ontology", "cell"),
+    [
+        (":lift :w 3.0 .", "3"),
+        (':lift :w "2019-01-01T14:05:30Z"^^xsd:dateTime .', "2019-01-01T14:05:30+00:00"),
+        (":lift :w 7 . :other :w '7'^^xsd:double .", "7"),
+        (":v rdfs:range xsd:double . :lift :w 7 .", "7"),
+    ],
+)
+def test_a_cell_that_just_misses_a_literal_gets_a_warning(tmp_path, ontology, cell):
+    with pytest.warns(ndlgen.NdlgenWarning, match=r"v.csv:1: the cell .* does not match"):
+        run(tmp_path, ontology, "SELECT ?x { ?x :v ?n . :lift :w ?n }", {"v.csv": f"ann,{cell}\n"})
+
+
+def test_each_column_keeps_its_own_spelling(tmp_path):
+    ontology = ":price rdfs:range xsd:decimal . :count rdfs:range xsd:integer . :k :w 2.0 ."
+    files = {"price.csv": "tea,2.00\n", "count.csv": "tea,2\n"}
+    assert run(tmp_path, ontology, "SELECT * { ?x :price ?p ; :count ?n }", files) == ["tea 2.00 2"]
+
+
+def test_each_spelling_in_a_query_matches_its_own_cell(tmp_path):
+    query = "SELECT ?x { { ?x :v 7 } UNION { ?x :v '07'^^xsd:int } }"
+    assert run(tmp_path, "", query, {"v.csv": "ann,7\nbo,07\n"}) == ["ann", "bo"]
+
+
+def test_a_table_that_the_program_does_not_read_is_not_judged(tmp_path):
+    files = {"A.csv": "ann\n", "B.csv": "id\nbo\ncy\n"}
+    assert run(tmp_path, ":A rdfs:subClassOf :B .", "SELECT * { ?x a :A, :B }", files) == ["ann"]
+
+
+def test_annotations_in_owl_data_are_facts(tmp_path):
+    data = 'Prefix(:=<urn:x:>) Ontology(AnnotationAssertion(rdfs:label :a "Ann"))'
+    assert run(tmp_path, "", "SELECT ?l { :a rdfs:label ?l }", {"d.ofn": data}) == ["Ann"]
+
+
+def test_a_backslash_in_a_fact_file_is_itself(tmp_path):
+    text = r'"a \u00e9 \"b\""@en'
+    field = '"' + text.replace('"', '""') + '"'
+    assert run(tmp_path, "", "SELECT ?l { ?x :v ?l }", {"v.facts": f"a\t{field}\n"}) == [text]
+
+
+@on("postgres")
+def test_a_servers_column_takes_its_range(runner):
+    psycopg = pytest.importorskip("psycopg")
+    with psycopg.connect(runner.options.connect) as session:
+        session.execute("CREATE TEMPORARY TABLE v AS SELECT 'ann' AS who, 7 AS n")
+        options = ndlgen.RunOptions(session=session, in_place=True)
+        reasoner = ndlgen.loads(f"{TURTLE} :v rdfs:range xsd:integer .")
+        answers = reasoner.run(rq("SELECT * { ?x :v ?n }"), engine="postgres", options=options)
+    assert (list(answers), list(answers.typed())) == ([("ann", "7")], [("ann", 7)])
+
+
+def test_a_string_that_spells_a_constant_still_joins(tmp_path):
+    data = ":a :v 7, '7' . :b :w '7'^^xsd:token . :c :v '7'^^xsd:token ."
+    query = "SELECT ?x ?y { ?x :v 7, ?n . ?y :w ?n }"
+    assert run(tmp_path, "", query, {"d.ttl": data, "v.csv": "d,8\n"}) == ["a b"]

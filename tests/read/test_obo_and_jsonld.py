@@ -5,7 +5,7 @@ import pytest
 
 import ndlgen
 from tests.data.support import warned, write
-from tests.support import TURTLE, rq
+from tests.support import TURTLE, cli, rq
 
 SAMPLES = Path(__file__).parent / "samples"
 OBO = "http://purl.obolibrary.org/obo/"
@@ -67,3 +67,33 @@ def test_shapes_are_not_axioms():
     with warned() as warnings:
         ndlgen.loads(TURTLE + shape, strict=True)
     assert warnings == []
+
+
+def obo(lines):
+    return ndlgen.loads(f"format-version: 1.2\n{lines}\n[Instance]\nid: ZZ:9\ninstance_of: ZZ:1")
+
+
+def test_obo_comments_and_qualifiers_end_where_they_should():
+    text = '"a" ' * 40 + "{n=3} wow! x"
+    reasoner = obo(f'[Term]\nid: ZZ:1\nis_a: ZZ:2! organ\ncomment: {text} {{by="me"}} ! note')
+    assert ask(reasoner, "?x a o:ZZ_2") == ["ZZ_9"]
+    assert ask(reasoner, "o:ZZ_1 rdfs:comment ?x") == [text]
+
+
+@pytest.mark.parametrize("lines", ["treat-xrefs-as-is_a: YY", "[Term]\nid: ZZ:1\nisa: ZZ:2"])
+def test_obo_that_is_not_understood_is_listed(lines):
+    with pytest.warns(ndlgen.NdlgenWarning, match="treat-xrefs-as-is_a|the tag isa"):
+        obo(lines)
+
+
+def test_json_without_triples_is_no_ontology():
+    with pytest.raises(ndlgen.InputError, match="states no triple"):
+        ndlgen.loads('{"graphs": [{"edges": [{"sub": "urn:A", "pred": "is_a", "obj": "urn:B"}]}]}')
+
+
+def test_a_context_is_an_input_and_is_not_overwritten(tmp_path):
+    files = {"c.jsonld": '{"@context": {"@vocab": "urn:x:"}}', "o.ttl": TURTLE, "q.rq": PETS}
+    folder = write(tmp_path / "in", files | {"d.jsonld": '{"@context": "c.jsonld", "age": 7}'})
+    result = cli("run", "o.ttl", "q.rq", "d.jsonld", "-o", "c.jsonld", cwd=folder)
+    assert "is an input" in result.stderr
+    assert (folder / "c.jsonld").read_text() == files["c.jsonld"]

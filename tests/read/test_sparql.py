@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from ndlgen.errors import InputError, LimitError
+from ndlgen.errors import InputError, LimitError, NdlgenWarning
 from ndlgen.logic import SortKey
 from ndlgen.logic.literals import XSD, literal
 from ndlgen.read import parse_ontology, parse_query
@@ -74,57 +74,72 @@ def test_names_resolve_against_the_ontology():
 
 
 @pytest.mark.parametrize(
-    ("text", "feature"),
+    ("text", "column", "feature"),
     [
-        ("ASK { ?x a :A FILTER(false) }", "FILTER"),
-        ("ASK { ?x a :A optional { ?x :r ?y } }", "OPTIONAL"),
-        ("ASK { ?x a :A MINUS { ?x a :B } }", "MINUS"),
-        ("ASK { GRAPH :g { ?x a :A } }", "GRAPH"),
-        ("ASK FROM :g { ?x a :A }", "FROM"),
-        ("ASK { ?x a :A } VALUES ?x { :c }", "VALUES"),
-        ("SELECT ?x { ?x a :A } GROUP BY ?x", "GROUP BY"),
-        ("SELECT (COUNT(*) AS ?n) { ?x a :A }", "the aggregate COUNT"),
-        ("SELECT (?x AS ?y) { ?x a :A }", "an expression in SELECT (AS)"),
-        ("ASK { { SELECT ?x { ?x a :A } } }", "a subquery"),
-        ("CONSTRUCT WHERE { ?x a :A }", "CONSTRUCT"),
-        ("INSERT DATA { :c a :A }", "SPARQL Update (INSERT)"),
-        ("ASK { ?x :r* ?y }", "the zero-or-more property path (*)"),
-        ("ASK { ?x :r+ ?y }", "the one-or-more property path (+)"),
-        ("ASK { ?x :r? ?y }", "the zero-or-one property path (?)"),
-        ("ASK { ?x (:r|:s) ?y }", "the alternative property path (|)"),
-        ("ASK { ?x !:r ?y }", "the negated property path (!)"),
-        ("ASK { ?x ?p ?y }", "a variable in property position"),
-        ("ASK { ?x a ?c }", "a variable or a class expression in class position"),
-        ("ASK { ?x :r (1 2) }", "an RDF collection"),
-        ("ASK { << ?x :r ?y >> :s ?z }", "a quoted triple (RDF-star)"),
-        ("ASK { :A rdfs:subClassOf ?c }", "rdfs:subClassOf"),
-        ("ASK { ?x owl:sameAs ?y }", "owl:sameAs"),
-        ("ASK { ?x owl:topDataProperty ?y }", "owl:topDataProperty"),
-        ("SELECT ?x { ?x :r ?y } ORDER BY ?y", "ORDER BY on a variable that is not selected"),
-        ("SELECT ?x { ?x a :A } ORDER BY DESC(STR(?x))", "ORDER BY on an expression"),
+        ("ASK { GRAPH :g { ?x a :A } }", 7, "GRAPH"),
+        ("ASK { ?x a :A SERVICE :s { } }", 15, "SERVICE"),
+        ("SELECT * FROM :g { ?x a :A }", 10, "FROM"),
+        ("DESCRIBE :a", 1, "DESCRIBE"),
+        ("INSERT DATA { :c a :A }", 1, "SPARQL Update (INSERT)"),
+        ("ASK { << ?x :r ?y >> :s ?z }", 7, "a quoted triple (RDF-star)"),
+        ("ASK { ?x owl:topDataProperty ?y }", 30, "owl:topDataProperty"),
+        ("ASK { FILTER(:near(?x)) }", 14, "the function <urn:x:near>"),
     ],
 )
-def test_any_other_feature_is_refused_by_name(text, feature):
-    with pytest.raises(InputError, match=f"^q:2: {re.escape(feature)} is not supported"):
+def test_what_is_not_supported_is_refused_by_name(text, column, feature):
+    with pytest.raises(InputError, match=f"^q:2:{column}: {re.escape(feature)} is not supported"):
         query("\n" + text)
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("SELECT ?y { ?x a :A }", "?y is selected, but is not in the pattern"),
-        ("SELECT * { { ?x a :A } UNION { ?y a :A } }", "not in a branch of the UNION"),
         ("ASK { _:b a :A { _:b a :B } }", "used in two groups"),
         ("ASK { ?x foaf:name ?y }", "the prefix 'foaf:' is not declared"),
         ("ASK { ?x a :A ?x a :B }", "expected '.' or '}', found '?x'"),
         ("ASK { ?x a :A", "the end of the file"),
         ("ASK { ?x a :A } LIMIT -1", "a whole number"),
         ("ASK { ?x :v “a” }", "straight quotes"),
+        ("ASK { ?x :v ?n BIND(1 AS ?n) }", "?n is in use already"),
+        ("ASK { FILTER(COUNT(*) > 1) }", "COUNT may stand only in SELECT"),
+        ("ASK { FILTER(STRLEN()) }", "STRLEN takes 1 argument(s), not 0"),
+        ("ASK { FILTER(?a<?b&&?b>1) }", "put a space after '<'"),
+        ("SELECT ?x ?n { ?x :v ?n } GROUP BY ?x", "?n is neither grouped nor aggregated"),
+        ("SELECT * { ?x :v ?n } GROUP BY ?x", "SELECT * cannot go with grouping"),
+        ("SELECT * { VALUES (?x ?y) { (1) } }", "a value or UNDEF"),
     ],
 )
 def test_bad_queries(text, message):
-    with pytest.raises(InputError, match=f"(?s)^q:1: .*{re.escape(message)}"):
+    with pytest.raises(InputError, match=rf"(?s)^q:1:\d+: .*{re.escape(message)}"):
         query(text)
+
+
+def test_a_variable_that_nothing_binds_gets_a_warning():
+    with pytest.warns(NdlgenWarning, match=r"q:2:8: nothing binds \?y"):
+        query("\nSELECT ?y { ?x a :A }")
+
+
+def test_the_subclass_idiom_is_the_class():
+    rest = ":A ; :r [ :s/:t ?y ] }"
+    idiom = query(f"SELECT * {{ ?x rdf:type/rdfs:subClassOf* {rest}")
+    assert idiom == query(f"SELECT * {{ ?x a {rest}")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "FILTER(" + "(" * 500,
+        "FILTER(" + "!" * 500,
+        "OPTIONAL { " * 500,
+        "FILTER(1" + " + 1" * 50_000,
+        "OPTIONAL { ?x :r ?y } " * 50_000,
+        "?x (:r|:s)" + "/(:r|:s)" * 40 + " ?y FILTER(true) }",
+    ],
+    ids=lambda text: text[:12],
+)
+def test_a_deep_or_long_query_beyond_conjunctions_is_refused(text):
+    with pytest.raises(LimitError, match=r"^q:1:\d+: "):
+        query("ASK { " + text)
 
 
 def test_a_long_query_is_read_and_a_deep_or_exploding_one_is_refused():

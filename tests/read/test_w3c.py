@@ -1,15 +1,16 @@
 """The W3C's test cases for OWL 2 QL, end to end."""
 
 import csv
+from functools import partial
 from xml.etree import ElementTree
 
 import pyoxigraph
 import pytest
 
 import ndlgen
-from ndlgen.errors import InputError
-from ndlgen.logic.literals import literal
-from ndlgen.read import read_ontology, read_query
+from ndlgen.data import open_data
+from ndlgen.logic.literals import literal, parts
+from ndlgen.read import read_ontology
 from ndlgen.read.owl import rdfxml
 from ndlgen.read.owl.axioms import Document
 from tests.support import SHARED, needs_shared
@@ -27,20 +28,6 @@ PREMISES = {
     name: case["kind"] for case in CASES for name in case["files"].split(",") if "premise" in name
 }
 QUERIES = {case["id"]: case["files"].split(",") for case in CASES if case["kind"] == "query"}
-
-PROPERTY, CLASS = "a variable in property position", "in class position"
-REFUSED = {
-    **dict.fromkeys([f"bind0{number}" for number in range(1, 8)], "BIND"),
-    "bind08": "FILTER",
-    "paper-sparqldl-Q1": "rdfs:subClassOf",
-    "paper-sparqldl-Q4": CLASS,
-    "paper-sparqldl-Q5": "owl:ObjectProperty",
-    "sparqldl-02": CLASS,
-    # The others are for the RDF-based regimes only.
-    "rdfs01": PROPERTY,
-    "rdfs05": CLASS,
-    "rdfs13": "rdfs:Literal",
-}
 
 
 @pytest.mark.parametrize("engine", ["clingo", "chase"])
@@ -60,28 +47,23 @@ def test_both_syntaxes_of_a_case_say_the_same(premise):
 
 
 @pytest.mark.parametrize("engine", ["clingo", "chase"])
-@pytest.mark.parametrize("name", [name for name in QUERIES if name not in REFUSED])
+@pytest.mark.parametrize("name", QUERIES)
 def test_sparql_answers(name, engine):
     data, query, results = (W3C / file for file in QUERIES[name])
-    answers = ndlgen.load(data).run(query, engine=engine)
-    assert set(answers) == expected_rows(results, answers.columns)
+    answers = ndlgen.load(data).run(query, engine=engine, semantics="w3c")
+    found = {tuple(cell and parts(cell).lexical for cell in row) for row in answers}
+    assert found == expected_rows(results, answers.columns)
 
 
-@pytest.mark.parametrize("name", REFUSED)
-def test_sparql_beyond_conjunctive_queries_is_refused_by_name(name):
-    data, query, _ = (W3C / file for file in QUERIES[name])
-    with pytest.raises(InputError, match=f"{REFUSED[name]} is not supported"):
-        ndlgen.load(data).query(query)
-
-
-def test_each_of_npds_own_queries_is_refused_by_name():
-    queries = sorted((SHARED / "corpus/npd/sparql").iterdir())
+def test_npds_own_queries_run_and_the_engine_agrees_with_the_chase():
+    npd = SHARED / "corpus/npd"
+    reasoner, paths = ndlgen.load(npd / "ontology.owl"), sorted((npd / "sparql").iterdir())
+    queries = [reasoner.query(path) for path in paths]
     assert len(queries) == 31
-    for path in queries:
-        with pytest.raises(
-            InputError, match=r":\d+: (FILTER|OPTIONAL|BIND|the aggregate [A-Z]+) is not"
-        ):
-            read_query(path, None)
+    with open_data(npd / "data.nt", reasoner.ontology, queries) as data:
+        for query in queries:
+            run = partial(reasoner.run, query, data, check_consistency=False)
+            assert run() == run(engine="chase")
 
 
 def test_rdf_xml_gives_the_triples_that_oxigraph_finds():
@@ -113,4 +95,4 @@ def expected_rows(path, columns):
         return {()} if verdict.text == "true" else set()
     rows = [{b.get("name"): b[0].text for b in result} for result in root.findall(".//{*}result")]
     assert set(columns) == {variable.get("name") for variable in root.findall(".//{*}variable")}
-    return {tuple(row[column] for column in columns) for row in rows}
+    return {tuple(row.get(column) for column in columns) for row in rows}

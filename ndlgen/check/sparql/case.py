@@ -5,13 +5,15 @@ import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
+from ndlgen.chase import certain_answers
 from ndlgen.check.case import dataset_of, facts_of
 from ndlgen.data import Dataset
 from ndlgen.engines import Engine, RunOptions
 from ndlgen.errors import NdlgenError
 from ndlgen.logic import Atom, Ontology, Query, Row
+from ndlgen.logic.algebra import every
 from ndlgen.logic.numbers import Kind
 from ndlgen.logic.operands import Sort, operand
 from ndlgen.logic.spellings import Spellings
@@ -36,8 +38,6 @@ class SparqlCase:
     without: tuple[str, ...] = ()
     parsed: "AnyQuery | None" = None
     """The query, if its text needs other files for its prefixes."""
-
-    needs_witness = False
 
     @property
     def ontology(self) -> Ontology:
@@ -75,6 +75,19 @@ class SparqlCase:
     def needs_reasoning(self) -> bool:
         bare = Taxonomy(replace(self.ontology, rules=()))
         return bool(self.ontology.rules) and replace(self, taxonomy=bare).expected != self.expected
+
+    @cached_property
+    def needs_witness(self) -> bool:
+        """Whether a block loses an answer unless a variable matches an anonymous individual."""
+        if not self.needs_reasoning:
+            return False
+        fitted = self.fitted(by_chase=True)
+        assert fitted.view
+        answers = partial(certain_answers, fitted.taxonomy.ontology, data=fitted.view.data)
+        blocks = [
+            query for query in every(Query, fitted.queries["answer"]) if _has_existential(query)
+        ]
+        return any(answers(query) != answers(query, named_only=True) for query in blocks)
 
     def over(self, facts: Sequence[Atom]) -> "SparqlCase":
         return replace(self, data=tuple(facts))
@@ -114,6 +127,10 @@ def comparable(rows: Iterable[Row], *, ordered: bool = False, as_set: bool = Fal
         for row, k in Counter(listed).items()
         for n in range(1, k + 1)
     }
+
+
+def _has_existential(query: Query) -> bool:
+    return any(cq.existential for cq in query.disjuncts)
 
 
 def _by_value(text: str) -> str:

@@ -33,10 +33,14 @@ _FORMS = {
         *("({condition} && {condition})", "({condition} || {condition})", "!({condition})"),
         *_SIMPLEST,
         "({term} != {term})",
-        *("({any} IN ({constant}, {constant}))", "({term} NOT IN ({constant}, {term}))"),
+        *(
+            "({any} IN ({constant}, {constant}, {constant}))",
+            "({term} NOT IN ({literal}, {literal}))",
+            "({term} NOT IN ({constant}, {term}))",
+        ),
         *("isIRI({any})", "isLiteral({any})", "isNumeric({any})", "isBlank({term})"),
         *("CONTAINS({text}, {text})", "STRSTARTS({text}, {text})", "STRENDS({text}, {text})"),
-        *("({literal} < {number})", "{exists}", "!{exists}"),
+        "({literal} < {number})",
     ),
     "number": (
         *(f"({{number}} {sign} {{number}})" for sign in "+-*"),
@@ -61,7 +65,13 @@ _NOT_IN_DATALOG = {
     ),
 }
 _NOT_STANDARD = {
-    "condition": ("({any})", "xsd:boolean({any})", *["({any} < {any})", "({term} >= {term})"] * 3),
+    "condition": (
+        "({any})",
+        "xsd:boolean({any})",
+        "{exists}",
+        "!{exists}",
+        *["({any} < {any})", "({term} >= {term})"] * 3,
+    ),
     "number": (
         *("({number} / {number})", "({number} / {number})", "ROUND({number})", "xsd:date({term})"),
         *(f"xsd:{name}({{any}})" for name in ("integer", "int", "decimal", "double", "dateTime")),

@@ -141,7 +141,10 @@ class _Query:
         if name == "COUNT" and rng.random() < 0.4:
             return f"COUNT({'' if self._standard else distinct}*)"
         values = [v for v in scope if v not in _NODES] or scope
-        return f"{name}({distinct}{rng.choice(scope if rng.random() < 0.3 else values)})"
+        operand = rng.choice(scope if rng.random() < 0.3 else values)
+        if not self._standard and rng.random() < 0.2:
+            operand = self._expressions.of("number", values)
+        return f"{name}({distinct}{operand})"
 
     def _group(self, depth: int, scope: list[str], outer: Sequence[str] = ()) -> str:
         """``scope`` gets the variables that it may bind."""

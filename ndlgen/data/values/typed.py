@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator
 
 from ndlgen.data.dataset import Dataset
 from ndlgen.data.store.parts import Later, Part
-from ndlgen.data.values.cells import has_cells
+from ndlgen.data.values.cells import Place, has_cells
 from ndlgen.data.values.respelt import Respelt
 from ndlgen.errors import warn
 from ndlgen.logic import Ontology, Row, values
-from ndlgen.logic.literals import is_decorated
+from ndlgen.logic.literals import STRING_MARK, is_decorated, is_iri
+from ndlgen.logic.numbers import kind_of
 from ndlgen.logic.ontology import DatatypeTest
 from ndlgen.logic.spellings import Written
 
@@ -35,6 +36,16 @@ def type_cells(part: Respelt, ranges: Iterable[str]) -> None:
         more = f", like {len(misfits) - 1:,} more" * (len(misfits) > 1)
         cause = f"is no value of {values.short(datatype)}, the range of {part.predicate}"
         warn(f"{misfits[0][:60]!r} {cause}, and stays text{more}", part.part.locate(misfits[0]))
+
+
+def mark_strings(place: Place, ranges: Iterable[str], *, is_value: bool) -> None:
+    """Mark what spells a number under a range of strings, and an IRI where a data value must be."""
+    are_strings = any(values.family_of(datatype) == "string" for datatype in ranges)
+    for text in (
+        place.part.part.distinct(1, "" if are_strings else ":") if are_strings or is_value else ()
+    ):
+        if text not in place.changes and (is_iri(text) if is_value else kind_of(text, None)):
+            place.changes[text] = f'"{text}{STRING_MARK}'
 
 
 def passing(test: DatatypeTest, ontology: Ontology, data: Dataset) -> list[Part]:

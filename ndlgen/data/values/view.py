@@ -49,12 +49,18 @@ class View:
                 places.setdefault((part.predicate, number), []).append(
                     Place(part, number, is_ranged)
                 )
-        for step in self._type_cells, self._beside_constants, self._beside_results:
+        for step in (
+            self._type_cells,
+            self._beside_constants,
+            self._beside_results,
+            self._as_strings,
+        ):
             for place in chain.from_iterable(places.values()):
                 step(place)
         for group in usage.joined:
             joined = [place for column in sorted(group) for place in places.get(column, ())]
             self._ambiguous |= cells.join(joined, usage.strings)
+        self.has_cells = any(not part.is_rdf for group in data.parts.values() for part in group)
         self.ontology = _with_facts(ontology, asserted)
         tested = {}
         for test in ontology.tests:
@@ -73,6 +79,7 @@ class View:
         """The data for files that people and their programs read: a lone cell stays as written."""
         spellings = self._spellings
         fixed = {*spellings.literals, *self.ontology.typed_literals}
+        fixed.update(spellings.as_written(self._usage.operands | self._usage.beside_typed))
         asked = set(spellings.in_program.values())
         bare = {
             chosen: cell
@@ -99,11 +106,13 @@ class View:
 
     def _beside_constants(self, place: Place) -> None:
         """A constant matches the cells that have its text. An RDF string is no such cell."""
-        constants = sorted(self._usage.constants.get((place.part.predicate, place.number), ()))
+        column = place.part.predicate, place.number
+        constants = sorted(self._usage.constants.get(column, ()))
         typed = [text for text in constants if parts(text).datatype]
         if place.number in place.part.literals:
-            for lexical in {parts(text).lexical for text in typed} - self._usage.strings:
-                place.changes.setdefault(lexical, f'"{lexical}{STRING_MARK}')
+            marks = {text: f'"{text}{STRING_MARK}' for text in self._usage.bare_texts(column)}
+            same = {old: marks[new] for old, new in place.changes.items() if new in marks}
+            place.changes.update(marks | place.changes | same if marks else {})
         elif place.is_untyped and typed:
             cells.warn_of_other_spellings(place, place.texts(), typed)
         elif place.is_ranged:
@@ -111,6 +120,20 @@ class View:
                 term = parts(text)
                 if not term.language and (chosen := place.changes.get(term.lexical)):
                     self.aliases.setdefault(text, set()).add(chosen)
+
+    def _as_strings(self, place: Place) -> None:
+        """In an expression, a known string is not the IRI or the number that it spells."""
+        predicate, usage = place.part.predicate, self._usage
+        if (
+            place.number == 1
+            and (predicate, 1) in usage.operands
+            and not usage.is_matched((predicate, 1))
+        ):
+            from ndlgen.data.values.typed import mark_strings
+
+            is_value = predicate in self._given.data_properties and place.is_untyped
+            ranges = self._ranges.get(predicate, ()) if (predicate, 1) in usage.ordered else ()
+            mark_strings(place, ranges, is_value=is_value)
 
     def _beside_results(self, place: Place) -> None:
         """What a query computes is not known yet, so no cell can be made to match it."""

@@ -109,7 +109,7 @@ class Writer:
             return renamed(rest, {step.variable: expression})
         inner = next((arg for arg in expression.args if isinstance(arg, Call)), None)
         if inner:
-            result = Variable(f"Value {next(self._numbers)}")
+            result = Variable(f"Part: {next(self._numbers)}")  # No other name has a colon.
             outer = Call(
                 expression.name, tuple(result if a == inner else a for a in expression.args)
             )

@@ -32,7 +32,7 @@ def calculated(sign: str, a: Value, b: Value) -> Value:
     if sign == "/":
         rough = case((f"{q} = 0", scope.stop("a double divided by 0", "double")), otherwise=rough)
     exact = {"*": product, "/": quotient}[sign](a, x, y) if sign in "*/" else f"{x} {sign} {y}"
-    return Numeric(scope, kind, exact, rough)
+    return Numeric(scope, kind, NULL if x == NULL else exact, NULL if NULL in (p, q) else rough)
 
 
 def product(near: Value, x: str, y: str) -> str:

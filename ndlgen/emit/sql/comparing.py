@@ -1,5 +1,7 @@
 """Truth, equality and order in SQL. An error is NULL, which its logic treats as SPARQL's does."""
 
+from collections.abc import Callable, Sequence
+
 from ndlgen.emit.sql.scope import (
     FALSE,
     NULL,
@@ -11,7 +13,7 @@ from ndlgen.emit.sql.scope import (
     one_of,
     present,
 )
-from ndlgen.emit.sql.values import Condition, Value
+from ndlgen.emit.sql.values import Condition, Known, Value
 from ndlgen.logic.numbers import KINDS
 from ndlgen.logic.operands import WIDEST_ZONE
 
@@ -42,6 +44,37 @@ def equal(a: Value, b: Value, *, only_true: bool = False) -> str:
         (f"{a.text} = {b.text}", TRUE),
         (all_of(are_literals, is_rare), a.scope.stop("comparing such values", "boolean")),
         (FALSE if only_true else all_of(are_literals, any_of(_is_opaque(a), _is_opaque(b))), NULL),
+        otherwise=FALSE,
+    )
+
+
+def among(a: Value, options: Sequence[Value], *, only_true: bool = False) -> str:
+    """Constants of one kind make one list. The first says whether a miss is an error."""
+    kinds: dict[object, list[Value]] = {}
+    for option in options:
+        is_usual = isinstance(option, Known) and option.truth == option.instant == NULL
+        is_listable = is_usual and (option.is_exact == TRUE or option.kind == NULL)
+        kind = (option.is_iri, option.is_string, option.is_exact)
+        kinds.setdefault(kind if is_listable and TRUE in kind else option, []).append(option)
+    tests = [equal(a, first, only_true=only_true) for first, *_ in kinds.values()]
+    return any_of(*tests, *(_is_listed(a, rest) for _, *rest in kinds.values() if rest))
+
+
+def _is_listed(a: Value, options: Sequence[Value]) -> str:
+    def hits(view: Callable[[Value], str]) -> str:
+        return f"{view(a)} IN ({', '.join(map(view, options))})"
+
+    first = options[0]
+    by_number = case(
+        (one_of(a.kind, ["3"]), hits(lambda value: a.scope.cast(value.double, "single"))),
+        (negated(hits(lambda value: value.double)), FALSE),
+        (a.is_exact, hits(lambda value: value.exact)),
+        otherwise=TRUE,
+    )
+    return case(
+        (all_of(a.is_string, first.is_string), hits(lambda value: value.lexical)),
+        (all_of(present(a.kind), first.is_exact), by_number),
+        (first.is_iri, hits(lambda value: value.text)),
         otherwise=FALSE,
     )
 

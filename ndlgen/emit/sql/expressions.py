@@ -39,11 +39,8 @@ class Translator:
             case Call("&&" | "||" as name, args):
                 return (all_of if name == "&&" else any_of)(*map(self.holds, args))
             case Call("=" | "IN", (first, *others)):
-                tests = (
-                    comparing.equal(self.value(first), self.value(o), only_true=True)
-                    for o in others
-                )
-                return any_of(*tests)
+                options = list(map(self.value, others))
+                return comparing.among(self.value(first), options, only_true=True)
         return comparing.truth(self.value(condition))
 
     def value(self, expression: Expression) -> Value:
@@ -73,7 +70,7 @@ def _test(name: str, args: list[Value]) -> str | None:
         case "!", [a]:
             return negated(comparing.truth(a))
         case "=" | "IN", [a, *others]:
-            return any_of(*(comparing.equal(a, other) for other in others))
+            return comparing.among(a, others)
         case "<" | "<=", [a, b]:
             return comparing.less(a, name, b)
         case "SAMETERM", [a, b]:

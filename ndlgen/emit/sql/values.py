@@ -62,7 +62,7 @@ class Value:
     def is_text(self) -> str:
         return any_of(self.is_string, self.is_tagged)
 
-    @property
+    @cached_property
     def is_cell(self) -> str:
         return self.is_string if self.scope.cells else FALSE
 
@@ -223,6 +223,7 @@ class Stored(Value):
         as_string = f"'{STRING_MARK[1:]}'"
         is_string = case((f"{mark} = ''", self.is_literal), otherwise=f"{mark} = {as_string}")
         self.is_string = scope.let("string", is_string)
+        self.is_cell = all_of(self.is_string, f"{mark} = ''") if scope.cells else FALSE
         self.language = scope.let(
             "tag", case((f"{mark} LIKE '@%'", f"substr({mark}, 2)"), otherwise="''")
         )
@@ -243,7 +244,7 @@ class Known(Value):
         self.text, self.bound = scope.string(term.text), _known(term.sort is not Sort.UNBOUND)
         self.lexical = case((self.bound, scope.string(term.lexical)))
         self.is_iri, self.is_blank = _known(term.sort is Sort.IRI), _known(term.sort is Sort.BLANK)
-        self.is_string = _known(term.sort is Sort.STRING)
+        self.is_string, self.is_cell = _known(term.sort is Sort.STRING), _known(term.cell)
         self.language = scope.string(term.language or "")
         if term.sort > Sort.TAGGED:
             self.datatype = scope.string((term.datatype or "").removeprefix(XSD))
@@ -301,6 +302,10 @@ class Numeric(Value):
         super().__init__(scope)
         self.kind = kind = scope.let("kind", kind)
         self.bound = present(kind)
+        # PostgreSQL cannot guess the type of a bare NULL.
+        exact, rough = (
+            scope.cast(NULL, t) if v == NULL else v for v, t in ((exact, "wide"), (rough, "double"))
+        )
         self.exact = exact = scope.let("exact", case((self.is_exact, exact)))
         from_exact = scope.cast(f"concat({scope.cast(exact, 'text')}, 'e-{PLACES}')", "double")
         is_single = one_of(kind, ["3"])

@@ -5,12 +5,15 @@ match an anonymous individual. Where duplicates count, every variable is a colum
 tells the branches of a union apart. So all that follows can work on sets.
 """
 
+import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from itertools import count
+from math import prod
 
+from ndlgen.errors import LimitError
 from ndlgen.logic.algebra import alternatives as ucq
 from ndlgen.logic.algebra.expressions import Call, Exists, Expression, free_in, is_repeatable
 from ndlgen.logic.algebra.moving import Step, as_table, exposed, lifted, lowered, on_the_right
@@ -30,7 +33,12 @@ from ndlgen.logic.algebra.patterns import (
 )
 from ndlgen.logic.algebra.seeds import Sources, anchoring, sources_in, together
 from ndlgen.logic.algebra.trees import every
-from ndlgen.logic.terms import TRIPLE, UNBOUND, Atom, Constant, Variable
+from ndlgen.logic.terms import TRIPLE, UNBOUND, Atom, Constant, Term, Variable
+
+MOST_SPREAD = 256
+_BUILT_IN = ("http://www.w3.org/2002/07/owl#", "http://www.w3.org/2000/01/rdf-schema#sub")
+"""Written in a pattern, these names match more than they do as the value of a variable."""
+_MAY_BE_A_VALUE = re.compile(r'"(?s:.*)>|[-+.0-9].*|(?i:true|false)')
 
 
 @dataclass(frozen=True, slots=True)
@@ -138,7 +146,10 @@ class Blocks:
 
     def _join(self, parts: list[Pattern], steps: list[Step], context: Context) -> Pattern:
         outer = context.needing(*(free_in(step.expression) for step in steps))
-        if self._anonymous and not context.bag and (union := _cutting(parts, outer.needed)):
+        if self._anonymous and not context.bag and (unions := _cutting(parts, outer.needed)):
+            if prod(len(union.parts) for union in unions) > MOST_SPREAD:
+                raise LimitError(f"unions with filters multiply out to over {MOST_SPREAD} blocks")
+            union = unions[0]
             others = [part for part in parts if part is not union]
             spread = Union.of(Join.of([*others, branch]) for branch in union.parts)
             return self._assembled([self._of(spread, outer)], steps, context)
@@ -153,7 +164,10 @@ class Blocks:
                 done.append(self._of(part, replace(shared, sources=_sources(done, context))))
         done, steps = lowered(done, self._steps(steps, parts, done, context), parts)
         done += self._paths([p for p in others if isinstance(p, Path)], _sources(done, context))
-        return reduce(lambda so_far, step: step.after(so_far), steps, Join.of(done))
+        joined, ways = Join.of(done), {p.uncounted for p in others if isinstance(p, Path)} - {None}
+        if context.bag and ways and not joined.free:
+            joined = Select(joined, tuple(v for v in joined.variables if v not in ways))
+        return reduce(lambda so_far, step: step.after(so_far), steps, joined)
 
     def _assembled(self, done: list[Pattern], steps: list[Step], context: Context) -> Pattern:
         steps = self._steps(steps, done, done, context)
@@ -207,44 +221,46 @@ class Blocks:
         return next(variable for variable in candidates if variable not in self._taken)
 
 
-def _cutting(parts: list[Pattern], needed: frozenset[Variable]) -> Union | None:
-    """A union with filters in it, which shares with its neighbours a variable of one block."""
+def _cutting(parts: list[Pattern], needed: frozenset[Variable]) -> list[Union]:
+    """The unions with filters in them that share with their neighbours a variable of one block."""
     unions = [p for p in parts if isinstance(p, Union) and not ucq.is_conjunctive(p)]
     if not unions:
-        return None
+        return []
     uses = Counter([variable for part in parts for variable in part.variables])
     named = needed.union(*map(exposed, parts))
-    return next((u for u in unions if any(uses[v] > 1 for v in {*u.variables} - named)), None)
+    return [u for u in unions if any(uses[v] > 1 for v in {*u.variables} - named)]
 
 
 def _sorted(
     parts: list[Pattern], steps: list[Step]
 ) -> tuple[list[Pattern], list[Pattern], list[Step]]:
-    """The parts that go into blocks, the other parts, and the steps that are still to be taken.
-
-    A table goes in if it names classes or properties, or has literals that cells may spell.
-    """
+    """The parts that go into blocks, the other parts, and the steps that are still to be taken."""
     triples = [part for part in parts if ucq.is_conjunctive(part)]
     whole = Join(tuple(triples))
     names = {term for atom in every(Atom, whole) for term in ucq.naming(atom)}
     others, left = [], []
     for part in parts:
-        if isinstance(part, Table) and any(
-            variable in names or (variable in whole.variables and cell.text.endswith(">"))
-            for row in part.rows
-            for variable, cell in zip(part.columns, row, strict=True)
-            if cell != UNBOUND
-        ):
+        if isinstance(part, Table) and _goes_in(part, names, whole.variables):
             triples.append(part)
         elif not ucq.is_conjunctive(part):
             others.append(part)
     for step in steps:
         table = None if step.variable else as_table(step.expression)
-        if table and table.columns[0] in names & whole.certain:
+        if table and table.columns[0] in whole.certain and _goes_in(table, names, ()):
             triples.append(table)
         else:
             left.append(step)
     return triples, others, left
+
+
+def _goes_in(table: Table, names: Collection[Term], shared: Collection[Variable]) -> bool:
+    """If it names classes or properties, or has literals that cells may spell."""
+    cells = [pair for row in table.rows for pair in zip(table.columns, row, strict=True)]
+    listed = [cell.text for variable, cell in cells if variable in names and cell != UNBOUND]
+    values = (cell.text for variable, cell in cells if variable in shared and cell.literal)
+    if any(name.startswith(_BUILT_IN) for name in listed):
+        return False
+    return bool(listed) or any(map(_MAY_BE_A_VALUE.fullmatch, values))
 
 
 def _sources(done: list[Pattern], context: Context) -> Sources:

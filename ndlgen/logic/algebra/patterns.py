@@ -210,6 +210,8 @@ class Path(Pattern):
     optional: bool
     repeats: bool
     seeds: Pattern | None = None
+    uncounted: Variable | None = None
+    """An end that is only a way to the other, and does not make solutions differ."""
 
     def _scope(self) -> Scope:
         found = _distinct((self.start, self.end))

@@ -1,10 +1,10 @@
 """Verbs: variables and property paths, and the patterns that they stand for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from ndlgen.errors import LimitError, Location
-from ndlgen.logic import Constant, Ontology, Term, Variable
+from ndlgen.logic import Constant, Ontology, Predicate, Term, Variable
 from ndlgen.logic.algebra import Call, Filter, Join, Match, Path, Pattern, Table, Union
 from ndlgen.logic.terms import TRIPLE
 from ndlgen.read import iris, limits
@@ -47,7 +47,8 @@ class PathParser(TripleParser[Verb, Pattern]):
 
     def follow(self, subject: Term, verb: Verb, found: list[Pattern]) -> None:
         location, steps = self.location, _operands("/", verb)
-        if steps[-2:] == (iris.TYPE, _SUBCLASSES) and self.kind in ("iri", "prefixed"):
+        is_membership = steps[-2:] == (iris.TYPE, _SUBCLASSES)
+        if is_membership and self.kind in ("iri", "prefixed"):
             steps = steps[:-1]  # What is in a subclass is in the class.
         stops = [subject, *(self.names.fresh() for _ in steps[1:])]
         inner: list[Pattern] = []
@@ -56,6 +57,12 @@ class PathParser(TripleParser[Verb, Pattern]):
             check_literal(term, location)
         for start, step, end in zip(stops, steps, stops[1:], strict=False):
             found.append(self._linked(start, step, end, location))
+        if (
+            is_membership
+            and isinstance(last := found[-1], Path)
+            and isinstance(stops[-2], Variable)
+        ):
+            found[-1] = replace(last, uncounted=stops[-2])
         found += inner
 
     def collection(self, found: list[Pattern]) -> Term:
@@ -137,7 +144,8 @@ class PathParser(TripleParser[Verb, Pattern]):
                 return Join.of([self._linked(*step, location) for step in steps])
             case "!":
                 other = self.names.fresh()
-                excluded = Call.of("IN", other, *(Constant(str(iri)) for iri in verb.parts))
+                known = (self.builder.predicate(Predicate(str(p), 2), location) for p in verb.parts)
+                excluded = Call.of("IN", other, *(Constant(each.name) for each in known))
                 return Filter(Match(TRIPLE(start, other, end)), Call.of("!", excluded))
         source, target = self.names.fresh(), self.names.fresh()
         step = self._linked(source, verb.parts[0], target, location)
