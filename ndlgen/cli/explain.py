@@ -14,7 +14,7 @@ from ndlgen.data import Dataset
 from ndlgen.errors import warn
 from ndlgen.logic import Query, Row
 from ndlgen.logic.literals import parts
-from ndlgen.plan.fitting import conjunctive
+from ndlgen.plan.fitting import AnyQuery
 from ndlgen.results.formats import unescaped
 
 
@@ -44,6 +44,7 @@ class _AnswerTakesValues(click.Command):
     help="A value for each column, as `run` prints them. None for a Boolean query.",
 )
 @click.option("--all", "everything", is_flag=True, help="Explain every answer.")
+@options.semantics
 @reading_options
 def command(
     ontology: Path,
@@ -57,7 +58,7 @@ def command(
     if everything and answer:
         raise click.UsageError("give --answer or --all, not both")
     reasoner = reading.ontology(ontology)
-    parsed = conjunctive(reading.query(reasoner, query, data), "explain")
+    parsed = reading.query(reasoner, query, data)
     if not parsed.columns and answer == ("true",):
         answer = ()
     with reading.data(reasoner, data, parsed) as dataset:
@@ -78,12 +79,14 @@ def command(
     return 0
 
 
-def _explained(reasoner: Reasoner, query: Query, data: Dataset, answer: Row) -> Explanation | None:
+def _explained(
+    reasoner: Reasoner, query: AnyQuery, data: Dataset, answer: Row
+) -> Explanation | None:
     plain = tuple(map(_plain, answer))
     explanation = reasoner.explain(query, data, answer)
     if not explanation and plain != answer:
         explanation = reasoner.explain(query, data, plain)
-    if not explanation and answer:
+    if not explanation and answer and isinstance(query, Query):
         whole = replace(query, offset=0, limit=None)
         rows = reasoner.run(whole, data, engine="chase", check_consistency=False)
         if like := next((r for r in rows if [parts(v).lexical for v in r] == [*plain]), None):

@@ -1,16 +1,25 @@
 """Explanations of answers as they are printed, from the chase over data as engines see it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import replace
 from itertools import product
+from typing import TYPE_CHECKING
 
 from ndlgen.chase import Explainer, Explanation, certain_answers
+from ndlgen.engines import RunOptions
 from ndlgen.errors import InputError
 from ndlgen.logic import Atom, Constant, Query, Row
-from ndlgen.logic.literals import bare, from_cell, literal
+from ndlgen.logic.literals import bare, from_cell, literal, parts
+from ndlgen.logic.spellings import Written
+from ndlgen.logic.terms import UNBOUND
 from ndlgen.logic.values import typed_cell
 from ndlgen.plan.fitting import Fitted
+from ndlgen.plan.running import Runner
 from ndlgen.results import Answers
+
+if TYPE_CHECKING:
+    from ndlgen.logic.algebra import AlgebraQuery
+    from ndlgen.plan.support import Support
 
 
 def explain(fitted: Fitted, row: Row) -> Explanation | None:
@@ -25,30 +34,56 @@ def explain(fitted: Fitted, row: Row) -> Explanation | None:
         terms = map(spellings.choose, [text, from_cell(text), literal(text).text, *typed])
         return dict.fromkeys([*terms, *(chosen for chosen, own in written if own.cell == text)])
 
-    assert fitted.view
-    explainer = Explainer(fitted.taxonomy.ontology, _query(fitted), fitted.view.data)
-    found = filter(None, map(explainer.explain, product(*map(readings, range(len(row)), row))))
-    return next((_printed(fitted, explanation) for explanation in found), None)
+    query, options = fitted.queries["answer"], list(map(readings, range(len(row)), row))
+    if isinstance(query, Query):
+        found = map(_explainer(fitted, query).explain, product(*options))
+        return next((_printed(fitted, each) for each in found if each), None)
+
+    def fits(term: str, text: str, others: Container[str]) -> bool:
+        return term in others or text == ("" if term == UNBOUND.text else parts(term).lexical)
+
+    support = _support(fitted, query)
+    answers = (answer for answer in support.answers() if all(map(fits, answer, row, options)))
+    return next((_printed(fitted, support.explain(answer)) for answer in answers), None)
 
 
 def explain_all(fitted: Fitted) -> Iterator[tuple[Row, Explanation]]:
     assert fitted.view
-    ontology, query, data = fitted.taxonomy.ontology, _query(fitted), fitted.view.data
-    found = Answers.of(query.columns, certain_answers(ontology, query, data))
+    query = fitted.queries["answer"]
+    why: Callable[[Row], Explanation | None]
+    if isinstance(query, Query):
+        why = _explainer(fitted, query).explain
+        found = certain_answers(fitted.taxonomy.ontology, query, fitted.view.data)
+        answers = Answers.of(query.columns, found).spelt(fitted.as_written("answer"))
+        listed = answers.arranged(query.order, query.offset, query.limit).terms()
+        rows = [tuple(map(fitted.spellings.choose, row)) for row in listed]
+    else:
+        support = _support(fitted, query)
+        why, rows = support.explain, support.answers()
     written = fitted.as_written("answer")
-    cells = [dict(column.values()) for column in written]
-    explainer = Explainer(ontology, query, data)
-    for row in found.spelt(written).arranged(query.order, query.offset, query.limit).terms():
-        if explanation := explainer.explain(tuple(map(fitted.spellings.choose, row))):
-            shown = (own.get(term) or bare(term) for own, term in zip(cells, row, strict=True))
+    for row in rows:
+        if explanation := why(row):
+            shown = (_shown(term, own.get(term)) for term, own in zip(row, written, strict=True))
             yield tuple(shown), _printed(fitted, explanation)
 
 
-def _query(fitted: Fitted) -> Query:
-    query = fitted.queries["answer"]
-    if not isinstance(query, Query):
-        raise InputError("only the answers of conjunctive queries can be explained")
-    return query
+def _explainer(fitted: Fitted, query: Query) -> Explainer:
+    assert fitted.view
+    return Explainer(fitted.taxonomy.ontology, query, fitted.view.data)
+
+
+def _support(fitted: Fitted, query: "AlgebraQuery") -> "Support":
+    from ndlgen.plan.support import Support
+
+    if query.template is not None:
+        raise InputError("a CONSTRUCT cannot be explained", hint="ask a SELECT of its pattern")
+    return Support(Runner(fitted, None, RunOptions()), query)
+
+
+def _shown(term: str, own: Written | None) -> str:
+    if own:
+        return own.cell or bare(own.term)
+    return "" if term == UNBOUND.text else bare(term)
 
 
 def _printed(fitted: Fitted, explanation: Explanation) -> Explanation:
@@ -59,8 +94,7 @@ def _printed(fitted: Fitted, explanation: Explanation) -> Explanation:
                 columns = fitted.given.feeding((atom.predicate, place))
                 tables = (fitted.spellings.written.get(column, {}) for column in sorted(columns))
                 own = next((table[term.text] for table in tables if term.text in table), None)
-                text = own.cell or bare(own.term) if own else bare(term.text)
-                args[place] = Constant(text, term.literal)
+                args[place] = Constant(_shown(term.text, own), term.literal)
         return atom.predicate(*args)
 
     match, facts = (tuple(map(shown, atoms)) for atoms in (explanation.match, explanation.facts))

@@ -69,6 +69,9 @@ class Layers:
         spelt = runner.fitted.spellings.choose
         self._evaluator = Evaluator(self._known, cells, spelt, self._deadline.remaining)
 
+    def solutions(self, pattern: Pattern) -> Solutions:
+        return self._evaluator.solutions(pattern)
+
     def rows(self, select: Select) -> list[Row]:
         """An engine that can slice does so, if what it keeps is enough to put that in order."""
         keys = tuple(dict.fromkeys([*select.columns, *(key for key, _ in select.order)]))

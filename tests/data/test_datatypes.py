@@ -227,3 +227,10 @@ def test_a_string_that_spells_a_constant_still_joins(tmp_path):
     data = ":a :v 7, '7' . :b :w '7'^^xsd:token . :c :v '7'^^xsd:token ."
     query = "SELECT ?x ?y { ?x :v 7, ?n . ?y :w ?n }"
     assert run(tmp_path, "", query, {"d.ttl": data, "v.csv": "d,8\n"}) == ["a b"]
+
+
+def test_facts_warns_of_an_iri_that_a_program_would_take_for_its_string(tmp_path):
+    rewriting = ndlgen.loads(TURTLE).rewrite(rq("SELECT ?x { ?x :v 'urn:x:b' }"))
+    data = write(tmp_path / "data", {"d.ttl": f"{TURTLE} :a :v :b ."})
+    with pytest.warns(ndlgen.NdlgenWarning, match="takes <urn:x:b> for the query's literal"):
+        rewriting.write_facts(data, tmp_path / "facts")

@@ -1,11 +1,16 @@
 """Which part of a query runs where."""
 
+import re
 import subprocess
 import sys
+import warnings
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import ndlgen
+from ndlgen.check.sparql.generate import sparql_case
 from ndlgen.engines.duckdb import DuckDB
 from ndlgen.paper import analyze
 from tests.engines.fixtures import on
@@ -61,3 +66,33 @@ def test_a_parsed_query_keeps_its_semantics():
     assert list(reasoner.run(query)) == [("urn:x:bo",)] * 2
     with pytest.raises(ndlgen.InputError, match="not read for the semantics 'certain'"):
         reasoner.run(query, semantics="certain")
+
+
+def test_an_answer_is_explained_by_the_blocks_that_it_rests_on():
+    reasoner = ndlgen.loads(f"{TURTLE}{COOKS} :ann :knows :bo . :bo :knows :cy .")
+    query = rq(
+        """SELECT ?x ?y ?n { ?x :makes [] ; :age ?a ; :knows+ ?y FILTER(?a > 18)
+        OPTIONAL { ?y :age ?n } }"""
+    )
+    why = reasoner.explain(query, answer=["urn:x:ann", "urn:x:cy", ""])
+    facts = ["Cook(ann)", "age(ann, 40)", "knows(ann, bo)", "knows(bo, cy)"]
+    assert sorted(re.sub(r'urn:x:|\^\^<.*>|[<>"]', "", str(fact)) for fact in why.facts) == facts
+    assert len(why.anonymous) == 1
+    assert reasoner.explain(query, answer=["urn:x:bo", "urn:x:cy", ""]) is None
+    assert [row[1] for row, _ in reasoner.explain_all(query)] == ["urn:x:bo", "urn:x:cy"]
+
+
+@settings(max_examples=60)
+@given(st.randoms(use_true_random=True))
+def test_every_answer_has_an_explanation_from_true_facts(rng):
+    case = sparql_case(rng)
+    with warnings.catch_warnings(action="ignore"):
+        explained = list(ndlgen.Reasoner(case.ontology).explain_all(case.query, case.dataset))
+    assert len(explained) == len(set(case.reference.terms()))
+    stated = {(fact.predicate, fact.row[0]) for fact in case.facts}
+    assert all(
+        (f.predicate, f.row[0]) in stated
+        for _, why in explained
+        for f in why.facts
+        if not f.predicate.derived
+    )

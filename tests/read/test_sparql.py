@@ -83,7 +83,7 @@ def test_names_resolve_against_the_ontology():
         ("INSERT DATA { :c a :A }", 1, "SPARQL Update (INSERT)"),
         ("ASK { << ?x :r ?y >> :s ?z }", 7, "a quoted triple (RDF-star)"),
         ("ASK { ?x owl:topDataProperty ?y }", 30, "owl:topDataProperty"),
-        ("ASK { FILTER(:near(?x)) }", 14, "the function <urn:x:near>"),
+        ("ASK { FILTER(:near(?x)) }", 14, "the function <http://example.org/t#near>"),
     ],
 )
 def test_what_is_not_supported_is_refused_by_name(text, column, feature):

@@ -18,6 +18,10 @@ from ndlgen.logic.terms import UNBOUND
 from ndlgen.plan.schema import names_of
 from ndlgen.rewrite import Settings
 
+_WARNINGS = {
+    "equality of terms": "it warns that it takes = for equality of terms",
+    "a program for any data": "`facts` warns that it takes an IRI for a literal",
+}
 _LOUD = re.compile(rf"{STOP}|(?i:overflow|out of range)|Could not convert string '[-+0-9]{{30}}")
 
 
@@ -39,9 +43,10 @@ def emitted(case: SparqlCase, engine: Engine, options: RunOptions) -> tuple[set[
             text = emit(program, language, dialect=dialect)
         except InputError:
             raise SkippedError("the language lacks a feature") from None
-    if any("equality of terms" in str(warning.message) for warning in caught or ()):
-        raise SkippedError("it takes = for equality of terms")
-    data = view.with_bare_cells()
+        data = view.with_bare_cells()
+    for words, reason in _WARNINGS.items():
+        if any(words in str(warning.message) for warning in caught or ()):
+            raise SkippedError(reason)
     try:
         with warnings.catch_warnings(action="ignore"):
             rows: list[Any] = engine.run_alone(text, program, data, options)  # type: ignore[attr-defined]

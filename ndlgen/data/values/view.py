@@ -18,7 +18,7 @@ from ndlgen.data.values.cells import Place, has_cells
 from ndlgen.data.values.respelt import Respelt
 from ndlgen.errors import warn
 from ndlgen.logic import Atom, Constant, Ontology, Predicate
-from ndlgen.logic.literals import STRING_MARK, is_decorated, parts
+from ndlgen.logic.literals import STRING_MARK, is_decorated, is_iri, parts
 from ndlgen.logic.ontology import Column
 from ndlgen.logic.spellings import Spellings
 from ndlgen.logic.usage import Usage
@@ -77,6 +77,7 @@ class View:
 
     def with_bare_cells(self) -> Dataset:
         """The data for files that people and their programs read: a lone cell stays as written."""
+        self._warn_of_iris()
         spellings = self._spellings
         fixed = {*spellings.literals, *self.ontology.typed_literals}
         fixed.update(spellings.as_written(self._usage.operands | self._usage.beside_typed))
@@ -91,6 +92,16 @@ class View:
             for changes in part.changes.values():
                 changes.update({old: bare[new] for old, new in changes.items() if new in bare})
         return self.data
+
+    def _warn_of_iris(self) -> None:
+        """A program takes the bare text of its literal for a cell. An IRI cannot be marked."""
+        for (predicate, place), constants in sorted(self._usage.constants.items()):
+            texts = {parts(text).lexical for text in constants if is_decorated(text)}
+            for iri in sorted(filter(is_iri, texts)):
+                given = (part for part in self._given.parts.get(predicate, ()) if part.is_rdf)
+                if any(iri in part.distinct(place, iri) for part in given):
+                    hint = "`rewrite --data` makes one that tells them apart"
+                    warn(f"a program for any data takes <{iri}> for the query's literal; {hint}")
 
     def _wrapped(self, predicate: Predicate, group: Iterable[Part]) -> list[Respelt]:
         places = [n for n in range(predicate.arity) if (predicate, n) in self._usage.live]

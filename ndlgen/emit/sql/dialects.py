@@ -36,7 +36,6 @@ class Dialect:
     allow_ctes: str = ""
     max_name: int = 1000
     features: frozenset[str] = SQL
-    starts_with: str = "starts_with({}, {})"
     ends_with: str = "ends_with({}, {})"
 
     def identifier(self, name: str) -> str:
@@ -89,7 +88,6 @@ SPARK = Dialect(
     materialized="",
     max_ctes=50,
     features=features.SPARK,
-    starts_with="startswith({}, {})",
     ends_with="endswith({}, {})",
 )
 DIALECTS = {dialect.name: dialect for dialect in (DUCKDB, POSTGRES, SPARK)}
