@@ -20,6 +20,7 @@ from ndlgen.engines.spark.session import has_java, supervised
 from ndlgen.engines.spark.sources import frames
 from ndlgen.errors import EngineError, InputError, Location
 from ndlgen.logic import Program
+from ndlgen.logic.terms import UNBOUND
 from ndlgen.results import Answers
 from ndlgen.results.formats import ESCAPES
 
@@ -57,7 +58,7 @@ class Spark(PythonEngine):
         stage = hidden_sibling(output) if isinstance(output, Path) else output
 
         def work(spark: "SparkSession") -> Answers:
-            lines = _lines(_evaluate(spark, program, data, directory, deadline))
+            lines = _lines(_evaluate(spark, program, data, directory, deadline), bool(output))
             if output:
                 lines.write.text(str(stage))
                 return _Written(columns, lambda: _read(spark, output))
@@ -129,10 +130,12 @@ def _evaluate(
     return spark.sql(last.query)
 
 
-def _lines(answers: "DataFrame") -> "DataFrame":
-    """The rows as sorted, escaped TSV."""
+def _lines(answers: "DataFrame", is_final: bool) -> "DataFrame":
+    """The rows as sorted, escaped TSV. In a file for the user, what is unbound is empty."""
     cells = []
     for cell in answers.columns:
+        if is_final:
+            cell = f"coalesce(nullif({cell}, {SPARK.string(UNBOUND.text)}), '')"
         for character, escape in ESCAPES.items():
             cell = f"replace({cell}, {SPARK.string(character)}, {SPARK.string(escape)})"
         cells.append(cell)
