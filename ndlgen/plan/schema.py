@@ -1,9 +1,9 @@
 """The ontology itself as facts, for a query that asks about it."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 
-from ndlgen.logic import THING, Atom, Constant, Ontology, Predicate
+from ndlgen.logic import THING, Atom, Constant, Ontology, Predicate, Term, Variable
 from ndlgen.logic.algebra.alternatives import named
 from ndlgen.logic.terms import TRIPLE
 from ndlgen.read.iris import ANNOTATION_PROPERTIES, NOTHING, OWL, RDFS, is_schema
@@ -21,10 +21,12 @@ def with_schema(
     """The ontology with the facts that some atoms may match. None makes anything an individual."""
     asked = {atom.predicate for atom in atoms}
     known = set(ontology.facts)
+    patterns = {atom.args for atom in atoms if atom.predicate == TRIPLE}
     facts: list[Atom] = []
     for triple in ontology.triples():
         fact = named(triple)
-        if TRIPLE in asked and (fact not in known or fact.predicate == THING):
+        is_wanted = any(_fits(pattern, triple) for pattern in patterns)
+        if is_wanted and (fact not in known or fact.predicate == THING):
             facts.append(triple)
         if fact.predicate in asked - {THING} and fact not in known:
             facts.append(fact)
@@ -43,6 +45,12 @@ def with_schema(
         declared=ontology.declared | about_names,
         annotation_properties=ontology.annotation_properties | about_names,
     )
+
+
+def _fits(pattern: Sequence[Term], triple: Atom) -> bool:
+    """Literals are left for later, as one value has many spellings."""
+    pairs = zip(pattern, triple.args, strict=True)
+    return all(isinstance(term, Variable) or term.literal or term == own for term, own in pairs)
 
 
 def names_of(ontology: Ontology, others: Collection[Predicate] = ()) -> list[Predicate]:

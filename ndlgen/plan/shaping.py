@@ -100,7 +100,8 @@ def atoms_of(query: AlgebraQuery) -> list[Atom]:
     """Its triple patterns, and the ends of its paths in the form of one."""
     atoms = list(every(Atom, query.select))
     paths = every(Path, query.select)
-    return atoms + [a.predicate(p.start, p.end) for p in paths for a in every(Atom, p.step)]
+    steps = ((path, atom.predicate) for path in paths for atom in every(Atom, path.step))
+    return atoms + [step(path.start, path.end) for path, step in steps if step.arity == 2]
 
 
 def _with_joinable_sums(group: Group, joined: Collection[Origin]) -> Pattern:

@@ -116,19 +116,8 @@ class Lowering(Builder):
                 return self._left_join(*sides, optional_condition)
             case Minus(left, right):
                 return self._minus(self.body(left, outer), self.body(right))
-            case Group(inner, keys, aggregates):
-                body = self.body(inner)
-                self.need(*(aggregate.name for aggregate in aggregates))
-                used = [v for a in aggregates for v in (a.operand, *(a.distinct or ())) if v]
-                self._match_on([*keys, *used])
-                self._counts.update(a.variable for a in aggregates if a.name == "COUNT")
-                self._not_counts.update(a.variable for a in aggregates if a.name != "COUNT")
-                counted = body.terms if any(a.sees_duplicates for a in aggregates) else ()
-                columns = tuple(dict.fromkeys([*keys, *counted, *used]))
-                (source,) = self.union("rows", [body], columns).atoms
-                predicate = self.names.fresh("grouped", len(pattern.variables))
-                self.layers.append(Grouping(predicate, source.predicate, columns, keys, aggregates))
-                return Body.of(predicate(*pattern.variables), pattern.certain)
+            case Group(inner):
+                return self._grouped(self.body(inner), pattern)
             case Select(inner):
                 body = self.body(inner)
                 if pattern.slices:
@@ -139,6 +128,20 @@ class Lowering(Builder):
         if pattern not in self._paths:
             self._paths[pattern] = self._path(pattern)
         return self._paths[pattern]
+
+    def _grouped(self, body: Body, group: Group) -> Body:
+        keys, aggregates = group.keys, group.aggregates
+        self.need(*(aggregate.name for aggregate in aggregates))
+        used = [v for a in aggregates for v in (a.operand, *(a.distinct or ())) if v]
+        self._match_on([*keys, *used])
+        self._counts.update(a.variable for a in aggregates if a.name == "COUNT")
+        self._not_counts.update(a.variable for a in aggregates if a.name != "COUNT")
+        counted = body.terms if any(a.sees_duplicates for a in aggregates) else ()
+        columns = tuple(dict.fromkeys([*keys, *counted, *used]))
+        (source,) = self.union("rows", [body], columns).atoms
+        predicate = self.names.fresh("grouped", len(group.variables))
+        self.layers.append(Grouping(predicate, source.predicate, columns, keys, aggregates))
+        return Body.of(predicate(*group.variables), group.certain)
 
     def _joined(self, bodies: list[Body]) -> Body:
         """Each next part shares a variable with those before it, if any does."""

@@ -164,6 +164,7 @@ def test_names_that_only_the_data_has(tmp_path, engine):
         ("SELECT ?y { VALUES ?p { <makes> } :bo ?p ?y }", ["pie", "soup"]),
         ("SELECT ?y { :bo !(<makes>|<bakes>|a) ?y }", ["9"]),
         ("SELECT ?x { ?x a ?c FILTER(?c = owl:Thing) }", []),
+        ("SELECT ?x { ?x :makes [ a :Dish ] } ORDER BY RAND()", ["ann"]),
         ("SELECT ?s { BIND('<urn:ndlgen:unbound>' AS ?s) }", ["<urn:ndlgen:unbound>"]),
     ],
 )

@@ -161,6 +161,8 @@ class _Query:
         rng, visible = self._rng, [*own, *outer]
         if self._standard and self._nested and kind not in ("FILTER", "UNION"):
             kind = "triple"  # Under EXISTS, engines disagree on what the others mean.
+        if self._standard and outer and kind == "MINUS":
+            kind = "triple"  # pyoxigraph lets a nested one see variables from outside.
         values = [v for v in visible if v not in _NODES] * 3 + visible
         match kind:
             case "FILTER":

@@ -1,7 +1,8 @@
 """Computing with numbers in SQL. An overflow is an error of the server's, and so never silent."""
 
 from ndlgen.emit.sql.scope import NULL, all_of, any_of, case, negated, one_of, present
-from ndlgen.emit.sql.values import Numeric, Stored, Value
+from ndlgen.emit.sql.terms import Numeric, Stored
+from ndlgen.emit.sql.values import Value
 from ndlgen.logic import values
 from ndlgen.logic.literals import DECIMAL, XSD
 from ndlgen.logic.numbers import KINDS, SPELT, Kind

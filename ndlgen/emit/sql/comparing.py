@@ -13,7 +13,8 @@ from ndlgen.emit.sql.scope import (
     one_of,
     present,
 )
-from ndlgen.emit.sql.values import Condition, Known, Value
+from ndlgen.emit.sql.terms import Condition, Known
+from ndlgen.emit.sql.values import Value
 from ndlgen.logic.numbers import KINDS
 from ndlgen.logic.operands import WIDEST_ZONE
 

@@ -15,7 +15,8 @@ from ndlgen.emit.sql.scope import (
     one_of,
     present,
 )
-from ndlgen.emit.sql.values import GAP, Condition, Known, Numeric, Stored, Text, Value
+from ndlgen.emit.sql.terms import Condition, Known, Numeric, Stored, Text
+from ndlgen.emit.sql.values import GAP, Value
 from ndlgen.logic import Constant, Variable, times
 from ndlgen.logic.algebra import Call, Expression, regex
 from ndlgen.logic.algebra.expressions import AS_JOINED, OF_COUNTS

@@ -8,7 +8,8 @@ from ndlgen.emit.sql.dialects import Dialect
 from ndlgen.emit.sql.expressions import Translator
 from ndlgen.emit.sql.scope import NULL, TRUE, Scope, all_of, case, indented, negated
 from ndlgen.emit.sql.select import Body, column_names, select, union
-from ndlgen.emit.sql.values import GAP, Numeric, Stored, Text, Value
+from ndlgen.emit.sql.terms import Numeric, Stored, Text
+from ndlgen.emit.sql.values import GAP, Value
 from ndlgen.logic import Clause, Predicate, Variable, variables
 from ndlgen.logic.algebra import Aggregate, every
 from ndlgen.logic.algebra.strata import Derivation, Grouping, Ranking, Rules, Stratum

@@ -15,7 +15,7 @@ from math import prod
 
 from ndlgen.errors import LimitError
 from ndlgen.logic.algebra import alternatives as ucq
-from ndlgen.logic.algebra.expressions import Call, Exists, Expression, free_in, is_repeatable
+from ndlgen.logic.algebra.expressions import FRESH, Call, Exists, Expression, free_in, is_repeatable
 from ndlgen.logic.algebra.moving import Step, as_table, exposed, lifted, lowered, on_the_right
 from ndlgen.logic.algebra.patterns import (
     Extend,
@@ -103,15 +103,18 @@ class Blocks:
                 return self._apart(group, keys, context)
             case Select():
                 return self._subquery(pattern, context)
-            case Filter(inner, expression) | Extend(inner, _, expression) if not is_repeatable(
-                expression
-            ):
-                below = self._of(inner, replace(context.needing(free_in(expression)), bag=True))
-                expression = self._inside(
-                    expression, Context(context.needed.union(inner.variables))
-                )
-                return Step(expression, getattr(pattern, "variable", None)).after(below)
+            case Filter(inner, test) if not is_repeatable(test):
+                return self._afresh(inner, Step(test), context)
+            case Extend(inner, variable, value) if not is_repeatable(value):
+                return self._afresh(inner, Step(value, variable), context)
         return self._join(*lifted(pattern), context)
+
+    def _afresh(self, pattern: Pattern, step: Step, context: Context) -> Pattern:
+        """A step that makes a new name for each solution has to see them all. RAND need not."""
+        makes_names = any(call.name in FRESH - {"RAND"} for call in every(Call, step))
+        wider = context.needing(free_in(step.expression))
+        below = self._of(pattern, replace(wider, bag=context.bag or makes_names))
+        return _after(below, self._steps([step], [pattern], [below], context))
 
     def _inside(self, expression: Expression, context: Context) -> Expression:
         match expression:
@@ -152,7 +155,8 @@ class Blocks:
             union = unions[0]
             others = [part for part in parts if part is not union]
             spread = Union.of(Join.of([*others, branch]) for branch in union.parts)
-            return self._assembled([self._of(spread, outer)], steps, context)
+            done = [self._of(spread, outer)]
+            return _after(done[0], self._steps(steps, parts, done, context))
         triples, others, steps = _sorted(parts, steps)
         uses = Counter([v for part in others for v in {*part.variables, *part.free}])
         inside = outer.needing(uses, *(t.variables for t in triples if isinstance(t, Table)))
@@ -167,11 +171,7 @@ class Blocks:
         joined, ways = Join.of(done), {p.uncounted for p in others if isinstance(p, Path)} - {None}
         if context.bag and ways and not joined.free:
             joined = Select(joined, tuple(v for v in joined.variables if v not in ways))
-        return reduce(lambda so_far, step: step.after(so_far), steps, joined)
-
-    def _assembled(self, done: list[Pattern], steps: list[Step], context: Context) -> Pattern:
-        steps = self._steps(steps, done, done, context)
-        return reduce(lambda so_far, step: step.after(so_far), steps, Join.of(done))
+        return _after(joined, steps)
 
     def _steps(
         self, steps: list[Step], parts: list[Pattern], done: list[Pattern], context: Context
@@ -261,6 +261,10 @@ def _goes_in(table: Table, names: Collection[Term], shared: Collection[Variable]
     if any(name.startswith(_BUILT_IN) for name in listed):
         return False
     return bool(listed) or any(map(_MAY_BE_A_VALUE.fullmatch, values))
+
+
+def _after(pattern: Pattern, steps: Iterable[Step]) -> Pattern:
+    return reduce(lambda so_far, step: step.after(so_far), steps, pattern)
 
 
 def _sources(done: list[Pattern], context: Context) -> Sources:
