@@ -50,7 +50,7 @@ class _LazyGroup(click.Group):
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="ndlgen")
 def _ndlgen() -> None:
-    """Compile an OWL 2 QL ontology and a query into nonrecursive Datalog, and run it."""
+    """Compile an OWL 2 QL ontology and a query into Datalog or SQL, and run it."""
 
 
 def main() -> NoReturn:

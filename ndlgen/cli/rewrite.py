@@ -81,7 +81,7 @@ def command(
     latex: bool,
     reading: Reading,
 ) -> int:
-    """Print the nonrecursive program that gives the certain answers of QUERY over ONTOLOGY.
+    """Print the program that gives the certain answers of QUERY over ONTOLOGY.
 
     Several queries make one program, with a goal for each, that shares the hierarchy.
     """

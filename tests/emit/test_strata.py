@@ -110,3 +110,11 @@ def test_facts_types_the_cells_that_a_program_computes_with(runner, tmp_path):
         ["souffle", "-F", "facts", "p.dl"], cwd=tmp_path, capture_output=True, check=True
     )
     assert ((tmp_path / "answer.csv").read_text(), done.stderr) == ("y\n", b"")
+
+
+@on("souffle")
+def test_souffle_aggregates_over_more_columns_than_it_has(runner):
+    ages = " ".join(f"?x <age> ?n{number} ." for number in range(23))
+    rewriting = ONTOLOGY.rewrite(f"SELECT (COUNT(*) AS ?c) (SUM(?n22) AS ?s) {{ {ages} }}")
+    text, data = rewriting.emit("souffle"), ndlgen.Dataset.of([])
+    assert short(runner.engine.run_alone(text, rewriting.program, data, runner.options)) == ["2 49"]

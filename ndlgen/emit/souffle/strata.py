@@ -3,14 +3,14 @@
 The rows so far ask it about their values, and are then joined with its answers.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from itertools import count
 
 from ndlgen.emit import text
 from ndlgen.emit.names import variable_names
-from ndlgen.emit.souffle import STYLE, atom_text, declaration, library, string
+from ndlgen.emit.souffle import MAX_COLUMNS, STYLE, atom_text, declaration, library, string
 from ndlgen.emit.strata import as_clause
 from ndlgen.emit.terms import is_about_terms, plain
 from ndlgen.logic import Atom, Constant, Predicate, Term, Variable, variables
@@ -154,6 +154,8 @@ class Writer:
             )
             self._write(Derivation(rows, (source,), steps=skips))
             source = rows
+        if len(source.args) > MAX_COLUMNS:
+            source = self._narrowed(source, list(dict.fromkeys([*keys, *filter(None, [operand])])))
         found = self._helper(aggregate.name.lower(), [*keys, aggregate.variable])
         names = {variable: f"K{number}" for number, variable in enumerate(keys)}
         group = self._atom(groups, names)
@@ -168,8 +170,7 @@ class Writer:
             return found
         assert operand
         instance = self._instance(aggregate.name)
-        label = f"""cat({', " ", '.join(f"to_string(ord({k}))" for k in names.values())}, "")"""
-        label = label if keys else '""'
+        label = _label(names.values())
         with_value = {operand: "V"} | names
         value, members = with_value[operand], self._helper("members", list(with_value))
         self._write(Derivation(members, (source,)))
@@ -186,6 +187,14 @@ class Writer:
             f"{instance}.value({label}, R)",
         )
         return found
+
+    def _narrowed(self, source: Atom, kept: Sequence[Variable]) -> Atom:
+        """An aggregate cannot look into a record, so one label stands for the other columns."""
+        names = {variable: f"X{number}" for number, variable in enumerate(variables([source]))}
+        rows = self._helper("labelled", [*kept, label := Variable("Part: label")])
+        head = self._atom(rows, names | {label: _label(names.values())})
+        self._lines.append(text.rule(head, [self._atom(source, names)]))
+        return rows
 
     def _write(self, rule: Derivation) -> None:
         for each in plain(rule, self._cells):
@@ -221,6 +230,12 @@ class Writer:
         predicate = Predicate(f"{instance}.{relation}", len(args))
         self._names[predicate] = predicate.name
         return predicate(*args)
+
+
+def _label(columns: Collection[str]) -> str:
+    """One symbol for a tuple."""
+    numbers = ', " ", '.join(f"to_string(ord({column}))" for column in columns)
+    return f'cat({numbers}, "")' if columns else '""'
 
 
 def _term(term: Term, names: Mapping[Variable, str]) -> str:
