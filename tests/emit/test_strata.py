@@ -40,6 +40,7 @@ QUERIES = [
         "SELECT ?x { ?x <born> ?d FILTER(?d < '1990-01-01'^^xsd:date && CONTAINS(?x, 'n')) }",
         ["ann"],
     ),
+    (VALUES, "SELECT ?x { ?x a <cook> FILTER(STR(<urn:a>)) }", ["ann"]),
     (SQL, "SELECT (AVG(YEAR(?d)) AS ?y) { ?x <born> ?d FILTER(REGEX(?x, '^A', 'i')) }", ["1980"]),
 ]
 LEVELS = {"pydatalog": POSITIVE, "clingo": NEGATION, "souffle": VALUES, "sql": SQL}

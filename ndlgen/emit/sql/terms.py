@@ -9,6 +9,7 @@ from ndlgen.emit.sql.scope import (
     Scope,
     all_of,
     case,
+    is_literal,
     negated,
     one_of,
     present,
@@ -97,7 +98,10 @@ class Text(Value):
 
     def __init__(self, scope: Scope, lexical: str, language: str = "''") -> None:
         super().__init__(scope)
-        self.lexical = lexical = scope.let("text", lexical)
+        # PostgreSQL would cast a constant at once, even in a branch that is never taken.
+        self.lexical = lexical = scope.let(
+            "text", f"({lexical})" if is_literal(lexical) else lexical
+        )
         self.bound = present(lexical)
         self.language = scope.let("tag", case((self.bound, language), otherwise="''"))
         self.is_string = all_of(self.bound, negated(self.is_tagged))
