@@ -1,7 +1,8 @@
-"""Moving constants out of a program's text, where compiling would change them.
+"""Moving constants out of a program's text, where they would be changed, or be slow.
 
 Soufflé copies a string into its C++ as it is, and there a carriage return becomes a line feed. So
 such a constant is loaded like data: ``p(X) :- r(X, "a<CR>")`` becomes ``p(X) :- c(C), r(X, C)``.
+So are a program's facts if they are many, since it reads a file far sooner than it checks a clause.
 """
 
 from dataclasses import replace
@@ -9,13 +10,15 @@ from dataclasses import replace
 from ndlgen.logic import Atom, Clause, Constant, Predicate, Program, Row, Term, variables
 from ndlgen.logic.fresh import fresh_variable
 
+_MOST_FACTS = 500
 
-def without_carriage_returns(program: Program) -> tuple[Program, dict[Predicate, list[Row]]]:
+
+def with_constants_as_data(program: Program) -> tuple[Program, dict[Predicate, list[Row]]]:
     """An equivalent program, and the rows that must be added to its inputs."""
     loaded: dict[Predicate, list[Row]] = {}
     facts = []
     for fact in program.facts:
-        if at_risk(fact):
+        if at_risk(fact) or len(program.facts) > _MOST_FACTS:
             loaded.setdefault(fact.predicate, []).append(fact.row)
         else:
             facts.append(fact)

@@ -10,7 +10,7 @@ from ndlgen.data.native.writers import write_facts
 from ndlgen.emit import souffle as syntax
 from ndlgen.emit import text
 from ndlgen.emit.names import DEFAULT_GOAL, predicate_names, with_default_goal
-from ndlgen.emit.souffle.constants import strata_at_risk, without_carriage_returns
+from ndlgen.emit.souffle.constants import strata_at_risk, with_constants_as_data
 from ndlgen.emit.souffle.facts import lines
 from ndlgen.emit.souffle.projection import lone_columns, projected
 from ndlgen.engines.protocol import Abilities, Deadline, RunOptions
@@ -75,7 +75,7 @@ class Souffle:
         deadline = Deadline(self.name, options.timeout)
         if options.compiled and strata_at_risk(program):
             raise EngineError("compiling would change a carriage return in a constant")
-        program, loaded = without_carriage_returns(with_default_goal(program))
+        program, loaded = with_constants_as_data(with_default_goal(program))
         names = predicate_names(program, syntax.STYLE)
         kept = lone_columns(program)
         rules = syntax.definitions(projected(program, kept), names)
