@@ -68,7 +68,7 @@ def test_a_clash_in_a_servers_own_tables_is_explained(postgres_url, tmp_path):
         (["?(X) :- a(X)."], {}, "a query is a path or text"),
         ("?(X) :- a(X).", {"data": None}, "no source of data"),
         ("?(X) :- a(X).", {"without": "inline"}, "as a list"),
-        ("?(X) :- a(X).", {"options": ndlgen.RunOptions(output="out")}, "only spark"),
+        ("?(X) :- a(X).", {"options": ndlgen.RunOptions(output="out")}, "cannot write the answers"),
         (
             "?(X) :- a(X).",
             {

@@ -27,7 +27,7 @@ def run(program, data, engine="clingo"):
     except EngineError as missing:
         pytest.skip(missing.message)
     dataset = data if isinstance(data, Dataset) else Dataset.of(data)
-    return set(runner.run(program, dataset, RunOptions()))
+    return set(runner.run(program, dataset, RunOptions()).terms())
 
 
 def dense_ontology(rng, rules):

@@ -1,8 +1,8 @@
 r"""The regular expressions that all engines read alike, once they are written out plainly.
 
->>> plain(r"^a.\\d+", "i")
+>>> plain(r"^a.\d+", "i")
 Plain(pattern='^[aA][^\n][0-9]+', needs_ascii=True)
->>> plain(r"\\p{L}", "") is None
+>>> plain(r"\p{L}", "") is None
 True
 """
 
