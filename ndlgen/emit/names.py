@@ -136,8 +136,7 @@ def predicate_names(program: Program, style: Style) -> dict[Predicate, str]:
             )
     # A helper must not pass for a stored predicate that had to give up its own name.
     scope.taken.update(style.key(p.local_name, p.arity) for p in stored)
-    above = [layer.predicate for layer in program.strata.layers] if program.strata else []
-    for predicate in (*program.definitions, *above):
+    for predicate in program.derived:
         if predicate not in names:
             names[predicate] = scope.fresh(predicate.name, predicate.arity)
     return names

@@ -48,9 +48,7 @@ def with_empty_gaps(program: Program) -> Program:
     ):
         clauses = replaced(Constant, program.clauses, lambda c: _EMPTY if c == UNBOUND else c)
         return replace(program, clauses=clauses, strata=None)
-    names = Names(
-        p.name for p in (*program.definitions, *(x.predicate for x in program.strata.layers))
-    )
+    names = Names(predicate.name for predicate in program.derived)
     raw = {goal: names.fresh(f"{goal.name}_raw", goal.arity) for goal in gaps}
 
     def moved(predicate: Predicate) -> Predicate:

@@ -68,6 +68,12 @@ class Program:
                 found.setdefault(goal.predicate, [])
         return found
 
+    @property
+    def derived(self) -> list[Predicate]:
+        """The predicates that its clauses define, and then those of its strata."""
+        above = self.strata.layers if self.strata else ()
+        return [*self.definitions, *(layer.predicate for layer in above)]
+
     @cached_property
     def inputs(self) -> tuple[Predicate, ...]:
         """The stored predicates that the program reads, sorted."""

@@ -99,7 +99,7 @@ def _base64(found: re.Match[str]) -> bytes | None:
         return None
 
 
-_FLOATING = rf"{DECIMAL}(?:[eE][+-]?[0-9]+)?|[+-]?INF|NaN"
+FLOATING = rf"{DECIMAL}(?:[eE][+-]?[0-9]+)?|[+-]?INF|NaN"
 _RATIONAL = rf"{DECIMAL}|[+-]?[0-9]+/0*[1-9][0-9]*"
 INTEGER_BOUNDS: dict[str, tuple[float, float]] = {
     "integer": (-math.inf, math.inf),
@@ -131,8 +131,8 @@ _DATATYPES = {
     **{XSD + name: _Datatype(name, form, times.instant) for name, form in times.FORMS.items()},
     **{_OWL + name: _Datatype("number", _RATIONAL, _number) for name in ("rational", "real")},
     XSD + "decimal": _Datatype("number", DECIMAL, _number, _is_decimal),
-    XSD + "double": _Datatype("double", _FLOATING, _double),
-    XSD + "float": _Datatype("float", _FLOATING, _float),
+    XSD + "double": _Datatype("double", FLOATING, _double),
+    XSD + "float": _Datatype("float", FLOATING, _float),
     XSD + "boolean": _Datatype("boolean", "true|false|0|1", lambda m: m[0] in ("true", "1")),
     XSD + "dateTimeStamp": _Datatype(
         "dateTime", times.FORMS["dateTime"], times.instant, lambda t: t.zoned

@@ -11,8 +11,7 @@ from ndlgen.emit.souffle import string
 from ndlgen.emit.strata import STOP
 from ndlgen.logic import literals, times, values
 from ndlgen.logic.algebra import FALSE, TRUE
-from ndlgen.logic.literals import DECIMAL
-from ndlgen.logic.numbers import PLACES, SPELT, Kind
+from ndlgen.logic.numbers import PLACES, SPELT
 from ndlgen.logic.operands import COMMON, TRUTHS
 from ndlgen.logic.terms import UNBOUND
 
@@ -52,7 +51,7 @@ def _constants() -> dict[str, str]:
         "IRI": literals.IRI_PATTERN,
         "MISTAKABLE": literals.MISTAKABLE_PATTERN.replace(".*", r"[\s\S]*"),
         **{kind.name: SPELT[kind] for kind in SPELT},
-        "FLOATING": f"{SPELT[Kind.DOUBLE]}|{DECIMAL}|NaN",
+        "FLOATING": values.FLOATING,
         "TRUE_CELL": "|".join(word for word in TRUTHS if TRUTHS[word]),
         "FALSE_CELL": "|".join(word for word in TRUTHS if not TRUTHS[word]),
         "DATE": f"{day}{zone}?",

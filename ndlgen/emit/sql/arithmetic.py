@@ -73,7 +73,7 @@ def rounded(name: str, value: Value) -> Value:
 def cast(name: str, value: Value) -> Value:
     """To a numeric datatype."""
     scope, wanted = value.scope, KINDS[XSD + name]
-    form = SPELT[wanted] if wanted < Kind.FLOAT else f"{SPELT[Kind.DOUBLE]}|{DECIMAL}|NaN"
+    form = SPELT[wanted] if wanted < Kind.FLOAT else values.FLOATING
 
     def typed(lexical: str, datatype: str) -> str:
         return f"""concat('"', {lexical}, '"^^<{XSD}{datatype}>')"""

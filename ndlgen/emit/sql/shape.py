@@ -18,8 +18,7 @@ _ATOMS_A_PIECE = 6
 
 def reshaped(program: Program) -> Program:
     """An equivalent program whose facts are clauses, with no long body and no wide union."""
-    above = [layer.predicate for layer in program.strata.layers] if program.strata else []
-    helpers = Names(predicate.name for predicate in (*program.definitions, *above))
+    helpers = Names(predicate.name for predicate in program.derived)
     clauses = [
         piece for clause in _with_facts(program, helpers) for piece in _shortened(clause, helpers)
     ]

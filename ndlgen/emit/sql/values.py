@@ -25,7 +25,6 @@ from ndlgen.logic.terms import UNBOUND
 
 GAP = f"'{UNBOUND.text}'"
 WIDEST_WHOLE = 20
-_FLOATING = rf"{DECIMAL}(?:[eE][+-]?[0-9]+)?|[+-]?INF|NaN"
 
 
 def names(*datatypes: str) -> list[str]:
@@ -86,8 +85,8 @@ class Value:
             (self.is_cell, spelt),
             (self.has("integer"), case((is_whole, "1"))),
             (self.has("decimal"), case((self.spells(DECIMAL), "2"))),
-            (self.has("float"), case((self.spells(_FLOATING), "3"))),
-            (self.has("double"), case((self.spells(_FLOATING), "4"))),
+            (self.has("float"), case((self.spells(values.FLOATING), "3"))),
+            (self.has("double"), case((self.spells(values.FLOATING), "4"))),
             (self.has(*limits), case((is_whole, case((within, "1"))))),
         )
         return self.scope.let("kind", found)
