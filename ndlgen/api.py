@@ -2,11 +2,12 @@
 
 import os
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from ndlgen.emit import emit
 from ndlgen.engines import Abilities, RunOptions, abilities_of, find_engine, get_engine
@@ -36,7 +37,9 @@ Source: TypeAlias = FilePath | Mapping[str, Any]
 """A file, a folder, or a mapping from predicate names to tuples, data frames or files."""
 Data: TypeAlias = "Source | Sequence[Source] | Dataset"
 
-CHASE = "chase"
+_T = TypeVar("_T")
+
+CHASE, DEFAULT_ENGINE = "chase", "duckdb"
 _QUERY_TEXT = re.compile(r"[{\n]|:-|<-|\b(?i:DESCRIBE) +[<?$:]")
 
 
@@ -106,6 +109,21 @@ class Reasoner:
             Path(query), self.ontology, encoding=encoding, semantics=semantics, prefixes=prefixes
         )
 
+    def open(
+        self,
+        data: Data = (),
+        queries: "Iterable[Query | AlgebraQuery]" = (),
+        *,
+        data_options: "DataOptions | None" = None,
+        engine: str | None = None,
+        options: RunOptions | None = None,
+    ) -> "AbstractContextManager[Dataset]":
+        """Data for several calls with some parsed queries, to be used in a ``with``.
+
+        A mapping's tables are among the data or, if that has none, on the server of ``options``.
+        """
+        return _opened(data, self.ontology, list(queries), data_options, engine, options)
+
     def rewrite(
         self,
         query: "QueryLike | Mapping[str, QueryLike]",
@@ -117,11 +135,13 @@ class Reasoner:
         complete_data: bool = False,
         without: Collection[str] = (),
         semantics: str | None = None,
+        options: RunOptions | None = None,
     ) -> "Rewriting":
         """Compile a query, or several by goal name, into one program.
 
         With ``data``, the program is right only for data with facts of no other predicates.
-        ``without`` names optimiser passes to leave out.
+        ``without`` names optimiser passes to leave out. With a mapping in ``data_options``, SQL
+        reads the mapping's tables, which are in ``data`` or on the server of ``options``.
         """
         settings = Settings(strategy, complete_data, without)
         named = query if isinstance(query, Mapping) else {name: query}
@@ -131,21 +151,28 @@ class Reasoner:
         }
         with (
             nullcontext()
-            if data is None
+            if data is None or _maps_tables(data, data_options)
             else _opened(data, self.ontology, queries.values(), data_options)
         ) as dataset:
             fitted = fit(queries, self._taxonomy, dataset)
             program = fitted.program(settings)
         as_asked = (replace(g, comment=str(queries[g.predicate.name])) for g in program.goals)
         program = replace(program, goals=tuple(as_asked))
-        return Rewriting(program, self._taxonomy, tuple(queries.values()))
+        rewriting = Rewriting(program, self._taxonomy, tuple(queries.values()))
+        if not _maps_tables(data, data_options):
+            return rewriting
+        from ndlgen.plan.mapped.script import Script
+
+        given = () if data is None else data
+        script = Script(queries, self._taxonomy, settings, given, data_options, options)
+        return replace(rewriting, _over_tables=script.text)
 
     def run(
         self,
         query: QueryLike,
         data: Data = (),
         *,
-        engine: str = "duckdb",
+        engine: str | None = None,
         strategy: str = "auto",
         options: RunOptions | None = None,
         data_options: "DataOptions | None" = None,
@@ -159,11 +186,19 @@ class Reasoner:
         options = options or RunOptions()
         chosen = self._engine(engine, options, data, data_options)
         parsed = self.query(query, semantics=semantics, data=data)
-        with _opened(data, self.ontology, [parsed], data_options) as dataset:
-            runner = self._runner({"answer": parsed}, dataset, chosen, options)
+
+        def work(runner: "Runner") -> "Answers":
             if check_consistency and (violation := _violation(runner, dataset, thorough=False)):
                 raise InconsistentError(f"the data is inconsistent with the ontology\n{violation}")
-            answers = runner.finished(settings)
+            return runner.finished(settings)
+
+        with _opened(data, self.ontology, [parsed], data_options, engine, options) as dataset:
+            answers = self._doing(work, {"answer": parsed}, dataset, chosen, options)
+            if dataset.mapped and not options.output:
+                from ndlgen.plan.mapped.probing import require_valid_iris
+
+                require_valid_iris(answers, dataset.mapped)
+                answers.prints_cells = dataset.mapped.has_terms or dataset.mapped.database.is_remote
         answers.lists = parsed.lists
         return answers
 
@@ -171,15 +206,16 @@ class Reasoner:
         self,
         data: Data = (),
         *,
-        engine: str = "duckdb",
+        engine: str | None = None,
         options: RunOptions | None = None,
         data_options: "DataOptions | None" = None,
     ) -> "Explanation | None":
         """A violated constraint with the facts behind it, or None if the data is consistent."""
         options = options or RunOptions()
         chosen = self._engine(engine, options, data, data_options)
-        with _opened(data, self.ontology, [], data_options) as dataset:
-            return _violation(self._runner({}, dataset, chosen, options), dataset, thorough=True)
+        with _opened(data, self.ontology, [], data_options, engine, options) as dataset:
+            work = partial(_violation, data=dataset, thorough=True)
+            return self._doing(work, {}, dataset, chosen, options)
 
     def explain(
         self,
@@ -212,15 +248,20 @@ class Reasoner:
         with _opened(data, self.ontology, [parsed], data_options) as dataset:
             yield from explain_all(fit({"answer": parsed}, self._taxonomy, dataset))
 
-    def _runner(
+    def _doing(
         self,
+        work: "Callable[[Runner], _T]",
         queries: Mapping[str, AnyQuery],
         data: "Dataset",
         engine: "Engine | None",
         options: RunOptions,
-    ) -> "Runner":
+    ) -> _T:
         from ndlgen.plan.running import Runner
 
+        if data.mapped:
+            from ndlgen.plan.mapped.unfolded import over_mapping
+
+            return over_mapping(work, queries, self._taxonomy, data, engine, options)
         if engine and options.in_place:
             from ndlgen.plan.in_place import on_server
 
@@ -233,19 +274,25 @@ class Reasoner:
         fitted = fit(
             queries, self._taxonomy, data, joins_only=options.in_place, by_chase=not engine
         )
-        return Runner(fitted, engine, options)
+        return work(Runner(fitted, engine, options))
 
     def _engine(
-        self, name: str, options: RunOptions, data: Data, data_options: "DataOptions | None"
+        self, name: str | None, options: RunOptions, data: Data, data_options: "DataOptions | None"
     ) -> "Engine | None":
         """The engine, or None for the chase, once it is clear that it would ignore no input."""
+        if _maps_tables(data, data_options):
+            from ndlgen.plan.opening import engine_at
+
+            name, options = name or engine_at(options), replace(options, in_place=False)
+        name = name or DEFAULT_ENGINE
         able = abilities(name)
         if lacking := able.refusal(options):
             raise InputError(f"{name} cannot {lacking}")
         if options.in_place and (_is_given(data) or (data_options and data_options.names)):
             message = "tables that are read in place cannot be mixed with other data, or renamed"
             raise InputError(message, hint="make a view with the predicate's name")
-        if able.in_place and not (options.in_place or _is_given(data) or self.ontology.facts):
+        has_data = _is_given(data) or _maps_tables(data, data_options) or self.ontology.facts
+        if able.in_place and not (options.in_place or has_data):
             warn("no data was given; RunOptions(in_place=True) reads the server's own tables")
         return None if name == CHASE else get_engine(name)
 
@@ -257,6 +304,9 @@ class Rewriting:
     program: Program
     _taxonomy: Taxonomy = field(repr=False, compare=False)
     _queries: tuple[AnyQuery, ...] = field(repr=False)
+    _over_tables: Callable[[str | None, str | None], str] | None = field(
+        default=None, repr=False, compare=False
+    )
 
     def emit(
         self, to: str = "souffle", *, dialect: str | None = None, namespace: str | None = None
@@ -265,6 +315,8 @@ class Rewriting:
 
         ``namespace`` makes it a Soufflé component or a prefixed clingo fragment.
         """
+        if to == "sql" and self._over_tables:
+            return self._over_tables(dialect, namespace)
         return emit(self.program, to, dialect=dialect, namespace=namespace)
 
     def write_facts(
@@ -326,20 +378,32 @@ def _violation(runner: "Runner", data: "Dataset", *, thorough: bool) -> "Explana
 
     view, ontology = runner.fitted.view, runner.fitted.given
     opened = None if thorough or not view else frozenset(view.parts)
-    return find_misfit(ontology, data, opened) or find_violation(runner)
+    return find_misfit(ontology, runner.judged(data), opened) or find_violation(runner)
 
 
 @contextmanager
 def _opened(
-    data: Data, ontology: Ontology, queries: Collection[AnyQuery], options: "DataOptions | None"
+    data: Data,
+    ontology: Ontology,
+    queries: Collection[AnyQuery],
+    data_options: "DataOptions | None",
+    engine: str | None = None,
+    options: RunOptions | None = None,
 ) -> Iterator["Dataset"]:
     from ndlgen.data import Dataset, open_data
 
     if isinstance(data, Dataset):
         yield data
         return
-    with open_data(data, ontology, queries, options) as dataset:
+    from ndlgen.plan.opening import server
+
+    tables = server(None if engine == CHASE else engine, options or RunOptions())
+    with open_data(data, ontology, queries, data_options, tables) as dataset:
         yield dataset
+
+
+def _maps_tables(data: "Data | None", options: "DataOptions | None") -> bool:
+    return bool(getattr(data, "mapped", None) or (options and options.maps_tables))
 
 
 def _is_given(data: Data) -> bool:

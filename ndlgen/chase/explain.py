@@ -23,6 +23,7 @@ class Explanation:
 
     ``match`` is the query's atoms as matched. Its variables are the anonymous individuals, and
     ``anonymous`` says where each comes from. ``constraint`` is set where the match violates one.
+    ``rows`` has the table and row behind each fact that a mapping gave.
     """
 
     match: tuple[Atom, ...]
@@ -30,13 +31,17 @@ class Explanation:
     facts: tuple[Atom, ...]
     rules: tuple[Rule, ...]
     constraint: Constraint | None = None
+    rows: tuple[tuple[Atom, str], ...] = ()
 
     def __str__(self) -> str:
+        rows = {fact: f"  from {row}" for fact, row in self.rows}
         sections = {
             "violated": [_cite(self.constraint)] if self.constraint else [],
             "match": [str(atom) for atom in self.match if not atom.predicate.derived],
             "anonymous": [f"{name} {origin}" for name, origin in self.anonymous],
-            "facts": [str(fact) for fact in self.facts if not fact.predicate.derived],
+            "facts": [
+                f"{fact}{rows.get(fact, '')}" for fact in self.facts if not fact.predicate.derived
+            ],
             "axioms": list(dict.fromkeys(map(_cite, self.rules))),
         }
         return "\n".join(

@@ -19,7 +19,7 @@ from ndlgen.errors import InconsistentError, warn
 def command(
     ontology: Path,
     data: tuple[Path, ...],
-    engine: str,
+    engine: str | None,
     run_options: RunOptions,
     reading: Reading,
 ) -> int:
@@ -28,7 +28,7 @@ def command(
     A value that does not fit its property, but contradicts no axiom of OWL 2 QL, gets a warning.
     """
     reasoner = reading.ontology(ontology)
-    with reading.data(reasoner, data) as dataset:
+    with reading.data(reasoner, data, engine=engine, options=run_options) as dataset:
         violation = reasoner.violation(dataset, engine=engine, options=run_options)
         doubts = (str(m) for m in misfits(reasoner.ontology, dataset) if not m.is_inconsistent)
         for message in (*doubts, *literals_on_object_properties(reasoner.ontology, dataset)):

@@ -11,11 +11,12 @@ from ndlgen.chase import Explanation
 from ndlgen.cli import options, terminal
 from ndlgen.cli.reading import Reading, reading_options
 from ndlgen.data import Dataset
+from ndlgen.engines import RunOptions
 from ndlgen.errors import warn
 from ndlgen.logic import Query, Row
+from ndlgen.logic.escapes import unescaped
 from ndlgen.logic.literals import parts
 from ndlgen.plan.fitting import AnyQuery
-from ndlgen.results.formats import unescaped
 
 
 class _AnswerTakesValues(click.Command):
@@ -44,6 +45,7 @@ class _AnswerTakesValues(click.Command):
     help="A value for each column, as `run` prints them. None for a Boolean query.",
 )
 @click.option("--all", "everything", is_flag=True, help="Explain every answer.")
+@options.tables_at
 @options.semantics
 @reading_options
 def command(
@@ -52,6 +54,7 @@ def command(
     data: tuple[Path, ...],
     answer: tuple[str, ...],
     everything: bool,
+    connect: str | None,
     reading: Reading,
 ) -> int:
     """Show the match, the facts and the axioms that give an answer. Exit 1 if it is none."""
@@ -61,7 +64,7 @@ def command(
     parsed = reading.query(reasoner, query, data)
     if not parsed.columns and answer == ("true",):
         answer = ()
-    with reading.data(reasoner, data, parsed) as dataset:
+    with reading.data(reasoner, data, parsed, options=RunOptions(connect=connect)) as dataset:
         if reasoner.violation(dataset):
             warn("the data is inconsistent, which this ignores; `ndlgen consistent` shows why")
         if everything:

@@ -7,13 +7,14 @@ import click
 from ndlgen.cli import options
 from ndlgen.cli.reading import Reading, reading_options
 from ndlgen.data.native.writers import WRITERS
+from ndlgen.engines import RunOptions
 from ndlgen.errors import InputError, Location
 
 
 @click.command(name="facts")
 @click.argument("ontology", type=options.PATH)
 @click.argument("query", type=options.PATH)
-@click.argument("data", type=options.PATH, nargs=-1, required=True)
+@click.argument("data", type=options.PATH, nargs=-1)
 @click.option("--to", type=click.Choice(list(WRITERS)), default="souffle", show_default=True)
 @click.option(
     "-o", "--output", metavar="DIR", type=options.PATH, required=True, help="Write the files here."
@@ -27,6 +28,7 @@ from ndlgen.errors import InputError, Location
     help="A further query, for a program that was made of several.",
 )
 @options.force
+@options.tables_at
 @options.semantics
 @reading_options
 def command(
@@ -37,21 +39,26 @@ def command(
     output: Path,
     others: tuple[Path, ...],
     force: bool,
+    connect: str | None,
     reading: Reading,
 ) -> None:
     """Write DATA for the program that `rewrite` prints for ONTOLOGY and QUERY, by any strategy.
 
     Soufflé and pyDatalog get a NAME.facts for each predicate, and clingo gets facts.lp.
     """
+    if not (data or connect):
+        raise click.UsageError("Missing argument 'DATA...'.")
     _protect(data, output, ".lp" if to == "clingo" else ".facts")
     reasoner = reading.ontology(ontology)
     queries = {
         f"q{number}": reading.query(reasoner, path, data)
         for number, path in enumerate((query, *others))
     }
-    reasoner.rewrite(queries).write_facts(
-        data, output, to, data_options=reading.options, force=force
-    )
+    rewriting = reasoner.rewrite(queries)
+    with reading.data(
+        reasoner, data, *queries.values(), options=RunOptions(connect=connect)
+    ) as dataset:
+        rewriting.write_facts(dataset, output, to, force=force)
 
 
 def _protect(sources: tuple[Path, ...], output: Path, suffix: str) -> None:

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from functools import reduce, wraps
+from os import PathLike
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import click
 
-from ndlgen.api import abilities
+from ndlgen.api import DEFAULT_ENGINE, abilities
 from ndlgen.engines import RunOptions
 from ndlgen.read import SEMANTICS
 from ndlgen.rewrite import PASSES, STRATEGIES
@@ -64,13 +65,15 @@ connect = click.option(
     help="The PostgreSQL server or Spark master. With no DATA, postgres reads its own tables.",
 )
 
-
+tables_at = click.option(
+    "--connect", metavar="URL", help="The PostgreSQL or Spark server that has a mapping's tables."
+)
 force = click.option(
     "--force", is_flag=True, help="Replace files in the folder that ndlgen did not write."
 )
 
 
-def require_no_input(output: Path | None, *inputs: Path | str | None) -> None:
+def require_no_input(output: Path | None, *inputs: PathLike[str] | str | None) -> None:
     """Refuse to write over a file that the command reads."""
     for path in map(Path, filter(None, inputs)):
         if output and path.is_file() and output.is_file() and path.samefile(output):
@@ -82,10 +85,8 @@ def engine_options(command: Command) -> Command:
 
     @click.option(
         "--engine",
-        default="duckdb",
-        show_default=True,
         metavar="NAME",
-        help="See `ndlgen engines`.",
+        help="See `ndlgen engines`. [default: duckdb, or the server that has a mapping's tables]",
     )
     @timeout
     @click.option("-j", "--threads", type=click.IntRange(1), metavar="N", help="Threads to use.")
@@ -99,13 +100,16 @@ def engine_options(command: Command) -> Command:
         connect: str | None,
         **arguments: Any,
     ) -> Any:
-        engine = arguments["engine"]
+        engine = arguments["engine"] or DEFAULT_ENGINE
+        maps_tables = arguments.get("mapping") or any(
+            "(" in m for m in arguments.get("mappings", ())
+        )
         able = abilities(engine)
         if compiled and not able.compiles:
             raise click.UsageError(f"--compiled needs an --engine that compiles, not {engine}")
-        if connect and able.server == "none":
+        if connect and able.server == "none" and not maps_tables:
             raise click.UsageError(f"{engine} has no server for --connect; choose an --engine")
-        in_place = able.in_place and not arguments["data"]
+        in_place = able.in_place and not arguments["data"] and not maps_tables
         options = RunOptions(timeout, threads, compiled, connect, in_place=in_place)
         return command(run_options=options, **arguments)
 

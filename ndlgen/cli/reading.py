@@ -1,7 +1,9 @@
 """The flags on how to read files, which a command gets as one argument, ``reading``."""
 
+import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
@@ -10,16 +12,28 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ndlgen.api import Reasoner, load
-from ndlgen.cli.options import Command, together
+from ndlgen.cli.options import PATH, Command, together
 from ndlgen.cli.progress import ProgressBar, while_reading
 from ndlgen.data.options import DataOptions
+from ndlgen.engines import RunOptions
 from ndlgen.plan.fitting import AnyQuery
 
 if TYPE_CHECKING:
     from ndlgen.data import Dataset
 
-_AS_THEY_ARE = ("header", "header_in", "skip_rows", "encoding", "spaces", "empty_cells", "strict")
+_AS_THEY_ARE = (
+    "header",
+    "header_in",
+    "skip_rows",
+    "encoding",
+    "spaces",
+    "empty_cells",
+    "strict",
+    "mapping",
+)
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
+
+_NAMES_COLUMNS = re.compile(r'(?:"[^"]*"|[^"=])*\)\s*=')
 
 _ON_ANY_FILE = (
     click.option("--strict", is_flag=True, help="Refuse axioms outside OWL 2 QL, or in the data."),
@@ -68,7 +82,14 @@ _ON_DATA = (
         "mappings",
         multiple=True,
         metavar="NAME=PREDICATE",
-        help="Read the data's NAME as this predicate or IRI. May be repeated.",
+        help="Read the data's NAME, or TABLE(COLUMN[,COLUMN]), as this predicate. May be repeated.",
+    ),
+    click.option(
+        "--mapping",
+        multiple=True,
+        metavar="FILE",
+        type=PATH,
+        help="Read tables through this R2RML or .obda mapping. May be repeated.",
     ),
 )
 
@@ -92,10 +113,17 @@ class Reading:
         encoding = self.options.encoding
         return reasoner.query(path, encoding=encoding, semantics=self.semantics, data=data)
 
-    def data(self, reasoner: Reasoner, paths: Iterable[Path], *queries: AnyQuery) -> "Dataset":
-        from ndlgen.data import open_data
-
-        return open_data(paths, reasoner.ontology, queries, self.options)
+    def data(
+        self,
+        reasoner: Reasoner,
+        paths: Sequence[Path],
+        *queries: AnyQuery,
+        engine: str | None = None,
+        options: RunOptions | None = None,
+    ) -> "AbstractContextManager[Dataset]":
+        return reasoner.open(
+            paths, queries, data_options=self.options, engine=engine, options=options
+        )
 
     def flags(self) -> list[str]:
         """The flags with which another run would read the ontology and the query alike."""
@@ -116,11 +144,13 @@ def _gathering(command: Command) -> Command:
     @wraps(command)
     def gathered(ignore_missing_imports: bool, **flags: Any) -> Any:
         bar, delimiter = ProgressBar(), flags.pop("delimiter", None)
+        lines = flags.pop("mappings", ())
         options = DataOptions(
             **{name: flags.pop(name) for name in _AS_THEY_ARE if name in flags},
             delimiter=_DELIMITER_NAMES.get(delimiter, delimiter),
             quotes=not flags.pop("no_quotes", False),
-            names=dict(map(_mapping, flags.pop("mappings", ()))),
+            names=dict(_mapping(line) for line in lines if not _NAMES_COLUMNS.match(line)),
+            columns=tuple(filter(_NAMES_COLUMNS.match, lines)),
             progress=bar.update if sys.stderr.isatty() else None,
         )
         reading = Reading(options, ignore_missing_imports, flags.pop("semantics", "certain"))

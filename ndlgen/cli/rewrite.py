@@ -11,8 +11,9 @@ from ndlgen.api import Reasoner
 from ndlgen.cli import options, terminal
 from ndlgen.cli.reading import Reading, reading_options
 from ndlgen.emit import LANGUAGES
+from ndlgen.engines import RunOptions
 from ndlgen.errors import warn
-from ndlgen.logic import THING, Query
+from ndlgen.logic import THING, Ontology, Program, Query
 from ndlgen.logic.terms import TRIPLE
 from ndlgen.plan.fitting import AnyQuery, conjunctive
 from ndlgen.rewrite import Taxonomy
@@ -54,6 +55,7 @@ _LANGUAGE_OF_SUFFIX = {
 )
 @click.option("--namespace", metavar="NAME", help="Emit a Soufflé component or clingo fragment.")
 @click.option("--dialect", metavar="NAME", help="The SQL: duckdb (default), postgres or spark.")
+@options.tables_at
 @options.strategy
 @options.complete_data
 @options.without
@@ -73,6 +75,7 @@ def command(
     data: tuple[Path, ...],
     namespace: str | None,
     dialect: str | None,
+    connect: str | None,
     strategy: str,
     complete_data: bool,
     without: tuple[str, ...],
@@ -96,29 +99,32 @@ def command(
             "--data, --name, --namespace, --dialect and --without are for programs, not formulas"
         )
     reasoner = reading.ontology(ontology)
-    options.require_no_input(output, *reasoner.ontology.files, *queries, *data)
+    options.require_no_input(
+        output, *reasoner.ontology.files, *queries, *data, *reading.options.mappings
+    )
+    if connect and not reading.options.maps_tables:
+        raise click.UsageError("--connect is for the tables of a --mapping or a --map")
     if output and (implied := _LANGUAGE_OF_SUFFIX.get(output.suffix.lower(), to)) != to:
         warn(f"{output} gets {to}; for {implied}, add --to {implied}")
     goals = _goals(reasoner, queries, names, consistency, reading, data)
     if to == "formula":
         text = _formula(reasoner, goals, strategy, form, boolean, latex, complete_data)
     else:
-        with reading.data(reasoner, data, *goals.values()) if data else nullcontext() as dataset:
+        server = RunOptions(connect=connect)
+        opened = reading.data(reasoner, data, *goals.values(), options=server)
+        with opened if data or connect else nullcontext() as dataset:
             options.require_no_input(output, *(dataset.paths if dataset else ()))
             rewriting = reasoner.rewrite(
-                goals, strategy=strategy, data=dataset, complete_data=complete_data, without=without
+                goals,
+                strategy=strategy,
+                data=dataset,
+                data_options=reading.options,
+                complete_data=complete_data,
+                without=without,
             )
-        text = rewriting.emit(to, dialect=dialect, namespace=namespace)
-        if THING in rewriting.program.inputs:
-            warn("the program reads owl:Thing: give it every individual, as `ndlgen facts` does")
-        if TRIPLE in rewriting.program.inputs:
-            warn("the program reads triple: give it all other facts, as `ndlgen facts` does")
-        for test in reasoner.ontology.tests:
-            if test.predicate in rewriting.program.inputs:
-                meaning = f"whatever has a value of that datatype for {test.role}"
-                warn(
-                    f"the program reads {test.predicate}: give it {meaning}, as `ndlgen facts` does"
-                )
+            text = rewriting.emit(to, dialect=dialect, namespace=namespace)
+        if to != "sql" or not reading.options.maps_tables:
+            _warn_of_special_inputs(rewriting.program, reasoner.ontology)
     if not (check and output):
         with terminal.output(output) as stream:
             stream.write(text.encode())
@@ -126,6 +132,16 @@ def command(
         terminal.tell(f"{output} is stale: run this command without --check")
         return 1
     return 0
+
+
+def _warn_of_special_inputs(program: Program, ontology: Ontology) -> None:
+    contents = {THING: ("owl:Thing", "every individual"), TRIPLE: ("triple", "all other facts")}
+    for test in ontology.tests:
+        meaning = f"whatever has a value of that datatype for {test.role}"
+        contents[test.predicate] = str(test.predicate), meaning
+    for predicate, (name, content) in contents.items():
+        if predicate in program.inputs:
+            warn(f"the program reads {name}: give it {content}, as `ndlgen facts` does")
 
 
 def _goals(

@@ -51,7 +51,7 @@ def command(
     ontology: Path,
     query: Path,
     data: tuple[Path, ...],
-    engine: str,
+    engine: str | None,
     run_options: RunOptions,
     strategy: str,
     layout: str | None,
@@ -64,7 +64,7 @@ def command(
     reading: Reading,
 ) -> None:
     """Print the certain answers of QUERY over ONTOLOGY and DATA, any mix of files and folders."""
-    if spark_output and (not abilities(engine).writes_answers or output or layout):
+    if spark_output and (not (engine and abilities(engine).writes_answers) or output or layout):
         raise click.UsageError("--spark-output needs --engine spark, and neither -o nor --format")
     if output and layout == "table":
         raise click.UsageError("a table is for the terminal; choose another --format with -o")
@@ -79,7 +79,7 @@ def command(
     if named in OF_GRAPHS and not (is_graph or layout):
         warn(f"{output} gets tsv; only a CONSTRUCT gives triples")
         named = None
-    with reading.data(reasoner, data, parsed) as dataset:
+    with reading.data(reasoner, data, parsed, engine=engine, options=run_options) as dataset:
         options.require_no_input(output, query, *data, *reasoner.ontology.files, *dataset.paths)
         answers = reasoner.run(
             parsed,

@@ -12,7 +12,7 @@ from copy import copy
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import Self, TypeVar
+from typing import TYPE_CHECKING, Self, TypeVar
 
 from ndlgen.data.options import DataOptions
 from ndlgen.data.store import database
@@ -31,6 +31,9 @@ from ndlgen.logic import THING, Atom, Constant, Ontology, Predicate, Row
 from ndlgen.logic.literals import DECORATED_PATTERN, is_decorated
 from ndlgen.logic.terms import TRIPLE
 from ndlgen.read.iris import is_schema
+
+if TYPE_CHECKING:
+    from ndlgen.data.mapped.binding import Mapped
 
 _T = TypeVar("_T")
 
@@ -62,6 +65,8 @@ class Dataset:
         self.unmatched = unmatched
         self.data_properties = ontology.data_properties
         self.scratch = scratch
+        self.mapped: Mapped | None = None
+        """The mapping behind some of the parts, or all."""
 
     @classmethod
     def of(cls, atoms: Iterable[Atom], ontology: Ontology | None = None) -> "Dataset":

@@ -57,6 +57,8 @@ def detect(source: Source, suffix: str) -> str:
         return known
     if source.head.startswith(b"PAR1"):
         return "parquet"
+    if source.head[8:12] == b"DUCK":
+        return "database"
     refuse_binary(source.head, source.name)
     if re.match(rb"\s*<\?xml", source.head):
         # Its declaration names its encoding.

@@ -1,7 +1,8 @@
 """From what the user names to a `Dataset`."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -10,7 +11,6 @@ from ndlgen.data.collector import Collector
 from ndlgen.data.dataset import Dataset, ground
 from ndlgen.data.names import Names
 from ndlgen.data.options import DataOptions
-from ndlgen.data.store.parts import Part
 from ndlgen.data.store.source import Source
 from ndlgen.data.tables import souffle
 from ndlgen.data.tables.parquet import Parquet
@@ -23,6 +23,8 @@ from ndlgen.read.iris import BUILT_IN_ONTOLOGIES
 from ndlgen.read.scanner import warn_of_ill_typed
 
 if TYPE_CHECKING:
+    from ndlgen.data.mapped.database import Database
+    from ndlgen.data.mapped.loading import Tables
     from ndlgen.logic.algebra import AlgebraQuery
 
 DataSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
@@ -36,10 +38,12 @@ def open_data(
     ontology: Ontology,
     queries: "Iterable[Query | AlgebraQuery]" = (),
     options: DataOptions | None = None,
+    server: "Callable[[], Database] | None" = None,
 ) -> Dataset:
     """The facts in some sources, under the predicates of an ontology and some queries.
 
-    Tables are only listed here. RDF and fact files, which mix predicates, are read at once.
+    Tables are only listed here. RDF and fact files, which mix predicates, are read at once. A
+    mapping's tables are those of the ``server``, if the sources have none.
     """
     options = options or DataOptions()
     queries = list(queries)
@@ -59,15 +63,19 @@ def open_data(
                     f"the type {type(source).__name__} is no source of data",
                     hint="give a path, or name the predicate: {'worksFor': rows}",
                 )
+        mapped = loader.tables.finish(server) if loader.maps_tables else None
         loader.finish()
     except BaseException:
         collector.scratch.close()
         raise
     known_parts = {predicate: group for predicate, group in collector.parts.items() if predicate}
     unmatched = collector.parts.get(None, [])
-    return Dataset(
+    data = Dataset(
         known_parts, unmatched, ontology, collector.scratch, options, loader.only_rdf, loader.paths
     )
+    if mapped:
+        mapped.adopt(data)
+    return data
 
 
 def listed(sources: object) -> list[Any]:
@@ -80,15 +88,24 @@ class _Loader:
     def __init__(self, collector: Collector, ontology: Ontology) -> None:
         self.collector = collector
         self.only_rdf = True
-        self.paths: set[str] = set()
+        self.paths = set(map(os.path.realpath, collector.options.mappings))
+        self.maps_tables = collector.options.maps_tables
         self._names = collector.names
         self._options = collector.options
         self._ontology = ontology
         self._seen: set[tuple[str, str | None]] = set()
         self._headers_unused = set(self._options.header_in)
         self._graphs = 0
+        self._mappings = frozenset(self.paths)
         self._empty: list[str] = []
         self._parquet: dict[tuple[Path, str], list[Parquet]] = {}
+
+    @cached_property
+    def tables(self) -> "Tables":
+        from ndlgen.data.mapped.loading import Tables
+
+        self.maps_tables = True
+        return Tables(self.collector, self._ontology)
 
     def load_path(self, path: Path) -> None:
         if not path.is_dir():
@@ -105,13 +122,18 @@ class _Loader:
         if isinstance(table, str | os.PathLike):
             path = Path(table)
             (self._load_pieces if path.is_dir() else self._load_file)(path, name)
-            return
+        elif self._options.maps_tables and hasattr(table, "columns"):
+            self.tables.add_frame(name, table, partial(self._load_rows, name, table))
+        else:
+            self._load_rows(name, table)
+
+    def _load_rows(self, name: str, table: Any) -> None:
         from ndlgen.data.tables.frames import rows_of
 
         if rows := rows_of(name, table):
             self.only_rdf = False
             written, location = Predicate(name, len(rows[0])), Location(f"<data for {name}>")
-            hint = "a data frame's index does not count"
+            hint = "a data frame's index does not count; DataOptions(columns=...) picks columns"
             self._require_width(name, written.arity, location, hint)
             self.collector.bucket(written, location).extend(rows)
 
@@ -171,15 +193,24 @@ class _Loader:
             raise InputError(message, Location(source.name))
         key = (identity, (name or stem) if is_table else None)
         # The assertions of the ontology's own files are data already.
-        if key in self._seen or (not is_table and identity in self._ontology.files):
+        if (
+            key in self._seen
+            or identity in self._mappings
+            or (not is_table and identity in self._ontology.files)
+        ):
             return
         self._seen.add(key)
         self.paths.add(identity)
-        self.only_rdf &= kind in formats.RDF_SYNTAXES
+        self.only_rdf &= kind in formats.RDF_SYNTAXES or kind in ("table", "parquet", "database")
         if kind == "results" and not self._load_results(source, name or stem):
             kind = "table"
-        if kind in ("table", "parquet"):
-            self._load_table(source, kind, name or stem, suffix)
+        load = partial(self._load_table, source, kind, name or stem, suffix)
+        if kind == "database":
+            self.tables.attach(source.path)
+        elif kind in ("table", "parquet") and self._options.maps_tables:
+            self.tables.add_file(name or stem, source, kind, suffix, load)
+        elif kind in ("table", "parquet"):
+            load()
         elif not is_table:
             self._load_facts(source, kind)
         if ill_typed := self.collector.ill_typed:
@@ -223,7 +254,8 @@ class _Loader:
     def _load_table(self, source: Source, kind: str, name: str, suffix: str) -> None:
         location, scratch = Location(source.name), self.collector.scratch
         candidates = self._names.candidates(name, location, "souffle" * (suffix == souffle.SUFFIX))
-        part: Part
+        self.only_rdf = False
+        part: Parquet | Table
         if kind == "parquet" and not source.is_blank:
             pieces = self._parquet.setdefault((Path(source.name).parent, name), [])
             part = Parquet(source, name, tuple(candidates), scratch, pieces)
@@ -236,6 +268,8 @@ class _Loader:
             part = Table(source, expected, self._options, scratch)
         predicate = candidates[part.arity] if candidates else None
         self.collector.add(predicate, part, Predicate(name, 0), location)
+        if not candidates and suffix != souffle.SUFFIX:
+            self._names.titles[name] = lambda: part.titles
         is_empty = source.is_blank or (kind == "parquet" and not part.size)
         # Soufflé needs a file for every input, so most of those that we write are empty.
         if is_empty and not (suffix == souffle.SUFFIX and souffle.has_thing_beside(source)):

@@ -1,9 +1,11 @@
 """From the names that data uses to the predicates of the ontology and queries."""
 
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import cached_property, lru_cache
 
+from ndlgen.data.tables.wide import way_in
 from ndlgen.emit import clingo, souffle
 from ndlgen.emit.names import stored_names
 from ndlgen.errors import InputError, Location, listing, warn
@@ -18,17 +20,29 @@ class Names:
 
     def __init__(self, predicates: frozenset[Predicate], chosen: Mapping[str, str]) -> None:
         self.vocabulary = Vocabulary(predicates)
-        self._chosen = {
-            name: target.removeprefix("<").removesuffix(">") for name, target in chosen.items()
-        }
+        self.titles: dict[str, Callable[[], list[str]]] = {}
+        """For a table that matches nothing, what gives the names of its columns."""
+        self._chosen: dict[str, str] = {}
         self._unmatched: dict[str, tuple[Predicate, Location]] = {}
-        for name, target in self._chosen.items():
-            if not any(self._direct(Predicate(target, n), name, None) for n in (1, 2)):
-                nearest = self.vocabulary.nearest(Predicate(target, 2))
-                raise InputError(
-                    f"--map {name}={target}: the ontology and query have no such predicate",
-                    hint=nearest and f"did you mean {nearest}?",
-                )
+        for name, target in chosen.items():
+            self.choose(name, target)
+
+    def choose(self, name: str, target: str) -> None:
+        target = self._chosen[name] = target.removeprefix("<").removesuffix(">")
+        if not any(self._direct(Predicate(target, n), name, None) for n in (1, 2)):
+            nearest = self.vocabulary.nearest(Predicate(target, 2))
+            raise InputError(
+                f"--map {name}={target}: the ontology and query have no such predicate",
+                hint=nearest and f"did you mean {nearest}?",
+            )
+
+    def is_known(self, name: str) -> bool:
+        return name in self._chosen or bool(self.vocabulary.named(name))
+
+    def in_any_case(self, name: str) -> dict[int, Predicate]:
+        """By arity, the predicates whose names a database would have folded into this one."""
+        found = [p for p in self.vocabulary.predicates if p.local_name.lower() == name]
+        return {p.arity: p for p in found} if len({p.arity for p in found}) == len(found) else {}
 
     def resolve(self, written: Predicate, location: Location, style: str = "") -> Predicate | None:
         """The predicate that a name stands for. ``style`` is the engine that it was written for."""
@@ -61,7 +75,10 @@ class Names:
             name += f"/{written.arity}" * (written.arity > 2)
             nearest = self.vocabulary.nearest(written)
             guess = f"; did you mean {nearest}?" if nearest else ""
-            warn(f"{name} matches nothing in the ontology or query{guess}", location)
+            warn(
+                f"{name} matches nothing in the ontology or query{guess}{self._way_in(name)}",
+                location,
+            )
         if rest := [written.local_name for written, _ in entries[len(shown) :]]:
             warn(f"{len(rest)} more names in the data match nothing: {listing(rest)}")
 
@@ -69,6 +86,17 @@ class Names:
     def words(self) -> frozenset[str]:
         """The known local names, `folded`."""
         return frozenset(folded(p.local_name) for p in self.vocabulary.predicates)
+
+    def _way_in(self, table: str) -> str:
+        """For a wide table, a ``--map`` of its first column and one named like a property."""
+        titles: list[str] = []
+        with suppress(InputError):
+            titles = self.titles.get(table, list)()
+        if len(titles) < 3:
+            return ""
+        known = {folded(p.local_name): str(p) for p in self.vocabulary.predicates if p.arity == 2}
+        second = next((title for title in titles[1:] if folded(title) in known), titles[1])
+        return "; " + way_in(table, [titles[0], second], 2, known.get(folded(second), "PROPERTY"))
 
     def _direct(self, written: Predicate, name: str, location: Location | None) -> Predicate | None:
         return self.vocabulary.resolve(written, location, f"choose one with --map {name}=IRI")

@@ -1,14 +1,16 @@
 """The choices that settle what a file leaves ambiguous."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from os import PathLike
 from typing import Literal, TypeAlias
 
 from ndlgen.errors import InputError
 
 Progress: TypeAlias = Callable[[str, float], None]
 """Told a task's name and the share that is done. A task's last report is 1, even on failure."""
+_Path: TypeAlias = str | PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -16,7 +18,8 @@ class DataOptions:
     """How to read data. Each field is the flag of the same name; None means "work it out".
 
     ``header_in`` holds predicates, paths or patterns whose tables have a header whatever ``header``
-    says. ``names`` maps a name in the data to the predicate that it stands for.
+    says. ``names`` maps a name in the data to the predicate that it stands for. ``columns`` has
+    lines such as ``staff(id,employer)=worksFor``, and ``mapping`` is one or more files.
     """
 
     header: bool | None = None
@@ -30,6 +33,16 @@ class DataOptions:
     names: Mapping[str, str] = field(default_factory=dict, hash=False)
     strict: bool = False
     progress: Progress | None = field(default=None, compare=False)
+    columns: Sequence[str] = field(default=(), hash=False)
+    mapping: _Path | Sequence[_Path] = field(default=(), hash=False)
+
+    @property
+    def mappings(self) -> list[_Path]:
+        return [self.mapping] if isinstance(self.mapping, str | PathLike) else list(self.mapping)
+
+    @property
+    def maps_tables(self) -> bool:
+        return bool(self.mapping or self.columns)
 
     def __post_init__(self) -> None:
         if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
@@ -43,6 +56,8 @@ class DataOptions:
             raise InputError(
                 f"unknown encoding '{self.encoding}'", hint="try utf-8, utf-16, cp1252 or latin-1"
             ) from None
+        if isinstance(self.columns, str):
+            raise InputError(f"give the columns as a list: [{self.columns!r}]")
         if self.skip_rows < 0:
             raise InputError("the number of rows to skip cannot be negative")
 

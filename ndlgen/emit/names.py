@@ -142,6 +142,11 @@ def predicate_names(program: Program, style: Style) -> dict[Predicate, str]:
     return names
 
 
+def fresh_names(texts: Iterable[str], style: Style, taken: Iterable[str]) -> list[str]:
+    scope = _Scope(style, (style.key(name, 0) for name in taken))
+    return [scope.fresh(text) for text in texts]
+
+
 def variable_names(clause: Clause, style: Style, unused: str | None = "_") -> dict[Variable, str]:
     """A distinct name for each variable of a clause; ``unused`` for those that occur once."""
     atoms = (clause.head, *clause.body)

@@ -95,6 +95,11 @@ def bare(text: str) -> str:
     return text[1 : -len(STRING_MARK)] if is_marked and text != _LOOKS_UNBOUND else text
 
 
+def without_datatype(text: str) -> str:
+    term = parts(text)
+    return bare(text) if term.datatype in (None, XSD_STRING) else term.lexical
+
+
 def from_cell(cell: str, *, escapes: bool | None = None) -> str:
     r"""The term that a cell in the syntax of N-Triples stands for. Any other cell is itself.
 

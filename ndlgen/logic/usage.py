@@ -48,7 +48,7 @@ class Usage:
         return {term.lexical for term in terms if term.datatype} - self.strings
 
     def join(self, columns: set[Column]) -> None:
-        self.joined = _merged([*self.joined, columns])
+        self.joined = merged([*self.joined, columns])
 
     @classmethod
     def of(cls, ontology: Ontology, cqs: Iterable[CQ]) -> "Usage":
@@ -70,13 +70,13 @@ class Usage:
                 if isinstance(term, Constant) or len(columns) > 1 or term in cq.answer:
                     seen.update(columns)
         usage.live = ontology.feeding(*seen)
-        for group in _merged(joins):
+        for group in merged(joins):
             usage.joined.append(ontology.feeding(*group))
-        usage.joined = _merged(usage.joined)
+        usage.joined = merged(usage.joined)
         return usage
 
 
-def _merged(groups: Iterable[Iterable[Column]]) -> list[set[Column]]:
+def merged(groups: Iterable[Iterable[Column]]) -> list[set[Column]]:
     """The unions of the groups that overlap."""
     home: dict[Column, set[Column]] = {}
     for group in map(set, groups):

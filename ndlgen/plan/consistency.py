@@ -20,7 +20,9 @@ def find_violation(runner: Runner) -> Explanation | None:
             return None
     constraint = violated_constraint(ontology, runner.data, timeout=runner.options.timeout)
     if constraint:
-        return explain_violation(ontology, constraint, runner.data)
+        from ndlgen.plan.explaining import with_rows
+
+        return with_rows(explain_violation(ontology, constraint, runner.data), runner.fitted)
     if engine:
         raise EngineError(
             f"{engine.name} finds the data inconsistent, but the chase does not",

@@ -25,11 +25,13 @@ if TYPE_CHECKING:
 def explain(fitted: Fitted, row: Row) -> Explanation | None:
     """Printed text may stand for a cell, a string or a value in any spelling."""
     spellings, ontology = fitted.spellings, fitted.given
+    mapped = fitted.view.data.mapped if fitted.view else None
     written = [pair for column in spellings.written.values() for pair in column.items()]
 
     def readings(place: int, text: str) -> dict[str, None]:
         columns = ontology.feeding(*fitted.sources["answer"][place])
         datatypes = {d for role, n in columns if n == 1 for d in ontology.ranges.get(role, ())}
+        datatypes |= mapped.datatypes(columns) if mapped else set()
         typed = filter(None, (typed_cell(text, datatype) for datatype in sorted(datatypes)))
         terms = map(spellings.choose, [text, from_cell(text), literal(text).text, *typed])
         return dict.fromkeys([*terms, *(chosen for chosen, own in written if own.cell == text)])
@@ -98,4 +100,22 @@ def _printed(fitted: Fitted, explanation: Explanation) -> Explanation:
         return atom.predicate(*args)
 
     match, facts = (tuple(map(shown, atoms)) for atoms in (explanation.match, explanation.facts))
-    return replace(explanation, match=match, facts=facts)
+    rows = {shown(fact): row for fact, row in with_rows(explanation, fitted).rows}
+    return replace(explanation, match=match, facts=facts, rows=tuple(rows.items()))
+
+
+def with_rows(explanation: Explanation, fitted: Fitted) -> Explanation:
+    mapped = fitted.view.data.mapped if fitted.view else None
+    if not mapped:
+        return explanation
+    from ndlgen.plan.mapped.probing import origin
+
+    def as_written(fact: Atom) -> Atom:
+        tables = (
+            fitted.spellings.written.get((fact.predicate, n), {}) for n in range(len(fact.row))
+        )
+        own = (table.get(text, Written(text)) for table, text in zip(tables, fact.row, strict=True))
+        return fact.predicate(*(Constant(cell or term) for term, cell in own))
+
+    rows = ((fact, origin(as_written(fact), mapped)) for fact in explanation.facts)
+    return replace(explanation, rows=tuple((fact, row) for fact, row in rows if row))

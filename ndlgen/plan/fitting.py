@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ndlgen.data import Dataset
     from ndlgen.data.values.view import View
     from ndlgen.logic.algebra import AlgebraQuery
+    from ndlgen.logic.usage import Usage
     from ndlgen.plan.shaping import Shaped
 
 AnyQuery: TypeAlias = "Query | AlgebraQuery"
@@ -34,6 +35,7 @@ class Fitted:
     """The ontology before it was respelt."""
     sources: Mapping[str, Sequence[Iterable[Column]]]
     """For each column of each query, the columns of its atoms whose values it may show."""
+    usage: "Usage | None" = None
 
     def program(self, settings: Settings) -> Program:
         """One for all the queries. If the data is known, it reads just what that has."""
@@ -59,10 +61,12 @@ def fit(
     quiet: bool = False,
     joins_only: bool = False,
     by_chase: bool = False,
+    canonical: bool = False,
 ) -> Fitted:
     """Unless ``quiet``, warn of the names that match nothing.
 
     ``joins_only`` is for data that is costly to look at: values that are only printed stay cells.
+    ``canonical`` is for data that spells its numbers so, and cannot be respelt.
     """
     asked = {predicate for query in queries.values() for predicate in query.predicates}
     taxonomy = _with_facts_asked_for(taxonomy, queries.values(), asked, by_chase)
@@ -80,9 +84,9 @@ def fit(
         ontology,
         blocks,
         [text for each in shaped.values() for text in each.constants],
-        canonical=any(each.joins_results for each in shaped.values()),
+        canonical=canonical or any(each.joins_results for each in shaped.values()),
     )
-    view, verbatim = None, set()
+    view, usage, verbatim = None, None, set()
     if data is not None or shaped:
         from ndlgen.logic.usage import Usage
 
@@ -93,7 +97,7 @@ def fit(
         if joins_only and not shaped:
             usage.live = set().union(*usage.joined)
         verbatim = usage.verbatim
-    if data is not None:
+    if data is not None and usage:
         from ndlgen.data.values.view import View
 
         view = View(data, ontology, usage, spellings)
@@ -111,7 +115,7 @@ def fit(
         for goal in queries
     }
     sources = {g: _sources(plain[g]) if g in plain else shaped[g].sources for g in queries}
-    return Fitted(taxonomy, fitted, spellings, view, given, sources)
+    return Fitted(taxonomy, fitted, spellings, view, given, sources, usage)
 
 
 def conjunctive(query: AnyQuery, purpose: str) -> Query:

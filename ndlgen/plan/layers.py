@@ -31,7 +31,7 @@ def answers(runner: Runner, query: AlgebraQuery, settings: Settings) -> Answers:
         repeats = query.has_duplicates
         found = Answers.listed(query.columns, rows, arranged=bool(select.order), repeats=repeats)
     if not runner.options.output:
-        found = found.spelt(runner.fitted.as_written("answer"))
+        found = found.spelt(runner.as_written())
     if query.template is None:
         return found
     return _graph(runner.fitted, query, list(found.terms()))

@@ -7,6 +7,7 @@ from ndlgen.data import Dataset
 from ndlgen.engines import Engine, RunOptions
 from ndlgen.errors import InputError
 from ndlgen.logic import Program, Query
+from ndlgen.logic.spellings import Written
 from ndlgen.plan.fitting import Fitted
 from ndlgen.results import Answers
 from ndlgen.rewrite import Settings, Taxonomy, rewrite
@@ -34,7 +35,7 @@ class Runner:
             return layers.answers(self, query, settings)
         if not self.options.output:
             found = self.answers(query, settings)
-            written = self.fitted.as_written("answer")
+            written = self.as_written()
             if self.options.in_place:
                 from ndlgen.plan.in_place import with_typed_cells
 
@@ -44,6 +45,13 @@ class Runner:
         if query.order or query.offset or query.limit is not None:
             raise InputError("answers that executors write cannot take ORDER BY, LIMIT or OFFSET")
         return self.answers(query, settings, printed=True)
+
+    def as_written(self) -> list[dict[str, Written]]:
+        return self.fitted.as_written("answer")
+
+    def judged(self, data: Dataset) -> Dataset:
+        """The part of the given data whose values have to be checked against ranges."""
+        return data
 
     def answers(self, query: Query, settings: Settings, *, printed: bool = False) -> Answers:
         if self.engine is None:

@@ -16,16 +16,17 @@ from typing import IO, TYPE_CHECKING, Any
 
 from ndlgen.errors import InputError
 from ndlgen.logic import Row, SortKey
-from ndlgen.logic.literals import STRING_MARK, bare
+from ndlgen.logic.escapes import ESCAPES, escaped, unescaped
+from ndlgen.logic.literals import STRING_MARK, bare, without_datatype
 from ndlgen.logic.spellings import Written
 from ndlgen.logic.terms import UNBOUND
 from ndlgen.results import formats, w3c
-from ndlgen.results.formats import ESCAPES, escaped, unescaped
 
 if TYPE_CHECKING:
     import pandas
 
 _GAP = UNBOUND.text.encode()
+_TYPED = re.compile(rb'"(?<![^\t\n]")(?!_:|%s")([^\t\n]*)"\^\^<[^<>"\t\n]*>(?=[\t\n])' % _GAP)
 
 
 class Answers:
@@ -41,6 +42,8 @@ class Answers:
     is_graph = False
     lists = False
     """Whether even no columns make a table, where a format can tell that from a truth value."""
+    prints_cells = False
+    """Whether every typed value is shown without its datatype, as a table would have it."""
     _cells: Sequence[Mapping[str, str]] = ()
     """For each column, how the tables wrote its values."""
     _is_arranged = False
@@ -99,6 +102,10 @@ class Answers:
         """The rows in the text that engines see, where terms of different kinds always differ."""
         return self._rows(self._tsv)
 
+    def blocks(self) -> Iterator[bytes]:
+        """The terms as escaped lines, some at a time."""
+        yield self._tsv
+
     def typed(self) -> Iterator[tuple[Any, ...]]:
         """The rows as Python's numbers, dates and so on. A cell without a datatype stays text."""
         from ndlgen.results.typed import python_value
@@ -144,14 +151,16 @@ class Answers:
         an apostrophe before each value that a spreadsheet would take for a formula.
         """
         if format == "tsv" and self.columns and not guard_formulas:
-            formats.write_all(stream, _without_gaps(self._shown))
+            for block in self._shown_blocks():
+                formats.write_all(stream, _without_gaps(block))
         elif format in formats.OF_GRAPHS:
             if not self.is_graph:
                 raise InputError(f"only the triples of a CONSTRUCT can be written as {format}")
             triples = (w3c.spelt_triple(triple, self._ids) for triple in self.terms())
             formats.write(stream, format, self.columns, triples, False, False)
         else:
-            rows = self.terms() if format in formats.OF_TERMS else self._rows(self._shown)
+            shown = chain.from_iterable(map(self._rows, self._shown_blocks()))
+            rows = self.terms() if format in formats.OF_TERMS else shown
             formats.write(stream, format, self.columns, rows, guard_formulas, self.lists)
 
     def to_pandas(self, *, typed: bool = False) -> "pandas.DataFrame":
@@ -167,20 +176,28 @@ class Answers:
         dtype: Any = "string" if _GAP in self._tsv else str
         return pandas.DataFrame(list(self), columns=list(self.columns), dtype=dtype)
 
+    def _shown_blocks(self) -> Iterator[bytes]:
+        yield self._shown
+
     @cached_property
     def _shown(self) -> bytes:
         if not (self._cells or self._has_marks):
             return self._tsv
+        if self.prints_cells and not self._cells and b"\\" not in self._tsv:
+            lines = list(BytesIO(_TYPED.sub(rb"\1", self._tsv)))
+            lines = lines if self._repeats else list(dict.fromkeys(lines))
+            return b"".join(lines if self._is_arranged else sorted(lines))
         printed = map(self._printed, self.terms())
         rows = list(printed if self._repeats else dict.fromkeys(printed))
         return _packed(rows if self._is_arranged else sorted(rows))
 
     @property
     def _has_marks(self) -> bool:
-        return STRING_MARK.encode() in self._tsv
+        return (b'"^^<' if self.prints_cells else STRING_MARK.encode()) in self._tsv
 
     def _printed(self, row: Row) -> Row:
-        return tuple(map(bare, _looked_up(self._cells, row) if self._cells else row))
+        shown = without_datatype if self.prints_cells else bare
+        return tuple(map(shown, _looked_up(self._cells, row) if self._cells else row))
 
     def _rows(self, tsv: bytes) -> Iterator[Row]:
         return map(_row, BytesIO(tsv)) if self.columns else iter([()] * tsv.count(b"\n"))
@@ -189,6 +206,7 @@ class Answers:
         other = Answers(self.columns, tsv)
         other._cells, other._is_arranged = cells, is_arranged
         other._repeats, other.is_graph = self._repeats, self.is_graph
+        other.prints_cells = self.prints_cells
         return other
 
 

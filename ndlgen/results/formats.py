@@ -9,15 +9,12 @@ from typing import IO
 
 from ndlgen.errors import InputError, warn
 from ndlgen.logic import Row
+from ndlgen.logic.escapes import escaped
 from ndlgen.logic.fresh import distinct_names
 from ndlgen.logic.literals import DECIMAL
 from ndlgen.logic.terms import UNBOUND
 from ndlgen.results import w3c
 
-ESCAPES = {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"}
-_ESCAPE = str.maketrans(ESCAPES)
-_UNESCAPED = {escape: character for character, escape in ESCAPES.items()}
-_ESCAPED = re.compile(r"\\[\\tnr]")
 _NEEDS_QUOTES = re.compile(r'[",\r\n]|\A\s|\s\Z|\A\Z')
 _FORMULA = re.compile(
     rf"(?!\s*(?:{DECIMAL}(?:[eE][+-]?[0-9]{{1,9}})?|[+-]?INF)\s*\Z)\s*[=+\-@＝＋－＠].", re.DOTALL
@@ -52,15 +49,6 @@ def write_all(stream: IO[bytes], data: bytes) -> None:
     rest = memoryview(data)
     while rest:
         rest = rest[stream.write(rest) :]
-
-
-def escaped(value: str) -> str:
-    """A value as a cell of our TSV."""
-    return value.translate(_ESCAPE)
-
-
-def unescaped(cell: str) -> str:
-    return _ESCAPED.sub(lambda match: _UNESCAPED[match[0]], cell)
 
 
 def _guarded(row: Sequence[str]) -> Row:

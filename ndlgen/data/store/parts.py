@@ -71,11 +71,15 @@ class ParquetFile:
 
 
 class Scratch:
-    """A temporary folder, made when first needed."""
+    """A temporary folder, made when first needed, and whatever else must go with it."""
 
     def __init__(self) -> None:
         self._folder: tempfile.TemporaryDirectory[str] | None = None
         self._numbers = count()
+        self._closers: list[Callable[[], None]] = []
+
+    def closing(self, close: Callable[[], None]) -> None:
+        self._closers.append(close)
 
     def path(self, suffix: str = "") -> Path:
         if self._folder is None:
@@ -83,6 +87,8 @@ class Scratch:
         return Path(self._folder.name, f"{next(self._numbers)}{suffix}")
 
     def close(self) -> None:
+        while self._closers:
+            self._closers.pop()()
         if self._folder is not None:
             self._folder.cleanup()
             self._folder = None

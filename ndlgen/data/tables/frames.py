@@ -1,6 +1,6 @@
 """Rows from Python values: tuples, or the data frames of pandas, Polars and Arrow."""
 
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from datetime import date, time
 from numbers import Number, Real
 from typing import Any, cast
@@ -40,6 +40,13 @@ def rows_of(name: str, table: Any) -> list[Row]:
     if missing:
         warn(missing_values(missing), Location(place))
     return rows
+
+
+def cells_of(frame: Any, place: str) -> Iterator[list[str | None]]:
+    """The rows of a data frame as text. A value that cannot be text, such as a list, is missing."""
+    for number, record in enumerate(_records(frame), 1):
+        location = Location(place, number)
+        yield [None if isinstance(c, list | dict) else _text(c, location) for c in record]
 
 
 def _records(table: Any) -> Iterable[Any]:

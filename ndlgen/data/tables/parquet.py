@@ -9,6 +9,7 @@ from ndlgen.data.store.database import RejectedError, Session, file_pattern
 from ndlgen.data.store.parts import ParquetFile, Part, Rows, Scratch, read_quoted
 from ndlgen.data.store.source import Source
 from ndlgen.data.tables.layout import may_be_term
+from ndlgen.data.tables.wide import way_in
 from ndlgen.emit.sql import DUCKDB
 from ndlgen.emit.sql.select import column_names
 from ndlgen.errors import InputError, Location, warn
@@ -75,6 +76,10 @@ class Parquet(Part):
     def file(self) -> ParquetFile | None:
         plain = self._arities and _SAME_TEXT_EVERYWHERE.issuperset(self._types.values())
         return ParquetFile(self._path, tuple(self._types)) if not self._terms and plain else None
+
+    @property
+    def titles(self) -> list[str]:
+        return list(self._types)
 
     def locate(self, text: str) -> Location:
         return self._location
@@ -149,6 +154,7 @@ class Parquet(Part):
                 f"the columns are {', '.join(types)}, but a fact of {self._name} has "
                 + " or ".join(map(str, self._arities)),
                 self._location,
+                way_in(self._name, list(types), max(self._arities)) if len(types) > 1 else None,
             )
         for name, kind in list(types.items()):
             if kind.endswith("]") or kind.startswith(("STRUCT", "MAP", "UNION")):

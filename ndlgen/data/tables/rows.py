@@ -7,6 +7,7 @@ from typing import cast
 from ndlgen.data.tables.delimited import width
 from ndlgen.data.tables.layout import Layout
 from ndlgen.data.tables.sniff import Expectation, without
+from ndlgen.data.tables.wide import way_in
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Row
 from ndlgen.logic.literals import from_cell, is_decorated
@@ -18,7 +19,7 @@ ZEROS = "\0" * 4
 """What a crash leaves at the end of a file."""
 
 _SWALLOWED = "read several lines with tabs as one value; if quotes are plain text, pass --no-quotes"
-_TRIMMED = "trimmed the spaces around unquoted values (choose with --spaces trim or keep)"
+TRIMMED = "trimmed the spaces around unquoted values (choose with --spaces trim or keep)"
 
 
 class RowReader:
@@ -28,7 +29,7 @@ class RowReader:
         self.has_literals = self._met_ill_typed = False
         self._layout = layout
         self._expected = expected
-        self._warned = set() if warns_of_padding else {_TRIMMED}
+        self._warned = set() if warns_of_padding else {TRIMMED}
         if expected.suffix == ".facts":
             self._warned.add(_SWALLOWED)
 
@@ -55,7 +56,7 @@ class RowReader:
         if cells and not layout.is_loose and TOTAL.match(",".join(filter(None, cells))):
             self._warn("read the last row as a fact, though it looks like a total", line)
         self._warn(_SWALLOWED, splitter.swallowed)
-        self._warn(_TRIMMED, splitter.padded)
+        self._warn(TRIMMED, splitter.padded)
 
     def _terms(self, row: Row, line: int) -> Row:
         escapes = (
@@ -81,6 +82,9 @@ class RowReader:
         if any(cell is not None and place in layout.gaps for place, cell in enumerate(cells)):
             raise self._wrong_width(width(cells), line)
         cells = without(layout.gaps, cells)
+        if width(cells) > arity and line == layout.first_full_row:
+            titles = [title or "" for title in (layout.header or (0, cells))[1]]
+            raise self._wrong_width(width(cells), line, way_in(self._expected.name, titles, arity))
         if width(cells) > arity or len(cells) < arity:
             raise self._wrong_width(width(cells), line)
         if None in cells[:arity] and layout.empty_cells != "keep":
@@ -91,7 +95,7 @@ class RowReader:
             raise InputError("a cell is empty", self._at(line), "; ".join(hints))
         return tuple(cell or "" for cell in cells[:arity])
 
-    def _wrong_width(self, found: int, line: int) -> InputError:
+    def _wrong_width(self, found: int, line: int, way: str = "") -> InputError:
         arity, delimiter = self._layout.arity, self._layout.delimiter
         hint = (
             f"quote values that hold {delimiter!r}, remove other columns, or pass --delimiter"
@@ -101,7 +105,7 @@ class RowReader:
         )
         cells = "1 cell" if found == 1 else f"{found} cells"
         message = f"this row has {cells}, but a fact of {self._expected.name} has {arity}"
-        return InputError(message, self._at(line), hint)
+        return InputError(message, self._at(line), f"{way}; or {hint}" if way else hint)
 
     def _title_hint(self, line: int) -> str | None:
         start = self._layout.first_full_row

@@ -76,6 +76,20 @@ def sniff(lines: Sequence[str], expected: Expectation, options: DataOptions) -> 
     return replace(layout, arity=arity, gaps=gaps, first_full_row=full)
 
 
+def wide_layout(lines: Sequence[str], file: str, suffix: str, options: DataOptions) -> Layout:
+    """The layout of a table of any width, whose first row is its header."""
+    skip, delimiter = options.skip_rows, options.delimiter
+    if lines and (declared := _EXCEL_DELIMITER.fullmatch(lines[0])):
+        skip, delimiter = max(skip, 1), delimiter or declared[1]
+    expected = Expectation(file, "", suffix, (1,), (), True)
+    first = _QUOTED.sub("", next((line for line in lines[skip:] if line.strip()), ""))
+    usual = "\t" if suffix in _TAB_SEPARATED else ","
+    delimiter = delimiter or max([usual, ",", ";", "\t", "|"], key=first.count)
+    records = _sample(lines, delimiter, skip, expected, options)
+    header = records[0] if records else None
+    return replace(_bare_layout(delimiter, expected, options), skip=skip, header=header)
+
+
 def without(columns: Collection[int], cells: list[str | None]) -> list[str | None]:
     return [cell for place, cell in enumerate(cells) if place not in columns]
 

@@ -17,7 +17,7 @@ from ndlgen.data.store.source import Source
 from ndlgen.data.tables import souffle
 from ndlgen.data.tables.layout import Layout
 from ndlgen.data.tables.rows import TOTAL, ZEROS, RowReader
-from ndlgen.data.tables.sniff import Expectation, sniff
+from ndlgen.data.tables.sniff import Expectation, sniff, wide_layout
 from ndlgen.emit.sql import DUCKDB
 from ndlgen.emit.sql.select import column_names
 from ndlgen.errors import InputError, Location
@@ -95,6 +95,13 @@ class Table(Part):
         if may_have and (self._source.is_small or not self._plain):
             self._clean()
         return "_reader" in vars(self) and self._reader.has_literals
+
+    @property
+    def titles(self) -> list[str]:
+        """What its columns would be called, if its first row were a header."""
+        source, expected = self._source, self._expected
+        header = wide_layout(source.first_lines, source.name, expected.suffix, self._given).header
+        return [title or "" for title in header[1]] if header else []
 
     def locate(self, text: str) -> Location:
         return self._source.locate(self._layout.delimiter + text, text)

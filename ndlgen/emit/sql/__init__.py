@@ -42,22 +42,40 @@ _UNSAFE_IN_COMMENTS = re.compile(r"[\x00-\x1f\x7f]|(?<=\$)(?=\{)|(?<=\\)\Z")
 
 def emit(program: Program, dialect: str = "duckdb", namespace: str | None = None) -> str:
     """A query for a program's one goal. Several goals, or a namespace, give a view for each."""
-    if dialect not in DIALECTS:
-        raise InputError(f"unknown dialect '{dialect}'", hint=f"choose from {', '.join(DIALECTS)}")
+    sql = dialect_named(dialect)
+    require_features(program, sql)
+    names = table_names(program, sql)
+    return script(program, sql, namespace, _inputs(program, names), names, relations(program, sql))
+
+
+def dialect_named(name: str) -> Dialect:
+    if name not in DIALECTS:
+        raise InputError(f"unknown dialect '{name}'", hint=f"choose from {', '.join(DIALECTS)}")
+    return DIALECTS[name]
+
+
+def require_features(program: Program, sql: Dialect) -> None:
+    if strata := program.strata:
+        from ndlgen.emit.strata import require
+
+        listed = (feature for listing in strata.listings.values() for feature in listing.features)
+        require([*strata.features, *listed], f"SQL for {sql.name}", sql.features)
+
+
+def script(
+    program: Program,
+    sql: Dialect,
+    namespace: str | None,
+    heading: str,
+    names: Mapping[Predicate, str],
+    everything: Sequence[Relation],
+) -> str:
+    """The statements for a program's goals, given the relations that define them."""
     if namespace is not None and STYLE.spell(namespace) != namespace:
         raise InputError(
             f"'{namespace}' cannot be a namespace", hint=f"try '{STYLE.spell(namespace)}'"
         )
-    sql = DIALECTS[dialect]
-    strata = program.strata
-    if strata:
-        from ndlgen.emit.strata import require
-
-        listed = (feature for listing in strata.listings.values() for feature in listing.features)
-        require([*strata.features, *listed], f"SQL for {dialect}", sql.features)
-    names = table_names(program, sql)
-    everything = relations(program, sql)
-    sections = [_inputs(program, names)]
+    strata, sections = program.strata, [_comment(heading)]
     for goal in program.goals:
         listing = strata.listings.get(goal.predicate) if strata else None
         chain = needed(everything, names[(listing or goal).predicate])
@@ -68,7 +86,9 @@ def emit(program: Program, dialect: str = "duckdb", namespace: str | None = None
         else:
             view = f"{namespace}_{goal.predicate.name}" if namespace else goal.predicate.name
             if len(view) > sql.max_name:
-                message = f"{dialect} would cut the name of the view {view} at {sql.max_name} bytes"
+                message = (
+                    f"{sql.name} would cut the name of the view {view} at {sql.max_name} bytes"
+                )
                 raise InputError(message, hint="choose a shorter --namespace or --name")
             statements = _view(sql.identifier(view), result, chain, sql)
         sections.append(_comment(goal.comment) + "\n\n".join(statements) + "\n")
@@ -110,7 +130,7 @@ def _inputs(program: Program, names: Mapping[Predicate, str]) -> str:
         for p in program.inputs
     ]
     heading = "Reads these tables, whose columns are text and never NULL:"
-    return _comment("\n".join([heading, *lines])) if lines else ""
+    return "\n".join([heading, *lines]) if lines else ""
 
 
 def _comment(text: str) -> str:

@@ -61,11 +61,7 @@ def _strata(
     from ndlgen.emit.sql.strata import Writer
 
     writer = Writer(names, dialect, strata.cells)
-    for layer in strata.layers:
-        # A recursion scans what it reads in every round.
-        scans = 2 if layer.predicate in layer.reads else 1
-        reads = tuple(names[predicate] for predicate in layer.reads if predicate != layer.predicate)
-        yield Relation(names[layer.predicate], writer.query(layer), reads * scans)
+    return map(writer.relation, strata.layers)
 
 
 def _sets(bodies: Sequence[Body]) -> set[Predicate]:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from ndlgen.emit.sql.dialects import Dialect
 from ndlgen.logic import Atom, Clause, Constant, Predicate, Term, Variable
+from ndlgen.logic.escapes import ESCAPES
 
 _LINE = 96
 
@@ -126,3 +127,13 @@ def _match(atom: Atom, prefix: str, bound: dict[Term, str], dialect: Dialect) ->
 def _cells(head: Atom, bound: Mapping[Term, str], dialect: Dialect) -> list[str]:
     cells = [dialect.string(t.text) if isinstance(t, Constant) else bound[t] for t in head.args]
     return cells or ["''"]
+
+
+def as_line(width: int, dialect: Dialect, cell: str = "{}") -> str:
+    """The expression for a row as a line of our TSV. ``cell`` is a template for each value."""
+    cells = [cell.format(name) for name in column_names(width)]
+    for character, escape in ESCAPES.items():
+        cells = [
+            f"replace({c}, {dialect.string(character)}, {dialect.string(escape)})" for c in cells
+        ]
+    return f"concat_ws(chr(9), {', '.join(cells)})"

@@ -6,6 +6,7 @@ from ndlgen.emit.sql import arithmetic
 from ndlgen.emit.sql.comparing import rank
 from ndlgen.emit.sql.dialects import Dialect
 from ndlgen.emit.sql.expressions import Translator
+from ndlgen.emit.sql.plan import Relation
 from ndlgen.emit.sql.scope import NULL, TRUE, Scope, all_of, case, indented, negated
 from ndlgen.emit.sql.select import Body, column_names, select, union
 from ndlgen.emit.sql.terms import Numeric, Stored, Text
@@ -22,7 +23,13 @@ class Writer:
         self._dialect = dialect
         self._cells = cells
 
-    def query(self, layer: Stratum) -> str:
+    def relation(self, layer: Stratum) -> Relation:
+        # A recursion scans what it reads in every round.
+        scans = 2 if layer.predicate in layer.reads else 1
+        reads = tuple(self._tables[p] for p in layer.reads if p != layer.predicate)
+        return Relation(self._tables[layer.predicate], self._query(layer), reads * scans)
+
+    def _query(self, layer: Stratum) -> str:
         if isinstance(layer, Rules):
             return self._union(layer)
         scope = Scope(self._dialect, self._cells)

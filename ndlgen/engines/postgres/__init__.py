@@ -4,6 +4,7 @@ A run is one transaction that is always rolled back, so it leaves the database a
 """
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from ndlgen.data import Dataset
 from ndlgen.emit.names import with_default_goal
@@ -17,6 +18,9 @@ from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOption
 from ndlgen.engines.scratch import scratch
 from ndlgen.logic import Predicate, Program, Row
 from ndlgen.results import Answers
+
+if TYPE_CHECKING:
+    from ndlgen.data.mapped.database import Database
 
 _LONGEST_STATEMENT = 200  # Relations. Planning more at once takes quadratic time.
 
@@ -32,6 +36,11 @@ class Postgres(PythonEngine):
     def version(self) -> str | None:
         version = super().version()
         return version and f"psycopg {version}"
+
+    def database(self, options: RunOptions) -> "Database":
+        from ndlgen.engines.postgres.database import Server
+
+        return Server(options)
 
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
         program = with_default_goal(program)

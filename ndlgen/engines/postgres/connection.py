@@ -65,6 +65,21 @@ class Transaction:
                     raise UnsupportedValueError(message)
                 copy.write(chunk)
 
+    def describe(self, query: str) -> list[tuple[str, str]]:
+        """The name and type of each column."""
+        self.execute(f"SELECT * FROM ({query}) AS described LIMIT 0")
+        columns = [(column.name, column.type_code) for column in self._cursor.description or ()]
+        types = ", ".join(f"pg_catalog.format_type({number}, NULL)" for _, number in columns)
+        return list(
+            zip((name for name, _ in columns), *self.execute(f"SELECT {types}"), strict=True)
+        )
+
+    def lines(self, query: str) -> Iterator[Any]:
+        """The rows in the text format of COPY, as they come."""
+        self._limit()
+        with self._cursor.copy(f"COPY ({query}) TO STDOUT") as copy:
+            yield from copy
+
     def _limit(self) -> None:
         if seconds := self._deadline.remaining():
             milliseconds = math.ceil(min(1000 * seconds, _LONGEST_TIMEOUT_MS))
@@ -74,24 +89,31 @@ class Transaction:
 @contextmanager
 def transaction(options: RunOptions, deadline: Deadline) -> Iterator[Transaction]:
     """On the caller's connection, this is a savepoint in any transaction that is open."""
+    with connected(options, deadline) as connection, connection.transaction(force_rollback=True):
+        import psycopg
+
+        try:
+            yield Transaction(connection, deadline)
+        finally:
+            if connection.info.transaction_status == psycopg.pq.TransactionStatus.ACTIVE:
+                with suppress(psycopg.Error):
+                    connection.cancel_safe(timeout=2)
+
+
+@contextmanager
+def connected(options: RunOptions, deadline: Deadline) -> "Iterator[Connection[Any]]":
     try:
         import psycopg
-    except ImportError as error:  # It is installed, but found no libpq.
+    except ImportError as error:  # It may be installed, but have found no libpq.
         raise EngineError(str(error), hint="pip install 'psycopg[binary]'") from None
 
     try:
         with (
             nullcontext(options.session)
             if options.session is not None
-            else closing(_connect(options.connect, deadline)) as connection,
-            connection.transaction(force_rollback=True),
+            else closing(_connect(options.connect, deadline)) as connection
         ):
-            try:
-                yield Transaction(connection, deadline)
-            finally:
-                if connection.info.transaction_status == psycopg.pq.TransactionStatus.ACTIVE:
-                    with suppress(psycopg.Error):
-                        connection.cancel_safe(timeout=2)
+            yield connection
     except (psycopg.errors.UntranslatableCharacter, UnicodeEncodeError) as error:
         raise UnsupportedValueError(f"postgres cannot carry a value: {error}") from None
     except psycopg.Error as error:

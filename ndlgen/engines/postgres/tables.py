@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from ndlgen.data.tables.wide import way_in
 from ndlgen.emit.names import stored_names, vocabulary_of
 from ndlgen.emit.sql import POSTGRES, STYLE
 from ndlgen.engines.postgres.connection import Transaction
@@ -71,9 +72,10 @@ def existing_tables(
             warn(f"took the table '{table.name}' for {predicate}, whose name the server would cut")
         if predicate in read and len(table.columns) > predicate.arity:
             used, rest = table.columns[: predicate.arity], table.columns[predicate.arity :]
+            hint = way_in(table.name, table.columns, predicate.arity, str(predicate))
             warn(
                 f"read the table '{table.name}' as {predicate}({', '.join(used)}), and left out "
-                f"{', '.join(rest)}; for other columns, give the predicate a view"
+                f"{', '.join(rest)}; {hint}"
             )
 
     def selects(predicate: Predicate) -> Iterator[str]:

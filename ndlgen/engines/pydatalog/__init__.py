@@ -13,8 +13,8 @@ from ndlgen.engines.process import execute
 from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOptions
 from ndlgen.engines.scratch import scratch
 from ndlgen.logic import Atom, Predicate, Program, Row, Variable
+from ndlgen.logic.escapes import unescaped
 from ndlgen.results import Answers
-from ndlgen.results.formats import unescaped
 
 
 def _evaluate(program: Program, facts: Mapping[Predicate, list[Row]]) -> list[Row]:

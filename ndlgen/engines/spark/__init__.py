@@ -13,6 +13,7 @@ from ndlgen.data.writing import hidden_sibling
 from ndlgen.emit.names import with_default_goal
 from ndlgen.emit.sql import SPARK, Relation, table_names
 from ndlgen.emit.sql.plan import barriers, needed, relations, staged
+from ndlgen.emit.sql.select import as_line
 from ndlgen.engines.inline import inline
 from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOptions
 from ndlgen.engines.scratch import scratch
@@ -22,10 +23,11 @@ from ndlgen.errors import EngineError, InputError, Location
 from ndlgen.logic import Program
 from ndlgen.logic.terms import UNBOUND
 from ndlgen.results import Answers
-from ndlgen.results.formats import ESCAPES
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame, SparkSession
+
+    from ndlgen.data.mapped.database import Database
 
 # Generating code and scheduling tasks would be all of the work.
 _FOR_LITTLE_DATA = {
@@ -46,9 +48,16 @@ class Spark(PythonEngine):
     def version(self) -> str | None:
         return super().version() if has_java() else None
 
+    def database(self, options: RunOptions) -> "Database":
+        from ndlgen.engines.spark.database import Catalog
+
+        return Catalog(options)
+
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
         if options.in_place:
-            raise InputError("the spark engine reads files, not tables", hint="name the DATA")
+            raise InputError(
+                "spark reads its own tables through a mapping only", hint="name the DATA"
+            )
         deadline = Deadline(self.name, options.timeout)
         program = with_default_goal(program)
         columns = program.goals[0].columns
@@ -132,14 +141,8 @@ def _evaluate(
 
 def _lines(answers: "DataFrame", is_final: bool) -> "DataFrame":
     """The rows as sorted, escaped TSV. In a file for the user, what is unbound is empty."""
-    cells = []
-    for cell in answers.columns:
-        if is_final:
-            cell = f"coalesce(nullif({cell}, {SPARK.string(UNBOUND.text)}), '')"
-        for character, escape in ESCAPES.items():
-            cell = f"replace({cell}, {SPARK.string(character)}, {SPARK.string(escape)})"
-        cells.append(cell)
-    return answers.sort(*answers.columns).selectExpr(f"concat_ws('\\t', {', '.join(cells)})")
+    cell = f"coalesce(nullif({{}}, {SPARK.string(UNBOUND.text)}), '')" if is_final else "{}"
+    return answers.sort(*answers.columns).selectExpr(as_line(len(answers.columns), SPARK, cell))
 
 
 def _read(spark: "SparkSession", output: Path | str) -> bytes:

@@ -11,9 +11,9 @@ import subprocess
 import tempfile
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -50,10 +50,17 @@ def has_java() -> bool:
     return shutil.which("java", path=home and str(Path(home, "bin"))) is not None
 
 
-def supervised(work: Callable[["SparkSession"], T], options: RunOptions, deadline: Deadline) -> T:
+def supervised(
+    work: Callable[["SparkSession"], T],
+    options: RunOptions,
+    deadline: Deadline,
+    *,
+    in_place: bool = False,
+) -> T:
     """Do some work in a session of its own, whose views and settings no one else sees.
 
-    It runs in another thread, since a call into the JVM cannot be broken off.
+    Work ``in_place`` needs the caller's own views, so it gets that session, with its settings put
+    back afterwards. It runs in another thread, since a call into the JVM cannot be broken off.
     """
     group = f"ndlgen-{os.urandom(8).hex()}"
     result: Future[T] = Future()
@@ -62,13 +69,14 @@ def supervised(work: Callable[["SparkSession"], T], options: RunOptions, deadlin
 
     def attempt() -> None:
         try:
-            spark = (options.session or _shared_session(options)).newSession()
+            spark = options.session or _shared_session(options)
+            spark = spark if in_place else spark.newSession()
             contexts.append(spark.sparkContext)
             if not abandoned.is_set():
                 spark.sparkContext.setJobGroup(group, "ndlgen", interruptOnCancel=True)
-                for setting, value in _QUERY_SETTINGS.items():
-                    spark.conf.set(setting, value)
-                result.set_result(work(spark))
+                with _settings(spark):
+                    outcome = work(spark)
+                result.set_result(outcome)
         except BaseException as error:
             result.set_exception(error if isinstance(error, NdlgenError) else _failure(error))
 
@@ -86,6 +94,18 @@ def supervised(work: Callable[["SparkSession"], T], options: RunOptions, deadlin
                 with suppress(Exception):
                     context._jsc.sc().cancelJobGroupAndFutureJobs(group)
                 thread.join(1)
+
+
+@contextmanager
+def _settings(spark: "SparkSession") -> Iterator[None]:
+    before = {setting: spark.conf.get(setting) for setting in _QUERY_SETTINGS}
+    for setting, value in _QUERY_SETTINGS.items():
+        spark.conf.set(setting, value)
+    try:
+        yield
+    finally:
+        for setting, old in before.items():
+            spark.conf.set(setting, str(old))
 
 
 def _failure(error: BaseException) -> EngineError:

@@ -42,6 +42,10 @@ class Rules:
     def reads(self) -> list[Predicate]:
         return [atom.predicate for rule in self.rules for atom in (*rule.body, *rule.negated)]
 
+    @property
+    def is_recursive(self) -> bool:
+        return self.predicate in self.reads
+
     def __str__(self) -> str:
         return "\n".join(map(str, self.rules))
 

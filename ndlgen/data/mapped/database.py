@@ -1,0 +1,135 @@
+"""What a mapping needs of the place where its tables are."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from ndlgen.data.store.database import Check
+from ndlgen.emit.sql import Dialect, Relation
+from ndlgen.emit.sql.mapped import Translation
+from ndlgen.emit.sql.plan import barriers, closed, needed
+from ndlgen.emit.sql.select import column_names
+from ndlgen.errors import InputError
+from ndlgen.logic import Predicate, Row
+from ndlgen.logic.escapes import unescaped
+from ndlgen.logic.mappings.forms import Form
+from ndlgen.logic.mappings.rules import Name
+from ndlgen.logic.mappings.schema import Column, Table
+from ndlgen.logic.mappings.selects import Select, View
+from ndlgen.read.mappings.lookup import matching
+
+
+class Listed(NamedTuple):
+    """One that ``is_visible`` is found without its schema."""
+
+    schema: str
+    name: str
+    is_visible: bool = True
+
+
+class Database(ABC):
+    """It is only ever read."""
+
+    dialect: Dialect
+    folds_case = False
+    is_remote = False
+
+    @property
+    def sql(self) -> str:
+        return self.dialect.name
+
+    @property
+    @abstractmethod
+    def listing(self) -> Sequence[Listed]: ...
+
+    @abstractmethod
+    def opened(self, listed: Listed) -> Table:
+        """The same object each time."""
+
+    @abstractmethod
+    def describe(self, query: str, reads: Sequence[str]) -> Sequence[Column] | None: ...
+
+    @abstractmethod
+    def copy(self, chain: Sequence[Relation], width: int, path: Path, *, ordered: bool) -> None:
+        """Write the rows of the last relation as TSV with escapes, perhaps by code points."""
+
+    def definitions(self, reads: Collection[str]) -> list[Relation]:
+        """What a script must say before it can read some tables."""
+        return []
+
+    def line_of(self, table: Table, cells: Sequence[tuple[Column, str]]) -> str | None:
+        """Where a row with some values stands, if the table is text."""
+        return None
+
+    def obey(self, threads: int | None, check: Check) -> None:  # noqa: B027
+        """Take the limits of a run, if they were not known when it was opened."""
+
+    def close(self) -> None:  # noqa: B027
+        """Give up any connection."""
+
+    def names(self) -> list[str]:
+        return [listed.name for listed in self.listing if listed.is_visible]
+
+    def table(self, name: Sequence[Name]) -> Table | None:
+        *schema, last = name
+        if schema:
+            places = matching(schema[-1], [listed.schema for listed in self.listing])
+            options = [self.listing[place] for place in places]
+            options += [listed for listed in self.listing if not listed.schema]
+        else:
+            options = [listed for listed in self.listing if listed.is_visible]
+        places = matching(last, [listed.name for listed in options])
+        return self.opened(options[places[0]]) if places else None
+
+    def qualified(self, listed: Listed) -> str:
+        parts = [listed.name] if listed.is_visible else [listed.schema, listed.name]
+        return ".".join(map(self.dialect.identifier, parts))
+
+    def chain(self, selects: Sequence[Select]) -> list[Relation]:
+        """The query for the text of some selects' terms."""
+        width = len(selects[0].head)
+        view = View.of(Predicate("facts", width, True), (Form.any_of(None),) * width, (*selects,))
+        return Translation([view], self.dialect, self.names()).relations()
+
+    def statement(self, chain: Sequence[Relation], width: int, order: str | None = None) -> str:
+        """One query for the last relation. ``order`` is the template of a sort key."""
+        query = closed(needed(chain, chain[-1].name), self.dialect, barriers(chain))
+        keys = ", ".join((order or "").format(name) for name in column_names(width))
+        return f"SELECT * FROM ({query}) AS result ORDER BY {keys}" if order else query
+
+
+class Unseen(Database):
+    """Tables of which only the mapping tells. Every column is taken for text without a type."""
+
+    listing = ()
+
+    def __init__(self, dialect: Dialect) -> None:
+        self.dialect = dialect
+        self.folds_case = dialect.name == "postgres"
+        self._tables: dict[str, Table] = {}
+
+    def names(self) -> list[str]:
+        return [table.name for table in self._tables.values()]
+
+    def table(self, name: Sequence[Name]) -> Table:
+        texts = [n.text.lower() if self.folds_case and not n.quoted else n.text for n in name]
+        sql = ".".join(map(self.dialect.identifier, texts))
+        return self._tables.setdefault(sql, Table(texts[-1], sql, (), is_open=True))
+
+    def opened(self, listed: Listed) -> Table:
+        return self.table([Name(listed.name, quoted=True)])
+
+    def describe(self, query: str, reads: Sequence[str]) -> None:
+        return None
+
+    def copy(self, chain: Sequence[Relation], width: int, path: Path, *, ordered: bool) -> None:
+        raise InputError("the mapping has no tables", hint="give them as data, or --connect")
+
+
+def read_rows(path: Path) -> Iterator[Row]:
+    """Those that `Database.copy` has written."""
+    with path.open(encoding="utf-8", newline="\n") as file:
+        for line in file:
+            cells = line[:-1].split("\t")
+            yield tuple(map(unescaped, cells) if "\\" in line else cells)

@@ -1,0 +1,201 @@
+"""The queries of views. A scan that only tests values found by another becomes ``EXISTS``."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import count
+from typing import TYPE_CHECKING
+
+from ndlgen.emit.names import fresh_names
+from ndlgen.emit.sql.dialects import STYLE, Dialect
+from ndlgen.emit.sql.mapped.lexical import Lexical
+from ndlgen.emit.sql.mapped.terms import Terms
+from ndlgen.emit.sql.plan import Relation
+from ndlgen.emit.sql.scope import indented
+from ndlgen.emit.sql.select import column_names
+from ndlgen.emit.sql.shape import MAX_BRANCHES
+from ndlgen.logic import Predicate
+from ndlgen.logic.mappings.forms import Arg, Built, Fixed, Slot
+from ndlgen.logic.mappings.rules import Kind
+from ndlgen.logic.mappings.schema import Table
+from ndlgen.logic.mappings.selects import (
+    Absent,
+    Among,
+    Compared,
+    Scan,
+    Select,
+    SpeltAlike,
+    Stated,
+    Test,
+    View,
+)
+from ndlgen.logic.mappings.simplify import has_no_repeats
+
+if TYPE_CHECKING:
+    from ndlgen.logic.algebra.strata import Stratum
+
+
+class Translation:
+    """``names`` has each layer's quoted name. None is the name of one of the ``tables``."""
+
+    def __init__(
+        self, layers: "Sequence[View | Stratum]", dialect: Dialect, tables: Collection[str]
+    ) -> None:
+        self._layers, self._dialect = layers, dialect
+        self._lexical = Lexical(dialect)
+        predicates = [layer.predicate for layer in reversed(layers)]
+        chosen = fresh_names([p.name for p in predicates], STYLE, tables)
+        self.names = dict(zip(predicates, map(dialect.identifier, chosen), strict=True))
+
+    def relations(self, cells: bool = True, shown: Collection[Predicate] = ()) -> list[Relation]:
+        """Those that are to be ``shown`` have their terms as they are printed."""
+        selects = [s for v in self._layers if isinstance(v, View) for s in v.selects or ()]
+        only_tested = {scan.table for select in selects for scan in select.all_scans()}
+        only_tested -= {scan.table for select in selects for scan in _divided(select)[0]}
+        found = []
+        for layer in self._layers:
+            if isinstance(layer, View):
+                query = self._union(layer, layer not in only_tested, layer.predicate in shown)
+                scans = (scan for select in layer.selects or () for scan in select.all_scans())
+                reads = tuple(name for scan in scans for name in self._reads(scan.table))
+                found.append(Relation(self.names[layer.predicate], query, reads))
+            else:
+                from ndlgen.emit.sql.strata import Writer
+
+                found.append(Writer(self.names, self._dialect, cells).relation(layer))
+        return found
+
+    def _reads(self, table: Table) -> tuple[str, ...]:
+        return (self.names[table.predicate],) if isinstance(table, View) else table.reads
+
+    def _union(self, view: View, is_set: bool, is_shown: bool) -> str:
+        names = column_names(len(view.columns))
+        selects = view.selects or ()
+        if not selects:
+            nulls = ", ".join(f"CAST(NULL AS {self._dialect.text}) AS {name}" for name in names)
+            return f"SELECT {nulls} WHERE false"
+        branches, rows = [], []
+        for select in selects:
+            writer = _Writer(self._lexical, self.names, count())
+            clauses = writer.clauses(select)
+            cells = list(writer.cells(select.head, view, is_shown)) or ["''"]
+            if not clauses:
+                rows.append(f"({', '.join(cells)})")
+                continue
+            listed = [f"{cell} AS {name}" for cell, name in zip(cells, names, strict=True)]
+            is_alone = is_set and len(selects) == 1
+            repeats = is_alone and not has_no_repeats(select, _divided(select)[0])
+            branches.append(_query("SELECT DISTINCT" if repeats else "SELECT", listed, clauses))
+        if rows:
+            values = indented(",\n".join(dict.fromkeys(rows)))
+            branches.append(f"SELECT * FROM (VALUES\n{values}\n) AS facts ({', '.join(names)})")
+        while len(branches) > MAX_BRANCHES:
+            starts = range(0, len(branches), MAX_BRANCHES)
+            parts = ("\nUNION ALL\n".join(branches[n : n + MAX_BRANCHES]) for n in starts)
+            branches = [f"SELECT * FROM (\n{indented(part)}\n) AS part" for part in parts]
+        return ("\nUNION\n" if is_set else "\nUNION ALL\n").join(branches)
+
+
+class _Writer:
+    """Writes one SELECT. ``bound`` has the SQL for the slots of the queries around it."""
+
+    def __init__(
+        self,
+        lexical: Lexical,
+        names: Mapping[Predicate, str],
+        aliases: Iterator[int],
+        bound: Mapping[Arg, str] | None = None,
+    ) -> None:
+        self._lexical, self._names, self._aliases = lexical, names, aliases
+        self._bound, self._is_inner = dict(bound or {}), bound is not None
+        self._terms = Terms(lexical, self._value)
+
+    def clauses(self, select: Select) -> list[str]:
+        """FROM and WHERE."""
+        joined, filters = (list(select.scans), []) if self._is_inner else _divided(select)
+        uses = Counter([*self._bound, *(arg for scan in select.scans for arg in scan.args)])
+        present = {arg for arg in select.present if uses[arg] == 1}
+        conditions: list[str] = []
+        sources = [self._source(scan, present, conditions) for scan in joined]
+        inner = {test for part in filters for test in part.tests}
+        conditions += [self._test(test) for test in select.tests if test not in inner]
+        conditions += [f"EXISTS {self._subquery(part)}" for part in filters]
+        tables = ",\n  ".join(sources)
+        lines = [f"{'  AND' if n else 'WHERE'} {test}" for n, test in enumerate(conditions)]
+        return [f"FROM {tables}"] * bool(sources) + lines
+
+    def cells(self, head: Sequence[Built], view: View, is_shown: bool) -> Iterator[str]:
+        for term, form in zip(head, view.forms, strict=True):
+            if form.kind is Kind.ANY:
+                yield self._terms.shown(term) if is_shown else self._terms.text(term)
+                continue
+            for arg in term.args:
+                value = self._value(arg)
+                yield value if arg.type.is_comparable else self._lexical.natural(value, arg.type)
+
+    def _source(self, scan: Scan, present: Collection[Arg], conditions: list[str]) -> str:
+        table, alias = scan.table, f"t{next(self._aliases)}"
+        is_ours = isinstance(table, View)
+        for column, arg in scan.cells:
+            name = column.name if is_ours else self._lexical.scope.dialect.identifier(column.name)
+            cell = f"{alias}.{name}"
+            if isinstance(arg, Fixed) or self._bound.setdefault(arg, cell) != cell:
+                conditions.append(f"{cell} = {self._value(arg)}")
+            elif column.nullable and arg in present:
+                conditions.append(f"{cell} IS NOT NULL")
+        return (
+            f"{self._names[table.predicate] if isinstance(table, View) else table.sql} AS {alias}"
+        )
+
+    def _test(self, test: Test) -> str:
+        if isinstance(test, SpeltAlike):
+            return " = ".join(map(self._terms.text, test.sides))
+        if isinstance(test, Absent):
+            return f"NOT EXISTS {self._subquery(test.select)}"
+        values = list(map(self._value, test.args))
+        if isinstance(test, Among):
+            return f"{values[0]} IN ({', '.join(values[1:])})"
+        if isinstance(test, Stated):
+            return "".join(map(str.__add__, test.pieces, [*values, ""]))
+        assert isinstance(test, Compared)
+        if not test.as_doubles:
+            return f" {test.sign} ".join(values)
+        left, right, nan = (self._lexical.scope.cast(v, "double") for v in (*values, "'NaN'"))
+        return f"{left} {test.sign} {right}" + f" AND {right} <> {nan}" * (test.sign != "=")
+
+    def _subquery(self, select: Select) -> str:
+        clauses = _Writer(self._lexical, self._names, self._aliases, self._bound).clauses(select)
+        return "(" + _query("SELECT", ["1"], clauses).replace("\n", "\n    ") + ")"
+
+    def _value(self, arg: Arg) -> str:
+        return self._lexical.constant(arg) if isinstance(arg, Fixed) else self._bound[arg]
+
+
+def _divided(select: Select) -> tuple[list[Scan], list[Select]]:
+    """The scans to join, and those that only filter the join, each with its own tests."""
+    joined, filters = list(select.scans), []
+    wanted, tests = set(select.shown), list(select.tests)
+    for scan in reversed(select.scans):
+        others = [other for other in joined if other is not scan]
+        slots = {arg for arg in scan.args if isinstance(arg, Slot)}
+        own = slots.difference(*(other.args for other in others))
+        inner = [test for test in tests if not own.isdisjoint(test.args)]
+        part = Select((), (scan,), tuple(inner), select.present)
+        outer = {arg for arg in part.asked if isinstance(arg, Slot)} - own
+        is_nested = any(isinstance(test, Absent) for test in inner)
+        if own.isdisjoint(wanted) and not is_nested and any(outer <= {*o.args} for o in others):
+            joined, tests = others, [test for test in tests if test not in inner]
+            wanted |= outer
+            filters.append(part)
+    return joined, filters[::-1]
+
+
+def _query(keyword: str, cells: Iterable[str], clauses: Sequence[str]) -> str:
+    listed = list(cells)
+    is_short = sum(map(len, listed)) < 80
+    start = (
+        f"{keyword} {', '.join(listed)}"
+        if is_short
+        else f"{keyword}\n" + indented(",\n".join(listed))
+    )
+    fits = is_short and len(start) + sum(map(len, clauses)) < 90 and "\n" not in "".join(clauses)
+    return " ".join([start, *map(str.strip, clauses)]) if fits else "\n".join([start, *clauses])

@@ -1,0 +1,30 @@
+"""Values inside IRIs, by R2RML's rule: all but the unreserved characters are percent-encoded.
+
+>>> iri_safe("Ål & Co/2"), unescaped("Ål%20%26"), unescaped("%41"), unescaped("a b")
+('Ål%20%26%20Co%2F2', 'Ål &', None, None)
+"""
+
+import re
+from urllib.parse import unquote
+
+ASCII_SAFE = "A-Za-z0-9._~"
+"""For a character class, which must end with a hyphen."""
+UNICODE_SAFE = "\xa0-\ud7ff\uf900-\ufdcf\ufdf0-\uffef" + "".join(
+    f"{chr(start)}-{chr(start | 0xFFFD)}" for start in (*range(0x10000, 0xE0000, 0x10000), 0xE1000)
+)
+FORBIDDEN = r'[\x00-\x20<>"{}|^`\\\x7f]|%(?![0-9A-Fa-f]{2})'
+"""What no IRI may hold."""
+
+_UNSAFE = re.compile(f"[^{ASCII_SAFE}{UNICODE_SAFE}-]")
+SEPARATOR = re.compile(f"([^%{ASCII_SAFE}{UNICODE_SAFE}-])")
+"""A character that no value leaves in an IRI."""
+
+
+def iri_safe(value: str) -> str:
+    return _UNSAFE.sub(lambda c: "".join(f"%{byte:02X}" for byte in c[0].encode()), value)
+
+
+def unescaped(text: str) -> str | None:
+    """The value that is spelt so, if any."""
+    value = unquote(text)
+    return value if iri_safe(value) == text else None

@@ -1,0 +1,140 @@
+"""The few looks that are taken at a mapping's tables, besides the program's own."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+
+from ndlgen.data.mapped.binding import Mapped
+from ndlgen.data.mapped.database import Database, read_rows
+from ndlgen.data.store.parts import Scratch
+from ndlgen.emit.sql import Relation
+from ndlgen.emit.sql.scope import Scope
+from ndlgen.errors import InputError, Location
+from ndlgen.logic import Atom, Row, times, values
+from ndlgen.logic.escapes import unescaped
+from ndlgen.logic.literals import is_iri
+from ndlgen.logic.mappings.escaping import FORBIDDEN
+from ndlgen.logic.mappings.forms import ONE_HOLE, SPELT_IN_SQL, Arg, Built, Form
+from ndlgen.logic.mappings.meeting import meet
+from ndlgen.logic.mappings.rules import Kind
+from ndlgen.logic.mappings.schema import Column, Type
+from ndlgen.logic.mappings.selects import Assertion, Scan, Select, new_slot
+from ndlgen.logic.mappings.simplify import simplified
+from ndlgen.logic.spellings import Written
+from ndlgen.plan.fitting import Fitted
+from ndlgen.plan.mapped.sources import Sources
+from ndlgen.read.scanner import warn_of_ill_typed
+from ndlgen.results import Answers
+
+_USUAL = {
+    "number": "-?[0-9]+",
+    "boolean": "true|false",
+    "date": f"{times.USUAL_DAY}{times.ZONE}?",
+    "dateTime": f"{times.USUAL_DAY}{times.USUAL_TIME}{times.ZONE}?",
+}
+_SUSPECT = re.compile(
+    rb"(?<![^\t\n])[A-Za-z][A-Za-z0-9+.-]*+:[^\t\n]*?(?![\t\n])(?:%s)[^\t\n]*" % FORBIDDEN.encode()
+)
+
+
+def respellings(fitted: Fitted, sources: Sources, database: Database) -> list[dict[str, Written]]:
+    """For each column of the answers, how text that is given a datatype spells its values.
+
+    Such text may spell no value at all, and that gets a warning.
+    """
+    assert fitted.usage
+    found: dict[object, dict[str, Written]] = {}
+    for column in sorted(fitted.usage.live):
+        for select in sources.as_written(column[0]):
+            term = select.head[column[1]]
+            if term.form.family in SPELT_IN_SQL and term.form.types == (Type.TEXT,):
+                pair = select.with_head([sources.spelt(term, column), term])
+                odd = {row[0]: row[1] for row in _unusual(pair, database)}
+                found.setdefault(column, {}).update(
+                    (k, Written(v)) for k, v in odd.items() if k != v
+                )
+                if ill_typed := sorted(filter(values.is_ill_typed, odd.values())):
+                    place = Location(", ".join(scan.table.name for scan in select.scans))
+                    warn_of_ill_typed(ill_typed[0], place, len(ill_typed) - 1)
+    feeding = (sorted(fitted.given.feeding(*columns)) for columns in fitted.sources["answer"])
+    return [{k: v for c in columns for k, v in found.get(c, {}).items()} for columns in feeding]
+
+
+def require_valid_iris(answers: Answers, mapped: Mapped) -> None:
+    """R2RML makes it an error to put out an invalid IRI. Only a whole column can give one."""
+    terms = [
+        (assertion, term)
+        for group in mapped.assertions.values()
+        for assertion in group
+        for term in assertion.select.head
+        if term.form.base is not None
+    ]
+    suspects = (_SUSPECT.finditer(block) for block in answers.blocks()) if terms else ()
+    for found in (each for block in suspects for each in block):
+        iri = unescaped(found[0].decode())
+        for assertion, term in terms if is_iri(iri) else ():
+            if row := _row_behind(assertion, [(term, iri)], mapped.database):
+                hint = "mend the value, or map it by a template or as a literal"
+                message = f"{row} gives <{iri[:200]}>, which is not a valid IRI"
+                raise InputError(message, assertion.location, hint)
+        if is_iri(iri):
+            return  # It is from other data, which may have many.
+
+
+def origin(fact: Atom, mapped: Mapped) -> str | None:
+    """The tables and rows that a fact comes from."""
+    for assertion in mapped.of(fact.predicate):
+        pairs = list(zip(assertion.select.head, fact.row, strict=True))
+        if row := _row_behind(assertion, pairs, mapped.database):
+            return f"{row}, by {assertion.location}"
+    return None
+
+
+def _row_behind(
+    assertion: Assertion, pairs: Sequence[tuple[Built, str]], database: Database
+) -> str | None:
+    meetings = [meet(Built.constant(text), term) for term, text in pairs]
+    if None in meetings:
+        return None
+    select = assertion.select
+    scans, telling = zip(*(_identified(scan, select) for scan in select.scans), strict=True)
+    args = [arg for cells in telling for _, arg in cells]
+    head = tuple(Built(Form(Kind.CELL, ONE_HOLE, (arg.type,)), (arg,)) for arg in args)
+    tests = (*select.tests, *(test for each in meetings for test in each or ()))
+    one = Select(head, scans, tests, select.present)
+    for row in _fetched(one, "ORDER BY c0 LIMIT 1", database):
+        texts, described = iter(row), []
+        for scan, cells in zip(scans, telling, strict=True):
+            own = [(column, next(texts)) for column, _ in cells]
+            listed = ", ".join(f"{column.name} = {text[:60]!r}" for column, text in own)
+            place = ": ".join(filter(None, [database.line_of(scan.table, own), listed]))
+            described.append(f"{scan.table.name} ({place})")
+        return "the row of " + " with that of ".join(described)
+    return None
+
+
+def _identified(scan: Scan, select: Select) -> tuple[Scan, list[tuple[Column, Arg]]]:
+    """The scan with any key of its table, and the cells that tell its row from others."""
+    key = next((key for key in scan.table.keys if not any(c.nullable for c in key)), ())
+    cells: dict[Column, Arg] = {column: new_slot(column.type) for column in key}
+    cells.update(scan.cells)
+    telling = key or [column for column, arg in scan.cells if arg in select.present]
+    return Scan(scan.table, tuple(cells.items())), [(column, cells[column]) for column in telling]
+
+
+def _unusual(pair: Select, database: Database) -> Iterator[Row]:
+    """The rows in which two terms differ, or the first may be ill-typed."""
+    form = pair.forms[0]
+    usual = _USUAL.get(form.family or "", values.FLOATING)
+    usual = "-?[0-9]+(?:[.][0-9]+)?" if (form.datatype or "").endswith("decimal") else usual
+    is_usual = Scope(database.dialect, False).matches("c0", f'"(?:{usual})"[^"]*')
+    return _fetched(simplified(pair) or pair, f"WHERE c0 <> c1 OR NOT {is_usual}", database)
+
+
+def _fetched(select: Select, clauses: str, database: Database) -> Iterator[Row]:
+    (rows,) = database.chain([select])
+    query = f"SELECT * FROM {rows.name} {clauses}"
+    last = Relation(database.dialect.identifier("looked at"), query, (rows.name,))
+    with closing(Scratch()) as scratch:
+        database.copy([rows, last], len(select.head), path := scratch.path(), ordered=True)
+        yield from read_rows(path)

@@ -1,0 +1,56 @@
+"""The filters that can be put as conditions on columns, where an index may serve them."""
+
+from collections.abc import Mapping
+
+from ndlgen.logic import Constant, Variable
+from ndlgen.logic.algebra import Call, Expression
+from ndlgen.logic.literals import is_iri, parts
+from ndlgen.logic.mappings.columnar import compared
+from ndlgen.logic.mappings.forms import Built
+from ndlgen.logic.mappings.meeting import Meeting, meet
+from ndlgen.logic.mappings.rules import Kind
+from ndlgen.logic.terms import UNBOUND
+
+
+class UndecidedError(Exception):
+    """The condition has to be tested on the terms' text."""
+
+
+def on_columns(condition: Expression, terms: Mapping[Variable, Built]) -> Meeting:
+    """The tests that hold just where the condition does, or None if it never does."""
+
+    def term(operand: Expression) -> Built:
+        if isinstance(operand, Constant):
+            return Built.constant(operand.text)
+        if not isinstance(operand, Variable) or terms[operand].form.kind in (Kind.ANY, Kind.CELL):
+            raise UndecidedError
+        return terms[operand]
+
+    match condition:
+        case Call("BOUND", (operand,)):
+            return None if term(operand) == Built.constant(UNBOUND.text) else ()
+        case Call("!", (Call("BOUND") as inner,)):
+            return None if on_columns(inner, terms) == () else ()
+        case Call("SAMETERM" | "=" | "<" | "<=" as name, (first, second)):
+            a, b = term(first), term(second)
+            if Built.constant(UNBOUND.text) in (a, b):
+                return None
+            if _is_name(a) or _is_name(b):
+                return meet(a, b) if name in ("SAMETERM", "=") else None
+            if name in ("SAMETERM", "=") and _is_string(a) and _is_string(b):
+                return meet(a, b)
+            if name != "SAMETERM" and (test := compared(name, a, b)):
+                return (test,)
+    raise UndecidedError
+
+
+def _is_name(term: Built) -> bool:
+    kind = term.form.kind
+    return kind in (Kind.IRI, Kind.BLANK) or (kind is Kind.CONSTANT and is_iri(term.form.pieces[0]))
+
+
+def _is_string(term: Built) -> bool:
+    form = term.form
+    if form.kind is Kind.CONSTANT:
+        return parts(form.pieces[0]).lexical == form.pieces[0]
+    return form.kind is Kind.LITERAL and not (form.datatype or form.language)
