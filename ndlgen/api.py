@@ -309,12 +309,23 @@ class Rewriting:
     )
 
     def emit(
-        self, to: str = "souffle", *, dialect: str | None = None, namespace: str | None = None
+        self,
+        to: str = "souffle",
+        *,
+        dialect: str | None = None,
+        namespace: str | None = None,
+        typed: bool = False,
     ) -> str:
         """The program as ``souffle``, ``clingo``, ``pydatalog``, ``sql`` or ``dlgp`` text.
 
-        ``namespace`` makes it a Soufflé component or a prefixed clingo fragment.
+        ``namespace`` makes it a Soufflé component or a prefixed clingo fragment. In those two,
+        ``typed`` gives the engine's own numbers to each property with a numeric range.
         """
+        if typed:
+            from ndlgen.emit import typed as numbers
+
+            program = numbers.typed(self.program, self._taxonomy.ontology, to)
+            return emit(program, to, dialect=dialect, namespace=namespace)
         if to == "sql" and self._over_tables:
             return self._over_tables(dialect, namespace)
         return emit(self.program, to, dialect=dialect, namespace=namespace)
@@ -327,6 +338,7 @@ class Rewriting:
         *,
         data_options: "DataOptions | None" = None,
         force: bool = False,
+        typed: bool = False,
     ) -> None:
         """Write ``data`` as the emitted program reads it.
 
@@ -334,8 +346,13 @@ class Rewriting:
         """
         from ndlgen.data.native.writers import write_facts
 
+        numbers = None
+        if typed:
+            from ndlgen.emit.typed import ranges_for
+
+            numbers = ranges_for(self._taxonomy.ontology, to)
         with self._spelt(data, data_options) as dataset:
-            write_facts(self.program, dataset, to, Path(directory), force=force)
+            write_facts(self.program, dataset, to, Path(directory), force=force, numbers=numbers)
 
     def add_to(
         self, control: "clingo.Control", data: Data = (), *, namespace: str | None = None

@@ -8,6 +8,8 @@ from itertools import count
 from pathlib import Path
 
 from ndlgen.check.case import Case
+from ndlgen.check.mappings.case import DATABASE, MAPPING, MappingCase
+from ndlgen.check.mappings.tables import script
 from ndlgen.check.subjects import AnyCase
 from ndlgen.data.writing import write_text
 from ndlgen.emit.dlgp import spell_constant, spell_name
@@ -29,6 +31,14 @@ def files(case: AnyCase) -> dict[str, str]:
     statements = [_statement(rule.head, [rule.body]) for rule in ontology.rules]
     statements += [_statement("!", constraint.body) for constraint in ontology.constraints]
     statements += [_statement([fact]) for fact in ontology.facts]
+    if isinstance(case, MappingCase):
+        texts = (
+            "".join(statements),
+            f"{case.text}\n",
+            case.mapping,
+            script(case.tables, case.has_keys),
+        )
+        return dict(zip((_NAMES[0], "queries/q.rq", MAPPING, "tables.sql"), texts, strict=True))
     if not isinstance(case, Case):
         rows = [_triple(fact) if case.is_rdf else _statement([fact]) for fact in case.facts]
         names = _NAMES[0], "queries/q.rq", "data.nt" if case.is_rdf else _NAMES[2]
@@ -57,7 +67,10 @@ def save(
     else:
         case.reference.write(expected)
         flags = [*flags, "--semantics", case.semantics]
-    ontology, query, data = (folder / name for name in files(case))
+    ontology, query, data, *_ = (folder / name for name in files(case))
+    if isinstance(case, MappingCase):
+        case.write_database(data := folder / DATABASE)
+        flags = [*flags, "--mapping", str(folder / MAPPING)]
     paths = [*(inputs or (ontology, query)), data]
     command = shlex.join(["ndlgen", "check", *map(str, paths), *flags])
     extras = {"expected/q.tsv": expected.getvalue().decode(), "replay.sh": f"{command}\n"}

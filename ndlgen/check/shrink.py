@@ -57,7 +57,8 @@ def _shrunk_sparql(subject: Subject, case: SparqlCase, verdict: Verdict) -> tupl
             replace(case, taxonomy=Taxonomy(replace(ontology, rules=tuple(rules))))
         ),
     )
-    minimal(case.facts, lambda facts: adopted(case.over(facts)))
+    if type(case) is SparqlCase and not case.dataset.mapped:
+        minimal(case.facts, lambda facts: adopted(case.over(facts)))
     return case, verdict
 
 

@@ -5,6 +5,7 @@ from itertools import cycle
 
 from ndlgen.check import generate
 from ndlgen.check.case import Case
+from ndlgen.check.mappings.generate import mapping_cases
 from ndlgen.check.sparql import generate as sparql
 from ndlgen.check.sparql.case import SparqlCase
 from ndlgen.check.subjects import AnyCase
@@ -14,12 +15,14 @@ from ndlgen.logic.algebra import AlgebraQuery
 from ndlgen.plan.fitting import AnyQuery, conjunctive, fit
 from ndlgen.rewrite import Taxonomy
 
-KINDS = ("conjunctive", "sparql", "both")
+KINDS = ("conjunctive", "sparql", "mappings", "both")
 _CONJUNCTIVE_IN_A_ROW = 9
 
 
-def given_case(taxonomy: Taxonomy, query: AnyQuery, data: Dataset) -> AnyCase:
-    if isinstance(query, AlgebraQuery):
+def given_case(
+    taxonomy: Taxonomy, query: AnyQuery, data: Dataset, *, as_facts: bool = False
+) -> AnyCase:
+    if isinstance(query, AlgebraQuery) or (data.mapped and not as_facts):
         return _for(taxonomy, query, data)
     fitted = fit({"answer": query}, taxonomy, data)
     assert fitted.view
@@ -41,11 +44,13 @@ def generated(
         query = conjunctive(fitted.queries["answer"], "check")
         return generate.aimed_cases(seed, fitted.taxonomy, query, foreign_inputs)
     plain, others = generate.random_cases(seed, taxonomy), sparql.sparql_cases(seed)
+    mapped = mapping_cases(seed)
     if taxonomy or kinds != "both":
-        return (), others if kinds == "sparql" else plain
+        return (), {"sparql": others, "mappings": mapped}.get(kinds, plain)
     turns: list[Iterator[AnyCase]] = [plain] * _CONJUNCTIVE_IN_A_ROW
-    return (), map(next, cycle([*turns, others]))
+    return (), map(next, cycle([*turns, others, *turns, others, mapped]))
 
 
-def _for(taxonomy: Taxonomy, query: AlgebraQuery, data: Dataset) -> SparqlCase:
-    return SparqlCase(taxonomy, str(query), data, "certain" if query.cells else "w3c", parsed=query)
+def _for(taxonomy: Taxonomy, query: AnyQuery, data: Dataset) -> SparqlCase:
+    semantics = "certain" if isinstance(query, Query) or query.cells else "w3c"
+    return SparqlCase(taxonomy, str(query), data, semantics, parsed=query)

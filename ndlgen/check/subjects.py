@@ -93,7 +93,7 @@ class Emitted(Rewriter):
     """The text that `rewrite` prints for an engine, with the files that `facts` writes."""
 
     def takes(self, case: AnyCase) -> bool:
-        return isinstance(case, SparqlCase)
+        return type(case) is SparqlCase
 
     def compared(self, case: AnyCase) -> tuple[set[Row], set[Row]]:
         assert isinstance(case, SparqlCase)

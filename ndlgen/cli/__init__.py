@@ -21,6 +21,7 @@ _COMMANDS = {
     "run": "Print the certain answers of a query.",
     "rewrite": "Print the Datalog or SQL program for a query.",
     "facts": "Write the data as an emitted program reads it.",
+    "bootstrap": "Write a first mapping and ontology for some tables.",
     "check": "Test engines, strategies or your own program against the chase.",
     "consistent": "Check the data against the ontology's constraints.",
     "explain": "Show the facts and axioms that give one answer.",

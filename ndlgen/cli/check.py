@@ -128,7 +128,9 @@ def command(
         taxonomy = Taxonomy(reasoner.ontology) if reasoner else None
         parsed = reading.query(reasoner, query, data) if reasoner and query else None
         has_sparql = (
-            not isinstance(parsed, Query) if parsed else not taxonomy and kinds != "conjunctive"
+            not isinstance(parsed, Query)
+            if parsed
+            else not taxonomy and kinds in ("sparql", "both")
         )
         absent: dict[str, str] = {}
         foreign = None
@@ -141,17 +143,17 @@ def command(
             subjects += for_sparql(subjects, is_generated=not parsed) if has_sparql else []
         campaign = Campaign.of(subjects)
         stack.enter_context(_progress(campaign, None if query else cases))
-        if reasoner and taxonomy and parsed and data:
-            dataset = stack.enter_context(reading.data(reasoner, data, parsed))
+        if reasoner and taxonomy and parsed and (data or reading.options.maps_tables):
+            dataset = stack.enter_context(reading.data(reasoner, data, parsed, options=run_options))
             options.require_no_input(report, *dataset.paths)
-            given = given_case(taxonomy, parsed, dataset)
+            given = given_case(taxonomy, parsed, dataset, as_facts=bool(foreign))
             _test_given(campaign, replace(given, complete_data=complete_data, without=without))
         else:
             first, more = generated(
                 seed, taxonomy, parsed, kinds, foreign.program.reads if foreign else None
             )
             if cases is None:
-                if not taxonomy and kinds != "sparql":
+                if not taxonomy and kinds in ("conjunctive", "both"):
                     campaign.run_on_each_engine(awkward_case())
                 campaign.share_out(map(configured, first), map(configured, more), seconds)
             else:

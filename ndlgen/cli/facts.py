@@ -27,6 +27,7 @@ from ndlgen.errors import InputError, Location
     multiple=True,
     help="A further query, for a program that was made of several.",
 )
+@options.typed
 @options.force
 @options.tables_at
 @options.semantics
@@ -38,6 +39,7 @@ def command(
     to: str,
     output: Path,
     others: tuple[Path, ...],
+    typed: bool,
     force: bool,
     connect: str | None,
     reading: Reading,
@@ -58,7 +60,7 @@ def command(
     with reading.data(
         reasoner, data, *queries.values(), options=RunOptions(connect=connect)
     ) as dataset:
-        rewriting.write_facts(dataset, output, to, force=force)
+        rewriting.write_facts(dataset, output, to, force=force, typed=typed)
 
 
 def _protect(sources: tuple[Path, ...], output: Path, suffix: str) -> None:

@@ -65,6 +65,9 @@ connect = click.option(
     help="The PostgreSQL server or Spark master. With no DATA, postgres reads its own tables.",
 )
 
+typed = click.option(
+    "--typed", is_flag=True, help="Use Soufflé's or clingo's own numbers where a range is numeric."
+)
 tables_at = click.option(
     "--connect", metavar="URL", help="The PostgreSQL or Spark server that has a mapping's tables."
 )

@@ -35,16 +35,15 @@ _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "s
 
 _NAMES_COLUMNS = re.compile(r'(?:"[^"]*"|[^"=])*\)\s*=')
 
+_ENCODING = click.option(
+    "--encoding", metavar="NAME", help="The encoding of files that are not Unicode, such as cp1252."
+)
 _ON_ANY_FILE = (
     click.option("--strict", is_flag=True, help="Refuse axioms outside OWL 2 QL, or in the data."),
     click.option("--ignore-missing-imports", is_flag=True, help="Go on without them."),
-    click.option(
-        "--encoding",
-        metavar="NAME",
-        help="The encoding of files that are not Unicode, such as cp1252.",
-    ),
+    _ENCODING,
 )
-_ON_DATA = (
+_ON_HEADERS = (
     click.option(
         "--header/--no-header",
         default=None,
@@ -56,6 +55,8 @@ _ON_DATA = (
         metavar="NAME",
         help="This table has a header: a predicate, a path or a pattern. May be repeated.",
     ),
+)
+_ON_CELLS = (
     click.option(
         "--skip-rows",
         type=click.IntRange(min=0),
@@ -77,6 +78,8 @@ _ON_DATA = (
         type=click.Choice(["skip", "keep"]),
         help="Skip a row with an empty cell, or keep the cell as an empty string.",
     ),
+)
+_ON_NAMES = (
     click.option(
         "--map",
         "mappings",
@@ -137,12 +140,16 @@ def reading_no_data(command: Command) -> Command:
 
 
 def reading_options(command: Command) -> Command:
-    return together(*_ON_ANY_FILE, *_ON_DATA)(_gathering(command))
+    return together(*_ON_ANY_FILE, *_ON_HEADERS, *_ON_CELLS, *_ON_NAMES)(_gathering(command))
+
+
+def reading_tables(command: Command) -> Command:
+    return together(_ENCODING, *_ON_CELLS)(_gathering(command))
 
 
 def _gathering(command: Command) -> Command:
     @wraps(command)
-    def gathered(ignore_missing_imports: bool, **flags: Any) -> Any:
+    def gathered(ignore_missing_imports: bool = False, **flags: Any) -> Any:
         bar, delimiter = ProgressBar(), flags.pop("delimiter", None)
         lines = flags.pop("mappings", ())
         options = DataOptions(

@@ -55,6 +55,7 @@ _LANGUAGE_OF_SUFFIX = {
 )
 @click.option("--namespace", metavar="NAME", help="Emit a Soufflé component or clingo fragment.")
 @click.option("--dialect", metavar="NAME", help="The SQL: duckdb (default), postgres or spark.")
+@options.typed
 @options.tables_at
 @options.strategy
 @options.complete_data
@@ -75,6 +76,7 @@ def command(
     data: tuple[Path, ...],
     namespace: str | None,
     dialect: str | None,
+    typed: bool,
     connect: str | None,
     strategy: str,
     complete_data: bool,
@@ -94,9 +96,9 @@ def command(
         raise click.UsageError("--check needs the file to compare with: -o FILE")
     if to != "formula" and (form or boolean or latex):
         raise click.UsageError("--form, --boolean and --latex need --to formula")
-    if to == "formula" and (data or namespace or dialect or names or without):
+    if to == "formula" and (data or namespace or dialect or names or without or typed):
         raise click.UsageError(
-            "--data, --name, --namespace, --dialect and --without are for programs, not formulas"
+            "--data, --name, --namespace, --dialect, --typed and --without are not for formulas"
         )
     reasoner = reading.ontology(ontology)
     options.require_no_input(
@@ -122,7 +124,7 @@ def command(
                 complete_data=complete_data,
                 without=without,
             )
-            text = rewriting.emit(to, dialect=dialect, namespace=namespace)
+            text = rewriting.emit(to, dialect=dialect, namespace=namespace, typed=typed)
         if to != "sql" or not reading.options.maps_tables:
             _warn_of_special_inputs(rewriting.program, reasoner.ontology)
     if not (check and output):

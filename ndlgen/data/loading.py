@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import closing, contextmanager
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -78,6 +79,17 @@ def open_data(
     return data
 
 
+@contextmanager
+def open_tables(paths: Iterable[Path], options: DataOptions) -> Iterator["Database"]:
+    """The tables among some files and folders, whatever their names."""
+    collector = Collector(Names(frozenset(), {}), options)
+    loader = _Loader(collector, Ontology(), sets_aside=True)
+    with closing(collector.scratch):
+        for path in paths:
+            loader.load_path(path)
+        yield loader.tables.local()
+
+
 def listed(sources: object) -> list[Any]:
     """One source or several, as a list. A data frame is one, although it iterates."""
     is_one = isinstance(sources, str | os.PathLike | Mapping) or hasattr(sources, "shape")
@@ -85,11 +97,13 @@ def listed(sources: object) -> list[Any]:
 
 
 class _Loader:
-    def __init__(self, collector: Collector, ontology: Ontology) -> None:
+    def __init__(
+        self, collector: Collector, ontology: Ontology, *, sets_aside: bool = False
+    ) -> None:
         self.collector = collector
         self.only_rdf = True
         self.paths = set(map(os.path.realpath, collector.options.mappings))
-        self.maps_tables = collector.options.maps_tables
+        self.maps_tables = self._sets_aside = sets_aside or collector.options.maps_tables
         self._names = collector.names
         self._options = collector.options
         self._ontology = ontology
@@ -122,7 +136,7 @@ class _Loader:
         if isinstance(table, str | os.PathLike):
             path = Path(table)
             (self._load_pieces if path.is_dir() else self._load_file)(path, name)
-        elif self._options.maps_tables and hasattr(table, "columns"):
+        elif self._sets_aside and hasattr(table, "columns"):
             self.tables.add_frame(name, table, partial(self._load_rows, name, table))
         else:
             self._load_rows(name, table)
@@ -157,7 +171,8 @@ class _Loader:
             name, suffix = formats.name_and_suffix(path)
             if path.is_dir():
                 is_table = formats.BY_EXTENSION.get(suffix) in ("table", "parquet")
-                if is_table or self._names.vocabulary.named(path.name):
+                is_in_parts = self._sets_aside and any(path.glob("part*"))
+                if is_table or is_in_parts or self._names.vocabulary.named(path.name):
                     self._load_pieces(path, name if is_table else path.name)
                 else:
                     skipped.append(f"{path.name}/")
@@ -207,7 +222,7 @@ class _Loader:
         load = partial(self._load_table, source, kind, name or stem, suffix)
         if kind == "database":
             self.tables.attach(source.path)
-        elif kind in ("table", "parquet") and self._options.maps_tables:
+        elif kind in ("table", "parquet") and self._sets_aside:
             self.tables.add_file(name or stem, source, kind, suffix, load)
         elif kind in ("table", "parquet"):
             load()

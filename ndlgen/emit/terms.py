@@ -5,7 +5,7 @@ Each becomes a choice of rules, in which some terms are unified and others have 
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from ndlgen.emit import strata
 from ndlgen.errors import LimitError, warn
@@ -15,7 +15,7 @@ from ndlgen.logic.algebra.expressions import OF_COUNTS
 from ndlgen.logic.algebra.programs import assembled
 from ndlgen.logic.algebra.strata import Derivation, Rules
 from ndlgen.logic.operands import Sort, operand, truth
-from ndlgen.logic.terms import UNBOUND, unify
+from ndlgen.logic.terms import UNBOUND, Numeral, unify
 
 Test: TypeAlias = tuple[Term, str, Term]
 """``=`` or ``!=`` on terms or, after `OF_COUNTS`, any comparison of counts."""
@@ -30,11 +30,14 @@ class Plain:
     body: tuple[Atom, ...]
     negated: tuple[Atom, ...]
     tests: tuple[Test, ...]
+    computed: tuple[tuple[Term, Call], ...] = ()
+    """What the engine's own arithmetic gives."""
 
 
 def plain(rule: Derivation, cells: bool) -> Iterator[Plain]:
     choices: list[list[Test]] = [[]]
-    for step in rule.steps:
+    computed = tuple((step.variable, step.expression) for step in rule.steps if step.variable)
+    for step in (step for step in rule.steps if not step.variable):
         choices = _both(choices, _Conditions(cells, step.bound).cases(step.expression, True))
     for tests in choices:
         mapping = unify((a, b) for a, sign, b in tests if sign == "=")
@@ -44,11 +47,12 @@ def plain(rule: Derivation, cells: bool) -> Iterator[Plain]:
         if not any(a == b for a, sign, b in others if sign == "!="):
             left = (t for t in others if t[1] != "!=" or Variable in (type(t[0]), type(t[2])))
             head, body, negated = renamed((rule.head, rule.body, rule.negated), mapping)
-            yield Plain(head, body, negated, tuple(dict.fromkeys(left)))
+            results: Any = renamed(computed, mapping)
+            yield Plain(head, body, negated, tuple(dict.fromkeys(left)), results)
 
 
 def is_about_terms(condition: Expression) -> bool:
-    """Whether `plain` would give its exact meaning."""
+    """Whether `plain` would give its exact meaning, where a count is text like any other."""
     match condition:
         case Call("!" | "&&" | "||", args):
             return all(map(is_about_terms, args))
@@ -109,7 +113,7 @@ class _Conditions:
         raise AssertionError(condition)
 
     def _present(self, term: Term) -> list[Test]:
-        return [] if term in self.bound else [(term, "!=", UNBOUND)]
+        return [] if term in self.bound or isinstance(term, Numeral) else [(term, "!=", UNBOUND)]
 
     def _by_text(self, a: Term, b: Term, wanted: bool) -> Expression:
         """Values are matched as they are in a triple pattern, which is not always the same."""

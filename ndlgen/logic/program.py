@@ -1,7 +1,7 @@
 """Nonrecursive Datalog programs: what the rewriter makes and the engines run."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -9,6 +9,7 @@ from ndlgen.logic.terms import Atom, Predicate, Term, Variable, conjunction
 
 if TYPE_CHECKING:
     from ndlgen.logic.algebra.strata import Strata
+    from ndlgen.logic.words import Word
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,6 +51,7 @@ class Program:
 
     ``strata`` go on from the clauses with negation, values or recursion, and may define goals. A
     conjunctive query has none, and an engine is given none unless it declares their features.
+    ``words`` says which columns hold an engine's own numbers, in a typed program.
     """
 
     clauses: tuple[Clause, ...]
@@ -57,6 +59,9 @@ class Program:
     facts: tuple[Atom, ...] = ()
     vocabulary: frozenset[Predicate] = frozenset()
     strata: "Strata | None" = None
+    words: "Mapping[Predicate, tuple[Word, ...]]" = field(
+        default_factory=dict, hash=False, repr=False
+    )
 
     @cached_property
     def definitions(self) -> dict[Predicate, list[Clause]]:
@@ -78,6 +83,7 @@ class Program:
     def inputs(self) -> tuple[Predicate, ...]:
         """The stored predicates that the program reads, sorted."""
         used = {atom.predicate for clause in self.clauses for atom in clause.body}
+        used.update(p for layer in (self.strata.layers if self.strata else ()) for p in layer.reads)
         return tuple(sorted(predicate for predicate in used if not predicate.derived))
 
     @property

@@ -43,6 +43,11 @@ class Constant:
         return json.dumps(self.text, ensure_ascii=False)
 
 
+@dataclass(frozen=True, slots=True)
+class Numeral(Constant):
+    """A number of an engine's own, which a program has without quotes."""
+
+
 Term: TypeAlias = Variable | Constant
 Row: TypeAlias = tuple[str, ...]
 

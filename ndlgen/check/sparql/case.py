@@ -18,6 +18,7 @@ from ndlgen.logic.numbers import Kind
 from ndlgen.logic.operands import Sort, operand
 from ndlgen.logic.spellings import Spellings
 from ndlgen.plan.fitting import AnyQuery, Fitted, fit
+from ndlgen.plan.mapped.unfolded import over_mapping
 from ndlgen.plan.running import Runner
 from ndlgen.read import parse_query
 from ndlgen.results import Answers
@@ -98,9 +99,14 @@ class SparqlCase:
             return fit({"answer": self.query}, self.taxonomy, data, by_chase=by_chase)
 
     def answers(self, engine: Engine | None, strategy: str, options: RunOptions) -> Answers:
-        runner = Runner(self.fitted(by_chase=not engine), engine, options)
+        work = partial(
+            Runner.finished, settings=Settings(strategy, self.complete_data, self.without)
+        )
         with warnings.catch_warnings(action="ignore"):
-            return runner.finished(Settings(strategy, self.complete_data, self.without))
+            if self.dataset.mapped:
+                queries = {"answer": self.query}
+                return over_mapping(work, queries, self.taxonomy, self.dataset, engine, options)
+            return work(Runner(self.fitted(by_chase=not engine), engine, options))
 
     def shorter(self) -> Iterator["SparqlCase"]:
         """The same with a few lines of the query less, wherever that is still a query."""

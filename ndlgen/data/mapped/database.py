@@ -2,10 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
 
 from ndlgen.data.store.database import Check
+from ndlgen.data.store.parts import Scratch
 from ndlgen.emit.sql import Dialect, Relation
 from ndlgen.emit.sql.mapped import Translation
 from ndlgen.emit.sql.plan import barriers, closed, needed
@@ -91,6 +93,15 @@ class Database(ABC):
         width = len(selects[0].head)
         view = View.of(Predicate("facts", width, True), (Form.any_of(None),) * width, (*selects,))
         return Translation([view], self.dialect, self.names()).relations()
+
+    def fetched(
+        self, query: str, reads: Sequence[str], width: int, before: Sequence[Relation] = ()
+    ) -> list[Row]:
+        """The few rows of a query with columns of text, over tables or the relations ``before``."""
+        last = Relation(self.dialect.identifier("looked at"), query, tuple(reads))
+        with closing(Scratch()) as scratch:
+            self.copy([*before, last], width, path := scratch.path(), ordered=True)
+            return list(read_rows(path))
 
     def statement(self, chain: Sequence[Relation], width: int, order: str | None = None) -> str:
         """One query for the last relation. ``order`` is the template of a sort key."""

@@ -42,13 +42,16 @@ class Tables:
             )
         self._file = file
 
+    def local(self) -> Local:
+        return Local(self._pieces, self._file, self._collector.scratch)
+
     def finish(self, server: Callable[[], Database] | None) -> Mapped:
         """The tables are the server's, unless some here could be meant."""
         options, names = self._options, self._collector.names
         mappings = [read_mapping(path, options.encoding) for path in options.mappings]
         lines = [line for line in options.columns if not self._renames(line)]
         rules = list(map(columns.parse, lines))
-        local = Local(self._pieces, self._file, self._collector.scratch)
+        local = self.local()
         has_own = self._file or any(not names.is_known(name) for name in self._pieces)
         has_own = has_own or any(local.table(rule.table.name) for rule in rules)
         database = server() if server and not has_own else local

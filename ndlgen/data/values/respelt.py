@@ -5,6 +5,7 @@ from itertools import islice
 
 from ndlgen.data.store.database import Session
 from ndlgen.data.store.parts import PYTHON_ROWS, CsvFile, ParquetFile, Part, Rows, Scratch
+from ndlgen.errors import Location
 from ndlgen.logic import Predicate, Row
 from ndlgen.logic.spellings import Spellings, Written
 
@@ -85,6 +86,9 @@ class Respelt(Part):
 
     def mend(self, session: Session) -> bool:
         return self.part.mend(session)
+
+    def locate(self, text: str) -> Location | None:
+        return self.part.locate(text)
 
     def file(self) -> CsvFile | ParquetFile | None:
         return None if self._may_change else self.part.file()

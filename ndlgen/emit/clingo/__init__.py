@@ -14,7 +14,8 @@ from ndlgen.emit.names import (
     variable_names,
 )
 from ndlgen.errors import InputError
-from ndlgen.logic import Atom, Clause, Predicate, Program, Row, Variable, features
+from ndlgen.logic import Atom, Clause, Constant, Predicate, Program, Row, Variable, features
+from ndlgen.logic.terms import Numeral
 
 STYLE = Style(frozenset({"not"}), initial=str.lower, overloads=True, max_length=200)
 VARIABLES = Style(initial=str.upper)
@@ -48,7 +49,7 @@ def emit(program: Program, namespace: str | None = None) -> str:
 
 def for_users(program: Program) -> Program:
     """The program with goals as a user's own rules would read them."""
-    if not program.strata:
+    if not program.strata or program.words:
         return program
     from ndlgen.emit.strata import as_sets, with_empty_gaps
 
@@ -60,6 +61,11 @@ def facts(name: str, rows: Sequence[Row]) -> str:
     if rows[0] and not _NEEDS_CARE.search("".join(chain.from_iterable(rows))):
         return f'{name}("' + f'").\n{name}("'.join(map('","'.join, rows)) + '").\n'
     return "".join([f"{name}({','.join(map(string, row))}).\n" for row in rows])
+
+
+def numeric_facts(name: str, rows: Sequence[Row]) -> str:
+    """Those of a property whose values are numerals."""
+    return "".join([f"{name}({string(subject)},{value}).\n" for subject, value in rows])
 
 
 def names_in(program: Program, namespace: str | None) -> dict[Predicate, str]:
@@ -87,10 +93,14 @@ def _rule(clause: Clause, names: Mapping[Predicate, str]) -> str:
     variables = variable_names(clause, VARIABLES)
 
     def show(atom: Atom) -> str:
-        args = [variables[t] if isinstance(t, Variable) else string(t.text) for t in atom.args]
+        args = [variables[t] if isinstance(t, Variable) else constant(t) for t in atom.args]
         return f"{names[atom.predicate]}({', '.join(args)})" if args else names[atom.predicate]
 
     return text.rule(show(clause.head), [show(atom) for atom in clause.body])
+
+
+def constant(term: Constant) -> str:
+    return term.text if isinstance(term, Numeral) else string(term.text)
 
 
 def string(value: str) -> str:

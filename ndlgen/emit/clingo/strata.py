@@ -1,13 +1,13 @@
-"""Negation, recursion and counting in clingo. A count is a number there, and no string."""
+"""Negation, recursion and aggregates in clingo. A count is a number there, and no string."""
 
 from collections.abc import Iterator, Mapping
 
 from ndlgen.emit import text
-from ndlgen.emit.clingo import VARIABLES, string
+from ndlgen.emit.clingo import VARIABLES, constant, string
 from ndlgen.emit.names import variable_names
 from ndlgen.emit.strata import as_clause
 from ndlgen.emit.terms import Plain, plain
-from ndlgen.logic import Atom, Predicate, Term, Variable
+from ndlgen.logic import Atom, Constant, Predicate, Term, Variable
 from ndlgen.logic.algebra.expressions import OF_COUNTS
 from ndlgen.logic.algebra.strata import Grouping, Rules, Strata
 from ndlgen.logic.literals import parts
@@ -25,12 +25,14 @@ def rules(strata: Strata, names: Mapping[Predicate, str]) -> Iterator[str]:
 
 
 def _rule(rule: Plain, names: Mapping[Predicate, str]) -> str:
-    variables = variable_names(as_clause(rule.head, rule.body, rule.negated, rule.tests), VARIABLES)
+    variables = variable_names(
+        as_clause(rule.head, rule.body, rule.negated, rule.tests, rule.computed), VARIABLES
+    )
 
     def term(given: Term, is_count: bool = False) -> str:
         if isinstance(given, Variable):
             return variables[given]
-        return str(int(parts(given.text).lexical)) if is_count else string(given.text)
+        return str(int(parts(given.text).lexical)) if is_count else constant(given)
 
     def atom(given: Atom) -> str:
         return _atom(names[given.predicate], list(map(term, given.args)))
@@ -39,6 +41,9 @@ def _rule(rule: Plain, names: Mapping[Predicate, str]) -> str:
         f"{term(a, OF_COUNTS in sign)} {sign.removeprefix(OF_COUNTS)} {term(b, OF_COUNTS in sign)}"
         for a, sign, b in rule.tests
     ]
+    for result, call in rule.computed:
+        operands = (term(arg) for arg in call.args if isinstance(arg, Variable | Constant))
+        tests.append(f"{term(result)} = {f' {call.name[1:]} '.join(operands)}")
     negated = [f"not {atom(each)}" for each in rule.negated]
     return text.rule(atom(rule.head), [*map(atom, rule.body), *negated, *tests])
 
@@ -60,8 +65,12 @@ def _counting(layer: Grouping, names: Mapping[Predicate, str]) -> str:
             if aggregate.operand
             else ""
         )
+        name = aggregate.name.lower()
+        if name != "count" and aggregate.operand:
+            members, test = f"{variables[aggregate.operand]}, {members}", ""
+            body += [source({})] * (name != "sum" and not layer.keys)
         body.append(
-            f"{variables[aggregate.variable]} = #count {{ {members} : {source(variables)}{test} }}"
+            f"{variables[aggregate.variable]} = #{name} {{ {members} : {source(variables)}{test} }}"
         )
     return text.rule(
         _atom(names[layer.predicate], [variables[v] for v in (*layer.keys, *results)]), body

@@ -6,14 +6,19 @@ serve, and packs the others into a record: ``p(X1, ..., X19, [X20, ..., X30])``.
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain
+from itertools import chain, zip_longest
+from typing import TYPE_CHECKING
 
 from ndlgen.emit import text
 from ndlgen.emit.names import Style, predicate_names, stored_names, variable_names, vocabulary_of
 from ndlgen.emit.souffle.constants import at_risk, strata_at_risk
 from ndlgen.emit.souffle.projection import lone_columns, projected
 from ndlgen.errors import InputError, warn
-from ndlgen.logic import Atom, Clause, Goal, Predicate, Program, Variable, features
+from ndlgen.logic import Atom, Clause, Constant, Goal, Predicate, Program, Variable, features
+from ndlgen.logic.terms import Numeral
+
+if TYPE_CHECKING:
+    from ndlgen.logic.words import Word
 
 MAX_COLUMNS = 20
 
@@ -25,6 +30,7 @@ _MACROS = "i386 linux unix RAM_DOMAIN_SIZE"
 STYLE = Style(frozenset(f"{_KEYWORDS} {_MACROS}".split()), max_length=200)
 FILE_STYLE = Style(max_length=200, foreign=re.compile(r"[^\w.-]+"))
 
+_TYPES = {"INTEGER": "number", "FLOAT": "float"}
 _ESCAPES = str.maketrans({'"': r"\"", "\\": r"\\", "\t": r"\t", "\n": r"\n", "\r": r"\r"})
 _LONGEST_STRING = 4000  # The preprocessor gives up on long tokens and long lines.
 # This pass compares all pairs of clauses, and finds nothing to do in an optimised program.
@@ -34,7 +40,7 @@ TABS = r'rfc4180=true, delimiter="\t"'
 
 def emit(program: Program, namespace: str | None = None) -> str:
     """A program for ``souffle -F DIR -D . p.dl``, or a component named ``namespace``."""
-    if program.strata:
+    if program.strata and not program.words:
         from ndlgen.emit.strata import as_sets, with_empty_gaps
 
         program = with_empty_gaps(as_sets(program, "Soufflé", features.SOUFFLE))
@@ -56,14 +62,20 @@ def _standalone(program: Program, names: Mapping[Predicate, str]) -> str:
     files = fact_files(vocabulary_of(program))
     # Soufflé drops the rest of a line after the last column that it wants, and would take the
     # second line of a skipped value for a fact. So only a first column is safe to skip.
-    kept = {predicate: 1 for predicate, place in lone_columns(program).items() if place == 1}
+    kept = {
+        predicate: 1
+        for predicate, place in lone_columns(program).items()
+        if place == 1 and predicate not in program.words
+    }
     inputs = []
     for predicate in program.inputs:
         name, file = names[predicate], files[predicate]
         source = "" if file == f"{name}.facts" else f'filename="{file}", '
         if predicate in kept:
             source += 'columns="1", '
-        line = declaration(name, 1 if predicate in kept else predicate.arity)
+        line = declaration(
+            name, 1 if predicate in kept else predicate.arity, program.words.get(predicate, ())
+        )
         inputs += [text.annotated(line, "//", predicate, name), f".input {name}({source}{TABS})"]
     usage = (
         "Run: souffle -F FACT_DIR -D . THIS_FILE\n"
@@ -90,7 +102,8 @@ def _component(program: Program, names: Mapping[Predicate, str], namespace: str)
         "declared first rules or .input directives under the names q.NAME."
     )
     inputs = "\n".join(
-        text.annotated(declaration(names[p], p.arity), "//", p, names[p]) for p in program.inputs
+        text.annotated(declaration(names[p], p.arity, program.words.get(p, ())), "//", p, names[p])
+        for p in program.inputs
     )
     lines = text.paragraphs([inputs, *definitions(program, names)]).split("\n")
     body = "\n".join(line and f"    {line}" for line in lines)
@@ -105,7 +118,7 @@ def definitions(program: Program, names: Mapping[Predicate, str]) -> list[str]:
     if program.strata:
         from ndlgen.emit.souffle.strata import Writer
 
-        writer = Writer(program.strata, names)
+        writer = Writer(program.strata, names, program.words)
         arities, above = arities | writer.arities, writer.blocks
     wide = sorted(arity for arity in arities if arity > MAX_COLUMNS)
     blocks = [
@@ -115,17 +128,24 @@ def definitions(program: Program, names: Mapping[Predicate, str]) -> list[str]:
     for predicate, clauses in program.definitions.items():
         name = names[predicate]
         rules = [_rule(clause, names) for clause in clauses]
-        # Soufflé warns of a relation that has no rule at all.
-        never = text.rule(atom_text(name, ['""'] * predicate.arity), ["false"])
-        blocks.append("\n".join([declaration(name, predicate.arity), *(rules or [never])]))
+        shape = name, predicate.arity, program.words.get(predicate, ())
+        blocks.append("\n".join([declaration(*shape), *(rules or [never(*shape)])]))
     return [*blocks, *above]
 
 
-def declaration(name: str, arity: int) -> str:
-    columns = _columns(arity)
+def declaration(name: str, arity: int, words: "Sequence[Word]" = ()) -> str:
+    columns, types = _columns(arity), [_TYPES.get(word.name, "symbol") for word in words]
     if len(columns) <= MAX_COLUMNS:
-        return f".decl {name}({_typed(columns)})"
+        return f".decl {name}({_typed(columns, types)})"
+    if any(word.is_number for word in words):
+        raise InputError(f"with --typed, Soufflé cannot have numbers in over {MAX_COLUMNS} columns")
     return f".decl {name}({_typed(columns[: MAX_COLUMNS - 1])}, rest: Rest{len(columns)})"
+
+
+def never(name: str, arity: int, words: "Sequence[Word]" = ()) -> str:
+    """Soufflé warns of a relation that has no rule at all."""
+    args = ["0" if word.is_number else '""' for word in words] or ['""'] * arity
+    return text.rule(atom_text(name, args), ["false"])
 
 
 def _output(goal: Goal, name: str) -> str:
@@ -148,15 +168,15 @@ def _columns(arity: int) -> list[str]:
     return list("xyz"[:arity]) if arity <= 3 else [f"x{i + 1}" for i in range(arity)]
 
 
-def _typed(columns: Iterable[str]) -> str:
-    return ", ".join(f"{column}: symbol" for column in columns)
+def _typed(columns: Iterable[str], types: Iterable[str] = ()) -> str:
+    return ", ".join(map(": ".join, zip_longest(columns, types, fillvalue="symbol")))
 
 
 def _rule(clause: Clause, names: Mapping[Predicate, str]) -> str:
     variables = variable_names(clause, STYLE)
 
     def show(atom: Atom) -> str:
-        args = [variables[t] if isinstance(t, Variable) else string(t.text) for t in atom.args]
+        args = [variables[t] if isinstance(t, Variable) else constant(t) for t in atom.args]
         return atom_text(names[atom.predicate], args)
 
     return text.rule(show(clause.head), [show(atom) for atom in clause.body])
@@ -166,6 +186,10 @@ def atom_text(name: str, args: Sequence[str]) -> str:
     if len(args) > MAX_COLUMNS:
         args = [*args[: MAX_COLUMNS - 1], f"[{', '.join(args[MAX_COLUMNS - 1 :])}]"]
     return f"{name}({', '.join(args)})"
+
+
+def constant(term: Constant) -> str:
+    return term.text if isinstance(term, Numeral) else string(term.text)
 
 
 def string(value: str) -> str:

@@ -9,6 +9,8 @@ from ndlgen.logic import Atom, Clause, Predicate, Program, Variable
 def lone_columns(program: Program) -> dict[Predicate, int]:
     """The binary inputs of which only one column is ever looked at, and that column."""
     looked_at: dict[Predicate, set[int]] = {p: set() for p in program.inputs if p.arity == 2}
+    for layer in program.strata.layers if program.strata else ():
+        looked_at |= {p: {0, 1} for p in layer.reads if p in looked_at}
     for clause in program.clauses:
         uses = Counter([term for atom in (clause.head, *clause.body) for term in atom.args])
         for atom in clause.body:

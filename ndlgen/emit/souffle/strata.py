@@ -3,23 +3,25 @@
 The rows so far ask it about their values, and are then joined with its answers.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from itertools import count
 
 from ndlgen.emit import text
 from ndlgen.emit.names import variable_names
-from ndlgen.emit.souffle import MAX_COLUMNS, STYLE, atom_text, declaration, library, string
+from ndlgen.emit.souffle import MAX_COLUMNS, STYLE, atom_text, constant, declaration, library, never
 from ndlgen.emit.strata import as_clause
 from ndlgen.emit.terms import is_about_terms, plain
+from ndlgen.emit.typed.steps import AS_CELL, AS_FLOAT, AS_LITERAL
 from ndlgen.logic import Atom, Constant, Predicate, Term, Variable, variables
 from ndlgen.logic.algebra import FALSE, TRUE, Aggregate, Call, Expression, every, renamed
 from ndlgen.logic.algebra.expressions import AS_JOINED, OF_COUNTS
 from ndlgen.logic.algebra.moving import Step
 from ndlgen.logic.algebra.strata import Derivation, Grouping, Rules, Strata
 from ndlgen.logic.literals import XSD
-from ndlgen.logic.terms import UNBOUND
+from ndlgen.logic.terms import UNBOUND, Numeral
+from ndlgen.logic.words import Word
 
 _CONDITIONS = {
     "=": "_Equal",
@@ -57,6 +59,13 @@ _COMPONENTS = {
     "MAX": "_Max",
     "SAMPLE": "_Sample",
 }
+_COMPUTED: dict[str, tuple[str, Word | None]] = {
+    **{OF_COUNTS + sign: (f"{{}} {sign} {{}}", None) for sign in "+-*"},
+    AS_FLOAT: ("to_float({})", Word.FLOAT),
+    AS_CELL: ("to_string({})", Word.TEXT),
+    AS_LITERAL: (f'cat("\\"", to_string({{}}), "\\"^^<{XSD}integer>")', Word.TEXT),
+}
+"""What Soufflé does itself with its own numbers, and the word of the result if it is another."""
 _OF_NOTHING = {"&&": TRUE, "||": FALSE, "COALESCE": UNBOUND}
 _NOTHING = Constant("")
 
@@ -64,7 +73,15 @@ _NOTHING = Constant("")
 class Writer:
     """``arities`` has those of all the relations that it declares."""
 
-    def __init__(self, strata: Strata, names: Mapping[Predicate, str]) -> None:
+    def __init__(
+        self,
+        strata: Strata,
+        names: Mapping[Predicate, str],
+        words: Mapping[Predicate, Sequence[Word]],
+    ) -> None:
+        self._is_typed, self._words = bool(words), dict(words)
+        self._known: dict[Variable, Word] = {}
+        """The words of the variables of the rule at hand."""
         self.arities: set[int] = set()
         self._cells = strata.cells
         self._names = dict(names)
@@ -86,18 +103,47 @@ class Writer:
     def _rules(self, layer: Rules) -> None:
         before = len(self._lines)
         for rule in layer.rules:
-            rule = replace(rule, steps=tuple(map(_simplified, rule.steps)))
-            while not all(map(_is_native, rule.steps)):
+            self._note(rule.body, rule.steps)
+            steps = (s if self._is_native(s) else _simplified(s) for s in rule.steps)
+            rule = replace(rule, steps=tuple(steps))
+            while not all(map(self._is_native, rule.steps)):
                 rule = self._after_one_step(rule)
             self._write(rule)
-        if len(self._lines) == before:  # Soufflé warns of a relation that has no rule at all.
-            nothing = atom_text(self._names[layer.predicate], ['""'] * layer.predicate.arity)
-            self._lines.append(text.rule(nothing, ["false"]))
+        if len(self._lines) == before:
+            own = layer.predicate
+            self._lines.append(never(self._names[own], own.arity, self._words.get(own, ())))
+
+    def _note(self, atoms: Iterable[Atom], steps: Iterable[Step] = ()) -> None:
+        for atom in atoms:
+            words = self._words.get(atom.predicate, [Word.TEXT] * len(atom.args))
+            self._known |= {
+                t: w for t, w in zip(atom.args, words, strict=True) if isinstance(t, Variable)
+            }
+        for step in steps:
+            if step.variable:
+                self._known[step.variable] = self._word_of(step.expression)
+
+    def _word_of(self, value: Expression) -> Word:
+        if isinstance(value, Numeral):
+            return Word.FLOAT if "." in value.text else Word.INTEGER
+        if isinstance(value, Call) and value.name in _COMPUTED:
+            return _COMPUTED[value.name][1] or self._word_of(value.args[0])
+        return self._known.get(value, Word.TEXT) if isinstance(value, Variable) else Word.TEXT
+
+    def _is_native(self, step: Step) -> bool:
+        value = step.expression
+        if step.variable:
+            return isinstance(value, Call) and value.name in _COMPUTED
+        if self._is_typed and isinstance(value, Call):
+            if value.name in ("!", "&&", "||"):
+                return all(self._is_native(Step(arg)) for arg in value.args)
+            return value.name.startswith(OF_COUNTS) or is_about_terms(value)
+        return is_about_terms(value)
 
     def _after_one_step(self, rule: Derivation) -> Derivation:
         """Write the rules for the first step, and return the rule that takes the others."""
         step, *later = rule.steps
-        if _is_native(step):
+        if self._is_native(step):
             rows = self._stored(
                 Derivation(rule.head, rule.body, rule.negated, (step,)), rule.steps[1:]
             )
@@ -132,12 +178,16 @@ class Writer:
     def _stored(self, rule: Derivation, later: Sequence[Step]) -> Atom:
         """The rows of a rule, with the variables that its head or some later steps need."""
         needed = set(every(Variable, (rule.head, tuple(later))))
-        rows = self._helper("rows", [v for v in variables(rule.body) if v in needed])
+        made = [step.variable for step in rule.steps if step.variable]
+        rows = self._helper(
+            "rows", [v for v in dict.fromkeys([*variables(rule.body), *made]) if v in needed]
+        )
         self._rules(Rules(rows.predicate, (Derivation(rows, rule.body, rule.negated, rule.steps),)))
         return rows
 
     def _grouping(self, layer: Grouping) -> None:
         source, keys = layer.source(*layer.columns), layer.keys
+        self._note([source, layer.predicate(*keys, *(a.variable for a in layer.aggregates))])
         groups = self._helper("groups", keys)
         self._write(Derivation(groups, (source,) if keys else ()))
         results = [self._aggregate(aggregate, source, groups) for aggregate in layer.aggregates]
@@ -149,9 +199,8 @@ class Writer:
         if aggregate.distinct is not None or (operand and aggregate.name == "COUNT"):
             apart = variables([source]) if aggregate.distinct is None else aggregate.distinct
             rows = self._helper("counted", list(dict.fromkeys([*keys, *apart])))
-            skips = (
-                (Step(Call.of("BOUND", operand)),) if operand and aggregate.name == "COUNT" else ()
-            )
+            may_lack = operand and aggregate.name == "COUNT" and not self._known[operand].is_number
+            skips = (Step(Call.of("BOUND", operand)),) if operand and may_lack else ()
             self._write(Derivation(rows, (source,), steps=skips))
             source = rows
         if len(source.args) > MAX_COLUMNS:
@@ -163,6 +212,13 @@ class Writer:
         def add(head: str, *body: str) -> None:
             self._lines.append(text.rule(head, body))
 
+        if self._known[aggregate.variable].is_number:
+            named = ({operand: "V"} if operand and aggregate.name != "COUNT" else {}) | names
+            name = aggregate.name.lower().replace("sample", "min")
+            taken = f"{name} {named[operand]}" if operand and name != "count" else name
+            total = f"N = {taken} : {{ {self._atom(source, named)} }}"
+            add(self._atom(found, names | {aggregate.variable: "N"}), group, total)
+            return found
         if aggregate.name == "COUNT":
             typed = f'cat("\\"", to_string(N), "\\"^^<{XSD}integer>")'
             counting = f"N = count : {{ {self._atom(source, names)} }}"
@@ -198,10 +254,20 @@ class Writer:
 
     def _write(self, rule: Derivation) -> None:
         for each in plain(rule, self._cells):
-            names = variable_names(as_clause(each.head, each.body, each.negated, each.tests), STYLE)
+            names = variable_names(
+                as_clause(each.head, each.body, each.negated, each.tests, each.computed), STYLE
+            )
             body = [self._atom(atom, names) for atom in each.body]
             body += [f"!{self._atom(atom, names)}" for atom in each.negated]
-            body += [f"{_term(a, names)} != {_term(b, names)}" for a, _, b in each.tests]
+            body += [
+                f"{_term(a, names)} {sign.removeprefix(OF_COUNTS)} {_term(b, names)}"
+                for a, sign, b in each.tests
+            ]
+            for result, call in each.computed:
+                args = (
+                    _term(arg, names) for arg in call.args if isinstance(arg, Variable | Constant)
+                )
+                body.append(f"{_term(result, names)} = {_COMPUTED[call.name][0].format(*args)}")
             self._lines.append(text.rule(self._atom(each.head, names), body))
 
     def _atom(self, atom: Atom, names: Mapping[Variable, str]) -> str:
@@ -211,12 +277,15 @@ class Writer:
         """No other relation has a name that starts with an underscore."""
         predicate = Predicate(f"_{stem}{next(self._numbers)}", len(columns), derived=True)
         self._names[predicate] = predicate.name
+        self._words[predicate] = [self._known.get(column, Word.TEXT) for column in columns]
         self._declare(predicate)
         return predicate(*columns)
 
     def _declare(self, predicate: Predicate) -> None:
         self.arities.add(predicate.arity)
-        self._lines.append(declaration(self._names[predicate], predicate.arity))
+        self._lines.append(
+            declaration(self._names[predicate], predicate.arity, self._words.get(predicate, ()))
+        )
 
     def _instance(self, function: str) -> str:
         component = _COMPONENTS[function]
@@ -239,16 +308,12 @@ def _label(columns: Collection[str]) -> str:
 
 
 def _term(term: Term, names: Mapping[Variable, str]) -> str:
-    return names.get(term, "_") if isinstance(term, Variable) else string(term.text)
-
-
-def _is_native(step: Step) -> bool:
-    return not step.variable and is_about_terms(step.expression)
+    return names.get(term, "_") if isinstance(term, Variable) else constant(term)
 
 
 def _simplified(step: Step) -> Step:
     value = step.expression if step.variable else _condition(step.expression)
-    return step if _is_native(step) else replace(step, expression=_binary(value))
+    return replace(step, expression=_binary(value))
 
 
 def _condition(expression: Expression) -> Expression:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ndlgen.data import Dataset
-from ndlgen.emit.clingo import STYLE, facts
+from ndlgen.emit.clingo import STYLE, string
 from ndlgen.emit.names import stored_names
 from ndlgen.engines import worker
 from ndlgen.engines.clingo.grounding import solve
@@ -12,6 +12,7 @@ from ndlgen.engines.foreign import Request, Signature, describe, guesses, match
 from ndlgen.engines.protocol import Deadline, RunOptions
 from ndlgen.errors import EngineError
 from ndlgen.logic import Predicate
+from ndlgen.logic.literals import parts
 from ndlgen.results import Answers
 
 if TYPE_CHECKING:
@@ -25,7 +26,9 @@ class ClingoFile:
         self._request = request
         self._path = str(request.path.resolve())
         try:
-            defined, used, declared = worker.call(Deadline("clingo", None), _inspect, self._path)
+            defined, used, declared, self._bare = worker.call(
+                Deadline("clingo", None), _inspect, self._path
+            )
         except EngineError as error:
             raise request.error(error.message) from None
         goal = (request.goal, request.arity)
@@ -40,11 +43,21 @@ class ClingoFile:
     def run(self, data: Dataset, options: RunOptions) -> Answers:
         deadline = Deadline(self.engine, options.timeout)
         request = self._request
+        values: dict[str, str] = {}
+
+        def written(value: str) -> str:
+            """What the program writes as a number or a constant, it is given as one."""
+            if (word := parts(value).lexical) not in self._bare:
+                return string(value)
+            values.setdefault(word, value)
+            return word
+
         pieces = [f"#show {request.goal}/{request.arity}.\n"]
         for (name, _), predicate in self._inputs.items():
-            pieces += (facts(name, rows) for rows in data.batches(predicate, deadline.remaining))
+            for row in data.rows(predicate):
+                pieces.append(f"{name}({','.join(map(written, row))}).\n")
         rows = worker.call(deadline, solve, self._path, pieces, request.goal, request.arity)
-        return Answers.of(request.columns, rows)
+        return Answers.of(request.columns, ([values.get(v, v) for v in row] for row in rows))
 
 
 def _names(request: Request, theirs: set[Signature]) -> dict[Predicate, str]:
@@ -55,8 +68,8 @@ def _names(request: Request, theirs: set[Signature]) -> dict[Predicate, str]:
     return {p: prefix + name for p, name in stored_names(request.vocabulary, STYLE).items()}
 
 
-def _inspect(path: str) -> tuple[set[Signature], set[Signature], set[Signature]]:
-    """The predicates in heads, those in bodies, and those in ``#defined``."""
+def _inspect(path: str) -> tuple[set[Signature], set[Signature], set[Signature], set[str]]:
+    """The predicates in heads, in bodies and in ``#defined``, and the terms that have no quotes."""
     from clingo import Control, ast
 
     control = Control(["--warn=none"])
@@ -65,25 +78,42 @@ def _inspect(path: str) -> tuple[set[Signature], set[Signature], set[Signature]]
     defined: set[Signature] = set()
     used: set[Signature] = set()
     declared: set[Signature] = set()
+    terms: set[str] = set()
 
     def note(statement: "AST") -> None:
         if statement.ast_type is ast.ASTType.Rule:
+            terms.update(_terms(statement))
             defined.update(_signatures(statement.head))
             used.update(found for literal in statement.body for found in _signatures(literal))
         elif statement.ast_type is ast.ASTType.Defined:
             declared.add((statement.name, statement.arity))
 
     ast.parse_files([path], note)
-    return defined, used, declared
+    return defined, used, declared, {t for t in terms if t[0] != '"' and f'"{t}"' not in terms}
+
+
+def _terms(node: "AST") -> Iterator[str]:
+    from clingo.ast import ASTType
+
+    if node.ast_type is ASTType.SymbolicTerm:
+        yield str(node)
+    for child in _children(node):
+        yield from _terms(child)
 
 
 def _signatures(node: "AST") -> Iterator[Signature]:
-    from clingo.ast import AST, ASTType
+    from clingo.ast import ASTType
 
     if node.ast_type is ASTType.Function:  # The outermost one is the atom itself.
         yield node.name, len(node.arguments)
     elif node.ast_type is not ASTType.Comparison:
-        for key in node.child_keys:
-            child = getattr(node, key)
-            for item in [child] if isinstance(child, AST) else child or ():
-                yield from _signatures(item)
+        for child in _children(node):
+            yield from _signatures(child)
+
+
+def _children(node: "AST") -> Iterator["AST"]:
+    from clingo.ast import AST
+
+    for key in node.child_keys:
+        child = getattr(node, key)
+        yield from [child] if isinstance(child, AST) else child or ()

@@ -5,9 +5,10 @@ program's own outputs are thrown away, so that test data never takes the place o
 """
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 from ndlgen.data import Dataset
@@ -17,6 +18,7 @@ from ndlgen.engines.foreign import Request, Signature, describe, guesses, match
 from ndlgen.engines.process import execute
 from ndlgen.engines.protocol import Deadline, RunOptions
 from ndlgen.engines.scratch import scratch
+from ndlgen.engines.souffle.numbering import Numbering, numeric_types
 from ndlgen.engines.souffle.runner import ANSWER_FILE, PROGRAM_FILE, evaluate, output_directive
 from ndlgen.errors import EngineError, UnsupportedValueError
 from ndlgen.logic import Predicate, Row
@@ -38,21 +40,27 @@ _DIVERTING_PRAGMAS = frozenset(
 @dataclass(frozen=True, slots=True)
 class _Input:
     name: str
-    arity: int
+    numeric: tuple[bool, ...]
     settings: Mapping[str, str]
 
     @property
     def relation(self) -> Signature:
         """The name with the width of the file, of which it may take only the second column."""
         columns = [int(n) + 1 for n in re.findall(r"\d+", self.settings.get("columns", ""))]
-        return self.name, max([self.arity, *columns])
+        return self.name, max([len(self.numeric), *columns])
+
+    @property
+    def numeric_in_file(self) -> list[bool]:
+        taken = map(int, re.findall(r"\d+", self.settings.get("columns", "")))
+        kinds = dict(zip(list(taken) or count(), self.numeric, strict=False))
+        return [kinds.get(place, False) for place in range(self.relation[1])]
 
     @property
     def file(self) -> Path:
         default = Path(self.settings.get("fact-dir", "."), f"{self.name}.facts")
         return default.parent / self.settings.get("filename", default.name)
 
-    def write(self, directory: Path, rows: Iterator[Row]) -> None:
+    def write(self, directory: Path, rows: Iterable[Row]) -> None:
         quoted = self.settings.get("rfc4180") == "true"
         delimiter = self.settings.get("delimiter", "," if quoted else "\t")
         # Without quoting, Soufflé takes a comma in brackets for a part of a record.
@@ -76,10 +84,11 @@ class SouffleFile:
         self._request = request
         self._flags = list(_FLAGS)
         self._override_pragmas()
-        arities, self._inputs = self._inspect()
+        columns, self._inputs = self._inspect()
+        self._goal = columns[request.goal]
         # A wide goal may end in a record, which holds the rest of its columns.
-        if not min(request.arity, MAX_COLUMNS) <= arities[request.goal] <= request.arity:
-            raise request.no_goal([(request.goal, arities[request.goal])])
+        if not min(request.arity, MAX_COLUMNS) <= len(self._goal) <= request.arity:
+            raise request.no_goal([(request.goal, len(self._goal))])
         stems = {p: f.removesuffix(".facts") for p, f in fact_files(request.vocabulary).items()}
         self._predicates = self._match(stems)
         fed = [i for i in self._inputs if i.relation in self._predicates]
@@ -89,13 +98,15 @@ class SouffleFile:
 
     def run(self, data: Dataset, options: RunOptions) -> Answers:
         deadline = Deadline(self.engine, options.timeout)
+        numbering = Numbering()
         with self._workplace() as directory:
             # Of two relations that share a file, one that we can feed comes last.
             for source in sorted(self._inputs, key=lambda i: i.relation in self._predicates):
                 predicate = self._predicates.get(source.relation)
-                source.write(directory, data.rows(predicate) if predicate else iter(()))
+                facts = data.rows(predicate) if predicate else ()
+                source.write(directory, numbering.encoded(facts, source.numeric_in_file))
             rows = evaluate(directory, options, deadline, *self._flags)
-        return Answers.of(self._request.columns, rows)
+        return Answers.of(self._request.columns, (numbering.decoded(r, self._goal) for r in rows))
 
     @contextmanager
     def _workplace(self) -> Iterator[Path]:
@@ -130,14 +141,19 @@ class SouffleFile:
             raise self._request.error(message, "test a copy without it")
         self._flags += [f"--{name}=ndlgen-{name}" for name in pragmas & _LOGGING_PRAGMAS]
 
-    def _inspect(self) -> tuple[dict[str, int], list[_Input]]:
+    def _inspect(self) -> tuple[dict[str, tuple[bool, ...]], list[_Input]]:
+        """For each relation, which of its columns are numbers; and the inputs."""
         request, listing = self._request, self._listing("transformed")
-        arities = {name: columns.count(":") for name, columns in _DECLARATION.findall(listing)}
+        numeric = numeric_types(listing)
+        columns = {
+            name: tuple(kind in numeric for kind in re.findall(r":\s*([^\s,]+)", declared))
+            for name, declared in _DECLARATION.findall(listing)
+        }
         inputs = []
         for kind, name, text in _DIRECTIVE.findall(listing):
             settings = dict(_SETTING.findall(text))
             if kind == "input":
-                inputs.append(_Input(name, arities[name], settings))
+                inputs.append(_Input(name, columns[name], settings))
             elif (
                 not settings["IO"].startswith("stdout") and settings.get("filename") != ANSWER_FILE
             ):
@@ -150,7 +166,7 @@ class SouffleFile:
                     f"cannot supply data to the .input of {source.name}",
                     "it must read a text file in the fact directory",
                 )
-        return arities, inputs
+        return columns, inputs
 
     def _match(self, stems: Mapping[Predicate, str]) -> dict[Signature, Predicate]:
         """Go by the name of an input's file, or else by that of its relation."""

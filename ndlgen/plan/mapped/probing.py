@@ -1,13 +1,10 @@
 """The few looks that are taken at a mapping's tables, besides the program's own."""
 
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import closing
+from collections.abc import Sequence
 
 from ndlgen.data.mapped.binding import Mapped
-from ndlgen.data.mapped.database import Database, read_rows
-from ndlgen.data.store.parts import Scratch
-from ndlgen.emit.sql import Relation
+from ndlgen.data.mapped.database import Database
 from ndlgen.emit.sql.scope import Scope
 from ndlgen.errors import InputError, Location
 from ndlgen.logic import Atom, Row, times, values
@@ -122,7 +119,7 @@ def _identified(scan: Scan, select: Select) -> tuple[Scan, list[tuple[Column, Ar
     return Scan(scan.table, tuple(cells.items())), [(column, cells[column]) for column in telling]
 
 
-def _unusual(pair: Select, database: Database) -> Iterator[Row]:
+def _unusual(pair: Select, database: Database) -> list[Row]:
     """The rows in which two terms differ, or the first may be ill-typed."""
     form = pair.forms[0]
     usual = _USUAL.get(form.family or "", values.FLOATING)
@@ -131,10 +128,7 @@ def _unusual(pair: Select, database: Database) -> Iterator[Row]:
     return _fetched(simplified(pair) or pair, f"WHERE c0 <> c1 OR NOT {is_usual}", database)
 
 
-def _fetched(select: Select, clauses: str, database: Database) -> Iterator[Row]:
+def _fetched(select: Select, clauses: str, database: Database) -> list[Row]:
     (rows,) = database.chain([select])
     query = f"SELECT * FROM {rows.name} {clauses}"
-    last = Relation(database.dialect.identifier("looked at"), query, (rows.name,))
-    with closing(Scratch()) as scratch:
-        database.copy([rows, last], len(select.head), path := scratch.path(), ordered=True)
-        yield from read_rows(path)
+    return database.fetched(query, [rows.name], len(select.head), [rows])

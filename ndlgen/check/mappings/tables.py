@@ -1,0 +1,119 @@
+"""Small tables, views of them and rules over those, in Python and as text."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+from urllib.parse import quote
+
+from ndlgen.logic import Atom, Constant, Predicate
+from ndlgen.logic.literals import XSD, is_iri, literal
+from ndlgen.logic.mappings.rules import DEFAULT_BASE
+
+Record: TypeAlias = Mapping[str, str | None]
+Tables: TypeAlias = Mapping[str, Sequence[Record]]
+
+NAMESPACE = "urn:x:"
+TYPES = {"id": "integer", "n": "integer", "d": "decimal(9, 2)", "up": "integer"}
+TYPES |= dict.fromkeys(["a", "b", "iri", "digits"], "text")
+_NATURAL = {"integer": XSD + "integer", "decimal(9, 2)": XSD + "decimal"}
+
+
+def script(tables: Tables, has_keys: bool, kind: str = "") -> str:
+    """The column ``up`` of the second table refers to the first."""
+    statements = []
+    for number, (name, rows) in enumerate(tables.items()):
+        columns = [f"{column} {sql}" for column, sql in TYPES.items()]
+        columns += ["PRIMARY KEY (id)"] * has_keys
+        columns += ["FOREIGN KEY (up) REFERENCES t0 (id)"] * (has_keys and number == 1)
+        statements.append(f"CREATE {kind}TABLE {name} ({', '.join(columns)});\n")
+        for row in rows:
+            cells = (
+                "NULL" if v is None else "'" + v.replace("'", "''") + "'" for v in row.values()
+            )
+            statements.append(f"INSERT INTO {name} VALUES ({', '.join(cells)});\n")
+    return "".join(statements)
+
+
+@dataclass(frozen=True)
+class View:
+    """A logical table, and what it means."""
+
+    text: str
+    rows: Callable[[Tables], Sequence[Record]]
+
+    def __str__(self) -> str:
+        key = "sqlQuery" if " " in self.text else "tableName"
+        return f'rr:logicalTable [ rr:{key} "{self.text}" ]'
+
+
+@dataclass(frozen=True)
+class Term:
+    """A template, or else the name of a column."""
+
+    kind: str
+    text: str
+    datatype: str | None = None
+    language: str | None = None
+
+    def of(self, row: Record) -> Constant | None:
+        is_column = self.text in TYPES
+        template = f"{{{self.text}}}" if is_column else self.text
+        if any(f"{{{column}}}" in template for column, value in row.items() if value is None):
+            return None
+        escapes = self.kind == "IRI" and not is_column
+        text = template.format(
+            **{c: _escaped(v) if escapes else v for c, v in row.items() if v is not None}
+        )
+        if self.kind != "Literal":
+            return Constant(
+                f"_:m_{text}" if self.kind != "IRI" else DEFAULT_BASE * (not is_iri(text)) + text
+            )
+        natural = _NATURAL.get(TYPES[self.text]) if is_column else None
+        return literal(text, self.datatype or natural, self.language)
+
+    def __str__(self) -> str:
+        said = [f'rr:{"column" if self.text in TYPES else "template"} "{self.text}"']
+        said += [f"rr:datatype <{self.datatype}>"] * bool(self.datatype)
+        said += [f'rr:language "{self.language}"'] * bool(self.language)
+        return f"[ {' ; '.join(said)} ; rr:termType rr:{self.kind} ]"
+
+
+@dataclass(frozen=True)
+class Rule:
+    """With a ``parent``, the object is from the rows of that view which a pair of columns joins."""
+
+    view: View
+    subject: Term
+    predicate: Predicate
+    value: Term | None = None
+    parent: tuple[View, str, str] | None = None
+
+    def facts(self, tables: Tables) -> Iterator[Atom]:
+        for row in self.view.rows(tables):
+            others = [row]
+            if self.parent:
+                view, own, theirs = self.parent
+                others = [
+                    r for r in view.rows(tables) if row[own] is not None and r[theirs] == row[own]
+                ]
+            for other in others:
+                terms = [self.subject.of(row), *([self.value.of(other)] if self.value else [])]
+                if all(terms):
+                    yield self.predicate(*filter(None, terms))
+
+    def text(self, name: str) -> str:
+        iri, parent = f"<{NAMESPACE}{self.predicate.name}>", ""
+        said = f"rr:predicate rdf:type ; rr:object {iri}"
+        if self.value:
+            said = f"rr:predicate {iri} ; rr:objectMap {self.value}"
+        if self.parent:
+            view, own, theirs = self.parent
+            join = f'rr:joinCondition [ rr:child "{own}" ; rr:parent "{theirs}" ]'
+            said = f"rr:predicate {iri} ; rr:objectMap [ rr:parentTriplesMap <#{name}p> ; {join} ]"
+            parent = f"<#{name}p> {view} ; rr:subjectMap {self.value} .\n"
+        own = f"<#{name}> {self.view} ;\n  rr:subjectMap {self.subject} ;\n"
+        return f"{own}  rr:predicateObjectMap [ {said} ] .\n{parent}"
+
+
+def _escaped(value: str) -> str:
+    return "".join(c if c.isalpha() else quote(c, safe="") for c in value)

@@ -1,0 +1,47 @@
+"""A program with its engine's own numbers, wherever a property's range is numeric.
+
+The words of the inputs flow up through the `rules`. Comparisons, arithmetic and aggregates of
+numbers become the engine's own `steps`. Soufflé turns an integer into text where it meets text;
+whatever else an engine could not do exactly is refused by name.
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ndlgen.emit import strata as layered
+from ndlgen.emit.typed.rules import Typing
+from ndlgen.errors import InputError
+from ndlgen.logic import Predicate, Program, features
+from ndlgen.logic.algebra.programs import assembled
+from ndlgen.logic.algebra.strata import Derivation, Rules, Strata
+from ndlgen.logic.ontology import Ontology
+from ndlgen.logic.words import Word, numeric_ranges
+
+_ON_NUMBERS = {features.EQUALITY, features.LESS, features.ARITHMETIC, features.JOINED}
+_FEATURES = {
+    "souffle": features.SOUFFLE,
+    "clingo": features.CLINGO | _ON_NUMBERS | {"SUM", "MIN", "MAX"},
+}
+
+
+def ranges_for(ontology: Ontology, language: str) -> Mapping[Predicate, Word]:
+    if language not in _FEATURES:
+        raise InputError(f"--typed is for {' and '.join(_FEATURES)}, not {language}")
+    return numeric_ranges(ontology, floats=language == "souffle")
+
+
+def typed(program: Program, ontology: Ontology, language: str) -> Program:
+    ranges = ranges_for(ontology, language)
+    if program.strata:
+        program = layered.with_empty_gaps(layered.as_sets(program, language, _FEATURES[language]))
+    strata = program.strata or Strata((), True, ())
+    positive = [
+        Rules(predicate, tuple(Derivation(clause.head, clause.body) for clause in clauses))
+        for predicate, clauses in program.definitions.items()
+    ]
+    typing = Typing(language, ranges, program.derived)
+    for layer in (*positive, *strata.layers):
+        typing.add(layer)
+    facts = tuple(map(typing.fact, (f for f in program.facts if f.predicate in program.inputs)))
+    bare = replace(program, clauses=(), facts=facts, words=typing.words)
+    return assembled(bare, replace(strata, layers=tuple(typing.layers), features=()))
