@@ -19,17 +19,22 @@ from pathlib import Path
 import atheris
 
 with atheris.instrument_imports(include=["ndlgen.read", "ndlgen.logic.algebra"]):
-    from ndlgen.errors import NdlgenError
+    from ndlgen.data.mapped.database import Unseen
+    from ndlgen.emit.sql import POSTGRES
+    from ndlgen.errors import Location, NdlgenError
     from ndlgen.logic import Constant, Ontology, Query, variables
     from ndlgen.logic.algebra import forms
+    from ndlgen.logic.mappings.rules import Kind
     from ndlgen.read import dlgp, formats, jsonld, parse_ontology, parse_query, rules, sparql, text
+    from ndlgen.read.mappings import columns, obda, r2rml, sql, templates
+    from ndlgen.read.mappings.binding import Binder
     from ndlgen.read.owl import functional, manchester, mapping, obo, owlxml, rdfxml, turtle
     from ndlgen.read.sparql import queries
     from ndlgen.rewrite.algebra import Compiler
     from ndlgen.rewrite.lowering import UnsupportedError
 
 SAMPLES = Path(__file__).resolve().parent.parent / "tests" / "read" / "samples"
-MODULES = (formats, jsonld, rules, sparql, queries, forms)
+MODULES = (formats, jsonld, rules, sparql, queries, forms, sql)
 OWL_MODULES = (functional, manchester, mapping, obo, owlxml, rdfxml, turtle)
 """The readers import these late. Here they must be loaded early, to be instrumented."""
 
@@ -59,6 +64,27 @@ def clauses(source: str) -> None:
     dlgp.parse_clauses(source, "clauses")
 
 
+def obda_mapping(source: str) -> None:
+    list(Binder(Unseen(POSTGRES)).assertions(obda.parse(source, "mapping")))
+
+
+def r2rml_mapping(source: str) -> None:
+    list(Binder(Unseen(POSTGRES)).assertions(r2rml.parse(source, "mapping")))
+
+
+def template(source: str) -> None:
+    for line in source.split("\n"):
+        with suppress(NdlgenError):
+            found = templates.template(
+                line, Kind.IRI if len(line) % 2 else Kind.LITERAL, Location("m")
+            )
+            assert len(found.pieces) == len(found.columns) + 1
+        with suppress(NdlgenError):
+            assert templates.table_name(line, Location("m"))
+        with suppress(NdlgenError):
+            columns.parse(line)
+
+
 def require_supported_form(read: Ontology) -> None:
     for rule in read.rules:
         atoms = (rule.body, *rule.head)
@@ -79,6 +105,9 @@ TARGETS = {
     "manchester": ((ontology,), ("*.omn",)),
     "obo": ((ontology,), ("*.obo",)),
     "jsonld": ((ontology,), ("*.jsonld",)),
+    "obda": ((obda_mapping,), ("*.obda",)),
+    "r2rml": ((r2rml_mapping,), ("*.r2rml",)),
+    "template": ((template,), ("*.templates",)),
 }
 
 

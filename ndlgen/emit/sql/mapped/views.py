@@ -16,7 +16,7 @@ from ndlgen.emit.sql.shape import MAX_BRANCHES
 from ndlgen.logic import Predicate
 from ndlgen.logic.mappings.forms import Arg, Built, Fixed, Slot
 from ndlgen.logic.mappings.rules import Kind
-from ndlgen.logic.mappings.schema import Table
+from ndlgen.logic.mappings.schema import Column, Table
 from ndlgen.logic.mappings.selects import (
     Absent,
     Among,
@@ -96,17 +96,19 @@ class Translation:
 
 
 class _Writer:
-    """Writes one SELECT. ``bound`` has the SQL for the slots of the queries around it."""
+    """Writes one SELECT. It sees the slots of an ``outer`` one."""
 
     def __init__(
         self,
         lexical: Lexical,
         names: Mapping[Predicate, str],
         aliases: Iterator[int],
-        bound: Mapping[Arg, str] | None = None,
+        outer: "_Writer | None" = None,
     ) -> None:
         self._lexical, self._names, self._aliases = lexical, names, aliases
-        self._bound, self._is_inner = dict(bound or {}), bound is not None
+        self._bound: dict[Arg, str] = dict(outer._bound) if outer else {}
+        self._scans: dict[str, Scan] = dict(outer._scans) if outer else {}
+        self._is_inner = outer is not None
         self._terms = Terms(lexical, self._value)
 
     def clauses(self, select: Select) -> list[str]:
@@ -134,17 +136,46 @@ class _Writer:
 
     def _source(self, scan: Scan, present: Collection[Arg], conditions: list[str]) -> str:
         table, alias = scan.table, f"t{next(self._aliases)}"
-        is_ours = isinstance(table, View)
+        links: dict[str, list[tuple[str, Column, Arg]]] = {}
         for column, arg in scan.cells:
-            name = column.name if is_ours else self._lexical.scope.dialect.identifier(column.name)
-            cell = f"{alias}.{name}"
-            if isinstance(arg, Fixed) or self._bound.setdefault(arg, cell) != cell:
+            cell = (
+                f"{alias}.{column.name if isinstance(table, View) else self._quoted(column.name)}"
+            )
+            if isinstance(arg, Fixed):
                 conditions.append(f"{cell} = {self._value(arg)}")
+            elif (other := self._bound.setdefault(arg, cell)) != cell:
+                links.setdefault(other.partition(".")[0], []).append((cell, column, arg))
             elif column.nullable and arg in present:
                 conditions.append(f"{cell} IS NOT NULL")
+        self._scans[alias] = scan
+        for other, linked in links.items():
+            conditions += self._equations(scan, self._scans[other], linked)
         return (
             f"{self._names[table.predicate] if isinstance(table, View) else table.sql} AS {alias}"
         )
+
+    def _equations(self, a: Scan, b: Scan, linked: Sequence[tuple[str, Column, Arg]]) -> list[str]:
+        """PostgreSQL takes several equations on a view to leave one row, and then joins in loops.
+
+        So they are put as one, unless an index could serve them.
+        """
+        pairs = [(cell, self._value(arg), arg.type) for cell, _, arg in linked]
+        args = {arg for _, _, arg in linked}
+        tables = [scan for scan in (a, b) if not isinstance(scan.table, View)]
+        has_key = any(
+            {column for column, arg in scan.cells if arg in args}.issuperset(key)
+            for scan in tables
+            for key in scan.table.keys
+        )
+        template = self._lexical.scope.idioms.get("all of")
+        if not template or len(pairs) < 2 or len(tables) == 2 or has_key:
+            return [f"{left} = {right}" for left, right, _ in pairs]
+        sides = [[self._lexical.natural(pair[n], pair[2]) for pair in pairs] for n in (0, 1)]
+        cells = [f"{cell} IS NOT NULL" for cell, column, _ in linked if column.nullable]
+        return [" = ".join(template.format(", ".join(side)) for side in sides), *cells]
+
+    def _quoted(self, name: str) -> str:
+        return self._lexical.scope.dialect.identifier(name)
 
     def _test(self, test: Test) -> str:
         if isinstance(test, SpeltAlike):
@@ -163,7 +194,7 @@ class _Writer:
         return f"{left} {test.sign} {right}" + f" AND {right} <> {nan}" * (test.sign != "=")
 
     def _subquery(self, select: Select) -> str:
-        clauses = _Writer(self._lexical, self._names, self._aliases, self._bound).clauses(select)
+        clauses = _Writer(self._lexical, self._names, self._aliases, self).clauses(select)
         return "(" + _query("SELECT", ["1"], clauses).replace("\n", "\n    ") + ")"
 
     def _value(self, arg: Arg) -> str:
