@@ -49,21 +49,26 @@ def load(
     strict: bool = False,
     ignore_missing_imports: bool = False,
     encoding: str | None = None,
+    beyond_ql: bool = False,
 ) -> "Reasoner":
-    """Read an ontology file. With ``strict``, an axiom outside OWL 2 QL is an error."""
+    """Read an ontology file. With ``strict``, an axiom outside OWL 2 QL is an error.
+
+    ``beyond_ql`` uses the axioms of OWL 2 RL too, and rules with several body atoms.
+    """
     return Reasoner(
         read_ontology(
             Path(path),
             strict=strict,
             ignore_missing_imports=ignore_missing_imports,
             encoding=encoding,
+            beyond_ql=beyond_ql,
         )
     )
 
 
-def loads(text: str, *, strict: bool = False) -> "Reasoner":
+def loads(text: str, *, strict: bool = False, beyond_ql: bool = False) -> "Reasoner":
     """Read an ontology from text, in any syntax that `load` takes."""
-    return Reasoner(parse_ontology(text, strict=strict))
+    return Reasoner(parse_ontology(text, strict=strict, beyond_ql=beyond_ql))
 
 
 def abilities(engine: str) -> Abilities:
@@ -274,7 +279,7 @@ class Reasoner:
         fitted = fit(
             queries, self._taxonomy, data, joins_only=options.in_place, by_chase=not engine
         )
-        return work(Runner(fitted, engine, options))
+        return work(Runner(fitted, engine, options).settled())
 
     def _engine(
         self, name: str | None, options: RunOptions, data: Data, data_options: "DataOptions | None"

@@ -2,8 +2,7 @@
 
 import time
 
-from ndlgen.chase.model import Model
-from ndlgen.chase.search import Search
+from ndlgen.chase.saturation import Saturation
 from ndlgen.data import Dataset
 from ndlgen.logic import CQ, Constraint, Ontology, Query, Row
 
@@ -17,12 +16,8 @@ def certain_answers(
     timeout: float | None = None,
 ) -> set[Row]:
     """The answers, ignoring constraints. ``named_only`` keeps those that need no null."""
-    deadline = _deadline(timeout)
-    model = Model(ontology, data, list(query.atoms()))
-    searches = (
-        Search(model, cq, named_only=named_only, deadline=deadline) for cq in query.disjuncts
-    )
-    return {row for search in searches for row in search.answers()}
+    chased = Saturation(ontology, data, list(query.atoms()), _deadline(timeout))
+    return {row for cq in query.disjuncts for row in chased.answers(cq, named_only=named_only)}
 
 
 def violated_constraint(
@@ -31,12 +26,9 @@ def violated_constraint(
     """The first constraint whose body matches the canonical model, if any does."""
     if not ontology.constraints:
         return None
-    deadline = _deadline(timeout)
-    model = Model(ontology, data, [atom for c in ontology.constraints for atom in c.body])
-    for constraint in ontology.constraints:
-        if Search(model, CQ((), constraint.body), deadline=deadline).answers():
-            return constraint
-    return None
+    asked = [atom for constraint in ontology.constraints for atom in constraint.body]
+    chased = Saturation(ontology, data, asked, _deadline(timeout))
+    return next((c for c in ontology.constraints if chased.answers(CQ((), c.body))), None)
 
 
 def _deadline(timeout: float | None) -> float | None:

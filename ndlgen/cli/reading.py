@@ -40,6 +40,7 @@ _ENCODING = click.option(
 )
 _ON_ANY_FILE = (
     click.option("--strict", is_flag=True, help="Refuse axioms outside OWL 2 QL, or in the data."),
+    click.option("--beyond-ql", is_flag=True, help="Use OWL 2 RL's axioms, and any rules, too."),
     click.option("--ignore-missing-imports", is_flag=True, help="Go on without them."),
     _ENCODING,
 )
@@ -102,6 +103,7 @@ class Reading:
     options: DataOptions
     ignore_missing_imports: bool
     semantics: str = "certain"
+    beyond_ql: bool = False
 
     def ontology(self, path: Path) -> Reasoner:
         with while_reading(path):
@@ -110,6 +112,7 @@ class Reading:
                 strict=self.options.strict,
                 ignore_missing_imports=self.ignore_missing_imports,
                 encoding=self.options.encoding,
+                beyond_ql=self.beyond_ql,
             )
 
     def query(self, reasoner: Reasoner, path: Path, data: Sequence[Path] = ()) -> AnyQuery:
@@ -132,7 +135,11 @@ class Reading:
         """The flags with which another run would read the ontology and the query alike."""
         encoding = ["--encoding", self.options.encoding] if self.options.encoding else []
         semantics = ["--semantics", self.semantics] * (self.semantics != "certain")
-        return ["--ignore-missing-imports"] * self.ignore_missing_imports + encoding + semantics
+        switches = {
+            "--ignore-missing-imports": self.ignore_missing_imports,
+            "--beyond-ql": self.beyond_ql,
+        }
+        return [flag for flag, is_on in switches.items() if is_on] + encoding + semantics
 
 
 def reading_no_data(command: Command) -> Command:
@@ -160,7 +167,12 @@ def _gathering(command: Command) -> Command:
             columns=tuple(filter(_NAMES_COLUMNS.match, lines)),
             progress=bar.update if sys.stderr.isatty() else None,
         )
-        reading = Reading(options, ignore_missing_imports, flags.pop("semantics", "certain"))
+        reading = Reading(
+            options,
+            ignore_missing_imports,
+            flags.pop("semantics", "certain"),
+            flags.pop("beyond_ql", False),
+        )
         try:
             return command(reading=reading, **flags)
         finally:

@@ -38,6 +38,7 @@ class Collector:
         self.ill_typed: list[str] = []
         """In the file that is being read."""
         self._buckets: dict[tuple[Predicate | None, int, frozenset[int], bool], Rows] = {}
+        self.knows_equality = False
         self.keeps_all = TRIPLE in names.vocabulary.predicates
         """Whether the query has a variable class or property, which any name may match."""
         if self.keeps_all:

@@ -28,8 +28,8 @@ from ndlgen.data.store.parts import (
     quoted_lines,
 )
 from ndlgen.logic import THING, Atom, Constant, Ontology, Predicate, Row
-from ndlgen.logic.literals import DECORATED_PATTERN, is_decorated
-from ndlgen.logic.terms import TRIPLE
+from ndlgen.logic.literals import DECORATED_PATTERN, is_blank, is_decorated, is_iri
+from ndlgen.logic.terms import DIFFERENT, SAME, TRIPLE
 from ndlgen.read.iris import is_schema
 
 if TYPE_CHECKING:
@@ -119,6 +119,16 @@ class Dataset:
             return ((individual,) for individual in dict.fromkeys(mentions))
         return (row for part in self.parts.get(predicate, ()) for row in part.rows())
 
+    def is_literal(self, text: str) -> bool:
+        """Whether a text is sure to be one. In a table, plain text may be an individual's id."""
+        is_name = is_iri(text) or is_blank(text)
+        return is_decorated(text) or (self.is_all_rdf and not is_name)
+
+    @cached_property
+    def is_all_rdf(self) -> bool:
+        parts = [part for group in self.parts.values() for part in group if part.size]
+        return bool(parts) and all(part.is_rdf for part in parts)
+
     def batches(self, predicate: Predicate, check: Check = lambda: None) -> Iterator[list[Row]]:
         """The rows, in lists long enough for string methods to do the work of a loop."""
         rows = self.rows(predicate)
@@ -199,13 +209,17 @@ class Dataset:
 
     def _individuals(self) -> Iterator[tuple[Part, list[int]]]:
         """Each part that mentions individuals, with the columns in which it does."""
-        about = (p for p in self.parts if p != TRIPLE and not is_schema(p.name))
+        about = (p for p in self.parts if is_about_individuals(p))
         owned = [(predicate, part) for predicate in about for part in self.parts[predicate]]
         for predicate, part in [*owned, *((None, part) for part in self.unmatched)]:
             if part.size:
                 width = 1 if predicate in self.data_properties else part.arity
                 if places := [n for n in range(width) if n not in part.literals]:
                     yield part, places
+
+
+def is_about_individuals(predicate: Predicate) -> bool:
+    return predicate in (SAME, DIFFERENT) or not (predicate == TRIPLE or is_schema(predicate.name))
 
 
 def ground(atom: Atom) -> tuple[Row, frozenset[int]]:

@@ -20,6 +20,7 @@ from ndlgen.data.tables.table import Table
 from ndlgen.errors import InputError, Location, listing, warn
 from ndlgen.logic import Atom, Ontology, Predicate, Query, Row
 from ndlgen.logic.literals import parts
+from ndlgen.logic.terms import DIFFERENT, SAME
 from ndlgen.read.iris import BUILT_IN_ONTOLOGIES
 from ndlgen.read.scanner import warn_of_ill_typed
 
@@ -50,8 +51,10 @@ def open_data(
     queries = list(queries)
     ontology = ontology.with_annotations(p for query in queries for p in query.predicates)
     known = ontology.predicates.union(*(query.predicates for query in queries))
+    known |= {SAME, DIFFERENT} if ontology.beyond_ql else set()
     loader = _Loader(Collector(Names(known, options.names), options), ontology)
     collector = loader.collector
+    collector.knows_equality = ontology.beyond_ql
     try:
         for source in listed(sources):
             if isinstance(source, Mapping):

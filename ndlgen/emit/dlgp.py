@@ -30,7 +30,12 @@ def emit(program: Program) -> str:
     sections = {"@facts": facts, "@rules": rules, "@queries": queries}
     return text.paragraphs(
         [
-            text.header("%", program, names, "The rules are nonrecursive Datalog."),
+            text.header(
+                "%",
+                program,
+                names,
+                f"The rules are {'non' * (not program.is_recursive)}recursive Datalog.",
+            ),
             *("\n".join([title, *lines]) for title, lines in sections.items() if lines),
         ]
     )

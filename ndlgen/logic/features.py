@@ -4,6 +4,7 @@ A feature is named as a message would name it. A function's or an aggregate's na
 """
 
 OPTIONAL, MINUS, NOT_EXISTS = "OPTIONAL", "MINUS", "NOT EXISTS"
+RECURSION = "recursive rules"
 PATH = "a path with + or *"
 SLICE, ORDER, DUPLICATES = "LIMIT or OFFSET", "ORDER BY", "duplicates"
 TERMS = "comparing terms"

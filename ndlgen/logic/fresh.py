@@ -11,15 +11,15 @@ class Names:
     """Hands out derived predicates that differ from each other and from ``taken``."""
 
     def __init__(self, taken: Iterable[str] = ()) -> None:
-        self._taken = set(taken)
+        self.taken = set(taken)
         self._uses: Counter[str] = Counter()
 
     def fresh(self, stem: str, arity: int) -> Predicate:
         name = stem
-        while name in self._taken:
+        while name in self.taken:
             self._uses[stem] += 1
             name = f"{stem}_{self._uses[stem] + 1}"
-        self._taken.add(name)
+        self.taken.add(name)
         return Predicate(name, arity, derived=True)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from enum import Enum
 from functools import cached_property
 from typing import TypeAlias
 
@@ -9,7 +10,18 @@ from ndlgen.errors import Location
 from ndlgen.logic.annotations import Annotations
 from ndlgen.logic.literals import is_decorated
 from ndlgen.logic.query import CQ, Query
-from ndlgen.logic.terms import TRIPLE, Atom, Constant, Predicate, Variable, conjunction
+from ndlgen.logic.terms import (
+    RIVAL,
+    SAME,
+    TRIPLE,
+    Atom,
+    Constant,
+    Predicate,
+    Term,
+    Variable,
+    conjunction,
+    variables,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +58,77 @@ class Constraint:
         return f"! :- {conjunction(self.body)}."
 
 
+@dataclass(frozen=True, slots=True)
+class Implication:
+    """``head :- body`` beyond OWL 2 QL: the head's variables range over named values only.
+
+    The body is any conjunction, and its other variables may match anonymous individuals.
+    """
+
+    head: Atom
+    body: tuple[Atom, ...]
+    origin: Origin | None = field(default=None, compare=False)
+
+    def __str__(self) -> str:
+        return f"{self.head} :- {conjunction(self.body)}."
+
+
+@dataclass(frozen=True, slots=True)
+class Dependency:
+    """The matches of ``body`` that agree on the ``keys`` agree on the ``value``.
+
+    So its names are those of one individual or, if it ``is_literal``, it has but one.
+    """
+
+    keys: tuple[Variable, ...]
+    value: Variable
+    body: tuple[Atom, ...]
+    is_literal: bool = False
+    origin: Origin | None = field(default=None, compare=False)
+
+    def paired(self) -> Implication:
+        """The same as a rule, which takes time quadratic in the number of names."""
+        others = [v for v in variables(self.body) if v not in self.keys]
+        twins: dict[Variable, Term] = {v: Variable(f"{v}_2") for v in others}
+        body = dict.fromkeys([*self.body, *(atom.substitute(twins) for atom in self.body)])
+        head = (RIVAL if self.is_literal else SAME)(self.value, twins[self.value])
+        return Implication(head, tuple(body), self.origin)
+
+
+@dataclass(frozen=True, slots=True)
+class Effect:
+    """Once all its ``needs`` have facts, an axiom may give some predicates more. None is any."""
+
+    needs: frozenset[Predicate]
+    gives: frozenset[Predicate] | None
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """An axiom outside OWL 2 QL or, rarely, one ``inside`` it that rules cannot express.
+
+    The ``effects`` are those of whatever is not used. With ``has_more``, ``--beyond-ql`` would use
+    more of it.
+    """
+
+    location: Location
+    axiom: str
+    use: "Use"
+    inside: bool = False
+    effects: tuple[Effect, ...] = field(default=(), compare=False)
+    has_more: bool = field(default=False, compare=False)
+
+    def __str__(self) -> str:
+        reason = ": rules cannot express it" if self.inside else ""
+        return f"{self.location}: {self.axiom} ({self.use.value}{reason})"
+
+
+class Use(Enum):
+    NONE = "not used"
+    PART = "partly used"
+    FULL = "used in full"
+
+
 Column: TypeAlias = tuple[Predicate, int]
 
 
@@ -68,6 +151,10 @@ class Ontology:
     only for a query that asks: see `with_annotations`. ``iris`` are the names of the documents
     read, ``files`` their real paths, and ``prefixes`` what each declares. ``triples`` reads them
     again, as they are written.
+
+    One that was read ``beyond_ql`` may have ``implications`` and ``dependencies``, and gives `SAME`
+    its meaning. ``findings`` are its axioms outside OWL 2 QL. ``aliases`` has the other names of
+    each individual, once one name has been put for them all.
     """
 
     rules: tuple[Rule, ...] = ()
@@ -87,6 +174,11 @@ class Ontology:
     annotations: Annotations = field(default_factory=Annotations, compare=False, repr=False)
     prefixes: Sequence[tuple[str, Mapping[str, str]]] = field(default=(), compare=False, repr=False)
     triples: Callable[[], Iterable[Atom]] = field(default=tuple, compare=False, repr=False)
+    beyond_ql: bool = False
+    implications: tuple[Implication, ...] = ()
+    dependencies: tuple[Dependency, ...] = ()
+    findings: tuple[Finding, ...] = field(default=(), compare=False, repr=False)
+    aliases: Mapping[str, Sequence[str]] | None = field(default=None, compare=False, repr=False)
 
     @cached_property
     def predicates(self) -> frozenset[Predicate]:
@@ -102,7 +194,7 @@ class Ontology:
     @cached_property
     def typed_literals(self) -> list[str]:
         """The texts of the literals with a datatype in its facts and constraints."""
-        atoms = (*self.facts, *(atom for c in self.constraints for atom in c.body))
+        atoms = (*self.facts, *(a for c in self.constraints for a in c.body), *self.further_atoms())
         return list({text: None for atom in atoms for text in atom.row if text.endswith(">")})
 
     @cached_property
@@ -154,6 +246,8 @@ class Ontology:
         for rule in self.rules:
             for head in rule.head:
                 index.setdefault(head.predicate, []).append((head, rule.body))
+        for each in self.implications:
+            index.setdefault(each.head.predicate, []).extend((each.head, a) for a in each.body)
         return index
 
     def individuals(self, atoms: Iterable[Atom]) -> list[Constant]:
@@ -170,6 +264,13 @@ class Ontology:
         }
         return list(found)
 
+    def further_atoms(self) -> Iterator[Atom]:
+        for implication in self.implications:
+            yield implication.head
+            yield from implication.body
+        for dependency in self.dependencies:
+            yield from dependency.body
+
     def _atoms(self) -> Iterator[Atom]:
         for rule in self.rules:
             yield rule.body
@@ -177,3 +278,4 @@ class Ontology:
         for constraint in self.constraints:
             yield from constraint.body
         yield from self.facts
+        yield from self.further_atoms()

@@ -1,4 +1,4 @@
-"""Nonrecursive Datalog programs: what the rewriter makes and the engines run."""
+"""Datalog programs: what the rewriter makes and the engines run."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -52,6 +52,7 @@ class Program:
     ``strata`` go on from the clauses with negation, values or recursion, and may define goals. A
     conjunctive query has none, and an engine is given none unless it declares their features.
     ``words`` says which columns hold an engine's own numbers, in a typed program.
+    Only one that ``is_recursive`` has clauses that depend on each other, and those stand together.
     """
 
     clauses: tuple[Clause, ...]
@@ -62,6 +63,7 @@ class Program:
     words: "Mapping[Predicate, tuple[Word, ...]]" = field(
         default_factory=dict, hash=False, repr=False
     )
+    is_recursive: bool = False
 
     @cached_property
     def definitions(self) -> dict[Predicate, list[Clause]]:

@@ -101,7 +101,14 @@ class Spellings:
             for fact in ontology.facts
         )
         constraints = tuple(replace(c, body=self.atoms(c.body)) for c in ontology.constraints)
-        return replace(ontology, facts=tuple(dict.fromkeys(facts)), constraints=constraints)
+        return replace(
+            ontology,
+            facts=tuple(dict.fromkeys(facts)),
+            constraints=constraints,
+            implications=tuple(
+                replace(i, head=self.atoms([i.head])[0]) for i in ontology.implications
+            ),
+        )
 
     def atoms(self, atoms: Iterable[Atom]) -> tuple[Atom, ...]:
         return tuple(dict.fromkeys(Atom(a.predicate, self._terms(a.args)) for a in atoms))

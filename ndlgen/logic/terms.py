@@ -93,6 +93,14 @@ THING = Predicate("http://www.w3.org/2002/07/owl#Thing", 1)
 """Holds of every individual, named or anonymous, and of no data value. It is never empty."""
 TRIPLE = Predicate("urn:ndlgen:triple", 3)
 """In a query, any triple. As stored, the triples of no class or property that has its own table."""
+SAME = Predicate("http://www.w3.org/2002/07/owl#sameAs", 2)
+DIFFERENT = Predicate("http://www.w3.org/2002/07/owl#differentFrom", 2)
+ALIAS = Predicate("urn:ndlgen:alias", 2)
+"""Leads from the name that stands for an individual to each of its others."""
+RIVAL = Predicate("rivals", 2, derived=True)
+"""Holds of two literals that have to be equal."""
+CLASH = Predicate("clash", 1, derived=True)
+"""Holds of a literal that has to be equal to another, and is not."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,6 +110,14 @@ class Atom:
 
     def substitute(self, mapping: Mapping[Variable, Term]) -> "Atom":
         return Atom(self.predicate, substitute(self.args, mapping))
+
+    def named(self, names: Mapping[str, str]) -> "Atom":
+        """With other texts for some of its constants."""
+        args = (
+            Constant(names[t.text], t.literal) if isinstance(t, Constant) and t.text in names else t
+            for t in self.args
+        )
+        return Atom(self.predicate, tuple(args))
 
     @property
     def row(self) -> Row:

@@ -1,12 +1,12 @@
 """Which columns of the data a query looks at, and which of them it compares with each other."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 from ndlgen.logic.literals import is_decorated, parts
 from ndlgen.logic.ontology import Column, Ontology
 from ndlgen.logic.query import CQ
-from ndlgen.logic.terms import Constant, Term
+from ndlgen.logic.terms import Atom, Constant, Term
 
 
 @dataclass
@@ -49,6 +49,10 @@ class Usage:
 
     def join(self, columns: set[Column]) -> None:
         self.joined = merged([*self.joined, columns])
+
+    def note_keys(self, ontology: Ontology, atoms: Iterable[Atom], keys: Collection[Term]) -> None:
+        places = ((a.predicate, n) for a in atoms for n, term in enumerate(a.args) if term in keys)
+        self.keys |= ontology.feeding(*places)
 
     @classmethod
     def of(cls, ontology: Ontology, cqs: Iterable[CQ]) -> "Usage":

@@ -18,6 +18,8 @@ def find_violation(runner: Runner) -> Explanation | None:
         program = runner.program(ontology.inconsistency, Settings())
         if not program.clauses or not runner.run(program, printed=False):
             return None
+    runner = runner.given or runner
+    ontology = runner.fitted.taxonomy.ontology
     constraint = violated_constraint(ontology, runner.data, timeout=runner.options.timeout)
     if constraint:
         from ndlgen.plan.explaining import with_rows

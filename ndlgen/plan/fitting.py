@@ -70,9 +70,14 @@ def fit(
     """
     asked = {predicate for query in queries.values() for predicate in query.predicates}
     taxonomy = _with_facts_asked_for(taxonomy, queries.values(), asked, by_chase)
+    present = None if data is None else data.sizes
+    if not quiet and any(finding.effects for finding in taxonomy.ontology.findings):
+        from ndlgen.plan.doubts import warn_of_unused_axioms
+
+        warn_of_unused_axioms(taxonomy.ontology, asked if queries else None, present)
     given = ontology = taxonomy.ontology
     for query in () if quiet else queries.values():
-        warn_of_unknown_predicates(query.predicates, ontology, None if data is None else data.sizes)
+        warn_of_unknown_predicates(query.predicates, ontology, present)
     plain = {goal: query for goal, query in queries.items() if isinstance(query, Query)}
     shaped = {
         goal: _shaped(query, taxonomy, asked, data)
@@ -80,6 +85,12 @@ def fit(
         if not isinstance(query, Query)
     }
     blocks = [*plain.values(), *(block for each in shaped.values() for block in each.blocks())]
+    further = []
+    if ontology.beyond_ql:
+        from ndlgen.plan import beyond
+
+        given = ontology = beyond.for_queries(ontology, blocks, present)
+        further = beyond.bodies(ontology)
     spellings = Spellings.of(
         ontology,
         blocks,
@@ -91,10 +102,12 @@ def fit(
         from ndlgen.logic.usage import Usage
 
         cqs = [cq for query in blocks for cq in query.disjuncts]
-        usage = Usage.of(ontology, [*cqs, *_on_values(ontology)])
+        usage = Usage.of(ontology, [*cqs, *further, *_on_values(ontology)])
         for each in shaped.values():
             each.note(usage, ontology)
-        if joins_only and not shaped:
+        for dependency in ontology.dependencies:
+            usage.note_keys(ontology, dependency.body, [*dependency.keys, dependency.value])
+        if joins_only and not (shaped or further):
             usage.live = set().union(*usage.joined)
         verbatim = usage.verbatim
     if data is not None and usage:
@@ -114,6 +127,11 @@ def fit(
         goal: respelt(plain[goal]) if goal in plain else shaped[goal].respelt(spellings, respelt)
         for goal in queries
     }
+    if further:
+        from ndlgen.plan.beyond import with_bodies
+
+        cqs = [respelt(Query.of(cq)).disjuncts[0] for cq in further]
+        taxonomy = taxonomy.over(with_bodies(taxonomy.ontology, cqs))
     sources = {g: _sources(plain[g]) if g in plain else shaped[g].sources for g in queries}
     return Fitted(taxonomy, fitted, spellings, view, given, sources, usage)
 

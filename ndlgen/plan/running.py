@@ -1,12 +1,13 @@
 """Running unions of conjunctive queries: by a program on an engine, or by the chase."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ndlgen.chase import certain_answers
 from ndlgen.data import Dataset
-from ndlgen.engines import Engine, RunOptions
+from ndlgen.engines import Engine, RunOptions, abilities_of, get_engine
 from ndlgen.errors import InputError
-from ndlgen.logic import Program, Query
+from ndlgen.logic import Ontology, Program, Query
+from ndlgen.logic.features import RECURSION
 from ndlgen.logic.spellings import Written
 from ndlgen.plan.fitting import Fitted
 from ndlgen.results import Answers
@@ -20,11 +21,33 @@ class Runner:
     fitted: Fitted
     engine: Engine | None
     options: RunOptions
+    given: "Runner | None" = field(default=None, kw_only=True)
+    """The same before one name was put for each individual."""
+    renamed: Dataset | None = field(default=None, kw_only=True)
 
     @property
     def data(self) -> Dataset:
         assert self.fitted.view
-        return self.fitted.view.data
+        return self.renamed or self.fitted.view.data
+
+    def over(self, ontology: Ontology, renamed: Dataset | None) -> "Runner":
+        """With other facts in the ontology, and perhaps other names in the data."""
+        fitted = replace(self.fitted, taxonomy=self.fitted.taxonomy.over(ontology))
+        found = replace(
+            self, fitted=fitted, given=self.given or self, renamed=renamed or self.renamed
+        )
+        if renamed and self.options.in_place:  # The server cannot be made to read those.
+            return replace(
+                found, engine=get_engine("duckdb"), options=replace(self.options, in_place=False)
+            )
+        return found
+
+    def settled(self) -> "Runner":
+        if not self.fitted.taxonomy.ontology.beyond_ql:
+            return self
+        from ndlgen.plan.equality import settled
+
+        return settled(self)
 
     def finished(self, settings: Settings) -> Answers:
         """The answers of the one query, as they are shown."""
@@ -68,6 +91,8 @@ class Runner:
     def run(self, program: Program, *, printed: bool = True) -> Answers:
         """Only answers that are to be ``printed`` may be left where the engine writes them."""
         assert self.engine and self.fitted.view
+        if program.is_recursive and RECURSION not in abilities_of(self.engine).features:
+            raise InputError(f"{self.engine.name} does not say that it can run {RECURSION}")
         options = self.options if printed else replace(self.options, output=None)
         if options.in_place:
             from ndlgen.plan.in_place import through

@@ -1,6 +1,5 @@
 """The answers of blocks that an answer of a whole query rests on."""
 
-import re
 from collections.abc import Iterator, Mapping
 from itertools import islice
 
@@ -19,7 +18,6 @@ from ndlgen.logic.algebra import (
     Pattern,
     Select,
     Union,
-    renamed,
 )
 from ndlgen.plan.layers import Layers
 from ndlgen.plan.running import Runner
@@ -113,15 +111,11 @@ class Support:
 
 
 def _together(first: Explanation, second: Explanation) -> Explanation:
-    """The anonymous individuals of the second are numbered on from those of the first."""
-
-    def later(text: str) -> str:
-        return re.sub(r"(?<!\S)_([0-9]+)\b", lambda n: f"_{int(n[1]) + len(first.anonymous)}", text)
-
-    names = {name: Variable(later(name.name)) for name, _ in second.anonymous}
+    second = second.after(first)
     return Explanation(
-        tuple(dict.fromkeys([*first.match, *renamed(second.match, names)])),
-        (*first.anonymous, *((names[name], later(origin)) for name, origin in second.anonymous)),
+        tuple(dict.fromkeys([*first.match, *second.match])),
+        (*first.anonymous, *second.anonymous),
         tuple(dict.fromkeys([*first.facts, *second.facts])),
         tuple(dict.fromkeys([*first.rules, *second.rules])),
+        steps=tuple(dict.fromkeys([*first.steps, *second.steps])),
     )

@@ -16,8 +16,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ndlgen.errors import InputError, Location, warn
-from ndlgen.logic import Atom, Ontology, Predicate, Query
+from ndlgen.logic import Atom, Constraint, Ontology, Origin, Predicate, Query, Variable
+from ndlgen.logic.ontology import Use
 from ndlgen.logic.stack import allow_frames
+from ndlgen.logic.terms import CLASH, DIFFERENT
 from ndlgen.read.formats import Syntax, detect
 from ndlgen.read.limits import MAX_NESTING
 from ndlgen.read.text import read_text, tidy
@@ -39,13 +41,16 @@ def read_ontology(
     strict: bool = False,
     ignore_missing_imports: bool = False,
     encoding: str | None = None,
+    beyond_ql: bool = False,
 ) -> Ontology:
     """Read an ontology and its imports, which are looked for in local files only.
 
-    An OWL axiom outside OWL 2 QL gives a warning, or with ``strict`` an error.
+    An OWL axiom outside OWL 2 QL is among its findings, or with ``strict`` an error.
     """
     text, name = read_text(path, encoding), os.fspath(path)
-    ontology = _ontology(text, name, Path(path), strict, ignore_missing_imports, encoding)
+    ontology = _ontology(
+        text, name, Path(path), strict, ignore_missing_imports, encoding, beyond_ql
+    )
     # An empty rule file is a way to ask for no reasoning. Any other is an export that failed.
     if (not text or text.isspace()) and detect(text, name) is not Syntax.RULES:
         warn("this ontology file is empty", Location(name))
@@ -58,9 +63,10 @@ def parse_ontology(
     name: str = "<ontology>",
     strict: bool = False,
     ignore_missing_imports: bool = False,
+    beyond_ql: bool = False,
 ) -> Ontology:
     """Read an ontology from text. It lies in no folder, so each of its imports is missing."""
-    return _ontology(tidy(text, name), name, None, strict, ignore_missing_imports, None)
+    return _ontology(tidy(text, name), name, None, strict, ignore_missing_imports, None, beyond_ql)
 
 
 def read_assertions(
@@ -75,9 +81,12 @@ def read_assertions(
     text, name = read_text(path, encoding), os.fspath(path)
     with _reading():
         document = owl.parse_document(text, name, detect(text, name), path)
-        found, findings = owl.translate(owl.with_imports(document, True, encoding, ontology.iris))
+        documents = owl.with_imports(document, True, encoding, ontology.iris)
+        found = owl.translate(documents, beyond_ql=ontology.beyond_ql)
     facts = [fact for fact in found.with_annotations(wanted).facts if not fact.predicate.derived]
-    return facts, bool(found.rules or found.constraints or findings)
+    is_unused = any(each.use is not Use.FULL or not ontology.beyond_ql for each in found.findings)
+    others = found.rules, found.constraints, found.implications, found.dependencies
+    return facts, is_unused or any(others)
 
 
 def read_query(
@@ -133,6 +142,7 @@ def _ontology(
     strict: bool,
     ignore_missing_imports: bool,
     encoding: str | None,
+    beyond_ql: bool,
 ) -> Ontology:
     syntax = detect(text, name) or Syntax.RULES
     if syntax is Syntax.SPARQL:
@@ -142,20 +152,31 @@ def _ontology(
         if syntax is Syntax.RULES:
             from ndlgen.read import rules
 
-            return replace(rules.parse_ontology(text, name), files=_real([path]))
+            found = rules.parse_ontology(text, name, beyond_ql=beyond_ql)
+            return _finished(found, [path], beyond_ql)
         from ndlgen.read import owl
 
         document = owl.parse_document(text, name, syntax, path)
         documents = owl.with_imports(document, ignore_missing_imports, encoding)
-        ontology, findings = owl.translate(documents)
-        owl.report(findings, name, strict)
+        ontology = owl.translate(documents, beyond_ql=beyond_ql)
+        if strict:
+            owl.refuse(ontology.findings, name, beyond_ql)
         catalogs = (d.path.with_name(owl.CATALOG) for d in documents if d.path and d.imports)
         contexts = (Path(file) for d in documents for file in d.contexts)
-        return replace(ontology, files=_real([*(d.path for d in documents), *catalogs, *contexts]))
+        return _finished(ontology, [*(d.path for d in documents), *catalogs, *contexts], beyond_ql)
 
 
-def _real(paths: Iterable[Path | None]) -> frozenset[str]:
-    return frozenset(os.path.realpath(path) for path in paths if path)
+def _finished(ontology: Ontology, paths: Iterable[Path | None], beyond_ql: bool) -> Ontology:
+    ontology = replace(ontology, files=frozenset(os.path.realpath(p) for p in paths if p))
+    if not beyond_ql:
+        return ontology
+    x = Variable("X")
+    apart = Constraint((DIFFERENT(x, x),), Origin(Location("OWL 2"), "nothing differs from itself"))
+    return replace(
+        ontology,
+        beyond_ql=True,
+        constraints=(*ontology.constraints, apart, Constraint((CLASH(x),))),
+    )
 
 
 @contextmanager

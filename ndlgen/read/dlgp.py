@@ -13,6 +13,7 @@ from typing import TypeAlias
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import THING, Atom, Clause, Constant, Predicate, Term, Variable, variables
 from ndlgen.logic.literals import XSD, is_iri, literal
+from ndlgen.logic.terms import SAME
 from ndlgen.read import iris, scanner
 from ndlgen.read.conjunctions import Equality, VariableNames, equated
 from ndlgen.read.scanner import Scanner
@@ -107,6 +108,8 @@ def parse_clauses(text: str, name: str) -> list[Clause]:
 
 class Parser(Scanner):
     """With ``typed``, a bare number or Boolean is an RDF literal. Otherwise it is its text."""
+
+    allows_equality = False
 
     def __init__(self, text: str, name: str, *, typed: bool = False, blanks: str = "_:o") -> None:
         super().__init__(_TOKENS, text, name)
@@ -214,8 +217,9 @@ class Parser(Scanner):
             kind, head, body = Kind.RULE, self._conjunction(), first
         else:
             kind, head, body = Kind.FACT, first, ([], [])
-        if head[1]:
-            hint = "different names always stand for different individuals"
+        head[0].extend(SAME(*pair) for pair in head[1])
+        if head[1] and not self.allows_equality:
+            hint = "different names stand for different individuals, unless you pass --beyond-ql"
             raise InputError(f"a {kind.value} cannot state an equality", location, hint)
         return self._finished(Statement(kind, location, head[0], *body))
 

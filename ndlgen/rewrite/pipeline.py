@@ -21,6 +21,7 @@ from ndlgen.rewrite.witnesses import tree_witnesses, without_tautologies
 
 if TYPE_CHECKING:
     from ndlgen.boolean import Circuit
+    from ndlgen.rewrite.beyond.feeding import Feeding
 
 STRATEGIES = ("auto", "ucq", "split", "places", "circuit")
 PASSES = tuple(dict.fromkeys(["minimise", "empty", *(name for name, _ in (*SIMPLIFY, *FINISH))]))
@@ -61,8 +62,25 @@ def rewrite(
     ``sizes`` specialises it to data with facts of just those predicates, in about those numbers.
     No helper gets a name that is ``taken``.
     """
+    if taxonomy.ontology.beyond_ql:
+        from ndlgen.rewrite.beyond import rewrite_beyond
+
+        return rewrite_beyond(taxonomy, queries, settings, sizes, taken)
+    return rewrite_in_ql(taxonomy, queries, settings, sizes, taken)
+
+
+def rewrite_in_ql(
+    taxonomy: Taxonomy,
+    queries: Mapping[str, Query],
+    settings: Settings,
+    sizes: Mapping[Predicate, int] | None,
+    taken: Collection[str],
+    feeding: "Feeding | None" = None,
+) -> Program:
+    """``feeding`` knows the stored predicates that only stand for what further rules infer."""
     ontology = taxonomy.ontology
     vocabulary = ontology.predicates.union(*(query.predicates for query in queries.values()))
+    vocabulary -= feeding.stand_ins if feeding else set()
     goals = {Predicate(name, len(q.columns), derived=True): q for name, q in queries.items()}
     helper_facts = [Clause(fact) for fact in ontology.facts if fact.predicate.derived]
     names = Names([*queries, *taken, *(clause.head.predicate.name for clause in helper_facts)])
@@ -82,6 +100,8 @@ def rewrite(
     clauses = optimise(clauses, SIMPLIFY, context, skipped)
 
     meanings = {p: _meaning(p, hierarchy, settings) for p in needed(clauses)}
+    if feeding:
+        meanings = {p: feeding.sources(p, hierarchy) for p in meanings}
     if sizes is None and any(TOP in sources for sources in meanings.values()):
         # Whoever brings the data may not list its individuals, so collect all that we can see.
         everyone = individuals(taxonomy, vocabulary)

@@ -106,7 +106,7 @@ class SparqlCase:
             if self.dataset.mapped:
                 queries = {"answer": self.query}
                 return over_mapping(work, queries, self.taxonomy, self.dataset, engine, options)
-            return work(Runner(self.fitted(by_chase=not engine), engine, options))
+            return work(Runner(self.fitted(by_chase=not engine), engine, options).settled())
 
     def shorter(self) -> Iterator["SparqlCase"]:
         """The same with a few lines of the query less, wherever that is still a query."""

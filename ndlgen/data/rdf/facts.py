@@ -13,7 +13,7 @@ from ndlgen.data.rdf.triples import Triple
 from ndlgen.data.store.parts import ROWS_A_SPILL
 from ndlgen.errors import InconsistentError, Location, listing
 from ndlgen.logic import THING, Predicate, Row
-from ndlgen.logic.terms import TRIPLE
+from ndlgen.logic.terms import DIFFERENT, SAME, TRIPLE
 from ndlgen.read.iris import OWL, RDF, RDFS, TYPE, is_schema, key
 
 _PREFIXES = {RDF: "rdf:", RDFS: "rdfs:", OWL: "owl:"}
@@ -91,6 +91,8 @@ class _Judge:
             names = listing(name for name, _ in axioms.most_common())
             triples = f"{total:,} schema {'triple' if total == 1 else 'triples'} ({names})"
             problem = f"it has {triples}, but axioms belong in the ontology"
+            if axioms.keys() == {"owl:sameAs"}:
+                problem = f"it has {total:,} of owl:sameAs, which only --beyond-ql uses"
             self._collector.left_out(problem, self._location)
 
     def as_fact(self, written: Predicate, row: Row) -> Predicate | None:
@@ -99,7 +101,12 @@ class _Judge:
         if name in _INDIVIDUAL and written.arity == 1:
             return THING
         is_known = written in self._collector.names.vocabulary.predicates
-        if written.name in ALWAYS_EMPTY or (is_known and not is_schema(written.name)):
+        is_equality = self._collector.knows_equality and written in (SAME, DIFFERENT)
+        if (
+            is_equality
+            or written.name in ALWAYS_EMPTY
+            or (is_known and not is_schema(written.name))
+        ):
             return written
         if name in _DECLARATIONS and written.arity == 1:
             self._declared[row[0]] = name

@@ -1,6 +1,6 @@
 """A part whose values are replaced as it is read, in Python and in DuckDB alike."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from itertools import islice
 
 from ndlgen.data.store.database import Session
@@ -74,15 +74,10 @@ class Respelt(Part):
     def select(self) -> str:
         source = self.part.select()
         self.meet_literals()
-        cells, joins = [f"t.c{n}" for n in range(self.arity)], ""
         for place, changes in self.changes.items():
-            if changes:
-                if place not in self._tables:
-                    self._tables[place] = Rows(2, self._scratch).extend(iter(changes.items()))
-                table = f"({self._tables[place].select()}) AS m{place}"
-                joins += f" LEFT JOIN {table} ON t.c{place} = m{place}.c0"
-                cells[place] = f"coalesce(m{place}.c1, t.c{place}) AS c{place}"
-        return f"SELECT {', '.join(cells)} FROM ({source}) AS t{joins}" if joins else source
+            if changes and place not in self._tables:
+                self._tables[place] = Rows(2, self._scratch).extend(iter(changes.items()))
+        return _looking_up(source, self.arity, self._tables)
 
     def mend(self, session: Session) -> bool:
         return self.part.mend(session)
@@ -96,3 +91,38 @@ class Respelt(Part):
     @property
     def _may_change(self) -> bool:
         return any(self.changes.values()) or (self._met is None and self.part.has_literals)
+
+
+class Renamed(Part):
+    """A part with one name for each individual. ``table`` has the same pairs as ``names``."""
+
+    def __init__(self, part: Part, names: Mapping[str, str], table: Part) -> None:
+        self._part, self._names, self._table = part, names, table
+        self.literals, self.is_rdf = part.literals, part.is_rdf
+
+    @property
+    def arity(self) -> int:
+        return self._part.arity
+
+    @property
+    def size(self) -> int:
+        return self._part.size
+
+    def rows(self) -> Iterator[Row]:
+        return (tuple(map(self._names.get, row, row)) for row in self._part.rows())
+
+    def select(self) -> str:
+        tables = {place: self._table for place in range(self.arity) if place not in self.literals}
+        return _looking_up(self._part.select(), self.arity, tables)
+
+    def mend(self, session: Session) -> bool:
+        return self._part.mend(session)
+
+
+def _looking_up(source: str, arity: int, tables: Mapping[int, Part]) -> str:
+    """A query in which the values in some places are replaced by those of a table each."""
+    cells, joins = [f"t.c{n}" for n in range(arity)], ""
+    for place, table in tables.items():
+        joins += f" LEFT JOIN ({table.select()}) AS m{place} ON t.c{place} = m{place}.c0"
+        cells[place] = f"coalesce(m{place}.c1, t.c{place}) AS c{place}"
+    return f"SELECT {', '.join(cells)} FROM ({source}) AS t{joins}" if joins else source

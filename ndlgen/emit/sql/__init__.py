@@ -17,6 +17,7 @@ SELECT c0 AS "X" FROM "answer";
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from typing import TYPE_CHECKING, cast
 
 from ndlgen.emit.sql.dialects import DIALECTS, DUCKDB, POSTGRES, SPARK, STYLE, Dialect
 from ndlgen.emit.sql.plan import (
@@ -33,6 +34,9 @@ from ndlgen.errors import InputError
 from ndlgen.logic import Goal, Predicate, Program
 from ndlgen.logic.fresh import distinct_names
 from ndlgen.logic.terms import UNBOUND
+
+if TYPE_CHECKING:
+    from ndlgen.emit.sql.recursion import Loop
 
 __all__ = ["DUCKDB", "POSTGRES", "SPARK", "STYLE", "Dialect", "Relation", "emit", "table_names"]
 
@@ -79,6 +83,8 @@ def script(
     for goal in program.goals:
         listing = strata.listings.get(goal.predicate) if strata else None
         chain = needed(everything, names[(listing or goal).predicate])
+        for relation in (relation for relation in chain if not relation.query):
+            raise cast("Loop", relation).refusal()
         gaps = strata.gaps.get(goal.predicate, ()) if strata else ()
         result = _result(goal, chain[-1].name, sql, gaps, bool(listing and listing.is_ranked))
         if len(program.goals) == 1 and namespace is None:

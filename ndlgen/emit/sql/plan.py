@@ -52,7 +52,27 @@ def relations(program: Program, dialect: Dialect) -> list[Relation]:
         )
         for predicate, group in sorted(bodies.items(), key=lambda item: bool(item[1]))
     ]
+    if program.is_recursive:
+        positive = _with_cycles(program, positive, names, dialect)
     return [*positive, *_strata(program.strata, names, dialect)] if program.strata else positive
+
+
+def _with_cycles(
+    program: Program, plain: Sequence[Relation], names: Mapping[Predicate, str], dialect: Dialect
+) -> list[Relation]:
+    from ndlgen.emit.sql.recursion import relations_of
+    from ndlgen.logic.recursion import components, cycles
+
+    by_name, recursive = {r.name: r for r in plain}, cycles(program.definitions)
+    return [
+        relation
+        for first, *_ in components(program.definitions)
+        for relation in (
+            relations_of(recursive[first], names, dialect)
+            if first in recursive
+            else [by_name[names[first]]]
+        )
+    ]
 
 
 def _strata(

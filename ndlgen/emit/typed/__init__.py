@@ -40,8 +40,12 @@ def typed(program: Program, ontology: Ontology, language: str) -> Program:
         for predicate, clauses in program.definitions.items()
     ]
     typing = Typing(language, ranges, program.derived)
-    for layer in (*positive, *strata.layers):
+    typing.settle(positive if program.is_recursive else [])
+    for layer in positive:
         typing.add(layer)
+    clauses = typing.as_clauses() if program.is_recursive else ()
+    for above in strata.layers:
+        typing.add(above)
     facts = tuple(map(typing.fact, (f for f in program.facts if f.predicate in program.inputs)))
-    bare = replace(program, clauses=(), facts=facts, words=typing.words)
+    bare = replace(program, clauses=clauses, facts=facts, words=typing.words)
     return assembled(bare, replace(strata, layers=tuple(typing.layers), features=()))

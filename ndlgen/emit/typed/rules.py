@@ -1,12 +1,12 @@
 """The words of each relation, and its rules with numbers in the places that have those."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from ndlgen.emit.typed.steps import Steps, refusal
 from ndlgen.errors import UnsupportedValueError, warn
-from ndlgen.logic import THING, Atom, Constant, Predicate, Term, Variable
+from ndlgen.logic import THING, Atom, Clause, Constant, Predicate, Term, Variable
 from ndlgen.logic.algebra import Call, conjuncts, renamed
 from ndlgen.logic.algebra.expressions import OF_COUNTS
 from ndlgen.logic.algebra.moving import Step
@@ -41,10 +41,18 @@ class Typing:
         assert isinstance(layer, Rules)
         if not any(rule.body or rule.steps for rule in layer.rules):
             self._lists[layer.predicate] = layer
-        else:
-            self._settle(layer)
+        elif layer.predicate not in self.words:
+            self.settle([layer])
         rules = [typed for rule in layer.rules for typed in self._typed(rule)]
         self.layers.append(Rules(layer.predicate, tuple(dict.fromkeys(rules))))
+
+    def as_clauses(self) -> tuple[Clause, ...]:
+        """Take back the layers so far, for a program in which those are recursive."""
+        rules = [rule for layer in self.layers if isinstance(layer, Rules) for rule in layer.rules]
+        if any(rule.steps for rule in rules):
+            raise refusal(self._language, "mix numbers and other terms under recursive rules")
+        self.layers = []
+        return tuple(Clause(rule.head, rule.body) for rule in rules)
 
     def fact(self, fact: Atom) -> Atom:
         pairs = zip(fact.row, self._of(fact.predicate), fact.args, strict=True)
@@ -55,15 +63,21 @@ class Typing:
     def _of(self, predicate: Predicate) -> Words:
         return self.words.get(predicate, (Word.TEXT,) * predicate.arity)
 
-    def _settle(self, layer: Rules) -> None:
-        own = layer.predicate
-        starts = [r for r in layer.rules if all(atom.predicate != own for atom in r.body)]
-        for rules in (starts, layer.rules) if layer.is_recursive else (starts,):
-            heads = []
-            for rule in rules:
-                words = self._variables(rule).words
-                heads.append([words[t] if isinstance(t, Variable) else t for t in rule.head.args])
-            self.words[own] = tuple(map(_widest, zip(*heads, strict=True)))
+    def settle(self, layers: Sequence[Rules]) -> None:
+        """Find the words of some predicates, which may depend on each other."""
+        own = {layer.predicate for layer in layers if any(r.body or r.steps for r in layer.rules)}
+        before = None
+        while before != (before := dict(self.words)):
+            for layer in (layer for layer in layers if layer.predicate in own):
+                heads = []
+                for rule in layer.rules:
+                    if all(a.predicate in self.words or a.predicate not in own for a in rule.body):
+                        words = self._variables(rule).words
+                        heads.append(
+                            [words[t] if isinstance(t, Variable) else t for t in rule.head.args]
+                        )
+                if heads:
+                    self.words[layer.predicate] = tuple(map(_widest, zip(*heads, strict=True)))
 
     def _variables(self, rule: Derivation) -> Steps:
         """A variable has the narrowest word of its columns. A list of constants has any word."""

@@ -46,7 +46,10 @@ class Clingo(PythonEngine):
     name = distribution = "clingo"
     install_hint = "pip install clingo"
     abilities = Abilities(
-        pace="quick", program_suffix=".lp", features=features.CLINGO, emits=("clingo", None)
+        pace="quick",
+        program_suffix=".lp",
+        features=features.CLINGO | {features.RECURSION},
+        emits=("clingo", None),
     )
     load_program = ClingoFile
 

@@ -17,6 +17,7 @@ from ndlgen.emit.sql.plan import barriers, closed, needed, relations, staged
 from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOptions
 from ndlgen.engines.scratch import scratch
 from ndlgen.logic import Program, Row
+from ndlgen.logic.features import RECURSION
 from ndlgen.results import Answers
 
 _SMALL_ROWS = 20_000
@@ -30,7 +31,7 @@ _QUOTED = re.compile(rb"\x01((?:[^\x01]++|\x01\x01)*+)\x01")
 class DuckDB(PythonEngine):
     name = distribution = "duckdb"
     install_hint = "pip install duckdb"
-    abilities = Abilities(features=DUCKDB.features, emits=("sql", DUCKDB.name))
+    abilities = Abilities(features=DUCKDB.features | {RECURSION}, emits=("sql", DUCKDB.name))
 
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
         program = with_default_goal(program)
@@ -67,7 +68,7 @@ ENGINE = DuckDB()
 
 def _fetch(program: Program, data: Dataset, session: Session) -> list[Row]:
     """Run on little data, where each statement costs more than its work."""
-    chain = _chain(program, data)
+    chain = _chain(program, data, session)
     apart = barriers(chain)
     if len(chain) <= _SMALL_RELATIONS:
         return session.execute(closed(chain, DUCKDB, apart))
@@ -76,7 +77,7 @@ def _fetch(program: Program, data: Dataset, session: Session) -> list[Row]:
 
 def _copy(program: Program, data: Dataset, session: Session, path: Path, report: Report) -> None:
     """Run on much data, where tables give the planner true sizes, and write sorted answers."""
-    chain = _chain(program, data)
+    chain = _chain(program, data, session)
     stages = staged(chain, DUCKDB, barriers(chain))
     session.copy(
         f"FROM ({_store(stages, session, report)}) ORDER BY ALL",
@@ -86,10 +87,26 @@ def _copy(program: Program, data: Dataset, session: Session, path: Path, report:
     )
 
 
-def _chain(program: Program, data: Dataset) -> list[Relation]:
+def _chain(program: Program, data: Dataset, session: Session) -> Sequence[Relation]:
     names = table_names(program, DUCKDB)
     inputs = [Relation(names[predicate], data.select(predicate)) for predicate in program.inputs]
-    return needed([*inputs, *relations(program, DUCKDB)], names[program.goals[0].predicate])
+    chain = needed([*inputs, *relations(program, DUCKDB)], names[program.goals[0].predicate])
+    if not program.is_recursive:
+        return chain
+    from ndlgen.engines.rounds import without_loops
+
+    return without_loops(chain, DUCKDB, _Tables(session))
+
+
+class _Tables:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    def keep(self, name: str, query: str) -> bool:
+        return bool(self._session.execute(f"{DUCKDB.create_table.format(name)} {query}")[0][0])
+
+    def extend(self, name: str, other: str) -> None:
+        self._session.execute(f"INSERT INTO {name} FROM {other}")
 
 
 def _store(stages: Sequence[Relation], session: Session, report: Report | None = None) -> str:

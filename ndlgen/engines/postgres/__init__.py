@@ -3,12 +3,12 @@
 A run is one transaction that is always rolled back, so it leaves the database as it was.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from ndlgen.data import Dataset
 from ndlgen.emit.names import with_default_goal
-from ndlgen.emit.sql import POSTGRES, table_names
+from ndlgen.emit.sql import POSTGRES, Relation, table_names
 from ndlgen.emit.sql.plan import barriers, closed, needed, relations, staged
 from ndlgen.emit.sql.select import column_names
 from ndlgen.engines.inline import inline
@@ -16,7 +16,9 @@ from ndlgen.engines.postgres.connection import Transaction, transaction
 from ndlgen.engines.postgres.tables import existing_tables
 from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOptions
 from ndlgen.engines.scratch import scratch
+from ndlgen.errors import EngineError
 from ndlgen.logic import Predicate, Program, Row
+from ndlgen.logic.features import RECURSION
 from ndlgen.results import Answers
 
 if TYPE_CHECKING:
@@ -30,7 +32,10 @@ class Postgres(PythonEngine):
     install_hint = "pip install 'psycopg[binary]', and name a server with --connect"
     distribution = "psycopg"
     abilities = Abilities(
-        server="required", in_place=True, features=POSTGRES.features, emits=("sql", POSTGRES.name)
+        server="required",
+        in_place=True,
+        features=POSTGRES.features | {RECURSION},
+        emits=("sql", POSTGRES.name),
     )
 
     def version(self) -> str | None:
@@ -89,6 +94,29 @@ def _load(
     return views
 
 
+class _Tables:
+    def __init__(self, server: Transaction, over_views: Callable[[str], str]) -> None:
+        self._server, self._over_views = server, over_views
+        self._made: set[str] = set()
+
+    def keep(self, name: str, query: str) -> bool:
+        if not self._server.may_store:
+            hint = "grant TEMPORARY on the database, or read its tables through a mapping"
+            raise EngineError("nonlinear recursion needs temporary tables", hint=hint)
+        # Each new table would hold a lock until the end.
+        start = (
+            f"TRUNCATE {name}; INSERT INTO {name}"
+            if name in self._made
+            else POSTGRES.create_table.format(name)
+        )
+        self._made.add(name)
+        self._server.execute(f"{start} {self._over_views(query)}; ANALYZE {name}")
+        return bool(self._server.execute(f"SELECT 1 FROM {name} LIMIT 1"))
+
+    def extend(self, name: str, other: str) -> None:
+        self._server.execute(f"INSERT INTO {name} SELECT * FROM {other}; ANALYZE {name}")
+
+
 def _prepare(
     server: Transaction, program: Program, views: Mapping[str, str], in_stages: bool
 ) -> str:
@@ -99,7 +127,11 @@ def _prepare(
         return f"WITH {', '.join(used)} SELECT * FROM ({query}) AS result" if used else query
 
     goal = table_names(program, POSTGRES)[program.goals[0].predicate]
-    chain = needed(relations(program, POSTGRES), goal)
+    chain: Sequence[Relation] = needed(relations(program, POSTGRES), goal)
+    if program.is_recursive:
+        from ndlgen.engines.rounds import without_loops
+
+        chain = without_loops(chain, POSTGRES, _Tables(server, over_views))
     apart = barriers(chain)
     if not (server.may_store and (in_stages or len(chain) > _LONGEST_STATEMENT)):
         return over_views(closed(chain, POSTGRES, apart))

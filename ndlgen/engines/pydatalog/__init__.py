@@ -14,6 +14,7 @@ from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOption
 from ndlgen.engines.scratch import scratch
 from ndlgen.logic import Atom, Predicate, Program, Row, Variable
 from ndlgen.logic.escapes import unescaped
+from ndlgen.logic.features import RECURSION
 from ndlgen.results import Answers
 
 
@@ -40,7 +41,7 @@ class PyDatalog(PythonEngine):
     name = "pydatalog"
     distribution = "pyDatalog"
     install_hint = "pip install pyDatalog==0.22.4"
-    abilities = Abilities(emits=("pydatalog", None))
+    abilities = Abilities(features=frozenset([RECURSION]), emits=("pydatalog", None))
 
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
         deadline = Deadline(self.name, options.timeout)

@@ -57,7 +57,10 @@ class Souffle:
     name = "souffle"
     install_hint = "install Soufflé from https://souffle-lang.github.io/install and put it on PATH"
     abilities = Abilities(
-        compiles=True, program_suffix=".dl", features=features.SOUFFLE, emits=("souffle", None)
+        compiles=True,
+        program_suffix=".dl",
+        features=features.SOUFFLE | {features.RECURSION},
+        emits=("souffle", None),
     )
     load_program = SouffleFile
 

@@ -16,11 +16,13 @@ from ndlgen.emit.sql.plan import barriers, needed, relations, staged
 from ndlgen.emit.sql.select import as_line
 from ndlgen.engines.inline import inline
 from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOptions
+from ndlgen.engines.rounds import without_loops
 from ndlgen.engines.scratch import scratch
 from ndlgen.engines.spark.session import has_java, supervised
 from ndlgen.engines.spark.sources import frames
 from ndlgen.errors import EngineError, InputError, Location
 from ndlgen.logic import Program
+from ndlgen.logic.features import RECURSION
 from ndlgen.logic.terms import UNBOUND
 from ndlgen.results import Answers
 
@@ -42,7 +44,7 @@ class Spark(PythonEngine):
     install_hint = "pip install pyspark, with Java 17 or later"
     distribution = "pyspark"
     abilities = Abilities(
-        server="optional", writes_answers=True, pace="slow", features=SPARK.features
+        server="optional", writes_answers=True, pace="slow", features=SPARK.features | {RECURSION}
     )
 
     def version(self) -> str | None:
@@ -131,12 +133,28 @@ def _evaluate(
         else:
             listed.append(Relation(names[predicate], query))
     chain = needed([*listed, *derived], names[program.goals[0].predicate])
-    *stages, last = staged(chain, SPARK, barriers(chain))
+    rest = without_loops(chain, SPARK, _Views(spark, deadline))
+    *stages, last = staged(rest, SPARK, barriers(rest))
     for stage in stages:
         deadline.remaining()
         # Unlike a cache, a checkpoint cuts the plan, which would double at each shared stage.
         spark.sql(stage.query).localCheckpoint().createOrReplaceTempView(stage.name)
     return spark.sql(last.query)
+
+
+class _Views:
+    def __init__(self, spark: "SparkSession", deadline: Deadline) -> None:
+        self._spark, self._deadline = spark, deadline
+
+    def keep(self, name: str, query: str) -> bool:
+        self._deadline.remaining()
+        rows = self._spark.sql(query).coalesce(self._spark.sparkContext.defaultParallelism)
+        kept = rows.localCheckpoint()
+        kept.createOrReplaceTempView(name)
+        return not kept.isEmpty()
+
+    def extend(self, name: str, other: str) -> None:
+        self.keep(name, f"SELECT * FROM {name} UNION ALL SELECT * FROM {other}")
 
 
 def _lines(answers: "DataFrame", is_final: bool) -> "DataFrame":

@@ -64,8 +64,10 @@ def _needed(
     for layer in reversed(layers):
         if layer.predicate in wanted:
             wanted.update(layer.reads)
-    for clause in reversed(clauses):
-        if clause.head.predicate in wanted:
-            wanted.update(atom.predicate for atom in clause.body)
+    size = 0
+    while size != (size := len(wanted)):  # Recursive clauses take more than one pass.
+        for clause in reversed(clauses):
+            if clause.head.predicate in wanted:
+                wanted.update(atom.predicate for atom in clause.body)
     kept = tuple(layer for layer in layers if layer.predicate in wanted)
     return kept, [clause for clause in clauses if clause.head.predicate in wanted]

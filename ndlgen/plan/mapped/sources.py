@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 from ndlgen.data import Dataset
+from ndlgen.data.dataset import is_about_individuals
 from ndlgen.data.mapped.binding import typed
 from ndlgen.data.mapped.parts import MappedPart, sort_of
 from ndlgen.data.store.parts import Part
@@ -17,10 +18,8 @@ from ndlgen.logic.mappings.forms import SPELT_IN_SQL, SPELT_ONE_WAY, Built, Form
 from ndlgen.logic.mappings.rules import Kind
 from ndlgen.logic.mappings.selects import Select
 from ndlgen.logic.ontology import Column, DatatypeTest
-from ndlgen.logic.terms import TRIPLE
 from ndlgen.logic.usage import merged
 from ndlgen.plan.fitting import Fitted
-from ndlgen.read.iris import is_schema
 
 _SPELT_AS_CONSTANTS_ARE = frozenset(["number", "boolean", "date"])
 
@@ -167,7 +166,7 @@ class Sources:
 
     def _individuals(self) -> Iterator[Select]:
         for predicate, group in self._mapped.assertions.items():
-            if predicate and (predicate == TRIPLE or is_schema(predicate.name)):
+            if predicate and not is_about_individuals(predicate):
                 continue
             for select in (assertion.select for assertion in group):
                 terms = select.head[:1] if predicate in self._data.data_properties else select.head

@@ -14,7 +14,7 @@ from ndlgen.emit.strata import STOP
 from ndlgen.engines import Engine, RunOptions, get_engine
 from ndlgen.engines.protocol import Deadline
 from ndlgen.errors import EngineError
-from ndlgen.logic import Program
+from ndlgen.logic import Ontology, Program
 from ndlgen.logic.mappings.selects import View
 from ndlgen.logic.spellings import Written
 from ndlgen.plan.fitting import AnyQuery, fit
@@ -40,11 +40,18 @@ class Unfolded(Runner):
         translation = Translation(layers, self.database.dialect, self.database.names())
         cells = not program.strata or program.strata.cells
         chain = needed(translation.relations(cells), translation.names[goal.predicate])
+        if not all(relation.query for relation in chain):
+            raise InexactError("go round a cycle that is not linear")
         if not chain[-1].reads and isinstance(layers[-1], View) and not layers[-1].selects:
             return Answers.of(goal.columns, ())
         return spooled(
             goal.columns, partial(self.database.copy, chain, len(goal.columns), ordered=True)
         )
+
+    def over(self, ontology: Ontology, renamed: Dataset | None) -> Runner:
+        if renamed:
+            raise InexactError("put one name for another")
+        return super().over(ontology, None)
 
     def as_written(self) -> list[dict[str, Written]]:
         found = respellings(self.fitted, self.sources, self.database)
@@ -72,11 +79,13 @@ def over_mapping(
     if tries:
         fitted = fit(queries, taxonomy, outline(data), canonical=True)
         try:
-            return work(Unfolded(fitted, engine, options, Sources(data, fitted), database))
+            return work(
+                Unfolded(fitted, engine, options, Sources(data, fitted), database).settled()
+            )
         except (InexactError, EngineError) as error:
             if not isinstance(error, InexactError) and STOP not in error.message:
                 raise
     if is_home and database.is_remote and not options.output:
         engine = get_engine("duckdb")  # The server is only read, so it cannot take facts back.
     fitted = fit(queries, taxonomy, data, quiet=tries, by_chase=not engine)
-    return work(Runner(fitted, engine, options))
+    return work(Runner(fitted, engine, options).settled())

@@ -7,7 +7,7 @@ and `translation` turns all the axioms into rules, constraints and facts.
 
 from ndlgen.read.owl.documents import parse_document
 from ndlgen.read.owl.imports import CATALOG, with_imports
-from ndlgen.read.owl.profile import report
+from ndlgen.read.owl.profile import refuse
 from ndlgen.read.owl.translation import translate
 
-__all__ = ["CATALOG", "parse_document", "report", "translate", "with_imports"]
+__all__ = ["CATALOG", "parse_document", "refuse", "translate", "with_imports"]

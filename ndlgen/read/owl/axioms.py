@@ -7,8 +7,9 @@ perhaps in another file, tell the two apart. Annotations of axioms are left out.
 >>> show(("SubClassOf", "urn:A", ("SomeValuesFrom", ("InverseOf", "urn:r"), "urn:B")))
 'A ⊑ ∃r⁻.B'
 
-Two keywords are our own. ``Triple`` is an assertion or an annotation, as the declarations will
-show. ``Unread`` describes something that has no form here, so that it can be reported.
+A rule of SWRL is ``Rule``, of a ``Body`` and a ``Head``. Two keywords are our own. ``Triple``
+is an assertion or an annotation, as the declarations will show. ``Unread`` describes something that
+has no form here, so that it can be reported.
 """
 
 from dataclasses import dataclass, field
@@ -112,6 +113,12 @@ def show(expression: Expression) -> str:
             return f"{{{_listed(operands, ', ')}}}"
         case ("DatatypeRestriction", datatype):
             return f"{show(datatype)}[…]"
+        case ("Rule", (_, *body), (_, *head)):
+            return f"{_listed(body, ', ')} → {_listed(head, ', ')}"
+        case ("ClassAtom" | "PropertyAtom" | "RangeAtom" | "BuiltInAtom", name, *arguments):
+            return f"{_operand(name)}({_listed(arguments, ', ')})"
+        case ("Variable", name):
+            return f"?{show(name)}"
         case ("Unread", description):
             return f"⟨{description}⟩"
     return f"{keyword}({_listed(operands, ', ')})"

@@ -13,6 +13,7 @@ from ndlgen.errors import LimitError, Location
 from ndlgen.logic import THING, Atom, Constant, Predicate, Term, Variable, variables
 from ndlgen.logic.ontology import DatatypeTest
 from ndlgen.logic.query import MAX_ALTERNATIVES
+from ndlgen.logic.terms import DIFFERENT, SAME
 from ndlgen.read import iris
 from ndlgen.read.owl.axioms import TOP, Expression
 from ndlgen.read.owl.datatypes import Datatypes
@@ -153,16 +154,20 @@ class Inclusions:
         if not head:
             return
         needed = {term for atom in head for term in atom.args if term is not existential}
-        body = _without_needless_things(body, needed)
+        body = without_needless_things(body, needed)
         terms = body[0].args
-        if len(body) > 1 or not needed.issubset(terms) or Constant in map(type, terms):
-            self.lost = True
-        else:
+        is_plain = len(body) == 1 and needed.issubset(terms) and Constant not in map(type, terms)
+        if is_plain and head[0].predicate not in (SAME, DIFFERENT):
             self._output.add_rule(head, body[0])
+        else:
+            self._imply_beyond(body, head, existential)
+
+    def _imply_beyond(self, body: Body, head: Sequence[Atom], null: Variable | None) -> None:
+        self.lost = True
 
     def forbid(self, bodies: list[Body]) -> None:
         for body in bodies:
-            self._output.add_constraint(_without_needless_things(body, set()))
+            self._output.add_constraint(without_needless_things(body, set()))
 
     @property
     def location(self) -> Location:
@@ -238,7 +243,7 @@ def _named(role: Expression) -> Expression:
     return role[1] if isinstance(role, tuple) else role
 
 
-def _without_needless_things(body: Body, needed: set[Term]) -> Body:
+def without_needless_things(body: Body, needed: set[Term]) -> Body:
     """Drop ``owl:Thing`` of what other atoms describe, and of what only has to exist."""
     if len(body) == 1:
         return body

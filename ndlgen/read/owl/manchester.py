@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from typing import TypeVar
 
-from ndlgen.errors import warn
+from ndlgen.errors import InputError, warn
 from ndlgen.logic import Constant
 from ndlgen.logic.literals import XSD, literal
 from ndlgen.read import iris, scanner
@@ -48,6 +49,7 @@ _LISTS = (
     *("EquivalentClasses:", "DisjointClasses:", "EquivalentProperties:", "DisjointProperties:"),
     *("SameIndividual:", "DifferentIndividuals:"),
 )
+_RULE_KEYWORDS = {"SameAs": "SameIndividualAtom", "DifferentFrom": "DifferentIndividualsAtom"}
 _AFTER_A_RULE = frozenset([*_FRAMES, *_LISTS, "Rule:", "Import:", "Prefix:"])
 _KEYWORDS = frozenset(
     [
@@ -251,11 +253,44 @@ class _Frames(_Expressions):
             elif self.accept("Import:"):
                 self._document.imports.append((self.named("an IRI"), line))
             elif self.accept("Rule:"):
-                self._state(structure.RULE, line)
-                while self.kind not in ("end", "unclosed") and self.token not in _AFTER_A_RULE:
-                    self.take()
+                self._state(self._rule(), line)
             elif not self._annotations():
                 raise self.expected("a frame such as 'Class:', or a section that fits this one")
+
+    def _rule(self) -> Compound:
+        """OWL's grammar has no rules, so one in a form that we do not know is only reported."""
+        start = self.position
+        with suppress(InputError):
+            self._annotations()
+            body = self.separated(self._atom) if self.token != "-" else []
+            self.expect("-")
+            self.expect(">")
+            is_over = self.kind == "end" or self.token in _AFTER_A_RULE
+            return (
+                "Rule",
+                ("Body", *body),
+                ("Head", *([] if is_over else self.separated(self._atom))),
+            )
+        self.jump(start)
+        while self.kind not in ("end", "unclosed") and self.token not in _AFTER_A_RULE:
+            self.take()
+        return ("Unread", "a SWRL rule")
+
+    def _atom(self) -> Compound:
+        keyword = _RULE_KEYWORDS.get(self.token)
+        name: list[Expression] = [] if keyword and self.take() else [self._primary()]
+        self.expect("(")
+        arguments = self.separated(self._argument)
+        self.expect(")")
+        if not keyword:
+            keyword = "ClassAtom" if len(arguments) == 1 else "PropertyAtom"
+            is_built_in = str(name[0]).startswith(iris.SWRLB) or len(arguments) > 2
+            is_range = str(name[0]).startswith(XSD)
+            keyword = "BuiltInAtom" if is_built_in else "RangeAtom" if is_range else keyword
+        return (keyword, *name, *arguments)
+
+    def _argument(self) -> Expression:
+        return ("Variable", self.named("a variable")) if self.accept("?") else self.value()
 
     def _frame(self, kind: str) -> None:
         subject: Expression

@@ -7,7 +7,8 @@ from contextlib import suppress
 
 from ndlgen.logic import Constant
 from ndlgen.read import iris
-from ndlgen.read.iris import OWL, RDF, RDFS, TYPE
+from ndlgen.read.iris import OWL, RDF, RDFS, SWRL, TYPE
+from ndlgen.read.owl import swrl
 from ndlgen.read.owl.axioms import TOP, Compound, Document, compound, show
 from ndlgen.read.owl.graph import (
     CONSTRUCTORS,
@@ -19,7 +20,6 @@ from ndlgen.read.owl.graph import (
     Triple,
 )
 
-_SWRL = "http://www.w3.org/2003/11/swrl#"
 _MISTYPED = tuple(namespace.replace("http:", "https:") for namespace in (RDF, RDFS, OWL))
 _RESTRICTION = OWL + "Restriction"
 _DECLARATIONS = {
@@ -79,6 +79,7 @@ class _Mapping:
         self._graph = Graph(document.name, size)
         self._scaffolding: set[Node] = set()
         self._individuals: set[Node] = set()
+        self._in_rules: dict[Node, str] = {}
         self._annotated: list[Triple] = []
         self._definitions: dict[str, int] = {}
         self._is_reserved: dict[Node, bool] = {}
@@ -125,6 +126,10 @@ class _Mapping:
                     self._scaffolding.add(subject)
                 else:
                     statements.append(triple)
+                    if type(value) is str and value.startswith(SWRL):
+                        self._in_rules[subject] = value.removeprefix(SWRL)
+            elif predicate in swrl.PARTS:
+                self._graph.add(triple)
             elif predicate in STRUCTURAL or (predicate == INVERSE_OF and self._defines(triple)):
                 self._graph.add(triple)
                 if predicate in CONSTRUCTORS:
@@ -143,7 +148,7 @@ class _Mapping:
 
     def _reserved(self, iri: str) -> bool:
         if iri not in self._is_reserved:
-            self._is_reserved[iri] = iris.is_reserved(iri) or iri.startswith((_SWRL, *_MISTYPED))
+            self._is_reserved[iri] = iris.is_reserved(iri) or iri.startswith((SWRL, *_MISTYPED))
         return self._is_reserved[iri]
 
     def _state(self, triple: Triple) -> None:
@@ -200,11 +205,6 @@ class _Mapping:
                 return ("DisjointUnion", concept(subject), *map(concept, graph.members(value)))
             case "hasKey":
                 return ("HasKey", concept(subject), *map(role, graph.members(value)))
-        if predicate.startswith(_SWRL):
-            # The rule is reported once, by its type.
-            with suppress(Malformed):
-                graph.members(value)
-            return None
         return _unread(subject, predicate, value)
 
     def _typed(self, subject: str, kind: str) -> Compound | None:
@@ -217,10 +217,12 @@ class _Mapping:
             return (_CHARACTERISTICS[kind], self._graph.role(subject))
         if kind == OWL + "NamedIndividual":
             return ("ClassAssertion", TOP, subject)
-        if kind not in _SCAFFOLDING and kind not in _DECLARATIONS and not kind.startswith(_SWRL):
+        if kind not in _SCAFFOLDING and kind not in _DECLARATIONS and not kind.startswith(SWRL):
             return _unread(subject, TYPE, kind)
         self._scaffolding.add(subject)
-        if kind == _SWRL + "Imp":
+        if kind == SWRL + "Imp":
+            with suppress(Malformed):
+                return swrl.rule(subject, self._graph, self._in_rules)
             return ("Unread", "a SWRL rule")
         return self._built_on(subject, kind.removeprefix(OWL))
 

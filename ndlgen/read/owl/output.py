@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import TypeAlias, cast
 
 from ndlgen.errors import Location
@@ -16,7 +17,10 @@ from ndlgen.logic import (
     Rule,
     Term,
     Variable,
+    variables,
 )
+from ndlgen.logic.ontology import Dependency, Implication
+from ndlgen.logic.terms import DIFFERENT, SAME
 from ndlgen.read import iris
 from ndlgen.read.owl.axioms import Compound, Expression, show
 from ndlgen.read.scanner import check_literal
@@ -41,6 +45,8 @@ class Output:
         self._atoms: dict[Spelling, Atom] = {}
         self._rules: dict[tuple[Spelling, ...], Rule] = {}
         self._constraints: dict[tuple[Spelling, ...], Constraint] = {}
+        self._implications: dict[tuple[Spelling, ...], Implication] = {}
+        self._dependencies: dict[tuple[Spelling, ...], Dependency] = {}
         self._facts: dict[Spelling, Atom] = {}
         self._named: dict[str, Constant] = {}
         self._blanks: dict[tuple[str, str], Constant] = {}
@@ -106,6 +112,21 @@ class Output:
         self.additions += 1
         self._constraints.setdefault(tuple(map(_spelling, atoms)), Constraint(atoms, self.origin))
 
+    def add_implication(self, head: Atom, body: Sequence[Atom]) -> None:
+        first, *others = atoms = _standardised([head, *body])
+        self.additions += 1
+        found = Implication(first, tuple(others), self.origin)
+        self._implications.setdefault(tuple(map(_spelling, atoms)), found)
+
+    def add_dependency(
+        self, keys: Sequence[Variable], value: Variable, body: Sequence[Atom], is_literal: bool
+    ) -> None:
+        first, *others = atoms = _standardised([Predicate("", 0)(*keys, value), *body])
+        *own, last = variables([first])
+        self.additions += 1
+        found = Dependency(tuple(own), last, tuple(others), is_literal, self.origin)
+        self._dependencies.setdefault(tuple(map(_spelling, atoms)), found)
+
     def add_spelt_constraint(self, *atoms: Spelling) -> None:
         self.additions += 1
         body = tuple([self._atoms.get(atom) or self._new_atom(atom) for atom in atoms])
@@ -122,10 +143,11 @@ class Output:
 
     def ontology(self, data_properties: set[str]) -> Ontology:
         data = frozenset(self.predicate(name, 2) for name in data_properties - iris.BUILT_IN)
-        described = {fact[1] for fact in self._facts}
+        about = {key: f for key, f in self._facts.items() if f.predicate not in (SAME, DIFFERENT)}
+        described = {fact[1] for fact in about}
         described.update(
             spelt[-1]
-            for spelt, fact in self._facts.items()
+            for spelt, fact in about.items()
             if spelt[0] not in data_properties and not _is_literal(fact.args[-1])
         )
         for individual in (*self._named.values(), *self._blanks.values()):
@@ -142,6 +164,8 @@ class Output:
             tuple(sorted(self.datatypes, key=lambda pair: (pair[0].name, pair[1]))),
             frozenset(p for p in known if not p.derived and p.name not in iris.BUILT_IN),
             range_origins=self.datatypes,
+            implications=tuple([self._implications[key] for key in sorted(self._implications)]),
+            dependencies=tuple([self._dependencies[key] for key in sorted(self._dependencies)]),
         )
 
     def blank(self, file: str, label: str) -> str:
@@ -176,6 +200,11 @@ class Output:
         self._facts = {tuple(part.removeprefix("=") for part in _spelling(f)): f for f in facts}
         constraints = (Constraint(renamed(c.body), c.origin) for c in self._constraints.values())
         self._constraints = {tuple(map(_spelling, c.body)): c for c in constraints}
+        for key, rule in self._implications.items():
+            head, *body = renamed([rule.head, *rule.body])
+            self._implications[key] = Implication(head, tuple(body), rule.origin)
+        for key, dependency in self._dependencies.items():
+            self._dependencies[key] = replace(dependency, body=renamed(dependency.body))
 
 
 def _is_literal(term: Term) -> bool:

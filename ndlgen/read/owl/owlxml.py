@@ -112,6 +112,8 @@ class _Reader(XmlParser):
             add("_:" + _required(element, "nodeID").removeprefix("_:"))
 
     def _constructed(self, element: _Element) -> Expression:
+        if element.keyword in ("Variable", "BuiltInAtom"):
+            element.operands.insert(0, self._iri(element.keyword, element.attributes, element.base))
         if element.keyword.endswith("Cardinality"):
             number = _required(element, "cardinality").strip()
             if not (number.isascii() and number.isdigit()):

@@ -3,10 +3,10 @@
 Any datatype counts as inside, and so do anonymous individuals: neither changes the reasoning.
 """
 
-from dataclasses import dataclass
-from enum import Enum
+from collections.abc import Collection, Iterable
 
-from ndlgen.errors import InputError, Location, warn
+from ndlgen.errors import InputError, Location
+from ndlgen.logic.ontology import Finding, Use
 from ndlgen.read.owl.axioms import TOP, Compound, Expression
 from ndlgen.read.owl.signature import Signature
 
@@ -17,27 +17,6 @@ _ALWAYS = frozenset(
         *("DifferentIndividuals", "PropertyAssertion", "Triple"),
     ]
 )
-_MOST_LISTED = 20
-
-
-class Use(Enum):
-    NONE = "not used"
-    PART = "partly used"
-    FULL = "used in full"
-
-
-@dataclass(frozen=True, slots=True)
-class Finding:
-    """An axiom outside the profile or, rarely, one ``inside`` it that rules cannot express."""
-
-    location: Location
-    axiom: str
-    use: Use
-    inside: bool = False
-
-    def __str__(self) -> str:
-        reason = ": rules cannot express it" if self.inside else ""
-        return f"{self.location}: {self.axiom} ({self.use.value}{reason})"
 
 
 def in_profile(axiom: Compound, signature: Signature) -> bool:
@@ -81,26 +60,22 @@ def in_profile(axiom: Compound, signature: Signature) -> bool:
     return axiom[0] in _ALWAYS
 
 
-def report(findings: list[Finding], name: str, strict: bool) -> None:
-    """Warn of the findings, the worst first. With ``strict``, raise an error that lists all."""
-    if not findings:
+def refuse(findings: Collection[Finding], name: str, beyond_ql: bool) -> None:
+    """Raise an error that lists all the axioms that ``--strict`` does not allow."""
+    refused = [found for found in findings if not (beyond_ql and found.use is Use.FULL)]
+    if not refused:
         return
-    ranks = list(Use)
-    findings = sorted(
-        findings,
-        key=lambda found: (ranks.index(found.use), found.location.file, found.location.line),
-    )
-    count = len(findings)
-    summary = "1 axiom is" if count == 1 else f"{count:,} axioms are"
+    summary = "1 axiom is" if len(refused) == 1 else f"{len(refused):,} axioms are"
     summary += " outside OWL 2 QL"
-    if any(finding.inside for finding in findings):
-        summary += " or beyond what rules can say"
-    lines = [f"\n  {finding}" for finding in findings]
-    if strict:
-        hint = "without --strict, the usable part of each is kept"
-        raise InputError(f"{summary}:{''.join(lines)}", Location(name), hint)
-    if count > _MOST_LISTED:
-        lines[_MOST_LISTED:] = [f"\n  and {count - _MOST_LISTED:,} more; --strict lists them all"]
-    is_complete = findings[0].use is Use.FULL
-    effect = "but no answers are lost" if is_complete else "so answers may be incomplete"
-    warn(f"{summary}, {effect}:{''.join(lines)}", Location(name))
+    if beyond_ql or any(finding.inside for finding in refused):
+        summary += f" {'and' if beyond_ql else 'or'} beyond what rules can say"
+    lines = "".join(f"\n  {finding}" for finding in refused)
+    hint = "without --strict, the usable part of each is kept"
+    raise InputError(f"{summary}:{lines}", Location(name), hint)
+
+
+def worst_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    ranks = list(Use)
+    return tuple(
+        sorted(findings, key=lambda f: (ranks.index(f.use), f.location.file, f.location.line))
+    )

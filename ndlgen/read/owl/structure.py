@@ -10,7 +10,8 @@ from ndlgen.logic import Constant
 from ndlgen.read.owl.axioms import TOP, Compound, Document, Expression, compound, inverse
 
 # Each operand has a sort, written as a letter: a Name, a Literal, a Number, a Class expression or
-# data range, an Inverse, a cHain, an Entity, a Bracketed list. The patterns are over those.
+# data range, an Inverse, a cHain, an Entity, a Bracketed list; and in a rule, a Part, an aTom, a
+# Variable. The patterns are over those.
 _CONCEPT, _ROLE, _VALUE = "[NC]", "[NI]", "[NL]"
 _CONCEPTS = {
     "IntersectionOf": f"{_CONCEPT}+",
@@ -54,10 +55,26 @@ ENTITIES = frozenset(
 )
 ANNOTATIONS = frozenset(["Annotation", "AnnotationPropertyDomain", "AnnotationPropertyRange"])
 """What no query can ask about."""
-RULES = frozenset(["DLSafeRule", "DescriptionGraphRule"])
-RULE = ("Unread", "a SWRL rule")
+RULES = frozenset(["DescriptionGraphRule"])
+RULE = ("Unread", "a rule on a description graph")
+_ATOMS = {
+    "ClassAtom": f"{_CONCEPT}[NV]",
+    "RangeAtom": f"{_CONCEPT}[LV]",
+    "PropertyAtom": f"{_ROLE}[NV][NLV]",
+    "BuiltInAtom": "N[NLV]*",
+    "SameIndividualAtom": "[NV][NV]",
+    "DifferentIndividualsAtom": "[NV][NV]",
+}
+_SWRL = {**_ATOMS, "Rule": "PP", "Body": "T*", "Head": "T*", "Variable": "N"}
 
-_SHAPES = {**_CONCEPTS, **_AXIOMS, "InverseOf": _ROLE, "PropertyChain": f"{_ROLE}+", "": ".*"}
+_SHAPES = {
+    **_CONCEPTS,
+    **_AXIOMS,
+    **_SWRL,
+    "InverseOf": _ROLE,
+    "PropertyChain": f"{_ROLE}+",
+    "": ".*",
+}
 _SORTS = {
     **dict.fromkeys(_CONCEPTS, "C"),
     **dict.fromkeys(ENTITIES, "E"),
@@ -65,9 +82,13 @@ _SORTS = {
     "PropertyChain": "H",
     "": "B",
     "Number": "#",
+    **dict.fromkeys(_ATOMS, "T"),
+    **dict.fromkeys(["Body", "Head"], "P"),
+    "Variable": "V",
 }
 _SORT_WORDS = {"N": "a name", "L": "a literal", "#": "a number", "C": "a class expression"}
 _SORT_WORDS |= {"I": "an inverse", "H": "a chain", "E": "an entity", "B": "a list", "A": "an axiom"}
+_SORT_WORDS |= {"T": "an atom", "P": "a body or a head", "V": "a variable"}
 
 
 class Misshapen(Exception):
@@ -107,7 +128,7 @@ class Builder:
         """Keep what ``Data`` in a keyword says, as a declaration."""
         if keyword.endswith(("Properties", "PropertyOf")):
             roles = operands
-        elif keyword in ("IntersectionOf", "UnionOf", "ComplementOf", "OneOf"):
+        elif keyword in ("IntersectionOf", "UnionOf", "ComplementOf", "OneOf", "RangeAtom"):
             roles = []
         else:
             roles = [operands[keyword.endswith("Cardinality")]]
@@ -123,7 +144,9 @@ def _meaning(written: str) -> tuple[str, re.Pattern[str], bool]:
     if written in ENTITIES:
         return written, re.compile("N"), False
     keyword = re.sub(r"(?:Object|Data)(?=[A-Z])", "", written, count=1)
-    keyword = {"PropertyDomain": "Domain", "PropertyRange": "Range"}.get(keyword, keyword)
+    keyword = {"PropertyDomain": "Domain", "PropertyRange": "Range", "DLSafeRule": "Rule"}.get(
+        keyword, keyword
+    )
     if keyword not in _SHAPES:
         raise Misshapen(f"{written} is not a keyword of OWL 2")
     return keyword, re.compile(_SHAPES[keyword]), bool(re.search(r"Data[A-Z]", written))

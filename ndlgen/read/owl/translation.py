@@ -1,35 +1,34 @@
 """From axioms to an `Ontology`, with an account of each axiom that is not in OWL 2 QL."""
 
-from collections.abc import Callable, Iterator, Sequence
+import warnings
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import combinations, pairwise
 
 from ndlgen.errors import LimitError
 from ndlgen.logic import Atom, Constant, Ontology, Predicate
 from ndlgen.logic.annotations import Annotations
-from ndlgen.logic.ontology import DatatypeTest
-from ndlgen.read import iris, limits
+from ndlgen.logic.ontology import Finding, Use
+from ndlgen.read import iris
 from ndlgen.read.owl import profile
-from ndlgen.read.owl.axioms import TOP, Compound, Document, Expression, compound, inverse
-from ndlgen.read.owl.datatypes import Datatypes, is_definition
-from ndlgen.read.owl.inclusions import Body, Inclusions
-from ndlgen.read.owl.output import Output, X, Y
-from ndlgen.read.owl.profile import Finding, Use
+from ndlgen.read.owl.axioms import Compound, Document
+from ndlgen.read.owl.datatypes import Datatypes
+from ndlgen.read.owl.effects import Effects
+from ndlgen.read.owl.output import Output
 from ndlgen.read.owl.shortcuts import Shortcuts
 from ndlgen.read.owl.signature import Signature
+from ndlgen.read.owl.statements import Statements
 
 _ARITIES = {"Class": 1, "ObjectProperty": 2, "DataProperty": 2, "Property": 2}
-_MOST_DISJOINT_IN_PAIRS = 24
 
 
-def translate(documents: list[Document]) -> tuple[Ontology, list[Finding]]:
+def translate(documents: list[Document], *, beyond_ql: bool = False) -> Ontology:
     axioms = [axiom for document in documents for axiom, _ in document.axioms]
     declared = (pair for document in documents for pair in document.declarations)
     signature, output = Signature(axioms, declared), Output()
-    translator = _Translator(signature, Datatypes(axioms, signature), output)
+    account = _Account(axioms, signature, output, beyond_ql)
     shortcuts = Shortcuts(signature, output)
-    findings: dict[object, Finding] = {}
     annotations: list[tuple[Compound, str]] = []
     for kind, arity in _ARITIES.items():
         for name in signature.declared[kind] - signature.annotation_properties:
@@ -43,9 +42,9 @@ def translate(documents: list[Document]) -> tuple[Ontology, list[Finding]]:
                 annotations.append((axiom, document.name))
                 continue
             output.source = (axiom, document.name, line)
-            if not shortcuts.take(axiom) and (finding := translator.account_for(axiom)):
-                findings.setdefault(finding if axiom[0] == "Unread" else axiom, finding)
-    tests = translator.finish()
+            if not shortcuts.take(axiom):
+                account.take(axiom)
+    tests = account.translator.finish()
     ontology = output.ontology(signature.data_properties)
     kept = _sorted_annotations(annotations, output)
     annotating = {*signature.annotation_properties, *kept.values} - {
@@ -61,7 +60,8 @@ def translate(documents: list[Document]) -> tuple[Ontology, list[Finding]]:
         annotations=kept,
         prefixes=[(document.name, document.prefixes) for document in documents],
         triples=partial(_triples, sources, output.blank_names()),
-    ), list(findings.values())
+        findings=profile.worst_first(account.findings.values()),
+    )
 
 
 def _triples(sources: list[Document], blanks: dict[tuple[str, str], str]) -> Iterator[Atom]:
@@ -84,161 +84,44 @@ def _sorted_annotations(axioms: list[tuple[Compound, str]], output: Output) -> A
     return Annotations(values, below)
 
 
-def _passes(test: DatatypeTest, datatypes: Datatypes, role: str, filler: Expression) -> bool:
-    return datatypes.covers(role, ("IntersectionOf", *test.datatypes), filler)
+class _Account:
+    """Translates axioms, and keeps the ``findings`` on those that are in any doubt."""
 
-
-class _Translator(Inclusions):
-    def account_for(self, axiom: Compound) -> Finding | None:
-        """Translate an axiom. The result says how much was used, if there is any doubt."""
-        output, self.lost = self._output, False
-        before = output.additions
-        self._translate(axiom)
-        inside = profile.in_profile(axiom, self._signature)
-        if inside and not self.lost:
-            return None
-        use = Use.FULL if not self.lost else Use.PART if output.additions > before else Use.NONE
-        return Finding(self.location, output.origin.axiom or "", use, inside)
-
-    def finish(self) -> tuple[DatatypeTest, ...]:
-        """Add what follows from datatypes, now that every axiom has been seen."""
-        output, datatypes = self._output, self._datatypes
-        for (owner, _), origin in list(output.datatypes.items()):
-            output.cite(origin)
-            for below in datatypes.below(owner.name):
-                if datatypes.clash(below):
-                    self.forbid(self.links(below, X, Y))
-        for body, subject, role, filler, source in self._required_values:
-            output.source = source
-            if datatypes.clash(role, filler):
-                self.forbid([body])
-            for test in self._tests.values():
-                is_below = role in datatypes.below(test.role.name)
-                if is_below and _passes(test, datatypes, role, filler):
-                    self.imply(body, [test.predicate(subject)])
-        for test in self._tests.values():
-            for below in datatypes.below(test.role.name):
-                if _passes(test, datatypes, below, TOP):
-                    self.imply((output.predicate(below, 2)(X, Y),), [test.predicate(X)])
-        return tuple(self._tests[name] for name in sorted(self._tests))
-
-    def _translate(self, axiom: Compound) -> None:
-        constant = self._output.constant
-        match axiom:
-            case ("SubClassOf", sub, sup):
-                self.include(sub, sup)
-            case ("ClassAssertion", concept, individual):
-                self.require((), constant(individual), concept)
-            case ("Triple" | "PropertyAssertion", role, subject, value):
-                self.relate((), role, constant(subject), constant(value))
-            case ("NegativePropertyAssertion", role, subject, value):
-                self.forbid(self.links(role, constant(subject), constant(value)))
-            case _ if is_definition(axiom, self._signature):
-                pass
-            case ("EquivalentClasses", *members):
-                self._equate(members, self.include)
-            case ("DisjointClasses", *members):
-                self._separate_classes(members)
-            case ("DisjointUnion", whole, *parts):
-                self._equate([whole, compound("UnionOf", *parts)], self.include)
-                self._separate_classes(compound("DisjointClasses", *parts)[1:])
-            case ("DifferentIndividuals", *members):
-                individuals = list(map(constant, members))
-                if len(set(individuals)) < len(individuals):
-                    self.include(TOP, iris.NOTHING)
-            case ("SameIndividual", *members):
-                self.lost = len(set(map(constant, members))) > 1
-            case _:
-                self._translate_role_axiom(axiom)
-
-    def _translate_role_axiom(self, axiom: Compound) -> None:
-        match axiom:
-            case ("Range", role, filler) if self._is_data(role, filler):
-                self._note_datatypes(role, filler)
-            case ("Domain", role, concept):
-                self.include(("SomeValuesFrom", role, TOP), concept)
-            case ("Range", role, concept):
-                self.include(("SomeValuesFrom", inverse(role), TOP), concept)
-            case ("SubPropertyOf", sub, sup):
-                self._include_role(sub, sup)
-            case ("EquivalentProperties", *members):
-                self._equate(members, self._include_role)
-            case ("InverseProperties", first, second):
-                self._equate([first, inverse(second)], self._include_role)
-            case ("DisjointProperties", *members):
-                self._separate([self.links(role, X, Y) for role in members])
-            case ("SymmetricProperty", role):
-                self._include_role(role, inverse(role))
-            case ("AsymmetricProperty", role):
-                self._separate([self.links(role, X, Y), self.links(role, Y, X)])
-            case ("ReflexiveProperty", role):
-                self.include(TOP, ("HasSelf", role))
-            case ("IrreflexiveProperty", role):
-                self.forbid(self.links(role, X, X))
-            case _:
-                self.lost = True
-
-    def _note_datatypes(self, role: Expression, data_range: Expression) -> None:
-        if not isinstance(role, str) or self._signature.is_class(data_range):
-            self.lost = True
-            return
-        predicate = self._output.predicate(role, 2)
-        for datatype in self._datatypes.bounds(data_range):
-            self._output.datatypes.setdefault((predicate, datatype), self._output.origin)
-
-    def _include_role(self, sub: Expression, sup: Expression) -> None:
-        # The ontology's own annotations are not facts, so the rule reaches only those in data.
-        self.lost |= sub in self._signature.annotation_properties
-        if sup not in iris.TOP_PROPERTIES:
-            for body in self.links(sub, X, Y):
-                self.relate(body, sup, X, Y)
-
-    def _equate(
-        self, members: Sequence[Expression], include: Callable[[Expression, Expression], None]
+    def __init__(
+        self, axioms: list[Compound], signature: Signature, output: Output, beyond_ql: bool
     ) -> None:
-        """Link the names in a chain, as RDF does, and each other member with the first name.
+        self.findings: dict[object, Finding] = {}
+        self._signature, self._output, self._beyond_ql = signature, output, beyond_ql
+        self._datatypes = Datatypes(axioms, signature)
+        self.translator = self._translator(output, beyond_ql)
 
-        Only a name is sure to be usable on both sides. Without one, every pair is linked.
-        """
-        names = [member for member in members if isinstance(member, str)]
-        pairs: list[tuple[Expression, Expression]]
-        if names:
-            pairs = [*pairwise(names), *((names[0], m) for m in members if not isinstance(m, str))]
-        else:
-            self._require_few(members)
-            pairs = list(combinations(members, 2))
-        for first, second in pairs:
-            if first != second:
-                include(first, second)
-                include(second, first)
+    def take(self, axiom: Compound) -> None:
+        before = self._output.additions
+        use, inside = self.translator.use(axiom), profile.in_profile(axiom, self._signature)
+        if inside and use is Use.FULL:
+            return
+        origin = self._output.origin
+        finding = Finding(origin.location, origin.axiom or "", use, inside)
+        if use is not Use.FULL:
+            has_more = not self._beyond_ql and self._has_more(
+                axiom, self._output.additions - before
+            )
+            effects = tuple(Effects(self._signature).of(axiom))
+            finding = replace(finding, effects=effects, has_more=has_more)
+        self.findings.setdefault(finding if axiom[0] == "Unread" else axiom, finding)
 
-    def _separate(self, members: Sequence[list[Body]]) -> None:
-        self._require_few(members)
-        for first, second in combinations(members, 2):
-            self.forbid(self.both(first, second))
+    def _has_more(self, axiom: Compound, additions: int) -> bool:
+        trial = Output()
+        trial.source = self._output.source
+        with warnings.catch_warnings(action="ignore"), suppress(LimitError):
+            return (
+                self._translator(trial, True).use(axiom) is Use.FULL or trial.additions > additions
+            )
+        return False
 
-    def _separate_classes(self, members: Sequence[Expression]) -> None:
-        if len(members) > _MOST_DISJOINT_IN_PAIRS and all(isinstance(m, str) for m in members):
-            self._separate_halves(members)
-        else:
-            self._separate([self.bodies(member, X) for member in members])
+    def _translator(self, output: Output, beyond_ql: bool) -> Statements:
+        if not beyond_ql:
+            return Statements(self._signature, self._datatypes, output)
+        from ndlgen.read.owl.beyond import BeyondQL
 
-    def _separate_halves(self, members: Sequence[Expression]) -> list[Body]:
-        """Make classes disjoint at linear cost, and return a body that each of them implies.
-
-        Each half lies below a helper class, and the two helpers are disjoint.
-        """
-        if len(members) == 1:
-            return self.bodies(members[0], X)
-        middle = len(members) // 2
-        halves = [self._separate_halves(half) for half in (members[:middle], members[middle:])]
-        self._separate(halves)
-        union = self._output.helper(("UnionOf", *map(str, halves)))(X)
-        for body in halves[0] + halves[1]:
-            self.imply(body, [union])
-        return [(union,)]
-
-    def _require_few(self, members: Sequence[object]) -> None:
-        if len(members) > limits.MAX_PAIRWISE:
-            message = f"an axiom on each pair of more than {limits.MAX_PAIRWISE} operands"
-            raise LimitError(message, self.location)
+        return BeyondQL(self._signature, self._datatypes, output)

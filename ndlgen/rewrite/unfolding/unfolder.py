@@ -15,6 +15,7 @@ from ndlgen.logic.mappings.meeting import is_injective, meet
 from ndlgen.logic.mappings.rules import Kind
 from ndlgen.logic.mappings.selects import Select, Test, View
 from ndlgen.logic.mappings.simplify import simplified, without
+from ndlgen.logic.recursion import Cycle, cycles
 from ndlgen.logic.stack import allow_frames
 from ndlgen.logic.terms import unify
 from ndlgen.rewrite.unfolding.filters import UndecidedError, on_columns
@@ -28,7 +29,7 @@ _UNKNOWN = Form.any_of(None)
 
 def unfolded(
     program: Program, sources: Callable[[Predicate], Sequence[Select]]
-) -> list[View | Stratum]:
+) -> list[View | Stratum | Cycle]:
     """What defines the goals, in order. ``sources`` gives the selects of a stored predicate.
 
     A goal has a column of text for each argument, and so has whatever a stratum reads.
@@ -43,14 +44,14 @@ def unfolded(
 
 class _Unfolder:
     def __init__(self, program: Program, sources: Callable[[Predicate], Sequence[Select]]) -> None:
-        self.layers: list[View | Stratum] = []
+        self.layers: list[View | Stratum | Cycle] = []
         self._sources = sources
         self._names = Names(predicate.name for predicate in program.derived)
         self._rules = {
             predicate: [Derivation(clause.head, clause.body) for clause in clauses]
             for predicate, clauses in program.definitions.items()
         }
-        self._on_text: dict[Predicate, Stratum] = {}
+        self._on_text: dict[Predicate, Stratum | Cycle] = {**cycles(program.definitions)}
         for layer in program.strata.layers if program.strata else ():
             if isinstance(layer, Rules) and not layer.is_recursive:
                 self._rules[layer.predicate] = list(layer.rules)
@@ -79,9 +80,10 @@ class _Unfolder:
         if predicate not in self._views:
             layer = self._on_text[predicate]
             texts = {p: self.text(p) for p in dict.fromkeys(layer.reads) if p != predicate}
-            texts[predicate] = self._names.fresh(f"{predicate}_text", predicate.arity)
+            for own in layer.predicates if isinstance(layer, Cycle) else [predicate]:
+                texts[own] = self._names.fresh(f"{own}_text", own.arity)
+                self._views[own] = View.of(texts[own], (_UNKNOWN,) * own.arity, None)
             self.layers.append(replaced(Predicate, layer, lambda p: texts.get(p, p)))
-            self._views[predicate] = View.of(texts[predicate], (_UNKNOWN,) * predicate.arity, None)
         return self._views[predicate]
 
     def _matching(self, predicate: Predicate, pattern: Pattern) -> list[Select]:

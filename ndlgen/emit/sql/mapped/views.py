@@ -10,6 +10,7 @@ from ndlgen.emit.sql.dialects import STYLE, Dialect
 from ndlgen.emit.sql.mapped.lexical import Lexical
 from ndlgen.emit.sql.mapped.terms import Terms
 from ndlgen.emit.sql.plan import Relation
+from ndlgen.emit.sql.recursion import relations_of
 from ndlgen.emit.sql.scope import indented
 from ndlgen.emit.sql.select import column_names
 from ndlgen.emit.sql.shape import MAX_BRANCHES
@@ -29,6 +30,7 @@ from ndlgen.logic.mappings.selects import (
     View,
 )
 from ndlgen.logic.mappings.simplify import has_no_repeats
+from ndlgen.logic.recursion import Cycle
 
 if TYPE_CHECKING:
     from ndlgen.logic.algebra.strata import Stratum
@@ -38,11 +40,12 @@ class Translation:
     """``names`` has each layer's quoted name. None is the name of one of the ``tables``."""
 
     def __init__(
-        self, layers: "Sequence[View | Stratum]", dialect: Dialect, tables: Collection[str]
+        self, layers: "Sequence[View | Stratum | Cycle]", dialect: Dialect, tables: Collection[str]
     ) -> None:
         self._layers, self._dialect = layers, dialect
         self._lexical = Lexical(dialect)
-        predicates = [layer.predicate for layer in reversed(layers)]
+        groups = (x.predicates if isinstance(x, Cycle) else [x.predicate] for x in reversed(layers))
+        predicates = [predicate for group in groups for predicate in group]
         chosen = fresh_names([p.name for p in predicates], STYLE, tables)
         self.names = dict(zip(predicates, map(dialect.identifier, chosen), strict=True))
 
@@ -58,6 +61,8 @@ class Translation:
                 scans = (scan for select in layer.selects or () for scan in select.all_scans())
                 reads = tuple(name for scan in scans for name in self._reads(scan.table))
                 found.append(Relation(self.names[layer.predicate], query, reads))
+            elif isinstance(layer, Cycle):
+                found += relations_of(layer, self.names, self._dialect)
             else:
                 from ndlgen.emit.sql.strata import Writer
 
