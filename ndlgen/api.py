@@ -7,13 +7,13 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import IO, TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from ndlgen.emit import emit
 from ndlgen.engines import Abilities, RunOptions, abilities_of, find_engine, get_engine
 from ndlgen.errors import InconsistentError, InputError, warn
 from ndlgen.logic import Ontology, Program, Query, Row
-from ndlgen.logic.terms import TRIPLE
+from ndlgen.logic.terms import SAME, TRIPLE
 from ndlgen.plan.fitting import AnyQuery, fit
 from ndlgen.read import parse_ontology, parse_query, read_ontology, read_query
 from ndlgen.read.iris import is_schema
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from ndlgen.logic.algebra import AlgebraQuery
     from ndlgen.plan.running import Runner
     from ndlgen.results import Answers
+    from ndlgen.results.facts import Facts
 
 FilePath: TypeAlias = str | os.PathLike[str]
 QueryLike: TypeAlias = "Query | AlgebraQuery | FilePath"
@@ -172,6 +173,13 @@ class Reasoner:
         script = Script(queries, self._taxonomy, settings, given, data_options, options)
         return replace(rewriting, _over_tables=script.text)
 
+    def rewrite_all(self) -> "Rewriting":
+        """A library to write rules on: a goal ``all_NAME`` for every class and property."""
+        from ndlgen.plan import whole
+
+        found = self.rewrite(whole.one_each(whole.predicates_of(self.ontology)))
+        return replace(found, program=replace(found.program, library=whole.CAVEAT))
+
     def run(
         self,
         query: QueryLike,
@@ -193,8 +201,8 @@ class Reasoner:
         parsed = self.query(query, semantics=semantics, data=data)
 
         def work(runner: "Runner") -> "Answers":
-            if check_consistency and (violation := _violation(runner, dataset, thorough=False)):
-                raise InconsistentError(f"the data is inconsistent with the ontology\n{violation}")
+            if check_consistency:
+                _require_consistent(runner, dataset)
             return runner.finished(settings)
 
         with _opened(data, self.ontology, [parsed], data_options, engine, options) as dataset:
@@ -206,6 +214,41 @@ class Reasoner:
                 answers.prints_cells = dataset.mapped.has_terms or dataset.mapped.database.is_remote
         answers.lists = parsed.lists
         return answers
+
+    def materialize(
+        self,
+        data: Data,
+        output: "FilePath | IO[bytes]",
+        *,
+        format: str | None = None,
+        engine: str | None = None,
+        options: RunOptions | None = None,
+        data_options: "DataOptions | None" = None,
+        check_consistency: bool = True,
+        force: bool = False,
+    ) -> int:
+        """Write every entailed class and property fact about named individuals, and count them.
+
+        ``format`` is ``ntriples``, ``turtle``, or ``tables`` for a folder, in which only ``force``
+        replaces a file that ndlgen did not write. By default it goes by the name of ``output``.
+        """
+        from ndlgen.plan import materializing, whole
+
+        target = Path(output) if isinstance(output, str | os.PathLike) else output
+        format, options = materializing.format_for(target, format), options or RunOptions()
+        chosen = self._engine(engine, options, data, data_options)
+
+        def work(runner: "Runner") -> "Facts":
+            if check_consistency:
+                _require_consistent(runner, dataset)
+            return materializing.facts_of(runner, predicates, dataset)
+
+        with _opened(data, self.ontology, [], data_options, engine, options, True) as dataset:
+            materializing.require_apart(target, self.ontology, dataset)
+            predicates = whole.predicates_of(self.ontology, dataset.parts)
+            query = whole.all_in_one(predicates)
+            facts = self._doing(work, {"answer": query}, dataset, chosen, options)
+            return materializing.write(facts, target, format, dataset, force)
 
     def violation(
         self,
@@ -309,7 +352,7 @@ class Rewriting:
     program: Program
     _taxonomy: Taxonomy = field(repr=False, compare=False)
     _queries: tuple[AnyQuery, ...] = field(repr=False)
-    _over_tables: Callable[[str | None, str | None], str] | None = field(
+    _over_tables: Callable[[str | None, str | None, str], str] | None = field(
         default=None, repr=False, compare=False
     )
 
@@ -332,7 +375,7 @@ class Rewriting:
             program = numbers.typed(self.program, self._taxonomy.ontology, to)
             return emit(program, to, dialect=dialect, namespace=namespace)
         if to == "sql" and self._over_tables:
-            return self._over_tables(dialect, namespace)
+            return self._over_tables(dialect, namespace, self.program.library)
         return emit(self.program, to, dialect=dialect, namespace=namespace)
 
     def write_facts(
@@ -377,6 +420,9 @@ class Rewriting:
         with _opened(data, self._taxonomy.ontology, self._queries, options) as dataset:
             queries = {str(number): query for number, query in enumerate(self._queries)}
             view = fit(queries, self._taxonomy, dataset, quiet=True).view
+            is_unread = SAME in dataset.sizes and SAME not in self.program.inputs
+            if is_unread and self._taxonomy.ontology.beyond_ql:
+                warn("the data has owl:sameAs, which a program reads only if made with --data")
             yield view.with_bare_cells() if view else dataset
 
 
@@ -392,6 +438,11 @@ def _as_parsed(query: object, semantics: str | None) -> AnyQuery:
         message = f"this query was not read for the semantics '{semantics}'"
         raise InputError(message, hint="give the semantics to Reasoner.query")
     return query
+
+
+def _require_consistent(runner: "Runner", data: "Dataset") -> None:
+    if violation := _violation(runner, data, thorough=False):
+        raise InconsistentError(f"the data is inconsistent with the ontology\n{violation}")
 
 
 def _violation(runner: "Runner", data: "Dataset", *, thorough: bool) -> "Explanation | None":
@@ -411,6 +462,7 @@ def _opened(
     data_options: "DataOptions | None",
     engine: str | None = None,
     options: RunOptions | None = None,
+    any_iri: bool = False,
 ) -> Iterator["Dataset"]:
     from ndlgen.data import Dataset, open_data
 
@@ -420,7 +472,7 @@ def _opened(
     from ndlgen.plan.opening import server
 
     tables = server(None if engine == CHASE else engine, options or RunOptions())
-    with open_data(data, ontology, queries, data_options, tables) as dataset:
+    with open_data(data, ontology, queries, data_options, tables, any_iri=any_iri) as dataset:
         yield dataset
 
 

@@ -109,7 +109,7 @@ def test_the_usable_half_of_an_equivalence_is_kept(ask):
     :Good owl:equivalentClass [ owl:intersectionOf (
         :A [ a owl:Restriction ; owl:onProperty :r ; owl:someValuesFrom :B ] ) ] .
     :g a :Good . :c a :A ; :r :d . :d a :B ."""
-    with pytest.warns(ndlgen.NdlgenWarning, match="outside OWL 2 QL"):
+    with pytest.warns(ndlgen.NdlgenWarning, match="may be incomplete"):
         assert ask(ontology, "?(X) :- Good(X).") == ["http://example.org/g"]
         assert ask(ontology, "?(X) :- A(X).") == ["http://example.org/c", "http://example.org/g"]
 

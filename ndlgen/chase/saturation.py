@@ -109,8 +109,8 @@ class Saturation:
         return found
 
     def _note(self, fact: Atom, reason: Reason) -> None:
-        is_equation = fact.predicate in (SAME, RIVAL)
-        if is_equation and fact.row[0] == fact.row[1]:
+        is_equation = fact.predicate in (SAME, RIVAL) and fact.row[0] != fact.row[1]
+        if fact.predicate == RIVAL and not is_equation:
             return
         if fact not in self._stated_facts(fact.predicate):
             self.reasons.setdefault(fact, reason)

@@ -8,6 +8,7 @@ from itertools import chain, islice
 
 from ndlgen.check.case import Case
 from ndlgen.check.subjects import AnyCase, Subject, Verdict, judge
+from ndlgen.logic.terms import SAME
 
 _SUBJECTS_A_CASE = 3
 _SMALL_DATA = 10_000
@@ -58,7 +59,7 @@ class Campaign:
         self.test(case, self.scores)
         if not isinstance(case, Case):
             return
-        if sum(case.dataset.sizes.values()) <= _SMALL_DATA:
+        if sum(case.dataset.sizes.values()) <= _SMALL_DATA and SAME not in case.dataset.sizes:
             self.test(replace(case, specialised=False), self.scores)
         defaults = [score for score in self.scores if score.subject.method == "auto"]
         if case.ontology.constraints and defaults:

@@ -78,7 +78,7 @@ class Case:
     @cached_property
     def needs_reasoning(self) -> bool:
         """Whether some answer is lost without the ontology's rules."""
-        plain, bare = self.canonical, replace(self.ontology, rules=())
+        plain, bare = self.canonical, without_rules(self.ontology)
         found = certain_answers(bare, plain.query, plain.dataset) if self.expected else set()
         return self.expected != set(map(canonical_row, found))
 
@@ -104,6 +104,10 @@ class Case:
             entailed = certain_answers(rules, everything, self.dataset)
             for row in sorted(entailed.difference(self.dataset.rows(predicate))):
                 yield predicate(*map(Constant, row))
+
+
+def without_rules(ontology: Ontology) -> Ontology:
+    return replace(ontology, rules=(), implications=(), dependencies=())
 
 
 def dataset_of(facts: Iterable[Atom], ontology: Ontology, *, is_rdf: bool) -> Dataset:

@@ -29,6 +29,8 @@ def files(case: AnyCase) -> dict[str, str]:
     """The ontology, the query and the data by their places in a fixture folder."""
     ontology = case.ontology
     statements = [_statement(rule.head, [rule.body]) for rule in ontology.rules]
+    further = (*ontology.implications, *(each.paired() for each in ontology.dependencies))
+    statements += [_statement([rule.head], rule.body) for rule in further]
     statements += [_statement("!", constraint.body) for constraint in ontology.constraints]
     statements += [_statement([fact]) for fact in ontology.facts]
     if isinstance(case, MappingCase):
@@ -84,7 +86,7 @@ def reloaded(case: AnyCase) -> AnyCase:
     if not isinstance(case, Case):
         return case
     ontology_text, query_text, data_text = files(case).values()
-    ontology = parse_ontology(ontology_text)
+    ontology = parse_ontology(ontology_text, beyond_ql=case.ontology.beyond_ql)
     query = conjunctive(parse_query(query_text, ontology), "check")
     facts = tuple(parse_facts(data_text, _NAMES[-1]))
     return replace(case, taxonomy=Taxonomy(ontology), query=query, data=facts)

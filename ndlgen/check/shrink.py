@@ -10,6 +10,7 @@ from ndlgen.check.case import Case
 from ndlgen.check.sparql.case import SparqlCase
 from ndlgen.check.subjects import AnyCase, Subject, Verdict, judge
 from ndlgen.logic import CQ, Atom, Constant, Query, Term, Variable, variables
+from ndlgen.plan.beyond import with_the_obvious
 from ndlgen.rewrite import Taxonomy
 
 T = TypeVar("T")
@@ -75,11 +76,15 @@ class _Shrinker:
     def shrink_ontology(self) -> None:
         def changed(**parts: object) -> Case:
             ontology = replace(self.case.ontology, **parts)  # type: ignore[arg-type]
+            if ontology.beyond_ql:
+                ontology = with_the_obvious(ontology, list(self.case.query.atoms()))
             return replace(self.case, taxonomy=Taxonomy(ontology))
 
         if self.case.ontology.constraints or self.case.ontology.declared:
             self._try(changed(constraints=(), declared=frozenset()))
         self._least(self.case.ontology.facts, lambda facts: changed(facts=tuple(facts)))
+        self._least(self.case.ontology.implications, lambda kept: changed(implications=tuple(kept)))
+        self._least(self.case.ontology.dependencies, lambda kept: changed(dependencies=tuple(kept)))
         self._least(self.case.ontology.rules, lambda rules: changed(rules=tuple(rules)))
         for number in range(len(self.case.ontology.rules)):
             rules = self.case.ontology.rules
@@ -116,7 +121,7 @@ class _Shrinker:
 
     def _try(self, case: Case) -> bool:
         """Adopt a case if it shows the same kind of fault."""
-        if time.monotonic() > self.deadline:
+        if time.monotonic() > self.deadline or _is_same(case, self.case):
             return False
         if case.complete_data and any(case.lacking()):
             return False
@@ -125,6 +130,10 @@ class _Shrinker:
             return False
         self.case, self.verdict = case, verdict
         return True
+
+
+def _is_same(one: Case, other: Case) -> bool:
+    return one.ontology == other.ontology and replace(one, taxonomy=other.taxonomy) == other
 
 
 def _smaller(query: Query) -> Iterator[Query]:

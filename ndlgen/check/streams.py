@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from itertools import cycle
 
 from ndlgen.check import generate
+from ndlgen.check.beyond import beyond_cases
 from ndlgen.check.case import Case
 from ndlgen.check.mappings.generate import mapping_cases
 from ndlgen.check.sparql import generate as sparql
@@ -15,7 +16,7 @@ from ndlgen.logic.algebra import AlgebraQuery
 from ndlgen.plan.fitting import AnyQuery, conjunctive, fit
 from ndlgen.rewrite import Taxonomy
 
-KINDS = ("conjunctive", "sparql", "mappings", "both")
+KINDS = ("conjunctive", "sparql", "mappings", "beyond", "both")
 _CONJUNCTIVE_IN_A_ROW = 9
 
 
@@ -44,11 +45,12 @@ def generated(
         query = conjunctive(fitted.queries["answer"], "check")
         return generate.aimed_cases(seed, fitted.taxonomy, query, foreign_inputs)
     plain, others = generate.random_cases(seed, taxonomy), sparql.sparql_cases(seed)
-    mapped = mapping_cases(seed)
+    mapped, beyond = mapping_cases(seed), beyond_cases(seed)
     if taxonomy or kinds != "both":
-        return (), {"sparql": others, "mappings": mapped}.get(kinds, plain)
+        own: dict[str, Iterator[AnyCase]] = {"sparql": others, "mappings": mapped, "beyond": beyond}
+        return (), own.get(kinds, plain)
     turns: list[Iterator[AnyCase]] = [plain] * _CONJUNCTIVE_IN_A_ROW
-    return (), map(next, cycle([*turns, others, *turns, others, mapped]))
+    return (), map(next, cycle([*turns, others, beyond, *turns, others, mapped]))
 
 
 def _for(taxonomy: Taxonomy, query: AnyQuery, data: Dataset) -> SparqlCase:

@@ -14,6 +14,8 @@ from ndlgen.engines import Engine, RunOptions, abilities_of
 from ndlgen.engines.foreign import ForeignProgram
 from ndlgen.errors import LimitError, NdlgenError, UnsupportedValueError
 from ndlgen.logic import Predicate, Program, Query, Row
+from ndlgen.plan.fitting import conjunctive, fit
+from ndlgen.plan.running import Runner
 from ndlgen.results import Answers
 from ndlgen.rewrite import STRATEGIES, Settings, Taxonomy, rewrite
 from ndlgen.rewrite.circuit import require_small_domain
@@ -58,7 +60,7 @@ class Rewriter(Subject):
     """One strategy on one engine."""
 
     def takes(self, case: AnyCase) -> bool:
-        return isinstance(case, Case) or self.method != "circuit"
+        return self.method != "circuit" or (isinstance(case, Case) and not case.ontology.beyond_ql)
 
     def compared(self, case: AnyCase) -> tuple[set[Row], set[Row]]:
         if isinstance(case, Case):
@@ -69,6 +71,8 @@ class Rewriter(Subject):
     def answers(self, case: Case) -> Answers:
         case = case.prepared
         settings = Settings(self.method, case.complete_data, case.without)
+        if case.specialised and case.ontology.beyond_ql:
+            return self._settled(case, settings)
         if case.specialised:
             program = _program(case.taxonomy, case.query, settings, case.dataset.sizes)
         else:
@@ -82,10 +86,22 @@ class Rewriter(Subject):
             raise SkippedError("the domain D is too large") from None
         return self.engine.run(program, case.dataset, self.options)
 
+    def _settled(self, case: Case, settings: Settings) -> Answers:
+        """As `run` does it, with one name for each individual."""
+        fitted = fit({"answer": case.query}, case.taxonomy, case.dataset, quiet=True)
+        query = conjunctive(fitted.queries["answer"], "check")
+        try:
+            return Runner(fitted, self.engine, self.options).settled().answers(query, settings)
+        except LimitError:
+            if self.method == "auto":
+                raise
+            raise SkippedError("the rewriting is too large") from None
+
     def flags(self, case: AnyCase) -> list[str]:
         strategy = self.method if self.method in STRATEGIES else "auto"
         flags = ["--engine", self.engine.name, "--strategy", strategy]
         flags += [word for name in case.without for word in ("--without", name)]
+        flags += ["--beyond-ql"] * case.ontology.beyond_ql
         return flags + ["--complete-data"] * case.complete_data
 
 

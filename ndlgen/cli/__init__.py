@@ -20,6 +20,7 @@ _OBJECTS_A_COLLECTION = 500_000
 _COMMANDS = {
     "run": "Print the certain answers of a query.",
     "rewrite": "Print the Datalog or SQL program for a query.",
+    "materialize": "Write every entailed fact, as RDF or as tables.",
     "facts": "Write the data as an emitted program reads it.",
     "bootstrap": "Write a first mapping and ontology for some tables.",
     "check": "Test engines, strategies or your own program against the chase.",

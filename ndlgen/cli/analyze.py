@@ -87,6 +87,11 @@ def command(
 def _lines(report: Report) -> Iterator[str]:
     yield "Ontology"
     yield from _table([("depth", report["depth"]), *report["ontology"].items()])
+    if report["outside_ql"]:
+        yield "\nAxioms outside OWL 2 QL"
+    for each in report["outside_ql"]:
+        more = "; --beyond-ql uses more" * each["beyond_ql_uses_more"]
+        yield f"  {each['location']}: {each['axiom']} ({each['use']}{more})"
     for query in report["queries"] or ():
         yield from _query_lines(query)
     if report["strategies"]:

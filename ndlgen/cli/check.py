@@ -115,12 +115,17 @@ def command(
         raise click.UsageError("--program takes the place of --engine, --strategy and --without")
     if ontology and kinds != "both":
         raise click.UsageError("--queries is for a run without files")
+    if complete_data and (reading.beyond_ql or kinds == "beyond"):
+        raise click.UsageError("--complete-data is not for rules beyond OWL 2 QL")
+    kinds = "beyond" if reading.beyond_ql and not ontology else kinds
     options.require_no_input(report, query, program, *data)
     run_options = RunOptions(timeout or (None if data else _GENERATED_TIMEOUT), connect=connect)
 
     def configured(case: AnyCase) -> AnyCase:
         case = replace(case, without=without) if without else case
-        return case.completed() if complete_data and isinstance(case, Case) else case
+        if complete_data and isinstance(case, Case) and not case.ontology.beyond_ql:
+            return case.completed()
+        return case
 
     with ExitStack() as stack:
         reasoner = reading.ontology(ontology) if ontology else None
@@ -225,7 +230,8 @@ def _shrunk(
     for score in campaign.scores:
         if score.finding:
             case, verdict = shrink(score.subject, *score.finding, data_only=bool(inputs))
-            flags = [*score.subject.flags(case), *carried]
+            flags = score.subject.flags(case)
+            flags += [flag for flag in carried if flag != "--beyond-ql" or flag not in flags]
             if score.subject.options.connect:
                 flags += ["--connect", "URL"]  # The address may hold a password.
             faithful = bool(inputs) or judge(score.subject, reloaded(case)).is_finding

@@ -15,7 +15,9 @@ from ndlgen.engines import RunOptions
 from ndlgen.errors import warn
 from ndlgen.logic import THING, Ontology, Program, Query
 from ndlgen.logic.terms import TRIPLE
+from ndlgen.plan.doubts import warn_of_unused_axioms
 from ndlgen.plan.fitting import AnyQuery, conjunctive
+from ndlgen.plan.whole import CAVEAT, one_each, predicates_of
 from ndlgen.rewrite import Taxonomy
 from ndlgen.rewrite.spellings import warn_of_unknown_predicates
 
@@ -45,6 +47,7 @@ _LANGUAGE_OF_SUFFIX = {
     multiple=True,
     help="The goal predicate, once for each query. By default answer, or the files' names.",
 )
+@click.option("--all", "whole", is_flag=True, help="Emit all_NAME for every class and property.")
 @click.option("--consistency", is_flag=True, help="Add the Boolean goal 'inconsistent'.")
 @click.option(
     "--data",
@@ -72,6 +75,7 @@ def command(
     output: Path | None,
     check: bool,
     names: tuple[str, ...],
+    whole: bool,
     consistency: bool,
     data: tuple[Path, ...],
     namespace: str | None,
@@ -90,8 +94,10 @@ def command(
 
     Several queries make one program, with a goal for each, that shares the hierarchy.
     """
-    if not queries and not consistency:
-        raise click.UsageError("give a QUERY, or --consistency")
+    if not (queries or consistency or whole):
+        raise click.UsageError("give a QUERY, --all or --consistency")
+    if to == "formula" and (whole or reading.beyond_ql):
+        raise click.UsageError("--all and --beyond-ql give programs only, not formulas")
     if check and not output:
         raise click.UsageError("--check needs the file to compare with: -o FILE")
     if to != "formula" and (form or boolean or latex):
@@ -109,6 +115,8 @@ def command(
     if output and (implied := _LANGUAGE_OF_SUFFIX.get(output.suffix.lower(), to)) != to:
         warn(f"{output} gets {to}; for {implied}, add --to {implied}")
     goals = _goals(reasoner, queries, names, consistency, reading, data)
+    if whole:
+        goals = one_each(predicates_of(reasoner.ontology)) | goals
     if to == "formula":
         text = _formula(reasoner, goals, strategy, form, boolean, latex, complete_data)
     else:
@@ -124,6 +132,8 @@ def command(
                 complete_data=complete_data,
                 without=without,
             )
+            if whole:
+                rewriting = replace(rewriting, program=replace(rewriting.program, library=CAVEAT))
             text = rewriting.emit(to, dialect=dialect, namespace=namespace, typed=typed)
         if to != "sql" or not reading.options.maps_tables:
             _warn_of_special_inputs(rewriting.program, reasoner.ontology)
@@ -161,6 +171,9 @@ def _goals(
     defaults = ["answer"] if len(paths) == 1 else [_name_after(path) for path in paths]
     if consistency:
         queries.append(reasoner.ontology.inconsistency)
+        if any(dependency.is_literal for dependency in reasoner.ontology.dependencies):
+            problem = "the program does not check that a functional property has one literal"
+            warn(f"{problem}; `ndlgen consistent` does")
         defaults.append("inconsistent")
     if names and len(names) not in (len(paths), len(queries)):
         raise click.UsageError("give --name once for each query, or not at all")
@@ -198,6 +211,7 @@ def _formula(
         query = conjunctive(given, "--to formula")
         ontology = reasoner.ontology.with_annotations(query.predicates)
         warn_of_unknown_predicates(query.predicates, ontology, None)
+        warn_of_unused_axioms(ontology, query.predicates, None)
         formula = formula_rewriting(
             taxonomy.over(ontology), query, chosen, complete_data=complete_data
         )

@@ -41,18 +41,21 @@ def open_data(
     queries: "Iterable[Query | AlgebraQuery]" = (),
     options: DataOptions | None = None,
     server: "Callable[[], Database] | None" = None,
+    *,
+    any_iri: bool = False,
 ) -> Dataset:
     """The facts in some sources, under the predicates of an ontology and some queries.
 
     Tables are only listed here. RDF and fact files, which mix predicates, are read at once. A
-    mapping's tables are those of the ``server``, if the sources have none.
+    mapping's tables are those of the ``server``, if the sources have none. With ``any_iri``, an IRI
+    that they do not know is a predicate too.
     """
     options = options or DataOptions()
     queries = list(queries)
     ontology = ontology.with_annotations(p for query in queries for p in query.predicates)
     known = ontology.predicates.union(*(query.predicates for query in queries))
     known |= {SAME, DIFFERENT} if ontology.beyond_ql else set()
-    loader = _Loader(Collector(Names(known, options.names), options), ontology)
+    loader = _Loader(Collector(Names(known, options.names, any_iri), options), ontology)
     collector = loader.collector
     collector.knows_equality = ontology.beyond_ql
     try:
@@ -305,11 +308,9 @@ class _Loader:
         return bool(naming) or self._options.header
 
     def _load_rdf(self, source: Source, syntax: str) -> int:
-        from ndlgen.data.rdf import facts
-        from ndlgen.data.rdf.triples import BlankNodes, triples
+        from ndlgen.data.rdf.loading import load
 
-        found = triples(source, syntax, BlankNodes(self._blank_prefix()), self.paths)
-        return facts.collect(found, Location(source.name), self.collector)
+        return load(source, syntax, self._blank_prefix(), self.paths, self.collector)
 
     def _load_dlgp(self, source: Source) -> int:
         from ndlgen.read.dlgp import parse_facts

@@ -10,7 +10,9 @@ from ndlgen.emit import clingo, souffle
 from ndlgen.emit.names import stored_names
 from ndlgen.errors import InputError, Location, listing, warn
 from ndlgen.logic import THING, Predicate, Vocabulary
+from ndlgen.logic.literals import is_iri
 from ndlgen.logic.vocabulary import folded
+from ndlgen.read.iris import is_schema
 
 _MAX_WARNINGS = 3
 
@@ -18,7 +20,10 @@ _MAX_WARNINGS = 3
 class Names:
     """Resolves names, and remembers those that match nothing."""
 
-    def __init__(self, predicates: frozenset[Predicate], chosen: Mapping[str, str]) -> None:
+    def __init__(
+        self, predicates: frozenset[Predicate], chosen: Mapping[str, str], any_iri: bool = False
+    ) -> None:
+        self._any_iri = any_iri
         self.vocabulary = Vocabulary(predicates)
         self.titles: dict[str, Callable[[], list[str]]] = {}
         """For a table that matches nothing, what gives the names of its columns."""
@@ -54,6 +59,8 @@ class Names:
         found = self._direct(written, name, location) or self._direct(composed, name, location)
         if not found and style:
             found = _emitted_names(self.vocabulary.predicates, style).get((name, written.arity))
+        if not found and self._any_iri and is_iri(name) and not is_schema(name):
+            return written
         return found or (THING if (name, written.arity) == (THING.local_name, 1) else None)
 
     def candidates(self, name: str, location: Location, style: str = "") -> dict[int, Predicate]:

@@ -53,6 +53,7 @@ class Program:
     conjunctive query has none, and an engine is given none unless it declares their features.
     ``words`` says which columns hold an engine's own numbers, in a typed program.
     Only one that ``is_recursive`` has clauses that depend on each other, and those stand together.
+    A ``library`` is made to be included in another program, and that says what to know of it.
     """
 
     clauses: tuple[Clause, ...]
@@ -64,6 +65,7 @@ class Program:
         default_factory=dict, hash=False, repr=False
     )
     is_recursive: bool = False
+    library: str = ""
 
     @cached_property
     def definitions(self) -> dict[Predicate, list[Clause]]:

@@ -9,6 +9,7 @@ from ndlgen.errors import LimitError
 from ndlgen.logic import CQ, THING, Ontology, Predicate, Query, Variable, variables
 from ndlgen.logic.algebra import AlgebraQuery
 from ndlgen.logic.fresh import Names
+from ndlgen.logic.ontology import Finding
 from ndlgen.paper.census import MAX_LISTED, Census, census
 from ndlgen.paper.rewritings import essential, prepared
 from ndlgen.paper.shape import shape, treewidth_bound
@@ -82,6 +83,7 @@ def analyze(
             "constraints": len(taxonomy.ontology.constraints),
             "assertions": len(taxonomy.ontology.facts),
         },
+        "outside_ql": list(map(_described, taxonomy.ontology.findings)),
     }
     if query is None:
         unknown = (*_counts(Census()), "tree_shaped", *_SIZES, "strategies", "queries")
@@ -105,6 +107,15 @@ def analyze(
 def concept_text(concept: Concept) -> str:
     """A generator ϱ as an atom about the individual ``x``, with ``_`` for some other element."""
     return str(concept.atom(Variable("x"), Variable("_")))
+
+
+def _described(finding: Finding) -> Report:
+    return {
+        "axiom": finding.axiom,
+        "location": str(finding.location),
+        "use": finding.use.value,
+        "beyond_ql_uses_more": finding.has_more,
+    }
 
 
 def _counts(found: Census) -> Report:

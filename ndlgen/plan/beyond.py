@@ -3,20 +3,34 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from ndlgen.logic import CQ, THING, Ontology, Predicate, Query
+from ndlgen.logic import CQ, THING, Atom, Ontology, Predicate, Query, Variable
 from ndlgen.logic.influence import narrowed
+from ndlgen.logic.ontology import Implication
+from ndlgen.logic.terms import SAME
+
+_X = Variable("X")
+_REFLEXIVITY = Implication(SAME(_X, _X), (THING(_X),))
 
 
 def for_queries(
     ontology: Ontology, queries: Sequence[Query], present: Collection[Predicate] | None
 ) -> Ontology:
-    """With just the rules that matter. To those as well, the queries' constants are individuals."""
+    """With just the rules that matter."""
     atoms = [atom for query in queries for atom in query.atoms()]
     wanted = {atom.predicate for atom in (*atoms, *ontology.inconsistency.atoms())}
-    found = narrowed(ontology, wanted, present)
-    if THING not in found.predicates:
-        return found
-    return replace(found, facts=(*found.facts, *map(THING, found.individuals(atoms))))
+    return narrowed(with_the_obvious(ontology, atoms), wanted, present)
+
+
+def with_the_obvious(ontology: Ontology, asked: Sequence[Atom]) -> Ontology:
+    """Each individual is the same as itself, and to the rules a query's constants are some."""
+    read = {atom.predicate for cq in bodies(ontology) for atom in cq.atoms}
+    read.update(atom.predicate for atom in asked)
+    if SAME in read and _REFLEXIVITY not in ontology.implications:
+        ontology = replace(ontology, implications=(*ontology.implications, _REFLEXIVITY))
+    if THING not in ontology.predicates:
+        return ontology
+    facts = dict.fromkeys([*ontology.facts, *map(THING, ontology.individuals(asked))])
+    return replace(ontology, facts=tuple(facts))
 
 
 def bodies(ontology: Ontology) -> list[CQ]:

@@ -24,6 +24,8 @@ class Runner:
     given: "Runner | None" = field(default=None, kw_only=True)
     """The same before one name was put for each individual."""
     renamed: Dataset | None = field(default=None, kw_only=True)
+    spools: bool = field(default=False, kw_only=True)
+    """Whether many answers are to stay in a file, if the engine can leave them there."""
 
     @property
     def data(self) -> Dataset:
@@ -98,7 +100,8 @@ class Runner:
             from ndlgen.plan.in_place import through
 
             program = through(program, self.fitted.view)
-        return self.engine.run(program, self.data, options)
+        run = getattr(self.engine, "spool", self.engine.run) if self.spools else self.engine.run
+        return run(program, self.data, options)
 
 
 def _program(taxonomy: Taxonomy, query: Query, settings: Settings, data: Dataset | None) -> Program:

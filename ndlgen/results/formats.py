@@ -67,10 +67,10 @@ def _csv(columns: Sequence[str], rows: Iterable[Row], end: str = "\n") -> Iterat
         if formula is None and (formula := next(filter(_FORMULA.match, row), None)):
             message = f"a spreadsheet would take {formula[:60]!r} for a formula"
             warn(f"{message}; --guard-formulas puts ' before such values")
-        yield ",".join(map(_csv_cell, row)) + end
+        yield ",".join(map(csv_cell, row)) + end
 
 
-def _csv_cell(text: str) -> str:
+def csv_cell(text: str) -> str:
     if text == UNBOUND.text:
         return ""
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -39,11 +39,14 @@ def as_tsv(columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
 
 
 def spelt_triple(triple: Row, ids: Container[str]) -> Row:
-    def node(text: str, is_name: bool) -> str:
-        is_id = is_name and not (is_iri(text) or is_blank(text) or is_decorated(text))
-        return bracketed(re.sub(_NOT_IN_AN_ID, _percent, text)) if is_id else n_triples(text)
+    subject, verb, value = triple
+    return as_node(subject), as_node(verb), as_node(value) if value in ids else n_triples(value)
 
-    return node(triple[0], True), node(triple[1], True), node(triple[2], triple[2] in ids)
+
+def as_node(text: str) -> str:
+    """In N-Triples, where plain text is an id, and so a relative IRI."""
+    is_id = not (is_iri(text) or is_blank(text) or is_decorated(text))
+    return bracketed(re.sub(_NOT_IN_AN_ID, _percent, text)) if is_id else n_triples(text)
 
 
 def as_n_triples(_columns: Sequence[str], spelt: Iterable[Row]) -> Iterator[str]:

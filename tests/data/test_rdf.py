@@ -124,7 +124,7 @@ def test_axioms_in_data_are_not_dropped_in_silence(tmp_path, text, named):
         pass
     (message,) = texts
     assert named in message
-    assert "belong in the ontology" in message
+    assert ("--beyond-ql" if named == "owl:sameAs" else "belong in the ontology") in message
 
 
 @pytest.mark.parametrize("text", [":a a owl:Nothing .", ":a owl:differentFrom :a ."])

@@ -110,3 +110,10 @@ def test_checking_a_program_with_its_own_types(runner, tmp_path, body, status):
     (tmp_path / "q.dlgp").write_text("?(X) :- r(X, 7).")
     done = cli("check", "o.dlgp", "q.dlgp", "--program", program, "--cases", 3, cwd=tmp_path)
     assert done.returncode == status, done.stdout
+
+
+@pytest.mark.parametrize("test", ["FILTER (?v = 10)", "FILTER (?v != 10)", "?y :in ?v"])
+def test_clingo_refuses_to_match_numbers_among_other_terms(test):
+    either = "{ SELECT DISTINCT ?x ?v { { ?x :n ?v } UNION { ?x :in ?v } } }"
+    with pytest.raises(InputError, match="with --typed, clingo cannot"):
+        ONTOLOGY.rewrite(rq(f"SELECT ?x {{ {either} {test} }}")).emit("clingo", typed=True)

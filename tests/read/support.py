@@ -2,6 +2,8 @@
 
 import warnings
 
+from ndlgen.logic.terms import TRIPLE
+from ndlgen.plan.doubts import warn_of_unused_axioms
 from ndlgen.read import parse_ontology
 from tests.read.syntaxes import NS, PREFIXES
 
@@ -16,11 +18,12 @@ def ofn(axioms):
 
 
 def read(text, **options):
-    """An ontology, and the text of the warnings that reading it gave."""
+    """An ontology, and as text the warnings of a query for anything, and its axioms outside QL."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         ontology = parse_ontology(text, name="o", **options)
-    return ontology, "\n".join(str(warning.message) for warning in caught)
+        warn_of_unused_axioms(ontology, [TRIPLE], None)
+    return ontology, "\n".join(map(str, [*(w.message for w in caught), *ontology.findings]))
 
 
 def said(ontology):

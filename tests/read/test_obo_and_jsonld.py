@@ -27,9 +27,8 @@ def test_obo_has_its_standard_meaning():
 
 
 def test_obo_beyond_ql_is_listed_with_its_line():
-    with warned() as warnings:
-        ndlgen.loads("format-version: 1.4\n\n[Typedef]\nid: RO:1\nis_transitive: true\n")
-    assert ":5: TransitiveProperty" in warnings[0]
+    reasoner = ndlgen.loads("format-version: 1.4\n\n[Typedef]\nid: RO:1\nis_transitive: true\n")
+    assert ":5: TransitiveProperty" in str(reasoner.ontology.findings[0])
 
 
 @pytest.mark.parametrize(
@@ -83,7 +82,7 @@ def test_obo_comments_and_qualifiers_end_where_they_should():
 @pytest.mark.parametrize("lines", ["treat-xrefs-as-is_a: YY", "[Term]\nid: ZZ:1\nisa: ZZ:2"])
 def test_obo_that_is_not_understood_is_listed(lines):
     with pytest.warns(ndlgen.NdlgenWarning, match="treat-xrefs-as-is_a|the tag isa"):
-        obo(lines)
+        ask(obo(lines), "?x a o:ZZ_2")
 
 
 def test_json_without_triples_is_no_ontology():

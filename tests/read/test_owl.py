@@ -55,7 +55,7 @@ def test_an_axiom_of_the_profile(axioms):
 def test_the_usable_part_of_any_other_is_kept_with_a_warning(axiom):
     ontology, warning = read(ofn("\n" + axiom))
     assert said(ontology) == OUTSIDE[axiom][0]
-    assert "answers may be incomplete:\n  o:2: " in warning
+    assert "could bear on them\n  o:2: " in warning
     assert OUTSIDE[axiom][1] in warning
     with pytest.raises(InputError, match="outside OWL 2 QL"):
         read(ofn(axiom), strict=True)
@@ -64,12 +64,12 @@ def test_the_usable_part_of_any_other_is_kept_with_a_warning(axiom):
 def test_an_axiom_outside_the_profile_may_lose_nothing():
     ontology, warning = read(ofn("SubClassOf(ObjectUnionOf(:A :B) :C)"))
     assert said(ontology) == "C(X) :- A(X). C(X) :- B(X)."
-    assert "no answers are lost" in warning
+    assert warning == "o:1: A ⊔ B ⊑ C (used in full)"
 
 
 def test_a_long_report_is_cut_short_unless_strict():
     text = ofn(" ".join(f"TransitiveObjectProperty(:r{n})" for n in range(30)))
-    assert "and 10 more" in read(text)[1]
+    assert "`ndlgen analyze` lists them all" in read(text)[1]
     with pytest.raises(InputError, match="r29"):
         read(text, strict=True)
 
@@ -161,7 +161,7 @@ def test_rdf_tells_axioms_and_facts_from_annotations(triples, expected):
 )
 def test_a_triple_that_is_not_used_is_reported_with_its_line(triples, reported):
     _, warning = read(f"{TURTLE}\n\n{triples}\n\n:c a :C .")
-    assert "incomplete:\n  o:3: " in warning
+    assert "could bear on them\n  o:3: " in warning
     assert reported in warning
 
 

@@ -26,10 +26,10 @@ OWL_XML = f'<Ontology xmlns="{OWL}">'
 
 @pytest.mark.parametrize("path", LIBRARIES, ids=lambda path: path.suffix)
 def test_the_content_shows_the_syntax_and_each_gives_the_same(path):
-    ontology, warning = read(path.read_text(encoding="utf-8"))
+    ontology, _ = read(path.read_text(encoding="utf-8"))
     assert ontology == read_ontology(LIBRARIES[0])
     assert (len(ontology.rules), len(ontology.constraints), len(ontology.facts)) == (11, 6, 6)
-    assert "6 axioms are outside OWL 2 QL" in warning
+    assert len(ontology.findings) == 6
 
 
 @pytest.mark.parametrize("path", LIBRARIES, ids=lambda path: path.suffix)
@@ -167,7 +167,7 @@ def nested(depth):
 
 def test_nesting_works_up_to_the_limit_and_is_refused_past_it():
     for text in nested(limits.MAX_NESTING - 1):
-        assert "1 axiom is outside" in read(text)[1]
+        assert len(read(text)[0].findings) == 1
     for text in nested(6_000):
         with pytest.raises(LimitError, match="levels deep"):
             read(text)

@@ -14,6 +14,7 @@ from ndlgen.engines import Engine, RunOptions
 from ndlgen.errors import NdlgenError
 from ndlgen.logic import Atom, Ontology, Query, Row
 from ndlgen.logic.algebra import every
+from ndlgen.logic.literals import STRING_MARK, literal, parts
 from ndlgen.logic.numbers import Kind
 from ndlgen.logic.operands import Sort, operand
 from ndlgen.logic.spellings import Spellings
@@ -152,4 +153,6 @@ def _by_value(text: str) -> str:
         return Spellings().choose(text)
     if term.instant:
         return f"{term.instant.seconds}{'Z' * term.instant.zoned} ({term.sort.name.lower()})"
-    return text if term.truth is None else f"{term.truth} (boolean)"
+    if term.truth is not None:
+        return f"{term.truth} (boolean)"
+    return literal(parts(text).lexical).text if text.endswith(STRING_MARK) else text

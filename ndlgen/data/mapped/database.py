@@ -1,8 +1,8 @@
 """What a mapping needs of the place where its tables are."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Sequence
-from contextlib import closing
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,13 +12,13 @@ from ndlgen.emit.sql import Dialect, Relation
 from ndlgen.emit.sql.mapped import Translation
 from ndlgen.emit.sql.plan import barriers, closed, needed
 from ndlgen.emit.sql.select import column_names
-from ndlgen.errors import InputError
+from ndlgen.errors import EngineError, InputError
 from ndlgen.logic import Predicate, Row
 from ndlgen.logic.escapes import unescaped
 from ndlgen.logic.mappings.forms import Form
 from ndlgen.logic.mappings.rules import Name
-from ndlgen.logic.mappings.schema import Column, Table
-from ndlgen.logic.mappings.selects import Select, View
+from ndlgen.logic.mappings.schema import Column, Table, Type, type_named
+from ndlgen.logic.mappings.selects import Assertion, Select, View
 from ndlgen.read.mappings.lookup import matching
 
 
@@ -36,6 +36,8 @@ class Database(ABC):
     dialect: Dialect
     folds_case = False
     is_remote = False
+    has_collations = False
+    """Whether texts that differ may be equal in some column, or cannot be compared at all."""
 
     @property
     def sql(self) -> str:
@@ -84,6 +86,12 @@ class Database(ABC):
         places = matching(last, [listed.name for listed in options])
         return self.opened(options[places[0]]) if places else None
 
+    def described(self, query: str, columns: Iterable[Sequence[str]]) -> list[Column]:
+        """Those of a query, from their names and declared types."""
+        is_exact = not (self.has_collations or "COLLATE" in query)
+        kinds = ((name, type_named(declared)) for name, declared, *_ in columns)
+        return [Column(n, k if is_exact or k is not Type.TEXT else Type.OTHER) for n, k in kinds]
+
     def qualified(self, listed: Listed) -> str:
         parts = [listed.name] if listed.is_visible else [listed.schema, listed.name]
         return ".".join(map(self.dialect.identifier, parts))
@@ -102,6 +110,26 @@ class Database(ABC):
         with closing(Scratch()) as scratch:
             self.copy([*before, last], width, path := scratch.path(), ordered=True)
             return list(read_rows(path))
+
+    @contextmanager
+    def blaming(self, assertions: Iterable[Assertion]) -> Iterator[None]:
+        """If a query fails, name the first of some assertions that fails by itself."""
+        try:
+            yield
+        except EngineError:
+            for assertion in assertions:
+                (rows,) = self.chain([assertion.select])
+                try:
+                    self.fetched(
+                        f"SELECT max(c0) AS c0 FROM {rows.name} HAVING count(*) > 0",
+                        [rows.name],
+                        1,
+                        [rows],
+                    )
+                except EngineError as error:
+                    message = f"this mapping fails on its tables: {error.message}"
+                    raise InputError(message, assertion.location) from None
+            raise
 
     def statement(self, chain: Sequence[Relation], width: int, order: str | None = None) -> str:
         """One query for the last relation. ``order`` is the template of a sort key."""

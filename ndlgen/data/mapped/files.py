@@ -101,7 +101,7 @@ class _Cells(Piece):
     def line_of(self, cells: Sequence[tuple[Column, str]]) -> str | None:
         wanted = [(self.columns.index(column), text) for column, text in cells]
         for line, row in self._records():
-            if all(row[place] == text for place, text in wanted):
+            if all((row[place] or "") == text for place, text in wanted):
                 return str(replace(self.location, line=line))
         return None
 
@@ -149,8 +149,9 @@ class TextPiece(_Cells):
     def portable(self) -> str:
         layout = self._layout
         quote = DUCKDB.string('"' if layout.quotes else "")
+        cells = "coalesce(COLUMNS(*), '')" if layout.empty_cells == "keep" else "*"
         return (
-            f"SELECT * FROM read_csv({file_pattern(self._source.path)}, header = true,"
+            f"SELECT {cells} FROM read_csv({file_pattern(self._source.path)}, header = true,"
             f" all_varchar = true, skip = {layout.skip}, delim = {DUCKDB.string(layout.delimiter)},"
             f" quote = {quote}, escape = {quote},"
             f" allow_quoted_nulls = {str(layout.empty_cells == 'skip').lower()})"

@@ -1,7 +1,7 @@
 """Tables on this machine: files, data frames, and those of a DuckDB file, opened read-only."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 
@@ -27,7 +27,10 @@ FROM duckdb_constraints()
 WHERE {_OURS} AND constraint_type IN ('PRIMARY KEY', 'UNIQUE', 'FOREIGN KEY')
 ORDER BY schema_name, table_name, constraint_type DESC, constraint_index
 """
-_HAS_COLLATIONS = f"SELECT 1 FROM duckdb_tables() WHERE {_OURS} AND sql ILIKE '% collate %'"
+_HAS_COLLATIONS = " UNION ".join(
+    f"SELECT 1 FROM duckdb_{kind}() WHERE {_OURS} AND sql ILIKE '% collate %'"
+    for kind in ("tables", "views")
+)
 
 
 class Local(Database):
@@ -66,7 +69,7 @@ class Local(Database):
     def describe(self, query: str, reads: Sequence[str]) -> list[Column]:
         with self._session() as session:
             described = session.execute(f"DESCRIBE {self._over(reads)}FROM ({query})")
-        return [Column(name, type_named(kind)) for name, kind, *_ in described]
+        return self.described(query, described)
 
     def copy(self, chain: Sequence[Relation], width: int, path: Path, *, ordered: bool) -> None:
         reads = {name for relation in chain for name in relation.reads}
@@ -87,13 +90,28 @@ class Local(Database):
 
     def definitions(self, reads: Collection[str]) -> list[Relation]:
         return [
-            Relation(name, "\nUNION ALL\n".join(piece.portable() for piece in group))
+            Relation(name, "\nUNION ALL\n".join(map(self._portable, group)))
             for name, group in self._read(reads)
         ]
 
     def line_of(self, table: Table, cells: Sequence[tuple[Column, str]]) -> str | None:
         pieces = self._pieces[table.name] if self.used.get(table.name) is table else ()
         return next(filter(None, (piece.line_of(cells) for piece in pieces)), None)
+
+    def _portable(self, piece: Piece) -> str:
+        """Left to itself, DuckDB must find the rows that we do."""
+        theirs = piece.portable()
+
+        def is_same() -> bool:
+            sums = "SELECT count(*), sum(hash(t)) FROM ({}) AS t".format
+            with suppress(RejectedError), self._session() as session:
+                return session.execute(sums(piece.select())) == session.execute(sums(theirs))
+            return False
+
+        if theirs == piece.select() or is_same() or (piece.mend() and is_same()):
+            return theirs
+        hint = "save it in UTF-8, with one header and no spaces around cells; or use `ndlgen run`"
+        raise InputError("SQL alone would not read this table as ndlgen does", piece.location, hint)
 
     def _read(self, reads: Collection[str]) -> list[tuple[str, Sequence[Piece]]]:
         return [(t.sql, self._pieces[name]) for name, t in self.used.items() if t.sql in reads]
@@ -111,9 +129,9 @@ class Local(Database):
             return {}
         with self._session() as session:
             cells, keys, collated = map(session.execute, (_COLUMNS, _KEYS, _HAS_COLLATIONS))
+        self.has_collations = bool(collated)
         columns: dict[Listed, list[Column]] = {}
         for schema, table, name, declared, nullable in cells:
-            # Under a collation, texts that differ may be equal.
             kind = Type.OTHER if collated and declared == "VARCHAR" else type_named(declared)
             listed = Listed(schema, table, schema == "main" and table not in self._pieces)
             columns.setdefault(listed, []).append(Column(name, kind, nullable))

@@ -99,5 +99,6 @@ class MappedPart(Part):
     def _path(self) -> Path:
         path = self._scratch.path(".tsv")
         chain = self._database.chain([simplified(a.select) or a.select for a in self.assertions])
-        self._database.copy(chain, self.arity, path, ordered=True)
+        with self._database.blaming(self.assertions):
+            self._database.copy(chain, self.arity, path, ordered=True)
         return path

@@ -27,7 +27,7 @@ def emit(program: Program, namespace: str | None = None) -> str:
     """A program for ``clingo p.lp facts.lp``, or a fragment whose names start ``namespace_``."""
     program = for_users(program)
     names = names_in(program, namespace)
-    if namespace is None:
+    if namespace is None and not program.library:
         usage = "Run: clingo THIS_FILE facts.lp"
         shown = [f"#show {names[g.predicate]}/{g.predicate.arity}." for g in program.goals]
     else:

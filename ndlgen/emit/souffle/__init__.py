@@ -44,6 +44,7 @@ def emit(program: Program, namespace: str | None = None) -> str:
         from ndlgen.emit.strata import as_sets, with_empty_gaps
 
         program = with_empty_gaps(as_sets(program, "Soufflé", features.SOUFFLE))
+    namespace = "Ontology" if namespace is None and program.library else namespace
     names = predicate_names(program, STYLE)
     atoms = (atom for clause in program.clauses for atom in (clause.head, *clause.body))
     if any(map(at_risk, chain(text.facts_read(program), atoms))) or strata_at_risk(program):

@@ -79,7 +79,7 @@ def script(
         raise InputError(
             f"'{namespace}' cannot be a namespace", hint=f"try '{STYLE.spell(namespace)}'"
         )
-    strata, sections = program.strata, [_comment(heading)]
+    strata, sections = program.strata, [_comment(program.library), _comment(heading)]
     for goal in program.goals:
         listing = strata.listings.get(goal.predicate) if strata else None
         chain = needed(everything, names[(listing or goal).predicate])
@@ -87,7 +87,7 @@ def script(
             raise cast("Loop", relation).refusal()
         gaps = strata.gaps.get(goal.predicate, ()) if strata else ()
         result = _result(goal, chain[-1].name, sql, gaps, bool(listing and listing.is_ranked))
-        if len(program.goals) == 1 and namespace is None:
+        if len(program.goals) == 1 and namespace is None and not program.library:
             statements = _query(result, chain, sql)
         else:
             view = f"{namespace}_{goal.predicate.name}" if namespace else goal.predicate.name

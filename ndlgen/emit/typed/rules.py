@@ -1,5 +1,6 @@
 """The words of each relation, and its rules with numbers in the places that have those."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -7,12 +8,13 @@ from dataclasses import replace
 from ndlgen.emit.typed.steps import Steps, refusal
 from ndlgen.errors import UnsupportedValueError, warn
 from ndlgen.logic import THING, Atom, Clause, Constant, Predicate, Term, Variable
-from ndlgen.logic.algebra import Call, conjuncts, renamed
+from ndlgen.logic.algebra import Call, Expression, conjuncts, named_in, renamed
 from ndlgen.logic.algebra.expressions import OF_COUNTS
 from ndlgen.logic.algebra.moving import Step
 from ndlgen.logic.algebra.strata import Derivation, Grouping, Rules, Stratum
 from ndlgen.logic.fresh import Names
 from ndlgen.logic.literals import parts
+from ndlgen.logic.ontology import Column
 from ndlgen.logic.terms import UNBOUND
 from ndlgen.logic.words import Word, number_in, numeral
 
@@ -32,10 +34,14 @@ class Typing:
         self._names = Names(predicate.name for predicate in taken)
         self._lists: dict[Predicate, Rules] = {}
         self._copies: dict[tuple[Predicate, Words], Predicate] = {}
+        self._mixed: set[Column] = set()
 
     def add(self, layer: Stratum) -> None:
         if isinstance(layer, Grouping):
             self.words[layer.predicate] = self._grouped(layer)
+            places = (layer.columns.index(key) for key in layer.keys)
+            mixed = [n for n, place in enumerate(places) if (layer.source, place) in self._mixed]
+            self._mixed |= {(layer.predicate, n) for n in mixed}
             self.layers.append(layer)
             return
         assert isinstance(layer, Rules)
@@ -94,6 +100,8 @@ class Typing:
 
     def _typed(self, rule: Derivation) -> Iterator[Derivation]:
         steps = self._variables(rule)
+        if self._language == "clingo":
+            self._pass_on_mixed(rule, steps)
         made, steps.steps = steps.steps, []
         body, negated = (
             [self._matched(self._listed(atom, steps), steps) for atom in atoms]
@@ -107,6 +115,26 @@ class Typing:
             yield from _by_gaps(
                 Derivation(head, present, absent, (*joins, *steps.steps)), steps.words
             )
+
+    def _pass_on_mixed(self, rule: Derivation, steps: Steps) -> None:
+        """In clingo, numbers stay numbers among other terms, where no text would match them."""
+        cells = [
+            (term, (atom.predicate, place) in self._mixed)
+            for atom in (*rule.body, *rule.negated)
+            for place, term in enumerate(atom.args)
+        ]
+        uses = Counter(term for term, _ in cells)
+        tests = (part for step in rule.steps for part in conjuncts(step.expression))
+        uses.update(v for test in tests if not _asks_if_bound(test) for v in named_in(test))
+        mixed = {term for term, is_mixed in cells if is_mixed}
+        for term in mixed:
+            if uses[term] > 1 if isinstance(term, Variable) else number_in(term.text):
+                raise refusal("clingo", "match a column that holds both numbers and other terms")
+        head = rule.head
+        for place, (term, word) in enumerate(zip(head.args, self._of(head.predicate), strict=True)):
+            is_number = isinstance(term, Variable) and steps.words[term] is not Word.TEXT
+            if word is Word.TEXT and (is_number or term in mixed):
+                self._mixed.add((head.predicate, place))
 
     def _matched(self, atom: Atom, steps: Steps) -> Atom | None:
         """None if a constant cannot be in its column."""
@@ -161,6 +189,12 @@ class Typing:
                 warn(f"with --typed there is no row at all where {name} has no value to take")
             results.append(word if word.is_number else Word.TEXT)
         return (*(known[key] for key in layer.keys), *results)
+
+
+def _asks_if_bound(test: Expression) -> bool:
+    return isinstance(test, Call) and (
+        test.name.endswith("BOUND") or (test.name == "!" and _asks_if_bound(test.args[0]))
+    )
 
 
 def _widest(column: Iterable[Word | Constant]) -> Word:

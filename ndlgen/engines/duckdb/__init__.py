@@ -22,8 +22,9 @@ from ndlgen.results import Answers
 
 _SMALL_ROWS = 20_000
 _SMALL_RELATIONS = 40
+_BLOCK = 1 << 20
 
-# The few answers that need escapes are written between quotes that text hardly ever holds.
+# The answers that need escapes, or have a #, are written between quotes that text hardly ever holds.
 _QUOTE = "\x01"
 _QUOTED = re.compile(rb"\x01((?:[^\x01]++|\x01\x01)*+)\x01")
 
@@ -42,13 +43,30 @@ class DuckDB(PythonEngine):
                 rows = data.retrying(lambda: _fetch(program, data, session), inputs, session)
             return Answers.of(columns, rows if columns else [()] * len(rows))
         with scratch(self.name) as folder:
-            path = folder / "answers.tsv"
-            with (
-                database.session(folder / "spill", options.threads, check) as session,
-                data.options.task("Answering") as report,
-            ):
-                data.retrying(lambda: _copy(program, data, session, path, report), inputs, session)
+            self._write(program, data, options, path := folder / "answers.tsv")
             return Answers(columns, _escaped(path.read_bytes()))
+
+    def spool(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
+        """The same, but many answers stay in a file."""
+        from ndlgen.results.spooled import spooled
+
+        def write(path: Path) -> None:
+            self._write(with_default_goal(program), data, options, path)
+            _escape_file(path)
+
+        if sum(data.sizes.values()) <= _SMALL_ROWS and not program.is_recursive:
+            return self.run(program, data, options)
+        return spooled(program.goals[0].columns, write)
+
+    def _write(self, program: Program, data: Dataset, options: RunOptions, path: Path) -> None:
+        check = Deadline(self.name, options.timeout).remaining
+        with (
+            database.session(path.with_name("spill"), options.threads, check) as session,
+            data.options.task("Answering") as report,
+        ):
+            data.retrying(
+                lambda: _copy(program, data, session, path, report), program.inputs, session
+            )
 
     def run_alone(
         self, text: str, program: Program, data: Dataset, options: RunOptions
@@ -118,6 +136,22 @@ def _store(stages: Sequence[Relation], session: Session, report: Report | None =
     return stages[-1].query
 
 
+def _escape_file(path: Path) -> None:
+    quote = _QUOTE.encode()
+    with path.open("rb") as file:
+        if not any(
+            b"\\" in block or quote in block for block in iter(lambda: file.read(_BLOCK), b"")
+        ):
+            return
+        file.seek(0)
+        with (copy := path.with_suffix(".escaped")).open("wb") as escaped:
+            while block := file.read(_BLOCK) + file.readline():
+                while block.count(quote) % 2:
+                    block += file.readline()
+                escaped.write(_escaped(block))
+    copy.replace(path)
+
+
 def _escaped(tsv: bytes) -> bytes:
     """Turn DuckDB's quoting into the escapes of `Answers`."""
 
@@ -126,4 +160,9 @@ def _escaped(tsv: bytes) -> bytes:
         return cell.replace(b"\t", rb"\t").replace(b"\n", rb"\n").replace(b"\r", rb"\r")
 
     tsv = tsv.replace(b"\\", rb"\\")
-    return _QUOTED.sub(unquoted, tsv) if _QUOTE.encode() in tsv else tsv
+    if _QUOTE.encode() not in tsv:
+        return tsv
+    pieces = tsv.split(_QUOTE.encode())
+    inside = b"".join(pieces[1::2])
+    is_needless = all(pieces[2:-1:2]) and not any(mark in inside for mark in b"\t\n\r")
+    return b"".join(pieces) if is_needless else _QUOTED.sub(unquoted, tsv)

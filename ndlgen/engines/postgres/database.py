@@ -21,11 +21,15 @@ WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f')
 ORDER BY 1, 2
 """
 _IN_SCHEMA = "pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace"
-# Under a collation that is not deterministic, texts that differ may be equal.
+_BASE_TYPE = """CASE WHEN t.typbasetype = 0 THEN t.oid ELSE (
+  WITH RECURSIVE under (oid, base) AS (SELECT t.oid, t.typbasetype UNION
+    SELECT b.oid, b.typbasetype FROM pg_catalog.pg_type b JOIN under ON b.oid = under.base)
+  SELECT oid FROM under WHERE base = 0) END"""
 _COLUMNS = f"""
 SELECT c.relname, a.attname,
-       pg_catalog.format_type(coalesce(nullif(t.typbasetype, 0), t.oid), NULL),
-       NOT a.attnotnull OR c.relkind = 'f', coalesce(o.collisdeterministic, true)
+       pg_catalog.format_type({_BASE_TYPE}, NULL),
+       NOT a.attnotnull OR c.relkind = 'f',
+       nullif(o.collname, 'default'), coalesce(o.collisdeterministic, true)
 FROM {_IN_SCHEMA} JOIN pg_catalog.pg_attribute a ON a.attrelid = c.oid
   JOIN pg_catalog.pg_type t ON t.oid = a.atttypid
   LEFT JOIN pg_catalog.pg_collation o ON o.oid = a.attcollation
@@ -65,6 +69,7 @@ class Server(Database):
     def __init__(self, options: RunOptions) -> None:
         self._open = ExitStack()
         self._options = options
+        self._collations: set[str] = set()
         self._schemas: dict[str, dict[str, Table]] = {}
 
     def close(self) -> None:
@@ -80,7 +85,7 @@ class Server(Database):
 
     def describe(self, query: str, reads: Sequence[str]) -> list[Column]:
         with self._reading() as server:
-            return [Column(name, type_named(kind)) for name, kind in server.describe(query)]
+            return self.described(query, server.describe(query))
 
     def copy(self, chain: Sequence[Relation], width: int, path: Path, *, ordered: bool) -> None:
         query = self.statement(chain, width, '{} COLLATE "C"' if ordered else None)
@@ -99,7 +104,10 @@ class Server(Database):
             )
             cells, keys, references = map(server.execute, queries)
         columns: dict[str, list[Column]] = {}
-        for table, column, declared, nullable, is_exact in cells:
+        self._collations.update(collation for *_, collation, _ in cells if collation)
+        for table, column, declared, nullable, collation, is_deterministic in cells:
+            is_exact = is_deterministic and not (collation and len(self._collations) > 1)
+            self.has_collations |= not is_exact
             kind = type_named(declared) if is_exact else Type.OTHER
             columns.setdefault(table, []).append(Column(column, kind, nullable))
         tables = self._schemas[name] = {

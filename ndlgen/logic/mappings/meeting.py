@@ -40,6 +40,7 @@ Meeting: TypeAlias = tuple[Test, ...] | None
 """None if they never are the same."""
 
 _LONGEST_SEARCH = 10_000
+_NANOSECONDS = re.compile(r":[0-9]{2}[.][0-9]{7}")
 
 
 def meet(a: Built, b: Built) -> Meeting:
@@ -147,7 +148,7 @@ def _literals(a: Built, b: Built) -> Meeting:
         return None
     if family in SPELT_ONE_WAY:
         return _stretches(a, b) if family or a.form.datatype == b.form.datatype else None
-    if b.form.is_native and not a.args:
+    if b.form.is_native and not a.args and not _NANOSECONDS.search(a.form.pieces[0]):
         text = literal(a.form.pieces[0], a.form.datatype).text
         value = value_for(b.form, text)
         return value and (Compared((*b.args, value), "=", _as_doubles(b.args[0], value, family)),)

@@ -33,6 +33,8 @@ class Type(StrEnum):
         return self not in (Type.PADDED, Type.OTHER)
 
 
+NUMBERS = frozenset([Type.INTEGER, Type.DECIMAL, Type.DOUBLE, Type.REAL])
+
 NATURAL = {
     Type.INTEGER: XSD + "integer",
     Type.DECIMAL: XSD + "decimal",

@@ -28,7 +28,7 @@ _FOR_KEYS = (Type.TEXT, Type.INTEGER, Type.UUID, Type.PADDED)
 
 @dataclass
 class Survey:
-    """Without a ``key``, rows are named by the columns that are ``full``."""
+    """Without a ``key``, rows are named by all their columns. Those without gaps are ``full``."""
 
     table: Table
     key: tuple[Column, ...] = ()

@@ -9,11 +9,10 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ndlgen.errors import warn
 from ndlgen.logic.literals import XSD
 from ndlgen.logic.mappings.escaping import iri_safe
 from ndlgen.logic.mappings.rules import Name
-from ndlgen.logic.mappings.schema import NATURAL, Column, Reference, Table
+from ndlgen.logic.mappings.schema import NATURAL, Column, Reference, Table, Type
 from ndlgen.plan.bootstrap.survey import Survey
 from ndlgen.read.iris import OWL, RDFS
 from ndlgen.read.mappings.r2rml import RR
@@ -31,10 +30,7 @@ class Draft:
         self._base = base if base.endswith(("/", ":")) else f"{base.rstrip('#')}/"
         self._all = {survey.table: survey for survey in surveys}
         self._links = {s.table: pair for s in surveys if (pair := self._linked(s))}
-        self._surveys = [s for s in surveys if s.key or s.full]
-        for survey in surveys:
-            if survey not in self._surveys:
-                warn(f"left out {survey.table.name}: it has no key, and every column has gaps")
+        self._surveys = surveys
         self._taken: set[str] = set()
         self._classes = {s.table: self._fresh(_word(s.table.name, str.upper)) for s in surveys}
         self._properties = [each for s in self._surveys for each in self._properties_of(s)]
@@ -71,18 +67,19 @@ class Draft:
 
     def _triples_map(self, survey: Survey) -> str:
         table, name = survey.table, self._classes[survey.table]
+        source, notes = f"rr:tableName {_string(str(Name(table.name, True)))}", []
         if table in self._links:
-            subject, notes = f"rr:template {self._referred(self._links[table][0])}", []
+            subject = f"rr:template {self._referred(self._links[table][0])}"
         else:
-            template = self._template(survey, survey.key or survey.full)
-            subject = f"rr:template {template} ; rr:class :{name}"
-            notes = [
-                "# The key is a guess: no two rows have the same value now."
-            ] * survey.is_guessed
-            notes = (
-                notes if survey.key else ["# No key was found, so equal rows are one individual."]
-            )
-        said = [f"rr:logicalTable [ rr:tableName {_string(str(Name(table.name, True)))} ]"]
+            naming = survey.key
+            if not naming:
+                notes = ["# No key was found, so equal rows are one individual."]
+                naming, query = _without_gaps(survey)
+                source = f"rr:sqlQuery {_string(query)}" if query else source
+            elif survey.is_guessed:
+                notes = ["# The key is a guess: no two rows have the same value now."]
+            subject = f"rr:template {self._template(survey, naming)} ; rr:class :{name}"
+        said = [f"rr:logicalTable [ {source} ]"]
         said.append(f"rr:subjectMap [ {subject} ]")
         said += [
             f"rr:predicateObjectMap [ rr:predicate :{self._names[each]} ;"
@@ -195,6 +192,18 @@ def _word(text: str, initial: Callable[[str], str] = str.lower) -> str:
     word = "".join(piece[0].upper() + piece[1:] for piece in pieces)
     word = word if word[:1].isalpha() else f"n{word}"
     return initial(word[0]) + word[1:]
+
+
+def _without_gaps(survey: Survey) -> tuple[tuple[Column, ...], str | None]:
+    """Columns that tell its rows apart and are never NULL, and the query for any that are new."""
+    columns = survey.table.columns
+    filled = {c: Column(f"{c.name} or none", Type.TEXT) for c in columns if c not in survey.full}
+    cells = ", ".join(
+        f"COALESCE('_' || CAST({Name(old.name, True)} AS VARCHAR), '') AS {Name(new.name, True)}"
+        for old, new in filled.items()
+    )
+    query = f"SELECT *, {cells} FROM {Name(survey.table.name, True)}" if filled else None
+    return tuple(filled.get(column, column) for column in columns), query
 
 
 def _column(column: Column) -> str:

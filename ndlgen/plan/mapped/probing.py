@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from ndlgen.data.mapped.binding import Mapped
 from ndlgen.data.mapped.database import Database
 from ndlgen.emit.sql.scope import Scope
+from ndlgen.emit.sql.select import column_names
 from ndlgen.errors import InputError, Location
 from ndlgen.logic import Atom, Row, times, values
 from ndlgen.logic.escapes import unescaped
@@ -19,7 +20,7 @@ from ndlgen.logic.mappings.selects import Assertion, Scan, Select, new_slot
 from ndlgen.logic.mappings.simplify import simplified
 from ndlgen.logic.spellings import Written
 from ndlgen.plan.fitting import Fitted
-from ndlgen.plan.mapped.sources import Sources
+from ndlgen.plan.mapped.sources import InexactError, Sources
 from ndlgen.read.scanner import warn_of_ill_typed
 from ndlgen.results import Answers
 
@@ -44,7 +45,7 @@ def respellings(fitted: Fitted, sources: Sources, database: Database) -> list[di
     for column in sorted(fitted.usage.live):
         for select in sources.as_written(column[0]):
             term = select.head[column[1]]
-            if term.form.family in SPELT_IN_SQL and term.form.types == (Type.TEXT,):
+            if _may_be_odd(term.form):
                 pair = select.with_head([sources.spelt(term, column), term])
                 odd = {row[0]: row[1] for row in _unusual(pair, database)}
                 found.setdefault(column, {}).update(
@@ -55,6 +56,18 @@ def respellings(fitted: Fitted, sources: Sources, database: Database) -> list[di
                     warn_of_ill_typed(ill_typed[0], place, len(ill_typed) - 1)
     feeding = (sorted(fitted.given.feeding(*columns)) for columns in fitted.sources["answer"])
     return [{k: v for c in columns for k, v in found.get(c, {}).items()} for columns in feeding]
+
+
+def require_plain_cells(fitted: Fitted, sources: Sources, database: Database) -> None:
+    """A cell in the syntax of N-Triples is that term, but not to SQL."""
+    assert fitted.usage
+    for predicate, place in sorted(fitted.usage.live):
+        for select in sources.as_written(predicate):
+            term = select.head[place]
+            if term.form.kind is Kind.CELL and term.form.types == (Type.TEXT,):
+                test = """WHERE c0 LIKE '<%:%>' OR c0 LIKE '"%"@%' OR c0 LIKE '"%"^^<%>' LIMIT 1"""
+                if _fetched(select.with_head([term]), test, database):
+                    raise InexactError(f"read the terms in N-Triples syntax that {predicate} has")
 
 
 def require_valid_iris(answers: Answers, mapped: Mapped) -> None:
@@ -94,7 +107,7 @@ def _row_behind(
     if None in meetings:
         return None
     select = assertion.select
-    scans, telling = zip(*(_identified(scan, select) for scan in select.scans), strict=True)
+    scans, telling = zip(*map(_identified, select.scans), strict=True)
     args = [arg for cells in telling for _, arg in cells]
     head = tuple(Built(Form(Kind.CELL, ONE_HOLE, (arg.type,)), (arg,)) for arg in args)
     tests = (*select.tests, *(test for each in meetings for test in each or ()))
@@ -103,20 +116,25 @@ def _row_behind(
         texts, described = iter(row), []
         for scan, cells in zip(scans, telling, strict=True):
             own = [(column, next(texts)) for column, _ in cells]
-            listed = ", ".join(f"{column.name} = {text[:60]!r}" for column, text in own)
+            listed = ", ".join(f"{column.name} = {text[:60]!r}" for column, text in own if text)
             place = ": ".join(filter(None, [database.line_of(scan.table, own), listed]))
             described.append(f"{scan.table.name} ({place})")
         return "the row of " + " with that of ".join(described)
     return None
 
 
-def _identified(scan: Scan, select: Select) -> tuple[Scan, list[tuple[Column, Arg]]]:
+def _identified(scan: Scan) -> tuple[Scan, list[tuple[Column, Arg]]]:
     """The scan with any key of its table, and the cells that tell its row from others."""
     key = next((key for key in scan.table.keys if not any(c.nullable for c in key)), ())
     cells: dict[Column, Arg] = {column: new_slot(column.type) for column in key}
     cells.update(scan.cells)
-    telling = key or [column for column, arg in scan.cells if arg in select.present]
+    telling = key or list(cells)
     return Scan(scan.table, tuple(cells.items())), [(column, cells[column]) for column in telling]
+
+
+def _may_be_odd(form: Form) -> bool:
+    is_foreign = len(form.types) == 1 and not form.is_native and form.family != "float"
+    return form.family in SPELT_IN_SQL and (form.types == (Type.TEXT,) or is_foreign)
 
 
 def _unusual(pair: Select, database: Database) -> list[Row]:
@@ -130,5 +148,6 @@ def _unusual(pair: Select, database: Database) -> list[Row]:
 
 def _fetched(select: Select, clauses: str, database: Database) -> list[Row]:
     (rows,) = database.chain([select])
-    query = f"SELECT * FROM {rows.name} {clauses}"
+    cells = ", ".join(f"coalesce({name}, '') AS {name}" for name in column_names(len(select.head)))
+    query = f"SELECT {cells} FROM {rows.name} {clauses}"
     return database.fetched(query, [rows.name], len(select.head), [rows])

@@ -13,6 +13,7 @@ from ndlgen.emit.sql.shape import reshaped
 from ndlgen.engines import RunOptions
 from ndlgen.errors import InputError, warn
 from ndlgen.plan.fitting import AnyQuery, fit
+from ndlgen.plan.mapped.probing import require_plain_cells
 from ndlgen.plan.mapped.sources import Sources, outline
 from ndlgen.plan.opening import server
 from ndlgen.rewrite import Settings, Taxonomy
@@ -34,7 +35,7 @@ class Script:
     data_options: DataOptions | None
     options: RunOptions | None
 
-    def text(self, dialect: str | None, namespace: str | None) -> str:
+    def text(self, dialect: str | None, namespace: str | None, library: str) -> str:
         with self._opened(dialect) as data:
             assert data.mapped
             database = data.mapped.database
@@ -45,7 +46,7 @@ class Script:
                 raise InputError(message, hint="leave out --dialect")
             if not data.mapped.is_whole:
                 raise InputError("SQL over a mapping reads the mapping's tables, and no other data")
-            return self._over(data, namespace)
+            return self._over(data, namespace, library)
 
     def _opened(self, dialect: str | None) -> AbstractContextManager[Dataset]:
         if isinstance(self.data, Dataset):
@@ -55,15 +56,18 @@ class Script:
         queries = self.queries.values()
         return open_data(self.data, self.taxonomy.ontology, queries, self.data_options, tables)
 
-    def _over(self, data: Dataset, namespace: str | None) -> str:
+    def _over(self, data: Dataset, namespace: str | None, library: str) -> str:
         assert data.mapped
         database = data.mapped.database
         fitted = fit(self.queries, self.taxonomy, outline(data), quiet=True, canonical=True)
         program = fitted.program(self.settings)
         goals = (replace(g, comment=str(self.queries[g.predicate.name])) for g in program.goals)
-        program, strata = replace(program, goals=tuple(goals)), program.strata
+        program, strata = replace(program, goals=tuple(goals), library=library), program.strata
         sql.require_features(program, database.dialect)
-        layers = unfolded(reshaped(program), Sources(data, fitted))
+        sources = Sources(data, fitted)
+        if not isinstance(database, Unseen):
+            require_plain_cells(fitted, sources, database)
+        layers = unfolded(reshaped(program), sources)
         translation = Translation(layers, database.dialect, database.names())
         results = (*program.goals, *(strata.listings.values() if strata else ()))
         relations = translation.relations(

@@ -16,7 +16,7 @@ from ndlgen.logic import THING, Predicate, Row, values
 from ndlgen.logic.literals import XSD_STRING, parts
 from ndlgen.logic.mappings.forms import SPELT_IN_SQL, SPELT_ONE_WAY, Built, Form, Spelling
 from ndlgen.logic.mappings.rules import Kind
-from ndlgen.logic.mappings.selects import Select
+from ndlgen.logic.mappings.selects import Assertion, Select
 from ndlgen.logic.ontology import Column, DatatypeTest
 from ndlgen.logic.usage import merged
 from ndlgen.plan.fitting import Fitted
@@ -69,10 +69,12 @@ class Sources:
         self._ontology, self._usage = fitted.given, fitted.usage
         self._shown = [self._ontology.feeding(*c) for own in fitted.sources.values() for c in own]
         self._verbatim = self._usage.verbatim
+        self.read: list[Assertion] = []
 
     def __call__(self, predicate: Predicate) -> Sequence[Select]:
         if predicate == THING:
             return list(self._individuals())
+        self.read += self._mapped.of(predicate)
         selects = self.as_written(predicate)
         for test in self._ontology.tests:
             selects += self._passing(test) if test.predicate == predicate else ()

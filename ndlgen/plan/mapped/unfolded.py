@@ -18,7 +18,7 @@ from ndlgen.logic import Ontology, Program
 from ndlgen.logic.mappings.selects import View
 from ndlgen.logic.spellings import Written
 from ndlgen.plan.fitting import AnyQuery, fit
-from ndlgen.plan.mapped.probing import respellings
+from ndlgen.plan.mapped.probing import require_plain_cells, respellings
 from ndlgen.plan.mapped.sources import InexactError, Sources, outline
 from ndlgen.plan.running import Runner
 from ndlgen.results import Answers
@@ -78,13 +78,14 @@ def over_mapping(
     tries = is_home and is_worth_it and data.mapped.is_whole and not options.output
     if tries:
         fitted = fit(queries, taxonomy, outline(data), canonical=True)
+        sources = Sources(data, fitted)
         try:
-            return work(
-                Unfolded(fitted, engine, options, Sources(data, fitted), database).settled()
-            )
+            require_plain_cells(fitted, sources, database)
+            return work(Unfolded(fitted, engine, options, sources, database).settled())
         except (InexactError, EngineError) as error:
             if not isinstance(error, InexactError) and STOP not in error.message:
-                raise
+                with database.blaming(sources.read):
+                    raise
     if is_home and database.is_remote and not options.output:
         engine = get_engine("duckdb")  # The server is only read, so it cannot take facts back.
     fitted = fit(queries, taxonomy, data, quiet=tries, by_chase=not engine)

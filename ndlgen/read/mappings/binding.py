@@ -1,17 +1,19 @@
 """From a mapping as it is written to selects over the tables of a database."""
 
+import re
 from collections.abc import Iterator
 
-from ndlgen.errors import InputError, Location
-from ndlgen.logic.literals import XSD_STRING, is_iri, literal
+from ndlgen.errors import InputError, Location, warn
+from ndlgen.logic import values
+from ndlgen.logic.literals import XSD, XSD_STRING, is_iri, literal
 from ndlgen.logic.mappings.forms import Arg, Built, Fixed, Form, Slot
 from ndlgen.logic.mappings.rules import Kind, LogicalTable, Mapping, Name, TermMap, TripleRule
-from ndlgen.logic.mappings.schema import NATURAL, Column, Type
+from ndlgen.logic.mappings.schema import NATURAL, NUMBERS, Column, Type
 from ndlgen.logic.mappings.selects import Assertion, Compared, Select, SpeltAlike, Stated, Test
 from ndlgen.read.mappings.lookup import Catalog, Row, Rows, find, find_table
 
 _BLANK = "_:m_"
-_NUMBERS = {Type.INTEGER, Type.DECIMAL, Type.DOUBLE, Type.REAL}
+_SCHEME = re.compile(r"[A-Za-z\0][A-Za-z0-9+.\0-]*:")
 
 
 class Binder:
@@ -58,13 +60,16 @@ class Binder:
             form = form._replace(pieces=(_BLANK + term.pieces[0], *term.pieces[1:]))
         elif term.kind is Kind.IRI and term.is_column and form.types[0] is not Type.INTEGER:
             form = form._replace(base=self._base)
-        elif term.kind is Kind.IRI and not is_iri("a".join(term.pieces)):
+        elif term.kind is Kind.IRI and _is_relative(form, term.location):
             form = form._replace(pieces=(self._base + term.pieces[0], *term.pieces[1:]))
         elif term.kind is Kind.LITERAL:
             column = (
                 cells[0][1] if term.is_column and not (term.datatype or term.language) else None
             )
             datatype = NATURAL.get(column.type) if column else term.datatype
+            if datatype and datatype.startswith(XSD) and not values.is_known(datatype):
+                name = datatype.removeprefix(XSD)
+                warn(f"xsd:{name} is no known datatype, so its values are just text", term.location)
             form = form._replace(
                 datatype=None if datatype == XSD_STRING else datatype,
                 language=term.language,
@@ -116,12 +121,23 @@ class Binder:
         return Query(table.query, self._catalog, table.location).rows()
 
 
+def _is_relative(form: Form, location: Location | None) -> bool:
+    """That must not depend on the row."""
+    scheme = _SCHEME.match("\0".join(form.pieces))
+    if not scheme or (scheme[0][0] == "\0" and form.types[0] in NUMBERS):
+        return True
+    if "\0" in scheme[0]:
+        hint = "start it with the scheme, or build the IRI in SQL and map it as a whole column"
+        raise InputError("the scheme of this template's IRIs depends on the row", location, hint)
+    return not is_iri("a".join(form.pieces))
+
+
 def _equal(left: Slot, right: Slot) -> Test:
     """By SQL's own equality or, where it would refuse the two types, by their text."""
     if left.type is right.type and left.type.is_comparable:
         return Compared((left, right))
     kinds = {left.type, right.type}
-    if len(kinds) == 1 or kinds <= _NUMBERS or kinds == {Type.TEXT, Type.PADDED}:
+    if len(kinds) == 1 or kinds <= NUMBERS or kinds == {Type.TEXT, Type.PADDED}:
         return Stated((left, right), ("", " = ", ""))
     first, second = (Form(Kind.CELL, ("", ""), (slot.type,)) for slot in (left, right))
     return SpeltAlike((left, right), (first, second))

@@ -10,6 +10,8 @@ r"""Ontop's own format: for each mapping, triples with ``{columns}`` in them, an
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from os import fsencode
+from zlib import crc32
 
 from ndlgen.errors import InputError, Location
 from ndlgen.logic.literals import RDF_TYPE, XSD
@@ -36,6 +38,10 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _IN_STRINGS = dict(zip("tnr\"'", "\t\n\r\"'", strict=True))
+_ESCAPE = re.compile(
+    r"\\(?:u(?![dD][89a-fA-F])([0-9A-Fa-f]{4})|U(00(?:0[1-9A-Fa-f]|10)[0-9A-Fa-f]{4})|(.))"
+)
+_COMMENT = re.compile(rf"""({_NAME}|"(?:[^"\\]|\\.)*+"|{_HOLE})|(?<!\S)#.*""")
 
 
 @dataclass
@@ -101,7 +107,7 @@ def _entries(text: str, name: str, prefixes: dict[str, str]) -> Iterator[dict[st
 class _Target:
     def __init__(self, field: _Field, prefixes: dict[str, str]) -> None:
         self.graphs: list[TermMap] = []
-        self._text = field.text.rstrip()
+        self._text = _COMMENT.sub(r"\1", field.text).rstrip()
         self._start = field.location
         self._prefixes = prefixes
         self._position = 0
@@ -147,7 +153,11 @@ class _Target:
         at = self._location
         if token["keys"] is not None:
             keys = "/".join(re.findall(_HOLE, token["keys"]))
-            return template(f"{self._start.line}.{token.start()}/{keys}", Kind.BLANK, at)
+            return template(
+                f"{crc32(fsencode(at.file))}.{self._start.line}/{keys or token.start()}",
+                Kind.BLANK,
+                at,
+            )
         if token["name"] and token["name"].startswith("_:"):
             return template(token["name"][2:], Kind.BLANK, at)
         if token["name"]:
@@ -157,7 +167,9 @@ class _Target:
             if token[name]:
                 lexical = token[name].lower() if name == "boolean" else token[name]
                 return TermMap(Kind.LITERAL, (lexical,), (), XSD + name, location=at)
-        string = re.sub(r"\\(.)", lambda c: _IN_STRINGS.get(c[1], c[0]), token["string"] or "")
+        if "{" in (token["datatype"] or ""):
+            raise InputError("a datatype cannot depend on a column", at)
+        string = _ESCAPE.sub(_unescaped, token["string"] or "")
         return replace(
             template(token["column"] or string, Kind.LITERAL, at),
             is_column=bool(token["column"]),
@@ -190,3 +202,10 @@ class _Target:
         found = self._text[self._position :].split(maxsplit=1)
         shown = repr(found[0][:60]) if found else "its end"
         return InputError(f"malformed target: expected {wanted}, but found {shown}", self._location)
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    """What a template gives a meaning to stays escaped."""
+    if escape[3]:
+        return _IN_STRINGS.get(escape[3], escape[0])
+    return re.sub(r"[{}\\]", r"\\\g<0>", chr(int(escape[1] or escape[2], 16)))

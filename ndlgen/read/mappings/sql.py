@@ -5,7 +5,7 @@ other query is one scan of itself, with the columns that the database says it ha
 """
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
@@ -14,10 +14,10 @@ import sqlglot
 from sqlglot import exp
 from sqlglot.errors import ErrorLevel, ParseError, SqlglotError
 
-from ndlgen.errors import EngineError, InputError, Location
+from ndlgen.errors import EngineError, InputError, Location, listing, warn
 from ndlgen.logic.mappings.forms import Fixed, Slot
 from ndlgen.logic.mappings.rules import Name
-from ndlgen.logic.mappings.schema import Column, Table, Type
+from ndlgen.logic.mappings.schema import NUMBERS, Column, Table, Type
 from ndlgen.logic.mappings.selects import Compared, Stated, Test
 from ndlgen.read.mappings.lookup import Catalog, Row, Rows, find, find_table
 
@@ -25,7 +25,9 @@ _STANDARD = "postgres"
 _FLAT = frozenset(["expressions", "from_", "joins", "where", "distinct", "order"])
 _WRITES = (exp.DML, exp.DDL, exp.Into, exp.Lock, exp.Command, exp.NextValueFor)
 _COMPARISONS = (exp.EQ, exp.NEQ, exp.LT, exp.LTE, exp.GT, exp.GTE, exp.Between, exp.In)
+_ORDERING = (exp.LT, exp.LTE, exp.GT, exp.GTE, exp.Min, exp.Max)
 _HOLE = "\0"
+_DIGITS_OF_A_DOUBLE = 15
 
 logging.getLogger("sqlglot").addHandler(logging.NullHandler())  # We report what it cannot read.
 
@@ -78,11 +80,26 @@ class Query:
         outputs = [pair for node in tree.selects for pair in self._outputs(node, rows)]
         clauses = [*(join.args.get("on") for join in joins), tree.args.get("where")]
         conditions = [part for clause in clauses if clause for part in _conjuncts(clause)]
-        is_usual = all(map(_is_usual, conditions))
+        is_usual = all(self._is_usual(condition, rows) for condition in conditions)
         found = Rows(rows, outputs, [self._test(condition, rows) for condition in conditions])
         if not is_usual:
             self._whole(self._parsed())  # Only the database can judge its functions and types.
         return found
+
+    def _is_usual(self, condition: Any, rows: Sequence[Row]) -> bool:
+        """Whether it only compares numbers with numbers, or text with text."""
+        usual = (*_COMPARISONS, exp.Column, exp.Identifier, exp.Literal, exp.Is, exp.Not, exp.Null)
+        columns = [self._column(node, rows)[1] for node in condition.find_all(exp.Column)]
+        kinds = {Type.INTEGER if c.type in NUMBERS else c.type for c in columns}
+        kinds |= {
+            Type.TEXT if x.is_string else Type.INTEGER for x in condition.find_all(exp.Literal)
+        }
+        is_of_cells = condition.find(*_ORDERING) and any(c.has_cells for c in columns)
+        return (
+            len(kinds) < 2
+            and not is_of_cells
+            and all(isinstance(n, usual) for n in condition.walk())
+        )
 
     def _outputs(self, node: Any, rows: Sequence[Row]) -> Iterator[tuple[str, Row, Column]]:
         if not node.is_star:
@@ -127,10 +144,12 @@ class Query:
         tables = []
         for node in list(tree.find_all(exp.Table)):
             is_own = not node.db and node.name.casefold() in own
-            if not (is_own or isinstance(node.this, exp.GenerateSeries)):
+            is_made = isinstance(node.this, exp.GenerateSeries) or _spreads_json(node.this)
+            if not (is_own or is_made):
                 tables.append(self._table(node))
                 self._point(node, tables[-1])
         cells = {c.name.casefold() for table in tables for c in table.columns if c.has_cells}
+        self._warn_of_text_order(tree, cells)
         for column in list(tree.find_all(exp.Column)) if cells else ():
             column.replace(_as_number(column, column.copy(), column.name.casefold() in cells))
         text = self._written(tree)
@@ -145,8 +164,18 @@ class Query:
         columns = [
             c._replace(has_cells=True) if cells and c.type is Type.TEXT else c for c in columns
         ]
-        row = Row(Table("the query", f"({text})", tuple(columns), reads=reads, is_open=is_open))
+        name = " on ".join(
+            filter(None, ["the query", listing(t.name for t in dict.fromkeys(tables))])
+        )
+        row = Row(Table(name, f"({text})", tuple(columns), reads=reads, is_open=is_open))
         return Rows([row], [(column.name, row, column) for column in columns], [])
+
+    def _warn_of_text_order(self, tree: exp.Query, cells: Collection[str]) -> None:
+        for node in tree.find_all(*_ORDERING):
+            sides = list(node.iter_expressions())
+            if all(isinstance(s, exp.Column) and s.name.casefold() in cells for s in sides):
+                problem = f"{node.sql()} orders text, in which 9 comes after 10"
+                warn(f"{problem}; CAST the columns to say what they hold", self.location)
 
     def _table(self, node: exp.Table) -> Table:
         if not isinstance(node.this, exp.Identifier):
@@ -202,15 +231,16 @@ def _conjuncts(node: Any) -> list[Any]:
     return _conjuncts(node.this) + _conjuncts(node.expression) if type(node) is exp.And else [node]
 
 
-def _is_usual(condition: Any) -> bool:
-    usual = (*_COMPARISONS, exp.Column, exp.Identifier, exp.Literal, exp.Is, exp.Not, exp.Null)
-    return all(isinstance(node, usual) for node in condition.walk())
+def _spreads_json(node: Any) -> bool:
+    return isinstance(node, exp.Anonymous) and node.name.lower().startswith(("json_", "jsonb_"))
 
 
 def _as_number(place: exp.Column, value: Any, is_cell: bool) -> Any:
     """A file's text is compared with a number as the number that it spells."""
     others = place.parent.iter_expressions() if isinstance(place.parent, _COMPARISONS) else ()
-    return exp.cast(value, "double") if is_cell and any(o.is_number for o in others) else value
+    digits = max((len(other.sql()) for other in others if other.is_number), default=0)
+    kind = "decimal(38, 10)" if digits > _DIGITS_OF_A_DOUBLE else "double"
+    return exp.cast(value, kind) if is_cell and digits else value
 
 
 def _guess(tree: exp.Query, tables: Sequence[Table]) -> str | None:

@@ -68,10 +68,13 @@ class BeyondQL(Statements):
 
     def _imply_beyond(self, body: Body, head: Sequence[Atom], null: Variable | None) -> None:
         """What must exist for a named individual is left to QL, by way of a class of our own."""
-        if not set(variables(head)) - {null} <= set(variables(body)):
+        parents = {term for atom in head for term in atom.args} - {null}
+        if not set(variables(head)) - {null} <= set(variables(body)) or (
+            null and len(parents) != 1
+        ):
             self.lost = True
         elif null:
-            (parent,) = {term for atom in head for term in atom.args} - {null}
+            (parent,) = parents
             shape = [
                 atom.predicate(*(null if t == null else X for t in atom.args)) for atom in head
             ]

@@ -1,9 +1,9 @@
 """Programs for ontologies with rules beyond QL.
 
-Each rule's body is rewritten like any query, beside the user's own. Its head is `feeding` a stand-in
-that the rewriter takes for one more stored predicate; putting the body's goal in that one's place
-may close a cycle. Then `naming` deals with individuals that have several names, `circles` cuts the
-cycles that give nothing, and `magic` pushes constants into those that are left.
+Each rule's body is rewritten like any query, beside the user's own. Its head is `feeding` a
+stand-in that the rewriter takes for one more stored predicate; putting the body's goal in that
+one's place may close a cycle. Then `naming` deals with individuals that have several names,
+`circles` cuts the cycles that give nothing, and `magic` pushes constants into those that are left.
 """
 
 from collections.abc import Collection, Mapping

@@ -81,8 +81,7 @@ class Lexical:
             )
             return f"({text} || 'Z')" if own else text
         if kind in (Type.DOUBLE, Type.REAL):
-            text = self.replaced(f"lower({self.scope.cast(value, 'text')})", "[.]0$", "")
-            return self.replaced(self.replaced(text, "inf.*", "INF"), "-?nan", "NaN")
+            return self.replaced(self._floating(value), "^-0$", "0")  # To SQL they are one.
         return (
             own.format(value)
             if own
@@ -124,7 +123,7 @@ class Lexical:
         if family in ("double", "float"):
             value = scope.cast(text, "double" if family == "double" else "single")
             is_valid = scope.matches(text, values.FLOATING)
-            return case((is_valid, self.natural(value, Type.DOUBLE)), otherwise=text)
+            return case((is_valid, self._floating(value)), otherwise=text)
         if family == "boolean":
             return case((f"{text} = '1'", "'true'"), (f"{text} = '0'", "'false'"), otherwise=text)
         shorter = self.replaced(text, "([.][0-9]*[1-9])0+([Z+-]|$)", "{0}{1}")
@@ -143,6 +142,10 @@ class Lexical:
         groups = [("$" if self._name == "spark" else "\\") + number for number in "12"]
         strings = map(self.scope.string, (pattern, replacement.format(*groups)))
         return f"regexp_replace({text}, {', '.join(strings)})"
+
+    def _floating(self, value: str) -> str:
+        text = self.replaced(f"lower({self.scope.cast(value, 'text')})", "[.]0$", "")
+        return self.replaced(self.replaced(text, "inf.*", "INF"), "-?nan", "NaN")
 
     def _number(self, text: str) -> str:
         sign = case((self.scope.matches(text, "-.*[1-9].*"), "'-'"), otherwise="''")

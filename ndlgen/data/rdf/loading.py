@@ -1,0 +1,53 @@
+"""Reading one RDF file into a collector, by the quickest way that it allows."""
+
+from collections import deque
+from collections.abc import Iterator
+
+from ndlgen.data.collector import Collector
+from ndlgen.data.rdf.facts import collect
+from ndlgen.data.rdf.lines import Piece, Sorted, sorted_lines
+from ndlgen.data.rdf.triples import BlankNodes, Triple, triples
+from ndlgen.data.store.source import Source
+from ndlgen.errors import InputError, Location
+from ndlgen.read.iris import OWL, RDFS, TYPE
+
+
+def load(source: Source, syntax: str, blanks: str, files: set[str], collector: Collector) -> int:
+    """The number of triples. ``files`` gets the paths of any others that are read with this one."""
+    location, nodes = Location(source.name), BlankNodes(blanks)
+    found = sorted_lines(source, collector.scratch) if syntax == "nt" else None
+    if not found:
+        return collect(triples(source, syntax, nodes, files), location, collector)
+    try:
+        count = collect(_left_over(found, source, nodes, collector), location, collector)
+    except InputError:
+        deque(triples(source, syntax, nodes, files), maxlen=0)  # For the line in the whole file.
+        raise
+    return count + len(found.pieces)
+
+
+def _left_over(
+    found: Sorted, source: Source, nodes: BlankNodes, collector: Collector
+) -> Iterator[Triple]:
+    """The triples that have to be judged one by one. All others go straight to the collector."""
+    others = Source(found.others, collector.options, collector.scratch)
+    others.name, location = source.name, Location(source.name)
+    declares = False
+    for triple in triples(others, "nt", nodes, set()):
+        declares = declares or (triple[1] == TYPE and triple[2].startswith((OWL, RDFS)))
+        yield triple
+    for piece in found.pieces:
+        predicate = collector.names.resolve(piece.written, location)
+        if declares and not predicate:  # It may only annotate what is declared.
+            yield from _triples(piece)
+            continue
+        collector.add(predicate, piece, piece.written, location)
+        for text in piece.distinct(1, '"^^<') if piece.has_literals else ():
+            collector.check(text)
+
+
+def _triples(piece: Piece) -> Iterator[Triple]:
+    name = piece.written.name
+    if piece.arity == 1:
+        return ((member, TYPE, name, False) for (member,) in piece.rows())
+    return ((subject, name, value, bool(piece.literals)) for subject, value in piece.rows())
