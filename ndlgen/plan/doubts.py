@@ -1,6 +1,6 @@
 """Saying that answers may be incomplete, where an axiom that is not used could bear on them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 
 from ndlgen.errors import warn
 from ndlgen.logic import Ontology, Predicate
@@ -38,7 +38,7 @@ def bearing(
 ) -> list[Finding]:
     """``present`` are the predicates that have facts, if the data is known."""
     unused = [effect for finding in ontology.findings for effect in finding.effects]
-    effects = [*effects_of(ontology), *unused]
+    effects = [*effects_of(ontology), *unused, *_by_local_names(ontology, unused)]
     if present is not None:
         alive = reached(effects, [*present, *(fact.predicate for fact in ontology.facts)])
         effects = [effect for effect in effects if effect.needs <= alive]
@@ -50,3 +50,15 @@ def bearing(
         return effect in live and bool(effect.gives if TRIPLE in asked else effect.gives & needed)
 
     return [finding for finding in ontology.findings if any(map(bears, finding.effects))]
+
+
+def _by_local_names(ontology: Ontology, unused: Iterable[Effect]) -> Iterator[Effect]:
+    """A name that occurs only in unused axioms is not resolved, in a query or in the data."""
+    for predicate in {
+        p for e in unused for p in (*e.needs, *(e.gives or ()))
+    } - ontology.predicates:
+        own, bare = (
+            frozenset([predicate]),
+            frozenset([Predicate(predicate.local_name, predicate.arity)]),
+        )
+        yield from (Effect(own, bare), Effect(bare, own))

@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
 
-from scripts.benchmark import evaluation, loading, readers, rewriting, sparql
+from scripts.benchmark import evaluation, loading, materializing, readers, rewriting, sparql
 
 Records = list[dict[str, Any]]
 
@@ -52,6 +52,8 @@ def _benchmarks(rapid: Path | None) -> dict[str, Any]:
         "readers": readers.readers,
         "loading": loading.loading,
         "sparql": sparql.sparql,
+        "materialize": materializing.materialize,
+        "closures": materializing.closures,
         "souffle": evaluation.souffle,
         "clingo": evaluation.clingo,
         "end-to-end": evaluation.end_to_end,
@@ -70,7 +72,7 @@ def _tabulate(stream: Iterable[dict[str, Any]]) -> Records:
         _print_row(record.get(column) for column in records[0])
     columns = [[r[key] for r in records if r.get(key)] for key in list(records[0])[1:]]
     for title, summary in {"geometric mean": geometric_mean, "median": median, "most": max}.items():
-        _print_row([title, *map(summary, columns)])
+        _print_row([title, *(summary(column) if column else None for column in columns)])
     return records
 
 

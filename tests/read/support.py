@@ -23,6 +23,7 @@ def read(text, **options):
         warnings.simplefilter("always")
         ontology = parse_ontology(text, name="o", **options)
         warn_of_unused_axioms(ontology, [TRIPLE], None)
+        warn_of_unused_axioms(ontology, None, None)
     return ontology, "\n".join(map(str, [*(w.message for w in caught), *ontology.findings]))
 
 

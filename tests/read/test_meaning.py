@@ -123,7 +123,7 @@ def test_rules_never_say_more_than_the_axiom_and_say_less_only_with_a_warning(ax
         world = random_world(random)
         if value(axiom, world):
             assert satisfies(world, ontology)
-        elif "incomplete" not in warning:
+        elif "could bear on" not in warning:
             assert not satisfies(world, ontology)
 
 

@@ -6,6 +6,7 @@ read once into a table. Facts and answers of any number never become Python obje
 
 import re
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from ndlgen.data import Dataset
@@ -14,6 +15,7 @@ from ndlgen.data.store.database import Report, Session
 from ndlgen.emit.names import with_default_goal
 from ndlgen.emit.sql import DUCKDB, Relation, table_names
 from ndlgen.emit.sql.plan import barriers, closed, needed, relations, staged
+from ndlgen.emit.sql.select import as_line
 from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOptions
 from ndlgen.engines.scratch import scratch
 from ndlgen.logic import Program, Row
@@ -22,9 +24,8 @@ from ndlgen.results import Answers
 
 _SMALL_ROWS = 20_000
 _SMALL_RELATIONS = 40
-_BLOCK = 1 << 20
 
-# The answers that need escapes, or have a #, are written between quotes that text hardly ever holds.
+# Answers that need escapes, or have a #, are written between quotes that text hardly ever holds.
 _QUOTE = "\x01"
 _QUOTED = re.compile(rb"\x01((?:[^\x01]++|\x01\x01)*+)\x01")
 
@@ -50,22 +51,31 @@ class DuckDB(PythonEngine):
         """The same, but many answers stay in a file."""
         from ndlgen.results.spooled import spooled
 
-        def write(path: Path) -> None:
-            self._write(with_default_goal(program), data, options, path)
-            _escape_file(path)
-
         if sum(data.sizes.values()) <= _SMALL_ROWS and not program.is_recursive:
             return self.run(program, data, options)
-        return spooled(program.goals[0].columns, write)
+        return spooled(
+            program.goals[0].columns,
+            partial(self._write, with_default_goal(program), data, options, escapes=True),
+        )
 
-    def _write(self, program: Program, data: Dataset, options: RunOptions, path: Path) -> None:
+    def _write(
+        self,
+        program: Program,
+        data: Dataset,
+        options: RunOptions,
+        path: Path,
+        *,
+        escapes: bool = False,
+    ) -> None:
         check = Deadline(self.name, options.timeout).remaining
         with (
             database.session(path.with_name("spill"), options.threads, check) as session,
             data.options.task("Answering") as report,
         ):
             data.retrying(
-                lambda: _copy(program, data, session, path, report), program.inputs, session
+                lambda: _copy(program, data, session, path, report, escapes),
+                program.inputs,
+                session,
             )
 
     def run_alone(
@@ -93,14 +103,18 @@ def _fetch(program: Program, data: Dataset, session: Session) -> list[Row]:
     return session.execute(_store(staged(chain, DUCKDB, apart), session))
 
 
-def _copy(program: Program, data: Dataset, session: Session, path: Path, report: Report) -> None:
+def _copy(
+    program: Program, data: Dataset, session: Session, path: Path, report: Report, escapes: bool
+) -> None:
     """Run on much data, where tables give the planner true sizes, and write sorted answers."""
     chain = _chain(program, data, session)
     stages = staged(chain, DUCKDB, barriers(chain))
+    query = f"FROM ({_store(stages, session, report)}) ORDER BY ALL"
+    quote, delimiter = ("", "") if escapes else (_QUOTE, ", DELIMITER '\t'")
     session.copy(
-        f"FROM ({_store(stages, session, report)}) ORDER BY ALL",
+        f"SELECT {as_line(len(program.goals[0].columns), DUCKDB)} {query}" if escapes else query,
         path,
-        f"FORMAT csv, HEADER false, DELIMITER '\t', QUOTE '{_QUOTE}', ESCAPE '{_QUOTE}'",
+        f"FORMAT csv, HEADER false, QUOTE '{quote}', ESCAPE '{quote}'{delimiter}",
         lambda share: report(1 - (1 - share) / len(stages)),
     )
 
@@ -134,22 +148,6 @@ def _store(stages: Sequence[Relation], session: Session, report: Report | None =
         if report:
             report((done + 1) / len(stages))
     return stages[-1].query
-
-
-def _escape_file(path: Path) -> None:
-    quote = _QUOTE.encode()
-    with path.open("rb") as file:
-        if not any(
-            b"\\" in block or quote in block for block in iter(lambda: file.read(_BLOCK), b"")
-        ):
-            return
-        file.seek(0)
-        with (copy := path.with_suffix(".escaped")).open("wb") as escaped:
-            while block := file.read(_BLOCK) + file.readline():
-                while block.count(quote) % 2:
-                    block += file.readline()
-                escaped.write(_escaped(block))
-    copy.replace(path)
 
 
 def _escaped(tsv: bytes) -> bytes:

@@ -27,6 +27,7 @@ class Effects:
                 yield from (self._inclusion(*pair) for pair in permutations(members, 2))
             case ("DisjointUnion", whole, *parts):
                 yield self._inclusion(whole, ("UnionOf", *parts))
+                yield from (self._inclusion(part, whole) for part in parts if type(part) is not str)
             case ("DisjointClasses", *members):
                 yield self._inclusion(TOP, ("ComplementOf", ("UnionOf", *members)))
             case ("Domain" | "Range", role, concept):
@@ -52,7 +53,9 @@ class Effects:
                 yield _ANYTHING
 
     def _inclusion(self, sub: Expression, sup: Expression) -> Effect:
-        return Effect(frozenset(self._needed(sub)), frozenset(self._given(sup)))
+        return Effect(
+            frozenset(self._needed(sub)), frozenset([*self._given(sup), *self._denied(sub)])
+        )
 
     def _needed(self, concept: Expression) -> Iterator[Predicate]:
         """The predicates that must all have facts for anything to be known to be in a class."""
@@ -75,8 +78,8 @@ class Effects:
                 yield Predicate(concept, 1)
             case ("IntersectionOf" | "UnionOf", *parts):
                 yield from (predicate for part in parts for predicate in self._given(part))
-            case ("ComplementOf", (str(keyword), *_) as inner) if keyword != "SomeValuesFrom":
-                yield from self._given(inner)  # Two negations may cancel.
+            case ("ComplementOf", inner):
+                yield from self._denied(inner)
             case ("OneOf", *_):
                 yield SAME
             case (str(keyword), role, *rest) if keyword in _RESTRICTIONS:
@@ -87,6 +90,22 @@ class Effects:
                     yield from self._given(("SomeValuesFrom", role, filler))
                 if keyword != "MinCardinality" and role not in self._signature.data_properties:
                     yield SAME
+                if keyword != "MinCardinality":
+                    yield from self._denied(filler)
+
+    def _denied(self, concept: Expression) -> Iterator[Predicate]:
+        """The predicates that get facts when something is put outside a class."""
+        match concept:
+            case ("ComplementOf", inner):
+                yield from self._given(inner)
+            case ("IntersectionOf" | "UnionOf", *parts):
+                yield from (predicate for part in parts for predicate in self._denied(part))
+            case ("SomeValuesFrom", _, filler) | ("MinCardinality", "0" | "1", _, filler):
+                yield from self._denied(filler)
+            case ("AllValuesFrom", role, filler):
+                yield from (*_roles(role), *self._denied(filler))
+            case (str(keyword), _, role, filler) if keyword.endswith("Cardinality"):
+                yield from self._given(("ExactCardinality", "1", role, filler))
 
 
 def _as_concept(atom: Compound) -> Expression:

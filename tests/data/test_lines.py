@@ -1,0 +1,62 @@
+"""A large file of N-Triples gives the facts, warnings and errors that a small one does."""
+
+import warnings
+from unittest.mock import patch
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import ndlgen
+from ndlgen import InputError
+from ndlgen.data import open_data
+from ndlgen.data.rdf import lines
+from ndlgen.logic.literals import RDF_TYPE, XSD
+from tests.support import TURTLE
+
+ONTOLOGY = ndlgen.loads(TURTLE + ":p rdfs:domain :A .").ontology
+OWL = "http://www.w3.org/2002/07/owl#"
+FILLER = "".join(f"<urn:x:{n}{'.' * 700}> <urn:x:p> <urn:x:b> .\n" for n in range(100))
+
+nodes = st.sampled_from(
+    ["<urn:x:a>", "<urn:x:é#A>", "<urn:x:A>", "_:b", "<a b>", r"<urn:x:\u0061>"]
+)
+strings = st.lists(st.sampled_from([*"a :<>é", r"\"", r"\n", "> <", "urn:x:a", "_:", " ."])).map(
+    "".join
+)
+endings = st.sampled_from(["", "@en", "@EN-gb", f"^^<{XSD}string>", f"^^<{XSD}integer>"])
+values = nodes | st.builds('"{}"{}'.format, strings, endings) | st.just(f"<{OWL}NamedIndividual>")
+verbs = st.sampled_from(["<urn:x:p>", "<urn:x:other>", f"<{RDF_TYPE}>", f"<{OWL}sameAs>"])
+triples = st.builds(
+    "{} {} {}{}".format, nodes, verbs, values, st.sampled_from([" .", " .", ". # c"])
+)
+
+
+def loaded(path, small_bytes):
+    with (
+        patch.object(lines, "SMALL_BYTES", small_bytes),
+        warnings.catch_warnings(record=True, action="always") as caught,
+        open_data(path, ONTOLOGY) as data,
+    ):
+        facts = {predicate: set(data.rows(predicate)) for predicate in data.sizes}
+        return (
+            facts,
+            len(caught),
+            any(type(p) is lines.Piece for g in data.parts.values() for p in g),
+        )
+
+
+@settings(max_examples=40)
+@given(st.lists(triples | st.just(""), max_size=12), st.sampled_from(["\n", "\r\n"]))
+def test_the_same_facts(tmp_path_factory, written, newline):
+    path = tmp_path_factory.mktemp("lines") / "d.nt"
+    path.write_text(FILLER + "\n".join(written), encoding="utf-8", newline=newline)
+    facts, warned, _ = loaded(path, 1 << 40)
+    assert loaded(path, 0) == (facts, warned, True)
+
+
+@pytest.mark.parametrize("line", ["<urn:x:a> <urn:x:p> .", '<urn:x:a> <urn:x:p> "open .', "<a"])
+def test_an_error_has_its_line_in_the_whole_file(tmp_path, line):
+    (tmp_path / "d.nt").write_text(f"{FILLER}{line}\n{FILLER}")
+    with pytest.raises(InputError, match=r"d.nt:101: malformed"):
+        loaded(tmp_path / "d.nt", 0)
