@@ -91,7 +91,8 @@ def _renamed(ontology: Ontology, names: _Classes, clashes: Iterable[str]) -> Ont
     chosen = names.chosen
 
     def atoms(given: Iterable[Atom]) -> tuple[Atom, ...]:
-        return tuple(dict.fromkeys(atom.named(chosen) for atom in given))
+        kept = chosen.keys().isdisjoint
+        return tuple([atom if kept(atom.row) else atom.named(chosen) for atom in given])
 
     triples = (fact.row for fact in ontology.facts if fact.predicate == TRIPLE)
     facts = (

@@ -72,6 +72,8 @@ class Expansion:
 def _instances(cq: CQ, triple: Atom, names: Iterable[Predicate]) -> Iterator[CQ]:
     _, verb, target = triple.args
     for name in names:
+        if name.arity == 2 and isinstance(verb, Constant) and verb.text != name.name:
+            continue
         pairs: list[tuple[Term, Term]] = [(verb, Constant(name.name))]
         if name.arity == 1:
             pairs = [(verb, Constant(RDF_TYPE)), (target, Constant(name.name))]

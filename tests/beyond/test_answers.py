@@ -9,7 +9,7 @@ import ndlgen
 from ndlgen import InconsistentError, InputError, NdlgenWarning
 from tests.data.support import warned
 from tests.engines.fixtures import on
-from tests.support import TURTLE, cli, rq
+from tests.support import FIXTURES, TURTLE, cli, rq
 
 FAMILY = """
 :above a owl:TransitiveProperty . :parent rdfs:subPropertyOf :above .
@@ -67,6 +67,13 @@ def test_sql_engines_go_round_a_cycle_that_is_not_linear(runner):
 def test_a_key_needs_a_value():
     reasoner = beyond(":A owl:hasKey (:id) . :a a :A ; :id 7 . :b a :A ; :id 07 . :c a :A .")
     assert short(reasoner.run(rq("SELECT ?x { :a owl:sameAs ?x }"))) == ["a", "b"]
+
+
+def test_the_manuals_example():
+    files = [FIXTURES / "parts" / name for name in ("ontology.ttl", "affected.rq", "data.ttl")]
+    assert "3 axioms that are not used in full" in cli("run", *files).stderr
+    found = cli("run", *files, "--beyond-ql").stdout.replace("http://example.org/", "")
+    assert found.split() == ["engine", "motor", "plane"]
 
 
 def test_swrl():
