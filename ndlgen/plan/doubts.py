@@ -1,6 +1,6 @@
 """Saying that answers may be incomplete, where an axiom that is not used could bear on them."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection
 
 from ndlgen.errors import warn
 from ndlgen.logic import Ontology, Predicate
@@ -38,9 +38,13 @@ def bearing(
 ) -> list[Finding]:
     """``present`` are the predicates that have facts, if the data is known."""
     unused = [effect for finding in ontology.findings for effect in finding.effects]
-    effects = [*effects_of(ontology), *unused, *_by_local_names(ontology, unused)]
+    # A name that only unused axioms have is not resolved, in a query or in the data.
+    unknown = {p for e in unused for p in (*e.needs, *(e.gives or ()))} - ontology.predicates
+    effects = [*effects_of(ontology), *unused, *map(_to_local_name, unknown)]
     if present is not None:
-        alive = reached(effects, [*present, *(fact.predicate for fact in ontology.facts)])
+        alive = reached(
+            effects, [*present, *(unknown - {SAME}), *(fact.predicate for fact in ontology.facts)]
+        )
         effects = [effect for effect in effects if effect.needs <= alive]
     live, needed = set(effects), behind(effects, [*(asked or ()), SAME])
 
@@ -52,13 +56,6 @@ def bearing(
     return [finding for finding in ontology.findings if any(map(bears, finding.effects))]
 
 
-def _by_local_names(ontology: Ontology, unused: Iterable[Effect]) -> Iterator[Effect]:
-    """A name that occurs only in unused axioms is not resolved, in a query or in the data."""
-    for predicate in {
-        p for e in unused for p in (*e.needs, *(e.gives or ()))
-    } - ontology.predicates:
-        own, bare = (
-            frozenset([predicate]),
-            frozenset([Predicate(predicate.local_name, predicate.arity)]),
-        )
-        yield from (Effect(own, bare), Effect(bare, own))
+def _to_local_name(predicate: Predicate) -> Effect:
+    bare = Predicate(predicate.local_name, predicate.arity)
+    return Effect(frozenset([predicate]), frozenset([bare]))
