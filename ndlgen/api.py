@@ -11,7 +11,7 @@ from typing import IO, TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 from ndlgen.emit import emit
 from ndlgen.engines import Abilities, RunOptions, abilities_of, find_engine, get_engine
-from ndlgen.errors import InconsistentError, InputError, warn
+from ndlgen.errors import InconsistentError, InputError, TooLargeError, warn
 from ndlgen.logic import Ontology, Program, Query, Row
 from ndlgen.logic.terms import SAME, TRIPLE
 from ndlgen.plan.fitting import AnyQuery, fit
@@ -206,7 +206,13 @@ class Reasoner:
             return runner.finished(settings)
 
         with _opened(data, self.ontology, [parsed], data_options, engine, options) as dataset:
-            answers = self._doing(work, {"answer": parsed}, dataset, chosen, options)
+            try:
+                answers = self._doing(work, {"answer": parsed}, dataset, chosen, options)
+            except TooLargeError as error:
+                if engine or options.output:
+                    raise
+                warn(f"the chase answers in place of a program, since {error.message}")
+                answers = self._doing(work, {"answer": parsed}, dataset, None, options)
             if dataset.mapped and not options.output:
                 from ndlgen.plan.mapped.probing import require_valid_iris
 

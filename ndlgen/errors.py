@@ -54,6 +54,10 @@ class LimitError(NdlgenError):
     exit_status = 4
 
 
+class TooLargeError(LimitError):
+    """A rewriting passed its budget. The chase needs none."""
+
+
 class EngineError(NdlgenError):
     """An engine is missing, has failed, or cannot carry a value."""
 

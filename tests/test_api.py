@@ -83,3 +83,17 @@ def test_a_clash_in_a_servers_own_tables_is_explained(postgres_url, tmp_path):
 def test_an_argument_that_would_be_ignored_or_misread_is_refused(query, arguments, message):
     with pytest.raises(ndlgen.InputError, match=message):
         ndlgen.loads("b(X) :- a(X).").run(query, **arguments)
+
+
+def test_the_chase_answers_what_is_too_large_to_rewrite(monkeypatch):
+    def refuse(*_):
+        raise ndlgen.LimitError("too many")
+
+    for name in ("by_places", "tree_witnesses"):
+        monkeypatch.setattr(f"ndlgen.rewrite.auto.{name}", refuse)
+    reasoner = ndlgen.loads("r(X, Y), b(Y) :- a(X). a(c).")
+    query = "?(X) :- r(X, Y), b(Y)."
+    with pytest.warns(ndlgen.NdlgenWarning, match="the chase answers"):
+        assert list(reasoner.run(query)) == [("c",)]
+    with pytest.raises(ndlgen.LimitError, match="--engine chase"):
+        reasoner.run(query, engine="duckdb")

@@ -22,14 +22,15 @@ def for_queries(
 
 
 def with_the_obvious(ontology: Ontology, asked: Sequence[Atom]) -> Ontology:
-    """Each individual is the same as itself, and to the rules a query's constants are some."""
+    """Each individual is the same as itself, and the constants of queries and rules are some."""
     read = {atom.predicate for cq in bodies(ontology) for atom in cq.atoms}
     read.update(atom.predicate for atom in asked)
     if SAME in read and _REFLEXIVITY not in ontology.implications:
         ontology = replace(ontology, implications=(*ontology.implications, _REFLEXIVITY))
     if THING not in ontology.predicates:
         return ontology
-    facts = dict.fromkeys([*ontology.facts, *map(THING, ontology.individuals(asked))])
+    mentions = [*asked, *ontology.further_atoms()]
+    facts = dict.fromkeys([*ontology.facts, *map(THING, ontology.individuals(mentions))])
     return replace(ontology, facts=tuple(facts))
 
 

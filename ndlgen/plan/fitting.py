@@ -78,6 +78,10 @@ def fit(
     given = ontology = taxonomy.ontology
     for query in () if quiet else queries.values():
         warn_of_unknown_predicates(query.predicates, ontology, present)
+        if not isinstance(query, Query) and any(is_schema(p.name) for p in query.predicates):
+            from ndlgen.plan.schema import warn_of_idle_tests
+
+            warn_of_idle_tests(query)
     plain = {goal: query for goal, query in queries.items() if isinstance(query, Query)}
     shaped = {
         goal: _shaped(query, taxonomy, asked, data)

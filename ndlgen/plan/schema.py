@@ -3,7 +3,9 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 
+from ndlgen.errors import warn
 from ndlgen.logic import THING, Atom, Constant, Ontology, Predicate, Term, Variable
+from ndlgen.logic.algebra import AlgebraQuery, Block, Exists, every
 from ndlgen.logic.algebra.alternatives import named
 from ndlgen.logic.terms import TRIPLE
 from ndlgen.read.iris import ANNOTATION_PROPERTIES, NOTHING, OWL, RDFS, is_schema
@@ -45,6 +47,17 @@ def with_schema(
         declared=ontology.declared | about_names,
         annotation_properties=ontology.annotation_properties | about_names,
     )
+
+
+def warn_of_idle_tests(query: AlgebraQuery) -> None:
+    """Written for a store without reasoning, such a test asks for a proper subclass."""
+    for test in every(Exists, query.select):
+        cqs = test.pattern.query.disjuncts if isinstance(test.pattern, Block) else ()
+        for cq in (cq for cq in cqs if len(cq.atoms) == 1 and cq.existential):
+            relation = cq.atoms[0].predicate
+            if any(relation in relations for relations in _HIERARCHIES.values()):
+                problem = f"{relation} is reflexive, so an EXISTS of it alone holds of every name"
+                warn(f"{problem}; add FILTER (?a != ?b) inside, to ask for another one")
 
 
 def _fits(pattern: Sequence[Term], triple: Atom) -> bool:

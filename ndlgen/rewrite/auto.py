@@ -4,7 +4,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 
-from ndlgen.errors import LimitError
+from ndlgen.errors import LimitError, TooLargeError
 from ndlgen.logic import CQ, Clause, Predicate
 from ndlgen.rewrite.hierarchy import Everywhere
 from ndlgen.rewrite.minimise import minimise, without_implied_witnesses
@@ -17,6 +17,7 @@ from ndlgen.rewrite.witnesses import TreeWitness, tree_witnesses
 _FEW_DISJUNCTS = 32
 _UCQ_ATOMS = 400
 _CLAUSES_PER_ATOM = 4
+_MOST_WORK = 30_000_000
 _UCQ_ALLOWANCE = 1.25
 """A union joins each case in its full context, which is worth this much more size."""
 
@@ -76,7 +77,8 @@ def _for_hard_query(cq: CQ, goal: Predicate, context: Context, budget: int) -> l
     taxonomy = context.hierarchy.taxonomy
 
     def divided(limit: int) -> list[Clause]:
-        return split(Splitter(cq, tree_witnesses(cq, taxonomy, limit)), goal, context.names, limit)
+        witnesses = tree_witnesses(cq, taxonomy, limit, _MOST_WORK)
+        return split(Splitter(cq, witnesses), goal, context.names, limit)
 
     try:
         placed = by_places(cq, goal, taxonomy, context.names)
@@ -84,7 +86,10 @@ def _for_hard_query(cq: CQ, goal: Predicate, context: Context, budget: int) -> l
         try:
             return divided(MAX_CLAUSES)
         except LimitError as error:
-            raise LimitError(f"{too_many_places.message}, and {error.message}") from None
+            hint = "`ndlgen run --engine chase` needs no rewriting"
+            raise TooLargeError(
+                f"{too_many_places.message}, and {error.message}", hint=hint
+            ) from None
     if len(placed) > 2 * budget:
         with suppress(LimitError):
             return min(placed, divided(len(placed)), key=_body_atoms)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from math import inf
 from zlib import crc32
 
 from ndlgen.errors import LimitError
@@ -43,9 +44,14 @@ def merge_roots(witnesses: Iterable[TreeWitness]) -> dict[Variable, Term] | None
     return unify((t.roots[0], root) for t in witnesses for root in t.roots[1:])
 
 
-def tree_witnesses(cq: CQ, taxonomy: Taxonomy, limit: int = MAX_WITNESSES) -> list[TreeWitness]:
-    """Every tree witness, smallest first. Raises `LimitError` rather than list over ``limit``."""
-    return _witnesses(_Search(Walker(QueryGraph(cq), taxonomy), limit))
+def tree_witnesses(
+    cq: CQ, taxonomy: Taxonomy, limit: int = MAX_WITNESSES, work: float = inf
+) -> list[TreeWitness]:
+    """Every tree witness, smallest first. Raises `LimitError` rather than list over ``limit``.
+
+    ``work`` bounds the variables in all the sets that are tried on the way.
+    """
+    return _witnesses(_Search(Walker(QueryGraph(cq), taxonomy), limit, work))
 
 
 def some_tree_witnesses(cq: CQ, taxonomy: Taxonomy, seed: int) -> list[TreeWitness]:
@@ -100,10 +106,11 @@ class _Search:
     the level. Each result is only a set of variables, however many matches give it.
     """
 
-    def __init__(self, walker: Walker, limit: int) -> None:
+    def __init__(self, walker: Walker, limit: int, work: float = inf) -> None:
         self.walker = walker
         self.graph = walker.graph
         self.limit = limit
+        self._work = work
         self._settled: dict[tuple[Part, Part, Generator], set[Part]] = {}
         self._below: dict[tuple[Part, Variable, frozenset[Generator]], set[Part]] = {}
         allow_frames(8 * len(self.graph.existential))
@@ -113,6 +120,11 @@ class _Search:
             raise LimitError(f"the query has over {self.limit:,} tree witnesses", hint=TRY_AUTO)
         if len(self._settled) > _MAX_STEPS:
             raise LimitError(f"listing the tree witnesses takes over {_MAX_STEPS:,} steps")
+
+    def _spend(self, variables: int) -> None:
+        self._work -= variables
+        if self._work < 0:
+            raise LimitError("its tree witnesses are too many and too large to list")
 
     def interiors(self, part: Part, top: Variable, null: Generator) -> set[Part]:
         """The subsets of ``part`` that match from ``top`` at a null downwards, and no higher."""
@@ -148,6 +160,7 @@ class _Search:
         for choice in choices:
             self.respect_limit(len(outcomes) * len(choice))
             outcomes = self._kept({left | right for left in outcomes for right in choice})
+            self._spend(sum(map(len, outcomes)))
         return outcomes
 
     def _kept(self, outcomes: set[Part]) -> set[Part]:

@@ -140,3 +140,11 @@ def test_a_library_as_a_component(runner, tmp_path):
     (tmp_path / "p.dl").write_text((tmp_path / "lib.dl").read_text() + own)
     done = subprocess.run(["souffle", "-w", tmp_path / "p.dl"], capture_output=True, check=True)
     assert b"\nann\n" in done.stdout
+
+
+def test_asking_for_classes_without_subclasses_gets_a_warning():
+    reasoner, leaves = beyond(":A rdfs:subClassOf :B ."), "?c rdfs:subClassOf :B FILTER NOT EXISTS"
+    with pytest.warns(NdlgenWarning, match="subClassOf is reflexive"):
+        assert not reasoner.run(rq(f"SELECT ?c {{ {leaves} {{ ?d rdfs:subClassOf ?c }} }}"))
+    proper = "{ ?d rdfs:subClassOf ?c FILTER (?d != ?c) }"
+    assert short(reasoner.run(rq(f"SELECT ?c {{ {leaves} {proper} }}"))) == ["A"]
