@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Self, TypeVar
 from ndlgen.data.options import DataOptions
 from ndlgen.data.store import database
 from ndlgen.data.store.database import Check, RejectedError, Session
+from ndlgen.data.store.gathering import gathered
 from ndlgen.data.store.parts import (
     PYTHON_ROWS,
     CsvFile,
@@ -67,6 +68,7 @@ class Dataset:
         self.scratch = scratch
         self.mapped: Mapped | None = None
         """The mapping behind some of the parts, or all."""
+        self._copies: frozenset[Predicate] = frozenset()
 
     @classmethod
     def of(cls, atoms: Iterable[Atom], ontology: Ontology | None = None) -> "Dataset":
@@ -88,6 +90,12 @@ class Dataset:
         view.__dict__.pop("sizes", None)
         return view
 
+    def with_copies(self, parts: Mapping[Predicate, Sequence[Part]]) -> "Dataset":
+        """A view with further predicates, which repeat others' facts and so add no individual."""
+        view = self.with_parts(parts)
+        view._copies = self._copies.union(parts)
+        return view
+
     def __enter__(self) -> Self:
         return self
 
@@ -104,7 +112,7 @@ class Dataset:
         sizes = {p: sum(part.size for part in parts) for p, parts in self.parts.items()}
         mentions = sum(size * p.arity for p, size in sizes.items())
         sizes[THING] = mentions + sum(2 * part.size for part in self.unmatched)
-        return {predicate: size for predicate, size in sorted(sizes.items()) if size}
+        return {predicate: size for predicate, size in sorted(sizes.items(), key=_by_name) if size}
 
     def rows(self, predicate: Predicate) -> Iterator[Row]:
         """The facts of a predicate, perhaps with repeats."""
@@ -164,20 +172,24 @@ class Dataset:
 
         None if some facts are elsewhere or need cleaning first: use `export` then.
         """
-        files = [part.file() for part in self.parts.get(predicate, ()) if part.size]
+        files = [part.file() for part in self._few(self.parts.get(predicate, ()))]
         usable = [file for file in files if file]
         return usable if predicate != THING and len(usable) == len(files) else None
 
     def select(self, predicate: Predicate) -> str:
         """A DuckDB query for the facts, with columns c0, c1. Run it under `retrying`."""
         if predicate == THING:
+            alike: dict[tuple[int, str], list[Part]] = {}
+            for part, places in self._individuals():
+                cells = ", ".join(f"c{n}" for n in places)
+                alike.setdefault((part.arity, cells), []).append(part)
             selects = [
-                f"SELECT unnest([{', '.join(f'c{n}' for n in places)}]) AS c0"
-                f" FROM ({part.select()})"
-                for part, places in self._individuals()
+                f"SELECT unnest([{cells}]) AS c0 FROM ({part.select()})"
+                for (_, cells), parts in alike.items()
+                for part in self._few(parts)
             ]
         else:
-            selects = [part.select() for part in self.parts.get(predicate, ()) if part.size]
+            selects = [part.select() for part in self._few(self.parts.get(predicate, ()))]
         union = " UNION ALL ".join(selects) or Rows(predicate.arity, self.scratch).select()
         if predicate == THING:
             return (
@@ -202,6 +214,9 @@ class Dataset:
                 raise
         return attempt()
 
+    def _few(self, parts: Iterable[Part]) -> Sequence[Part]:
+        return gathered([part for part in parts if part.size], self.scratch)
+
     def _behind(self, predicate: Predicate) -> Sequence[Part]:
         if predicate == THING:
             return [part for part, _ in self._individuals()]
@@ -209,13 +224,17 @@ class Dataset:
 
     def _individuals(self) -> Iterator[tuple[Part, list[int]]]:
         """Each part that mentions individuals, with the columns in which it does."""
-        about = (p for p in self.parts if is_about_individuals(p))
+        about = (p for p in self.parts if is_about_individuals(p) and p not in self._copies)
         owned = [(predicate, part) for predicate in about for part in self.parts[predicate]]
         for predicate, part in [*owned, *((None, part) for part in self.unmatched)]:
             if part.size:
                 width = 1 if predicate in self.data_properties else part.arity
                 if places := [n for n in range(width) if n not in part.literals]:
                     yield part, places
+
+
+def _by_name(item: tuple[Predicate, int]) -> tuple[str, int]:
+    return item[0].name, item[0].arity
 
 
 def is_about_individuals(predicate: Predicate) -> bool:

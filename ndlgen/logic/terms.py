@@ -1,4 +1,7 @@
-"""Variables, constants, predicates and atoms. ``str`` gives a short form for people."""
+"""Variables, constants, predicates and atoms. ``str`` gives a short form for people.
+
+Equal variables are one object, and so are equal predicates: the compiler hashes little else.
+"""
 
 import json
 import re
@@ -8,15 +11,25 @@ from typing import TypeAlias
 
 _WORD = re.compile(r"[a-z][A-Za-z0-9_]*|[0-9]+")
 _IRI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:[^\s<>\"]*")
-_LAST_SEGMENT = re.compile(r"[^#/:]+\Z")
+_VARIABLES: dict[str, "Variable"] = {}
+_PREDICATES: dict[tuple[str, int, bool], "Predicate"] = {}
 
 
-@dataclass(frozen=True, slots=True, order=True)
+@dataclass(frozen=True, slots=True, order=True, init=False)
 class Variable:
     name: str
 
-    def __hash__(self) -> int:
-        return hash(self.name)
+    def __new__(cls, name: str) -> "Variable":
+        variable = _VARIABLES.get(name)
+        if variable is None:
+            object.__setattr__(new := object.__new__(cls), "name", name)
+            return _VARIABLES.setdefault(name, new)
+        return variable
+
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Variable, (self.name,)
 
     def __str__(self) -> str:
         return self.name
@@ -55,7 +68,7 @@ UNBOUND = Constant("<urn:ndlgen:unbound>", literal=True)
 """Stands where a variable has no value. No term has this text: it would be read as an IRI."""
 
 
-@dataclass(frozen=True, slots=True, order=True)
+@dataclass(frozen=True, slots=True, order=True, init=False)
 class Predicate:
     """A relation, named by a full IRI or a bare name.
 
@@ -67,8 +80,20 @@ class Predicate:
     arity: int
     derived: bool = False
 
-    def __hash__(self) -> int:
-        return hash(self.name)
+    def __new__(cls, name: str, arity: int, derived: bool = False) -> "Predicate":
+        predicate = _PREDICATES.get(key := (name, arity, derived))
+        if predicate is None:
+            new, assign = object.__new__(cls), object.__setattr__
+            assign(new, "name", name)
+            assign(new, "arity", arity)
+            assign(new, "derived", derived)
+            return _PREDICATES.setdefault(key, new)
+        return predicate
+
+    __eq__, __hash__ = object.__eq__, object.__hash__
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Predicate, (self.name, self.arity, self.derived)
 
     def __call__(self, *args: Term) -> "Atom":
         return Atom(self, args)
@@ -82,8 +107,7 @@ class Predicate:
         """
         if self.derived or ":" not in self.name:
             return self.name
-        segment = _LAST_SEGMENT.search(self.name)
-        return segment.group() if segment else self.name
+        return self.name.rpartition("#")[2].rpartition("/")[2].rpartition(":")[2] or self.name
 
     def __str__(self) -> str:
         return self.local_name

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 
 from ndlgen.chase import certain_answers
 from ndlgen.data import Dataset
+from ndlgen.data.store.gathering import MANY
 from ndlgen.engines import Engine, RunOptions, abilities_of, get_engine
 from ndlgen.errors import InputError
 from ndlgen.logic import Ontology, Program, Query
@@ -96,12 +97,17 @@ class Runner:
         if program.is_recursive and RECURSION not in abilities_of(self.engine).features:
             raise InputError(f"{self.engine.name} does not say that it can run {RECURSION}")
         options = self.options if printed else replace(self.options, output=None)
+        data = self.data
         if options.in_place:
             from ndlgen.plan.in_place import through
 
             program = through(program, self.fitted.view)
+        elif len(program.clauses) > MANY:
+            from ndlgen.plan.hierarchies import with_tables
+
+            program, data = with_tables(program, data)
         run = getattr(self.engine, "spool", self.engine.run) if self.spools else self.engine.run
-        return run(program, self.data, options)
+        return run(program, data, options)
 
 
 def _program(taxonomy: Taxonomy, query: Query, settings: Settings, data: Dataset | None) -> Program:

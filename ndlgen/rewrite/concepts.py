@@ -90,17 +90,23 @@ class AnyOf(Predicate):
 
     concepts: frozenset[Concept] = frozenset()
 
+    def __new__(cls, *_: object, **__: object) -> "AnyOf":
+        return object.__new__(cls)
+
     def __hash__(self) -> int:
         return hash(self.concepts)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return AnyOf, (self.name, 1, True, self.concepts)
 
 
 def any_of(concepts: Iterable[Concept]) -> Predicate:
     """The unary predicate that holds where at least one of the concepts does."""
     members = frozenset(concepts)
-    first, *others = sorted(members, key=sort_key)
-    if not others and first.shape is Shape.CLASS and not first.predicate.derived:
+    first, has_others = min(members, key=sort_key), len(members) > 1
+    if not has_others and first.shape is Shape.CLASS and not first.predicate.derived:
         return first.predicate
-    return AnyOf(f"{first.label}_etc" if others else first.label, 1, True, members)
+    return AnyOf(f"{first.label}_etc" if has_others else first.label, 1, True, members)
 
 
 def concepts_of(predicate: Predicate) -> frozenset[Concept]:

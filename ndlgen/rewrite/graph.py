@@ -1,6 +1,7 @@
 """The Gaifman graph of a query, cut at its answer variables and constants."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
 
 from ndlgen.logic import CQ, Atom, Term, Variable, variables
 
@@ -19,8 +20,11 @@ class QueryGraph:
         """The unary atoms and loops on each existential variable."""
         self.edges: dict[Term, dict[Term, list[Atom]]] = {v: {} for v in self.existential}
         """For each existential variable, the atoms that it shares with each of its neighbours."""
-        self._remainders: dict[tuple[Part, Variable], list[Part]] = {}
-        for atom in cq.atoms:
+        self._places: dict[Term, list[int]] = {}
+        self._remainders: dict[tuple[Part, Part], list[Part]] = {}
+        for place, atom in enumerate(cq.atoms):
+            for term in atom.args:
+                self._places.setdefault(term, []).append(place)
             first, last = atom.args[0], atom.args[-1]
             if first == last:
                 self.local.get(first, []).append(atom)
@@ -33,41 +37,50 @@ class QueryGraph:
 
     def atoms(self, group: Collection[Term]) -> list[Atom]:
         """The atoms with at least one argument in ``group``."""
-        return [a for a in self.cq.atoms if a.args[0] in group or a.args[-1] in group]
+        places = {place for term in group for place in self._places.get(term, ())}
+        return [self.cq.atoms[place] for place in sorted(places)]
 
     def boundary(self, part: Part) -> list[Term]:
         """The neighbours of a part that lie outside it."""
-        found = {n: None for v in self.sorted(part) for n in self.edges[v] if n not in part}
-        return list(found)
+        rim = self.sorted([v for v in part if not part.issuperset(self.edges[v])])
+        return list({n: None for v in rim for n in self.edges[v] if n not in part})
 
     def parts(self, group: Iterable[Variable]) -> list[Part]:
         """The connected components of some existential variables."""
         unseen = set(group)
-        found = []
-        for start in self.sorted(unseen):
-            if start in unseen:
-                unseen.remove(start)
-                part = [start]
-                for variable in part:
-                    for neighbour in self.edges[variable]:
-                        if isinstance(neighbour, Variable) and neighbour in unseen:
-                            unseen.remove(neighbour)
-                            part.append(neighbour)
-                found.append(frozenset(part))
-        return found
+        return [self._taken(start, unseen) for start in self.sorted(unseen) if start in unseen]
 
-    def without(self, part: Part, variable: Variable) -> list[Part]:
-        """The parts that remain when one variable leaves a part."""
-        key = part, variable
+    def without(self, part: Part, *leaving: Variable) -> list[Part]:
+        """The parts that remain when some variables leave a part."""
+        gone = frozenset(leaving)
+        key = part, gone
         if key not in self._remainders:
-            rest = part - {variable}
-            is_leaf = sum(neighbour in rest for neighbour in self.edges[variable]) == 1
-            self._remainders[key] = [rest] if is_leaf else self.parts(rest)
+            unseen, found = set(part - gone), []
+            # Each has a neighbour of those variables, so the last needs no search.
+            ends = unseen.intersection(n for variable in gone for n in self.edges[variable])
+            while len(ends) > 1:
+                found.append(self._taken(min(ends, key=self.rank.__getitem__), unseen))
+                ends &= unseen
+            found += [frozenset(unseen)] if unseen else []
+            if len(found) > 1:
+                found.sort(key=lambda each: min(map(self.rank.__getitem__, each)))
+            self._remainders[key] = found
         return self._remainders[key]
 
     def detached(self) -> list[Part]:
         """The parts that touch no answer variable and no constant."""
         return [part for part in self.parts(self.existential) if not self.boundary(part)]
+
+    def _taken(self, start: Variable, unseen: set[Any]) -> Part:
+        """The part of a variable, which is taken out of ``unseen``."""
+        unseen.remove(start)
+        part: list[Any] = [start]
+        for variable in part:
+            for neighbour in self.edges[variable]:
+                if neighbour in unseen:
+                    unseen.remove(neighbour)
+                    part.append(neighbour)
+        return frozenset(part)
 
 
 def elimination_order(atoms: Sequence[Atom], keep: Sequence[Term]) -> list[Variable]:

@@ -57,20 +57,21 @@ class Splitter:
 
     def whole(self) -> Case:
         """The query, cut along its answer variables."""
-        return self._case(None, self.graph.cq.atoms, frozenset(self.graph.existential))
+        graph, rest = self.graph, frozenset(self.graph.existential)
+        return Case(None, [a for a in graph.cq.atoms if rest.isdisjoint(a.args)], graph.parts(rest))
 
     def cases(self, part: Part) -> Iterator[Case]:
         """The ways in which a subquery can match, given that its boundary is on individuals."""
         variable = self.choose(part)
-        atoms = self.graph.atoms(part)
-        yield self._case(None, atoms, part - {variable})
+        yield self._case(part, None, frozenset([variable]), frozenset())
         for witness in self._witnesses:
             if variable in witness.interior and witness.interior <= part:
-                outside = [atom for atom in atoms if witness.interior.isdisjoint(atom.args)]
-                yield self._case(witness, outside, part.difference(witness.interior, witness.roots))
+                yield self._case(part, witness, part.intersection(witness.roots), witness.interior)
 
-    def _case(self, witness: TreeWitness | None, atoms: Sequence[Atom], rest: Part) -> Case:
-        return Case(witness, [a for a in atoms if rest.isdisjoint(a.args)], self.graph.parts(rest))
+    def _case(self, part: Part, witness: TreeWitness | None, named: Part, nulls: Part) -> Case:
+        unsettled, atoms = part - named, self.graph.atoms(named)
+        settled = [atom for atom in atoms if unsettled.isdisjoint(atom.args)]
+        return Case(witness, settled, self.graph.without(part, *named, *nulls))
 
 
 def split(

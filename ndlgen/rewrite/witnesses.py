@@ -145,10 +145,7 @@ class _Search:
                 if neighbour not in level and neighbour not in part and null not in crossing.up:
                     return set()
         taken = newcomers | deeper
-        rest = (
-            self.graph.without(part, *taken) if len(taken) == 1 else self.graph.parts(part - taken)
-        )
-        return self._product(taken, rest, level, null)
+        return self._product(taken, self.graph.without(part, *taken), level, null)
 
     def _product(self, taken: Part, rest: list[Part], level: Part, null: Generator) -> set[Part]:
         choices = []

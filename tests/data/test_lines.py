@@ -11,6 +11,7 @@ import ndlgen
 from ndlgen import InputError
 from ndlgen.data import open_data
 from ndlgen.data.rdf import lines
+from ndlgen.data.store.shelf import Piece
 from ndlgen.logic.literals import RDF_TYPE, XSD
 from tests.support import TURTLE
 
@@ -42,7 +43,7 @@ def loaded(path, small_bytes):
         return (
             facts,
             len(caught),
-            any(type(p) is lines.Piece for g in data.parts.values() for p in g),
+            any(type(p) is Piece for g in data.parts.values() for p in g),
         )
 
 
@@ -53,6 +54,23 @@ def test_the_same_facts(tmp_path_factory, written, newline):
     path.write_text(FILLER + "\n".join(written), encoding="utf-8", newline=newline)
     facts, warned, _ = loaded(path, 1 << 40)
     assert loaded(path, 0) == (facts, warned, True)
+
+
+def outcome(path, small_bytes):
+    try:
+        return loaded(path, small_bytes)[:2]
+    except InputError as error:
+        return str(error)
+
+
+@settings(max_examples=60)
+@given(triples, st.data())
+def test_a_damaged_line_has_the_same_outcome(tmp_path_factory, line, data):
+    start = data.draw(st.integers(0, len(line)))
+    new = data.draw(st.sampled_from(["", *'<>" .\t\0\\#@_', " <", "> "]))
+    path = tmp_path_factory.mktemp("lines") / "d.nt"
+    path.write_text(f"{FILLER}{line[:start]}{new}{line[start + data.draw(st.integers(0, 2)) :]}\n")
+    assert outcome(path, 0) == outcome(path, 1 << 40)
 
 
 @pytest.mark.parametrize("line", ["<urn:x:a> <urn:x:p> .", '<urn:x:a> <urn:x:p> "open .', "<a"])

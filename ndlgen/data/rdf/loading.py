@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from ndlgen.data.collector import Collector
 from ndlgen.data.rdf.facts import collect
-from ndlgen.data.rdf.lines import Piece, Sorted, sorted_lines
+from ndlgen.data.rdf.lines import Sorted, sorted_lines
 from ndlgen.data.rdf.triples import BlankNodes, Triple, triples
+from ndlgen.data.store.shelf import Piece
 from ndlgen.data.store.source import Source
 from ndlgen.errors import InputError, Location
 from ndlgen.read.iris import OWL, RDFS, TYPE

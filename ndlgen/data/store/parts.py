@@ -125,6 +125,11 @@ class Part(ABC):
         """Whether a literal with a tag or a datatype has been seen. Reading on may show one."""
         return False
 
+    @property
+    def unwrapped(self) -> "Part":
+        """The simplest part that is sure to have the same rows."""
+        return self
+
     def distinct(self, place: int, holding: str = "") -> list[str]:
         """The values in a column that hold some text, sorted."""
         if self.size <= PYTHON_ROWS:

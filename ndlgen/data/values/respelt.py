@@ -44,6 +44,10 @@ class Respelt(Part):
     def size(self) -> int:
         return self.part.size
 
+    @property
+    def unwrapped(self) -> Part:
+        return self.part.unwrapped if self.is_rdf and not self._may_change else self
+
     def meet_literals(self) -> dict[int, list[str]]:
         """Choose a spelling for each literal that the part is known to have, and list them."""
         if self._met is None and self.part.has_literals:
