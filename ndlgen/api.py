@@ -177,8 +177,9 @@ class Reasoner:
         """A library to write rules on: a goal ``all_NAME`` for every class and property."""
         from ndlgen.plan import whole
 
-        found = self.rewrite(whole.one_each(whole.predicates_of(self.ontology)))
-        return replace(found, program=replace(found.program, library=whole.CAVEAT))
+        predicates = whole.predicates_of(self.ontology)
+        found = self.rewrite(whole.one_each(predicates))
+        return replace(found, program=whole.as_library(found.program, predicates))
 
     def run(
         self,

@@ -122,7 +122,9 @@ class Saturation:
             return
         for link in [*self._stated_facts(SAME), *(f for f in self.reasons if f.predicate == SAME)]:
             first, second = link.row
-            if first != second and not any(map(self._data.is_literal, link.row)):
+            if first != second and any(map(self._data.is_literal, link.row)):
+                self.reasons.setdefault(CLASH(link.args[0]), Reason(round, None, (link,)))
+            elif first != second:
                 self._links[first].setdefault(second, link)
                 self._links[second].setdefault(first, link)
         if not self._links:

@@ -35,7 +35,7 @@ def command(
 ) -> None:
     """Write every class and property fact about named individuals that ONTOLOGY and DATA entail."""
     reasoner = reading.ontology(ontology)
-    with nullcontext(output) if output else terminal.output() as target:
+    with nullcontext(output) if output and str(output) != "-" else terminal.output() as target:
         reasoner.materialize(
             data,
             target,

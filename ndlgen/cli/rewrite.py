@@ -17,7 +17,7 @@ from ndlgen.logic import THING, Ontology, Program, Query
 from ndlgen.logic.terms import TRIPLE
 from ndlgen.plan.doubts import warn_of_unused_axioms
 from ndlgen.plan.fitting import AnyQuery, conjunctive
-from ndlgen.plan.whole import CAVEAT, one_each, predicates_of
+from ndlgen.plan.whole import as_library, one_each, predicates_of
 from ndlgen.rewrite import Taxonomy
 from ndlgen.rewrite.spellings import warn_of_unknown_predicates
 
@@ -133,7 +133,8 @@ def command(
                 without=without,
             )
             if whole:
-                rewriting = replace(rewriting, program=replace(rewriting.program, library=CAVEAT))
+                library = as_library(rewriting.program, predicates_of(reasoner.ontology))
+                rewriting = replace(rewriting, program=library)
             text = rewriting.emit(to, dialect=dialect, namespace=namespace, typed=typed)
         if to != "sql" or not reading.options.maps_tables:
             _warn_of_special_inputs(rewriting.program, reasoner.ontology)

@@ -51,9 +51,13 @@ def write_folder(directory: Path, texts: Mapping[str, str], *, force: bool = Fal
             (stage / name).write_bytes(text.encode())
 
 
+def own_files(directory: Path) -> set[str]:
+    """The names of the files that we once wrote in a folder."""
+    return {name for _, name in _read_list(directory)}
+
+
 def is_listed(path: Path) -> bool:
-    """Whether we once wrote a file of this name in its folder."""
-    return any(name == path.name for _, name in _read_list(path.parent))
+    return path.name in own_files(path.parent)
 
 
 def hidden_sibling(path: Path) -> Path:

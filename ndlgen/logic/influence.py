@@ -16,6 +16,8 @@ def effects_of(ontology: Ontology) -> Iterator[Effect]:
     for dependency in ontology.dependencies:
         head = CLASH if dependency.is_literal else SAME
         yield Effect(frozenset(atom.predicate for atom in dependency.body), frozenset([head]))
+    for test in ontology.tests:
+        yield Effect(frozenset([test.role]), frozenset([test.predicate]))
 
 
 def reached(effects: Iterable[Effect], present: Iterable[Predicate]) -> set[Predicate]:
@@ -59,7 +61,7 @@ def narrowed(
         effects = [effect for effect in effects if effect.needs <= alive]
     needed = behind(effects, [*wanted, SAME])
     live = {effect for effect in effects if effect.gives and effect.gives <= needed}
-    further = list(effects_of(replace(ontology, rules=())))
+    further = list(effects_of(replace(ontology, rules=(), tests=())))
     count = len(ontology.implications)
     implications = zip(ontology.implications, further[:count], strict=True)
     dependencies = zip(ontology.dependencies, further[count:], strict=True)
@@ -67,5 +69,5 @@ def narrowed(
         ontology,
         implications=tuple(each for each, effect in implications if effect in live),
         dependencies=tuple(each for each, effect in dependencies if effect in live),
-        declared=ontology.predicates,
+        mentioned=ontology.predicates,
     )

@@ -179,12 +179,14 @@ class Ontology:
     dependencies: tuple[Dependency, ...] = ()
     findings: tuple[Finding, ...] = field(default=(), compare=False, repr=False)
     aliases: Mapping[str, Sequence[str]] | None = field(default=None, compare=False, repr=False)
+    mentioned: frozenset[Predicate] = field(default=frozenset(), compare=False, repr=False)
+    """Further names that it is to know. Unlike ``declared`` ones, they do not make it OWL."""
 
     @cached_property
     def predicates(self) -> frozenset[Predicate]:
         """The stored predicates that the ontology declares or uses."""
         used = {atom.predicate for atom in self._atoms() if not atom.predicate.derived}
-        return self.declared | self.data_properties | used
+        return self.declared | self.mentioned | self.data_properties | used
 
     @property
     def inconsistency(self) -> Query:
@@ -202,10 +204,18 @@ class Ontology:
         """Each property's datatypes, own or inherited, with the property that declares each."""
         found: dict[Predicate, dict[str, Predicate]] = {}
         for role, datatype in self.datatypes:
-            for below, place in self.feeding((role, 1)):
-                if place == 1:
-                    found.setdefault(below, {}).setdefault(datatype, role)
+            for below in self.subproperties(role):
+                found.setdefault(below, {}).setdefault(datatype, role)
         return found
+
+    def subproperties(self, role: Predicate) -> list[Predicate]:
+        """Those whose values are all values of a property, and that one. No implication counts."""
+        plain = self._without_implications if self.implications else self
+        return sorted(below for below, place in plain.feeding((role, 1)) if place == 1)
+
+    @cached_property
+    def _without_implications(self) -> "Ontology":
+        return Ontology(self.rules)
 
     def feeding(self, *columns: Column) -> set[Column]:
         """The columns whose values the rules may copy into some of these, and those themselves."""

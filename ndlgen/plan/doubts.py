@@ -43,7 +43,7 @@ def bearing(
     effects = [*effects_of(ontology), *unused, *map(_to_local_name, unknown)]
     if present is not None:
         alive = reached(
-            effects, [*present, *(unknown - {SAME}), *(fact.predicate for fact in ontology.facts)]
+            effects, [*present, *unknown, SAME, *(fact.predicate for fact in ontology.facts)]
         )
         effects = [effect for effect in effects if effect.needs <= alive]
     live, needed = set(effects), behind(effects, [*(asked or ()), SAME])

@@ -24,7 +24,7 @@ def settled(runner: Runner) -> Runner:
     """A runner for which each individual has one name."""
     ontology = runner.fitted.taxonomy.ontology
     if not runner.engine:
-        return runner
+        return _for_chase(runner) if TRIPLE in runner.data.parts else runner
     query, names = _equations(ontology), _Classes()
     clashes: set[str] = set()
     current = runner.over(_renamed(ontology, names, clashes), None)
@@ -48,6 +48,19 @@ def settled(runner: Runner) -> Runner:
             ontology.dependencies or any(r.head.predicate == SAME for r in ontology.implications)
         ):
             return current
+
+
+def _for_chase(runner: Runner) -> Runner:
+    """The chase copies facts itself, but for the triples that are matched as they are."""
+    ontology, data, names = runner.fitted.taxonomy.ontology, runner.data, _Classes()
+    for pair in runner.answers(Query.of(CQ((_X, _Y), (SAME(_X, _Y),))), Settings()).terms():
+        if not any(map(data.is_literal, pair)):
+            names.merge(*pair)
+    if not names.chosen:
+        return runner
+    asserted = (fact.row for fact in ontology.facts if fact.predicate == TRIPLE)
+    rows = _by_every_name([*asserted, *data.rows(TRIPLE)], names.chosen, names.aliases)
+    return runner.over(ontology, data.with_parts({TRIPLE: [Rows(3, data.scratch).extend(rows)]}))
 
 
 def _equations(ontology: Ontology) -> Query:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import IO
 
 from ndlgen.data import Dataset
-from ndlgen.data.writing import is_listed, replacing, staging
+from ndlgen.data.writing import own_files, replacing, staging
 from ndlgen.emit.names import stored_names
 from ndlgen.emit.souffle import FILE_STYLE
 from ndlgen.errors import InputError, Location, warn
@@ -27,7 +27,7 @@ def format_for(output: Path | IO[bytes], chosen: str | None) -> str:
         if chosen == "tables":
             raise InputError("tables need a folder to go to", hint="give one with -o")
         return chosen or "ntriples"
-    suffix = "" if output.is_dir() else output.suffix.lower()
+    suffix = "" if output.is_dir() else output.suffix.lower() or ".nt" * output.exists()
     if found := chosen or _BY_SUFFIX.get(suffix):
         return found
     hint = "end its name in .nt or .ttl, name a folder, or give --format"
@@ -49,7 +49,20 @@ def facts_of(runner: Runner, predicates: Sequence[Predicate], data: Dataset) -> 
     answers = replace(runner, spools=True).answers(query, Settings())
     is_rdf = data.is_all_rdf if data.sizes else bool(ontology.declared)
     is_rdf &= bool(ontology.declared or not ontology.facts)  # A rule file's facts are cells.
-    return Facts(answers, predicates, runner.as_written()[2], is_rdf, ontology.object_properties)
+    links = set() if is_rdf else _links(runner, predicates)
+    attributes = {p for p, parts in data.parts.items() if all(part.literals for part in parts)}
+    attributes = attributes - links | data.data_properties
+    return Facts(answers, predicates, runner.as_written()[2], is_rdf, links, attributes)
+
+
+def _links(runner: Runner, predicates: Sequence[Predicate]) -> set[Predicate]:
+    """The properties whose values some axiom takes for individuals."""
+    ontology, taxonomy = runner.fitted.given, runner.fitted.taxonomy
+    found = {p for p in predicates if p.arity == 2 and taxonomy.is_object_property(p)}
+    for atoms in ([rule.head, *rule.body] for rule in ontology.implications):
+        subjects = {atom.args[0] for atom in atoms}
+        found.update(a.predicate for a in atoms if not subjects.isdisjoint(a.args[1:]))
+    return found | ontology.object_properties
 
 
 def write(facts: Facts, output: Path | IO[bytes], format: str, data: Dataset, force: bool) -> int:
@@ -62,7 +75,7 @@ def write(facts: Facts, output: Path | IO[bytes], format: str, data: Dataset, fo
         names = stored_names(frozenset(facts.predicates), FILE_STYLE)
         with staging(output, force=force) as stage:
             paths = {predicate: stage / f"{name}.csv" for predicate, name in names.items()}
-            for path in paths.values():
-                if is_listed(output / path.name):  # An earlier run's facts may no longer hold.
-                    path.touch()
+            for name in own_files(output):  # An earlier run's facts may no longer hold.
+                if name.endswith(".csv") and "/" not in name and (output / name).exists():
+                    (stage / name).touch()
             return facts.write_tables(paths, report)

@@ -44,7 +44,7 @@ def with_schema(
     return replace(
         ontology,
         facts=tuple(dict.fromkeys([*ontology.facts, *facts])),
-        declared=ontology.declared | about_names,
+        mentioned=ontology.mentioned | about_names,
         annotation_properties=ontology.annotation_properties | about_names,
     )
 

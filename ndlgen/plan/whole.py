@@ -1,13 +1,15 @@
 """Asking for every class and property at once."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
-from ndlgen.logic import CQ, Constant, Ontology, Predicate, Query, Variable
+from ndlgen.logic import CQ, Constant, Ontology, Predicate, Program, Query, Variable
 from ndlgen.logic.fresh import distinct_names
 from ndlgen.plan.schema import names_of
 
-CAVEAT = (
+_CAVEAT = (
     "Each all_NAME has every certain fact about named individuals. A join of several is not\n"
     "complete where it passes through an anonymous one: `ndlgen rewrite` that query instead."
 )
@@ -21,9 +23,20 @@ def predicates_of(ontology: Ontology, others: Collection[Predicate] = ()) -> lis
 def one_each(predicates: Sequence[Predicate]) -> dict[str, Query]:
     """By names that every language can have, and that SQL tells apart."""
     stems = [re.sub(r"[^A-Za-z0-9_]+", "_", p.local_name)[:50] for p in predicates]
-    names = distinct_names([f"all_{stem}" for stem in stems], ignore_case=True)
+    inputs = {stem.lower() for stem in stems if stem.lower().startswith("all_")}
+    wanted = [*sorted(inputs), *(f"all_{stem}" for stem in stems)]
+    names = distinct_names(wanted, ignore_case=True)[len(inputs) :]
     atoms = (predicate(*_COLUMNS[: predicate.arity]) for predicate in predicates)
     return {n: Query.of(CQ(atom.args, (atom,))) for n, atom in zip(names, atoms, strict=True)}
+
+
+def as_library(program: Program, predicates: Sequence[Predicate]) -> Program:
+    """Given a program with the goals of `one_each`. Where names are alike, it shows their IRIs."""
+    uses = Counter(predicate.local_name for predicate in predicates)
+    named = zip(one_each(predicates), predicates, strict=True)
+    iris = {goal: f"  % <{p.name}>" for goal, p in named if uses[p.local_name] > 1}
+    goals = (replace(g, comment=g.comment + iris.get(g.predicate.name, "")) for g in program.goals)
+    return replace(program, goals=tuple(goals), library=_CAVEAT)
 
 
 def all_in_one(predicates: Sequence[Predicate]) -> Query:

@@ -10,7 +10,15 @@ from typing import IO, TypeAlias
 
 from ndlgen.logic import Predicate, Row
 from ndlgen.logic.escapes import unescaped
-from ndlgen.logic.literals import RDF_TYPE, bare, is_blank, is_decorated, is_iri, n_triples
+from ndlgen.logic.literals import (
+    RDF_TYPE,
+    XSD_STRING,
+    bare,
+    is_blank,
+    is_decorated,
+    is_iri,
+    n_triples,
+)
 from ndlgen.logic.spellings import Written
 from ndlgen.results import formats, w3c
 from ndlgen.results.answers import Answers
@@ -28,7 +36,8 @@ class Facts:
     """``answers`` are sorted rows: ``n`` and a predicate's number, a subject, and a value.
 
     Unless the data ``is_rdf``, plain text is an id where it is a subject, or follows one of the
-    ``links``. ``written`` has the data's own spellings of values.
+    ``links``, but never after one of the ``attributes``. ``written`` has the data's own spellings
+    of values.
     """
 
     answers: Answers
@@ -36,6 +45,7 @@ class Facts:
     written: Mapping[str, Written]
     is_rdf: bool
     links: Collection[Predicate]
+    attributes: Collection[Predicate]
 
     def write_triples(self, stream: IO[bytes], report: _Report) -> int:
         """As N-Triples, which is Turtle too. Returns their number."""
@@ -110,18 +120,16 @@ class Facts:
 
     def _value(self, predicate: Predicate, text: str) -> str:
         text = self.written[text].term if text in self.written else text
-        is_id = not (self.is_rdf or is_decorated(text)) and (
-            predicate in self.links or text in self._ids
-        )
+        may_be_id = not (self.is_rdf or is_decorated(text) or predicate in self.attributes)
+        is_id = may_be_id and (predicate in self.links or text in self._ids)
         return w3c.as_node(text) if is_id else n_triples(text)
 
     def _as_cell(self, text: str) -> str:
         own = self.written.get(text, Written(text))
-        return (
-            n_triples(own.term)
-            if own.cell is None and is_decorated(own.term)
-            else own.cell or bare(own.term)
-        )
+        if own.cell is not None or not is_decorated(own.term):
+            return own.cell or bare(own.term)
+        cell = n_triples(own.term)
+        return f"{cell}^^<{XSD_STRING}>" if cell.endswith('"') else cell
 
     @cached_property
     def _ids(self) -> set[str]:

@@ -1,5 +1,7 @@
 """What OWL axioms become, and what is said of those that cannot be used."""
 
+import re
+
 import pytest
 
 import ndlgen
@@ -55,7 +57,7 @@ def test_an_axiom_of_the_profile(axioms):
 def test_the_usable_part_of_any_other_is_kept_with_a_warning(axiom):
     ontology, warning = read(ofn("\n" + axiom))
     assert said(ontology) == OUTSIDE[axiom][0]
-    assert "could bear on them\n  o:2: " in warning
+    assert re.search(r"could bear on (them|that)\n  o:2: ", warning)
     assert OUTSIDE[axiom][1] in warning
     with pytest.raises(InputError, match="outside OWL 2 QL"):
         read(ofn(axiom), strict=True)

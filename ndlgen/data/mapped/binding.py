@@ -17,7 +17,7 @@ from ndlgen.logic.mappings.meeting import meet
 from ndlgen.logic.mappings.rules import Kind, Mapping
 from ndlgen.logic.mappings.selects import Assertion, Select
 from ndlgen.logic.ontology import Column
-from ndlgen.logic.terms import TRIPLE
+from ndlgen.logic.terms import SAME, TRIPLE
 from ndlgen.logic.vocabulary import folded
 from ndlgen.read.mappings.binding import Binder
 
@@ -67,7 +67,9 @@ def bound(
         written, named = _named(assertion)
         predicate = written and collector.names.resolve(written, location)
         found: list[tuple[Predicate | None, Assertion]] = [(predicate, named)]
-        if written and not predicate:
+        if written == SAME and not collector.knows_equality:
+            collector.left_out("it gives owl:sameAs, which only --beyond-ql uses", location)
+        elif written and not predicate:
             unknown.setdefault(written, location)
         if not written:
             found += _instances(assertion, collector.names.vocabulary.predicates)

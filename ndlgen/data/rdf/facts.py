@@ -84,9 +84,12 @@ class _Judge:
 
     def warn_of_axioms(self) -> None:
         axioms = self._axioms
+        differences = Counter(self._declared.values())["owl:AllDifferent"]
         # On their own, lists are some other vocabulary's business, as in SHACL.
-        if "owl:AllDifferent" in self._declared.values() or axioms.keys() <= _LISTS:
+        if differences or axioms.keys() <= _LISTS:
             axioms = Counter({name: n for name, n in axioms.items() if name not in _LISTS})
+        if differences and self._collector.knows_equality:
+            axioms["owl:AllDifferent"] = differences
         if total := axioms.total():
             names = listing(name for name, _ in axioms.most_common())
             triples = f"{total:,} schema {'triple' if total == 1 else 'triples'} ({names})"

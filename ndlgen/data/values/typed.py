@@ -50,10 +50,10 @@ def mark_strings(place: Place, ranges: Iterable[str], *, is_value: bool) -> None
 
 def passing(test: DatatypeTest, ontology: Ontology, data: Dataset) -> list[Part]:
     """The members of the class that a test stands for."""
-    columns = ontology.feeding((test.role, 1))
+    roles = ontology.subproperties(test.role)
 
     def rows() -> Iterator[Row]:
-        for role in sorted(predicate for predicate, place in columns if place == 1):
+        for role in roles:
             facts = Dataset.of(f for f in ontology.facts if f.predicate == role)
             own = narrowest_first(ontology.ranges.get(role, ()))[:1]
             for part in (*data.parts.get(role, ()), *facts.parts.get(role, ())):
@@ -61,7 +61,7 @@ def passing(test: DatatypeTest, ontology: Ontology, data: Dataset) -> list[Part]
                     kinds = own or test.datatypes[:1] if has_cells(part, 1) else ()
                     yield from ((s,) for s, v in part.rows() if _is_in(v, test, kinds))
 
-    size = sum(data.sizes.get(predicate, 0) for predicate, _ in columns) + len(ontology.facts)
+    size = sum(data.sizes.get(role, 0) for role in roles) + len(ontology.facts)
     return [Later(1, size, rows, data.scratch), *data.parts.get(test.predicate, ())]
 
 

@@ -28,6 +28,8 @@ def emit(program: Program) -> str:
     names = predicate_names(program, STYLE)
     files = fact_files(vocabulary_of(program))
     runtime = Path(__file__).with_name("runtime.py").read_text(encoding="utf-8")
+    if not program.is_recursive:
+        runtime = runtime[: runtime.index("\n\n@dataclass(frozen=True)\nclass Recursive")]
     variables: dict[str, None] = {}
     rules = []
     for clause in clauses(program):
@@ -40,7 +42,9 @@ def emit(program: Program) -> str:
         *(f"{variable} = Var({variable!r})" for variable in variables),
         _block("inputs = {", inputs, "}"),
         _block("rules = [", rules, "]"),
-        f"return Rewriting(inputs, {goals!r}, rules)",
+        f"return Recursive(inputs, {goals!r}, rules, {cyclic(program, names)!r})"
+        if program.is_recursive
+        else f"return Rewriting(inputs, {goals!r}, rules)",
     ]
     call = _block(
         "rewriting.main({", [f"{names[p]!r}: {files[p]!r}," for p in program.inputs], "})"
@@ -58,6 +62,14 @@ def emit(program: Program) -> str:
 
 def _block(opening: str, lines: list[str], closing: str) -> str:
     return "\n".join([opening, *(textwrap.indent(line, "    ") for line in lines), closing])
+
+
+def cyclic(program: Program, names: Mapping[Predicate, str]) -> dict[str, int]:
+    """The arity of each predicate that depends on itself."""
+    from ndlgen.logic.recursion import cycles
+
+    found = cycles(program.definitions)
+    return {names[p]: p.arity for p in program.definitions if p in found}
 
 
 def clauses(program: Program) -> Iterator[Clause]:

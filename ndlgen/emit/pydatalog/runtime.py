@@ -76,3 +76,34 @@ def _read(path: Path) -> list[list[str]]:
     csv.field_size_limit(2**31 - 1)
     with path.open(encoding="utf-8", newline="") as file:
         return [row for row in csv.reader(file, delimiter="\t", strict=True) if row]
+
+
+@dataclass(frozen=True)
+class Recursive(Rewriting):
+    """pyDatalog's search may never end where rules recur through each other.
+
+    So `answers` finds the ``cyclic`` predicates in rounds. `install` leaves them to that search.
+    """
+
+    cyclic: Mapping[str, int]
+
+    def _evaluate(self, facts: Facts, goal: str | None = None) -> list[tuple[Any, ...]]:
+        goal = goal or next(iter(self.goals))
+        rules = [
+            [(f"next {name}" if name in self.cyclic else name, *terms), *body]
+            for (name, *terms), *body in self.rules
+        ]
+        Rewriting(self.inputs, {**self.cyclic, **self.goals}, rules)._evaluate(facts)
+        known: dict[str, set[tuple[Any, ...]]] = {name: set() for name in self.cyclic}
+        size = -1
+        while size < (size := sum(map(len, known.values()))):
+            for name, arity in self.cyclic.items():
+                for row in _rows(f"next {name}", arity) - known[name]:
+                    known[name].add(row)
+                    assert_(Clause(_literal(name, *row), []))
+        return sorted(_rows(goal, self.goals[goal]), key=lambda row: list(map(str, row)))
+
+
+def _rows(name: str, arity: int) -> set[tuple[Any, ...]]:
+    found = _literal(name, *(Var(f"X{i}") for i in range(arity))).ask()
+    return {()} if found is True else set(map(tuple, found))

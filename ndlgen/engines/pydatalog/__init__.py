@@ -2,11 +2,12 @@
 
 import sys
 from collections.abc import Mapping
+from dataclasses import replace
 
 from ndlgen.data import Dataset
 from ndlgen.data.native.writers import write_facts
 from ndlgen.emit.names import predicate_names, with_default_goal
-from ndlgen.emit.pydatalog import STYLE, clauses
+from ndlgen.emit.pydatalog import STYLE, clauses, cyclic
 from ndlgen.emit.text import facts_read
 from ndlgen.engines import worker
 from ndlgen.engines.process import execute
@@ -21,7 +22,7 @@ from ndlgen.results import Answers
 def _evaluate(program: Program, facts: Mapping[Predicate, list[Row]]) -> list[Row]:
     from pyDatalog.pyEngine import Var
 
-    from ndlgen.emit.pydatalog.runtime import Rewriting
+    from ndlgen.emit.pydatalog.runtime import Recursive, Rewriting
 
     names = predicate_names(program, STYLE)
 
@@ -29,10 +30,13 @@ def _evaluate(program: Program, facts: Mapping[Predicate, list[Row]]) -> list[Ro
         terms = [Var(t.name) if isinstance(t, Variable) else t.text for t in atom.args]
         return [names[atom.predicate], *terms]
 
-    rewriting = Rewriting(
-        {names[predicate]: predicate.arity for predicate in program.inputs},
-        {names[goal.predicate]: goal.predicate.arity for goal in program.goals},
-        [[convert(atom) for atom in (c.head, *c.body)] for c in clauses(program)],
+    inputs = {names[predicate]: predicate.arity for predicate in program.inputs}
+    goals = {names[goal.predicate]: goal.predicate.arity for goal in program.goals}
+    rules = [[convert(atom) for atom in (c.head, *c.body)] for c in clauses(program)]
+    rewriting = (
+        Recursive(inputs, goals, rules, cyclic(program, names))
+        if program.is_recursive
+        else Rewriting(inputs, goals, rules)
     )
     return rewriting.answers({names[predicate]: rows for predicate, rows in facts.items()})
 
@@ -51,6 +55,7 @@ class PyDatalog(PythonEngine):
             for predicate in program.inputs
         }
         bare = Program(program.clauses, program.goals, tuple(facts_read(program)))
+        bare = replace(bare, is_recursive=program.is_recursive)
         return Answers.of(program.goals[0].columns, worker.call(deadline, _evaluate, bare, facts))
 
     def run_alone(

@@ -175,8 +175,8 @@ class Sources:
                 yield from (select.with_head([t]) for t in terms if sort_of(t.form) != "literal")
 
     def _passing(self, test: DatatypeTest) -> Iterator[Select]:
-        for role, place in sorted(self._ontology.feeding((test.role, 1))):
-            for select in self.as_written(role) if place == 1 else ():
+        for role in self._ontology.subproperties(test.role):
+            for select in self.as_written(role):
                 form = select.forms[1]
                 families = {values.family_of(datatype) for datatype in test.datatypes}
                 if all(_holds(datatype, form) for datatype in test.datatypes):

@@ -4,17 +4,32 @@ from collections.abc import Sequence
 from functools import reduce
 from itertools import combinations, pairwise
 
-from ndlgen.logic import THING, Atom, Constant, Term, Variable, variables
+from ndlgen.logic import THING, Atom, Constant, Predicate, Term, Variable, variables
+from ndlgen.logic.ontology import DatatypeTest
 from ndlgen.logic.terms import DIFFERENT, SAME, unify
 from ndlgen.read.owl.axioms import TOP, Compound, Expression, inverse
+from ndlgen.read.owl.datatypes import Datatypes
 from ndlgen.read.owl.inclusions import Body, without_needless_things
-from ndlgen.read.owl.output import X
+from ndlgen.read.owl.output import Output, Source, X, Y
+from ndlgen.read.owl.signature import Signature
 from ndlgen.read.owl.statements import Statements
 
 _MOST_DIFFERENT_IN_PAIRS = 12
 
 
 class BeyondQL(Statements):
+    def __init__(self, signature: Signature, datatypes: Datatypes, output: Output) -> None:
+        super().__init__(signature, datatypes, output)
+        self._reads_differences = False
+        self._sides: list[tuple[Predicate, Predicate, Source]] = []
+
+    def finish(self) -> tuple[DatatypeTest, ...]:
+        """The pairs among many individuals are listed only for a rule that reads them."""
+        for first, second, source in self._sides if self._reads_differences else ():
+            self._output.source = source
+            self._output.add_implication(DIFFERENT(X, Y), (first(X), second(Y)))
+        return super().finish()
+
     def state(self, axiom: Compound) -> None:
         constant = self._output.constant
         match axiom:
@@ -52,10 +67,15 @@ class BeyondQL(Statements):
                 return [(self._listed(concept, members, subject),)]
         return super().bodies(concept, subject)
 
+    def links(self, role: Expression, start: Term, end: Term) -> list[Body]:
+        return [(SAME(start, end),)] if role == SAME.name else super().links(role, start, end)
+
     def require(self, body: Body, subject: Term, concept: Expression) -> None:
         match concept:
             case ("HasValue", role, value):
                 self.relate(body, role, subject, self._output.constant(value))
+                if len(body) == 1:  # That there is some value holds of anonymous individuals too.
+                    self._require_some(body, subject, role, TOP)
             case ("OneOf", str(member)):
                 self.imply(body, [SAME(subject, self._output.constant(member))])
             case ("ExactCardinality", "1", role, filler):
@@ -113,7 +133,9 @@ class BeyondQL(Statements):
             return
         for bit in range((len(members) - 1).bit_length()):
             sides = ([m for n, m in enumerate(members) if n >> bit & 1 == side] for side in (0, 1))
-            self.forbid([tuple(self._listed(("OneOf", *side), side, X) for side in sides)])
+            one, other = (self._listed(("OneOf", *side), side, X) for side in sides)
+            self.forbid([(one, other)])
+            self._sides.append((one.predicate, other.predicate, self._output.source))
 
     def _rule(self, body: Sequence[Compound], head: Sequence[Compound]) -> None:
         equations = (map(self._term, atom[1:]) for atom in body if atom[0] == "SameIndividualAtom")
@@ -143,6 +165,7 @@ class BeyondQL(Statements):
             return self.links(atom[1], *terms)
         if atom[0] == "SameIndividualAtom":
             return [(THING(terms[0]),)]
+        self._reads_differences = True
         return [(DIFFERENT(*terms),), (DIFFERENT(*terms[::-1]),)]
 
     def _conclude(self, body: Body, atom: Compound, terms: Sequence[Term]) -> None:

@@ -8,6 +8,7 @@ from ndlgen.logic.ontology import Effect
 from ndlgen.logic.terms import SAME
 from ndlgen.read import iris
 from ndlgen.read.owl.axioms import TOP, Compound, Expression
+from ndlgen.read.owl.datatypes import Datatypes
 from ndlgen.read.owl.signature import Signature
 
 _ANYTHING = Effect(frozenset(), None)
@@ -16,11 +17,13 @@ _MOST_PAIRS = 12
 
 
 class Effects:
-    def __init__(self, signature: Signature) -> None:
-        self._signature = signature
+    def __init__(self, signature: Signature, datatypes: Datatypes) -> None:
+        self._signature, self._datatypes = signature, datatypes
 
     def of(self, axiom: Compound) -> Iterator[Effect]:
         match axiom:
+            case _ if _has_unread(axiom):
+                yield _ANYTHING
             case ("SubClassOf", sub, sup):
                 yield self._inclusion(sub, sup)
             case ("EquivalentClasses", *members) if len(members) <= _MOST_PAIRS:
@@ -90,6 +93,8 @@ class Effects:
                     yield from self._given(("SomeValuesFrom", role, filler))
                 if keyword != "MinCardinality" and role not in self._signature.data_properties:
                     yield SAME
+                elif keyword != "MinCardinality":  # A value that must exist may be a known one.
+                    yield from (Predicate(r, 2) for r in self._datatypes.below(role) if r != role)
                 if keyword != "MinCardinality":
                     yield from self._denied(filler)
 
@@ -106,6 +111,12 @@ class Effects:
                 yield from (*_roles(role), *self._denied(filler))
             case (str(keyword), _, role, filler) if keyword.endswith("Cardinality"):
                 yield from self._given(("ExactCardinality", "1", role, filler))
+
+
+def _has_unread(expression: Expression) -> bool:
+    return isinstance(expression, tuple) and (
+        expression[0] == "Unread" or any(map(_has_unread, expression[1:]))
+    )
 
 
 def _as_concept(atom: Compound) -> Expression:

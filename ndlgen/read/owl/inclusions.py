@@ -157,7 +157,7 @@ class Inclusions:
         body = without_needless_things(body, needed)
         terms = body[0].args
         is_plain = len(body) == 1 and needed.issubset(terms) and Constant not in map(type, terms)
-        if is_plain and head[0].predicate not in (SAME, DIFFERENT):
+        if is_plain and {head[0].predicate, body[0].predicate}.isdisjoint([SAME, DIFFERENT]):
             self._output.add_rule(head, body[0])
         else:
             self._imply_beyond(body, head, existential)

@@ -51,7 +51,7 @@ def translate(documents: list[Document], *, beyond_ql: bool = False) -> Ontology
         p.name for p in ontology.declared
     }
     sources = [Document(d.name, d.path, text=d.text) for d in documents]
-    return replace(
+    ontology = replace(
         ontology,
         annotation_properties=frozenset(Predicate(name, 2) for name in annotating),
         iris=frozenset(iris.key(iri) for document in documents for iri in document.iris),
@@ -62,6 +62,11 @@ def translate(documents: list[Document], *, beyond_ql: bool = False) -> Ontology
         triples=partial(_triples, sources, output.blank_names()),
         findings=profile.worst_first(account.findings.values()),
     )
+    if ontology.implications and (ontology.tests or ontology.datatypes):
+        from ndlgen.read.owl.derived import with_derived_values
+
+        return with_derived_values(ontology)
+    return ontology
 
 
 def _triples(sources: list[Document], blanks: dict[tuple[str, str], str]) -> Iterator[Atom]:
@@ -106,7 +111,7 @@ class _Account:
             has_more = not self._beyond_ql and self._has_more(
                 axiom, self._output.additions - before
             )
-            effects = tuple(Effects(self._signature).of(axiom))
+            effects = tuple(Effects(self._signature, self._datatypes).of(axiom))
             finding = replace(finding, effects=effects, has_more=has_more)
         self.findings.setdefault(finding if axiom[0] == "Unread" else axiom, finding)
 
