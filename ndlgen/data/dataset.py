@@ -30,7 +30,7 @@ from ndlgen.data.store.parts import (
 )
 from ndlgen.logic import THING, Atom, Constant, Ontology, Predicate, Row
 from ndlgen.logic.literals import DECORATED_PATTERN, is_blank, is_decorated, is_iri
-from ndlgen.logic.terms import DIFFERENT, SAME, TRIPLE
+from ndlgen.logic.terms import DIFFERENT, SAME, TRIPLE, in_order
 from ndlgen.read.iris import is_schema
 
 if TYPE_CHECKING:
@@ -112,7 +112,7 @@ class Dataset:
         sizes = {p: sum(part.size for part in parts) for p, parts in self.parts.items()}
         mentions = sum(size * p.arity for p, size in sizes.items())
         sizes[THING] = mentions + sum(2 * part.size for part in self.unmatched)
-        return {predicate: size for predicate, size in sorted(sizes.items(), key=_by_name) if size}
+        return {predicate: sizes[predicate] for predicate in in_order(sizes) if sizes[predicate]}
 
     def rows(self, predicate: Predicate) -> Iterator[Row]:
         """The facts of a predicate, perhaps with repeats."""
@@ -231,10 +231,6 @@ class Dataset:
                 width = 1 if predicate in self.data_properties else part.arity
                 if places := [n for n in range(width) if n not in part.literals]:
                     yield part, places
-
-
-def _by_name(item: tuple[Predicate, int]) -> tuple[str, int]:
-    return item[0].name, item[0].arity
 
 
 def is_about_individuals(predicate: Predicate) -> bool:

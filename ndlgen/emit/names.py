@@ -50,8 +50,12 @@ class Style:
         if not text[:1].isalpha():
             text = f"p{text}"
         text = self.initial(text[0]) + text[1:]
-        text = text.encode()[: self.max_length - _ROOM_FOR_SUFFIX].decode(errors="ignore")
+        if 4 * len(text) > (room := self.max_length - _ROOM_FOR_SUFFIX):
+            text = text.encode()[:room].decode(errors="ignore")
         return f"{text}_" if self.fold(text) in self.reserved else text
+
+    def __hash__(self) -> int:
+        return hash(self.reserved)
 
     def fold(self, name: str) -> str:
         return name.lower() if self.ignore_case else name
@@ -113,7 +117,7 @@ def stored_names(vocabulary: frozenset[Predicate], style: Style) -> Mapping[Pred
 
 def vocabulary_of(program: Program) -> frozenset[Predicate]:
     """The program's vocabulary, completed with its inputs if it was built without one."""
-    unlisted = [p for p in program.inputs if p not in program.vocabulary and p != THING]
+    unlisted = set(program.inputs) - program.vocabulary - {THING}
     return program.vocabulary.union(unlisted) if unlisted else program.vocabulary
 
 
@@ -149,8 +153,17 @@ def fresh_names(texts: Iterable[str], style: Style, taken: Iterable[str]) -> lis
 
 def variable_names(clause: Clause, style: Style, unused: str | None = "_") -> dict[Variable, str]:
     """A distinct name for each variable of a clause; ``unused`` for those that occur once."""
-    atoms = (clause.head, *clause.body)
-    uses = Counter([term for atom in atoms for term in atom.args if isinstance(term, Variable)])
+    terms = [term for atom in (clause.head, *clause.body) for term in atom.args]
+    return dict(
+        _variable_names(tuple([t for t in terms if isinstance(t, Variable)]), style, unused)
+    )
+
+
+@lru_cache(maxsize=64)
+def _variable_names(
+    occurrences: tuple[Variable, ...], style: Style, unused: str | None
+) -> dict[Variable, str]:
+    uses = Counter(occurrences)
     scope = _Scope(style)
     return {
         variable: unused if unused and count == 1 else scope.fresh(variable.name.lstrip("_?"))

@@ -20,7 +20,9 @@ def comment(marker: str, text: str) -> str:
     """
     lines = []
     for line in text.splitlines():
-        shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in line.expandtabs(4))
+        shown = line.expandtabs(4)
+        if not shown.isprintable():
+            shown = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in shown)
         for start in range(0, len(shown) or 1, _LONGEST_COMMENT):
             piece = f"{marker} {shown[start : start + _LONGEST_COMMENT]}".rstrip()
             # A C preprocessor would join the next line to this one.

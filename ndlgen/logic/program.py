@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ndlgen.logic.terms import Atom, Predicate, Term, Variable, conjunction
+from ndlgen.logic.terms import Atom, Predicate, Term, Variable, conjunction, in_order
 
 if TYPE_CHECKING:
     from ndlgen.logic.algebra.strata import Strata
@@ -88,7 +88,7 @@ class Program:
         """The stored predicates that the program reads, sorted."""
         used = {atom.predicate for clause in self.clauses for atom in clause.body}
         used.update(p for layer in (self.strata.layers if self.strata else ()) for p in layer.reads)
-        return tuple(sorted(predicate for predicate in used if not predicate.derived))
+        return tuple(in_order(predicate for predicate in used if not predicate.derived))
 
     @property
     def body_atoms(self) -> int:

@@ -138,7 +138,7 @@ def _read_by(chosen: Mapping[str, str], data: Dataset, aliases: Mapping[str, lis
     }
     others = Rows(2, data.scratch, literals=frozenset([0, 1]))
     parts[ALIAS] = [others.extend((first, name) for name, first in chosen.items())]
-    parts[SAME] = [Rows(2, data.scratch).extend((first, first) for first in aliases)]
+    parts.setdefault(SAME, []).append(Rows(2, data.scratch, [(first, first) for first in aliases]))
     if size := data.sizes.get(TRIPLE):
         parts[TRIPLE] = [
             Later(3, size, lambda: _by_every_name(data.rows(TRIPLE), chosen, aliases), data.scratch)

@@ -135,9 +135,9 @@ class _Unions:
     def clauses(self) -> Iterator[Clause]:
         self._share_common_members()
         for union, members in self._members.items():
+            pair, loop = (union(*(_X, second)[: union.arity]) for second in (_Y, _X))
             for member in members:
-                second = _Y if isinstance(member, Role) else _X
-                yield Clause(union(*(_X, second)[: union.arity]), (member.atom(_X, _Y),))
+                yield Clause(pair if isinstance(member, Role) else loop, (member.atom(_X, _Y),))
 
     def _cover(self, arity: int, sources: Sources) -> list[Source]:
         ordered = sorted(sources, key=sort_key)

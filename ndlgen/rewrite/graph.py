@@ -42,7 +42,8 @@ class QueryGraph:
 
     def boundary(self, part: Part) -> list[Term]:
         """The neighbours of a part that lie outside it."""
-        rim = self.sorted([v for v in part if not part.issuperset(self.edges[v])])
+        touching = self.atoms(self._neighbours(part) - part)
+        rim = self.sorted(part.intersection(term for atom in touching for term in atom.args))
         return list({n: None for v in rim for n in self.edges[v] if n not in part})
 
     def parts(self, group: Iterable[Variable]) -> list[Part]:
@@ -57,7 +58,7 @@ class QueryGraph:
         if key not in self._remainders:
             unseen, found = set(part - gone), []
             # Each has a neighbour of those variables, so the last needs no search.
-            ends = unseen.intersection(n for variable in gone for n in self.edges[variable])
+            ends = unseen & self._neighbours(gone)
             while len(ends) > 1:
                 found.append(self._taken(min(ends, key=self.rank.__getitem__), unseen))
                 ends &= unseen
@@ -70,6 +71,9 @@ class QueryGraph:
     def detached(self) -> list[Part]:
         """The parts that touch no answer variable and no constant."""
         return [part for part in self.parts(self.existential) if not self.boundary(part)]
+
+    def _neighbours(self, part: Part) -> set[Term]:
+        return set[Term]().union(*map(self.edges.__getitem__, part))
 
     def _taken(self, start: Variable, unseen: set[Any]) -> Part:
         """The part of a variable, which is taken out of ``unseen``."""

@@ -31,15 +31,17 @@ class Entailed:
 
     def tuples(self, predicate: Predicate) -> list[tuple[Term, ...]]:
         """What holds of a predicate, by the atoms that are not ``ignored``."""
-        if predicate not in self._tuples:
-            reasons = self._tuples[predicate] = defaultdict(set)
-            signature = self._hierarchy.signature(predicate)
-            samples = self._samples if THING in signature else self._samples & signature
-            for position in sorted(p for sample in samples for p in self._by_sample[sample]):
-                atom = self._atoms[position]
-                for args in self._hierarchy.consequences(atom, predicate):
-                    reasons[args].add(atom)
-        return [args for args, why in self._tuples[predicate].items() if not why <= self.ignored]
+        return [args for args, why in self._reasons(predicate).items() if not why <= self.ignored]
+
+    def holds(self, predicate: Predicate, args: tuple[Term, ...]) -> bool:
+        return not self._reasons(predicate).get(args, set()) <= self.ignored
+
+    def has_image(self, atom: Atom, binding: Binding) -> bool:
+        """A quick test before `matches`."""
+        images = _extensions(
+            binding, atom.args, self.tuples(atom.predicate) if self._steps > 0 else ()
+        )
+        return next(images, None) is not None
 
     def matches(self, pattern: Sequence[Atom], binding: Binding) -> bool:
         """Whether some extension of ``binding`` maps all of ``pattern`` to entailed atoms."""
@@ -64,6 +66,17 @@ class Entailed:
                 stack.append(_extensions(current, atom.args, candidates[atom.predicate]))
         return False
 
+    def _reasons(self, predicate: Predicate) -> dict[tuple[Term, ...], set[Atom]]:
+        if predicate not in self._tuples:
+            reasons = self._tuples[predicate] = defaultdict(set)
+            signature = self._hierarchy.signature(predicate)
+            samples = self._samples if THING in signature else self._samples & signature
+            for position in sorted(p for sample in samples for p in self._by_sample[sample]):
+                atom = self._atoms[position]
+                for args in self._hierarchy.consequences(atom, predicate):
+                    reasons[args].add(atom)
+        return self._tuples[predicate]
+
 
 def core(atoms: Sequence[Atom], fixed: Iterable[Term], hierarchy: Hierarchy) -> tuple[Atom, ...]:
     """An equivalent conjunction without the atoms that the rest imply or can stand in for."""
@@ -74,9 +87,9 @@ def core(atoms: Sequence[Atom], fixed: Iterable[Term], hierarchy: Hierarchy) -> 
     entailed = Entailed(tuple(kept), hierarchy)
     for atom in reversed(tuple(kept)):
         entailed.ignored.add(atom)
-        elsewhere = entailed.tuples(atom.predicate)
-        can_move = any(True for _ in _extensions(identity, atom.args, elsewhere))
-        if atom.args in elsewhere or (can_move and entailed.matches([atom, *kept], identity)):
+        if entailed.holds(atom.predicate, atom.args) or (
+            entailed.has_image(atom, identity) and entailed.matches([atom, *kept], identity)
+        ):
             kept.remove(atom)
         else:
             entailed.ignored.remove(atom)

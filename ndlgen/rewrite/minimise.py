@@ -25,11 +25,16 @@ def without_implied_witnesses(
     With ``r(X,Y), b(Y) :- a(X)``, the query ``?(X) :- a(X), r(X,Y), b(Y)`` is ``?(X) :- a(X)``.
     """
     entailed = Entailed(cq.atoms, hierarchy)
+
+    def is_generated(witness: TreeWitness) -> bool:
+        condition, roots = witness.condition.predicate, witness.roots
+        return entailed.holds(condition, roots) if roots else bool(entailed.tuples(condition))
+
     for witness in reversed(witnesses):
-        if len(witness.roots) <= 1 and entailed.ignored.isdisjoint(witness.atoms):
+        is_candidate = len(witness.roots) <= 1 and is_generated(witness)
+        if is_candidate and entailed.ignored.isdisjoint(witness.atoms):
             entailed.ignored.update(witness.atoms)
-            holders = entailed.tuples(witness.condition.predicate)
-            if not (witness.roots in holders if witness.roots else holders):
+            if not is_generated(witness):
                 entailed.ignored.difference_update(witness.atoms)
     return CQ(cq.answer, tuple(atom for atom in cq.atoms if atom not in entailed.ignored))
 

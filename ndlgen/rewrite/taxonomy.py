@@ -5,7 +5,7 @@ own, by reachability in a graph. Preparing is linear; closures are computed when
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,6 +16,8 @@ from ndlgen.logic import Atom, Ontology, Predicate, Rule, Term, variables
 from ndlgen.rewrite.concepts import TOP, Concept, Role, Shape
 
 T = TypeVar("T")
+
+_ENDS = (Shape.DOMAIN, Shape.RANGE)
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -104,10 +106,9 @@ class Taxonomy:
         roles = closure([Role(name)], lambda role: self._up.roles.get(role, ()))
         return {role.predicate for role in roles if role == Role(role.predicate)}
 
-    def directly_below(self, concept: Concept) -> Iterator[Concept]:
-        yield from self._down.concepts.get(concept, ())
-        if concept.shape in (Shape.DOMAIN, Shape.RANGE):
-            yield Concept(concept.predicate, Shape.LOOP)
+    def directly_below(self, concept: Concept) -> Sequence[Concept]:
+        below = self._down.concepts.get(concept, ())
+        return [*below, Concept(concept.predicate, Shape.LOOP)] if concept.shape in _ENDS else below
 
     def is_object_property(self, predicate: Predicate) -> bool:
         """Whether the rules put a property's values in a class, or use them as subjects."""
@@ -188,6 +189,9 @@ class Taxonomy:
 
     def _add_rule(self, rule: Rule) -> None:
         body = rule.body
+        if len(rule.head) == len(body.args) == 1 and rule.head[0].args == body.args:
+            self._include(Concept(body.predicate), Concept(rule.head[0].predicate))
+            return
         existential = []
         for atom in rule.head:
             if any(term not in body.args for term in atom.args):

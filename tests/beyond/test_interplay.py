@@ -169,3 +169,8 @@ def test_a_library_tells_its_names_apart():
     assert "all_t_3(X) holds the certain answers of\n//     ?(X) :- t(X).  % <urn:b:t>" in (
         reasoner.rewrite_all().emit()
     )
+
+
+def test_an_individual_that_is_only_said_to_be_itself(turtle):
+    data = turtle(":a owl:sameAs :b . :c owl:sameAs :c .")
+    assert short(beyond("").run(rq("SELECT ?x { ?x a owl:Thing }"), data)) == ["a", "b", "c"]

@@ -1,5 +1,8 @@
 """The value of a literal, against Python's own numbers and dates."""
 
+import pickle
+from copy import deepcopy
+from dataclasses import replace
 from datetime import UTC, timedelta, timezone
 from decimal import Decimal
 
@@ -8,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ndlgen.check.values import VALUES
-from ndlgen.logic import values
+from ndlgen.logic import Predicate, Variable, values
 from ndlgen.logic.literals import XSD, bare, from_cell, is_blank, is_iri, literal, n_triples, parts
 from ndlgen.logic.spellings import Spellings
 
@@ -89,3 +92,10 @@ def test_a_string_is_never_another_kind_of_term(text):
 def test_n_triples_reads_back(text, decoration):
     written = literal(text, *decoration).text
     assert from_cell(n_triples(written), escapes=True) == written
+
+
+def test_a_copy_of_a_variable_or_a_predicate_is_that_object():
+    atom = Predicate("p", 1)(Variable("X"))
+    for other in pickle.loads(pickle.dumps(atom)), deepcopy(atom):
+        assert other.predicate is atom.predicate and other.args[0] is atom.args[0]
+    assert replace(atom.predicate, derived=True) is Predicate(name="p", arity=1, derived=True)

@@ -44,7 +44,7 @@ OUTSIDE = {
     "TransitiveObjectProperty(:r)": ("", "TransitiveProperty(r) (not used)"),
     "SameIndividual(:c :d)": ("Thing(c). Thing(d).", "SameIndividual(c, d) (not used)"),
     "SubObjectPropertyOf(owl:topObjectProperty :r)": ("", "rules cannot express it"),
-    "DLSafeRule(Body(ClassAtom(:A Variable(:x))) Head())": ("", "a SWRL rule"),
+    "DLSafeRule(Body(ClassAtom(:A Variable(:x))) Head())": ("", "A(?x) →"),
 }
 
 

@@ -21,6 +21,7 @@ from ndlgen.logic import Atom, Constant, Ontology, Predicate
 from ndlgen.logic.literals import STRING_MARK, is_decorated, is_iri, parts
 from ndlgen.logic.ontology import Column
 from ndlgen.logic.spellings import Spellings
+from ndlgen.logic.terms import in_order
 from ndlgen.logic.usage import Usage
 
 
@@ -37,8 +38,8 @@ class View:
         self._ambiguous: set[str] = set()
         self.parts = {
             predicate: wrapped
-            for predicate, group in sorted(data.parts.items())
-            if (wrapped := self._wrapped(predicate, group))
+            for predicate in in_order(data.parts)
+            if (wrapped := self._wrapped(predicate, data.parts[predicate]))
         }
         asserted = {p: self._wrapped(p, group) for p, group in _asserted(ontology, usage).items()}
         places: dict[Column, list[Place]] = {}
@@ -58,7 +59,8 @@ class View:
             for place in chain.from_iterable(places.values()):
                 step(place)
         for group in usage.joined:
-            joined = [place for column in sorted(group) for place in places.get(column, ())]
+            columns = sorted(group, key=lambda c: (c[0].name, c[0].arity, c[1]))
+            joined = [place for column in columns for place in places.get(column, ())]
             self._ambiguous |= cells.join(joined, usage.strings)
         self.has_cells = any(not part.is_rdf for group in data.parts.values() for part in group)
         self.ontology = _with_facts(ontology, asserted)

@@ -11,7 +11,7 @@ def lone_columns(program: Program) -> dict[Predicate, int]:
     looked_at: dict[Predicate, set[int]] = {p: set() for p in program.inputs if p.arity == 2}
     for layer in program.strata.layers if program.strata else ():
         looked_at |= {p: {0, 1} for p in layer.reads if p in looked_at}
-    for clause in program.clauses:
+    for clause in (c for c in program.clauses if any(a.predicate in looked_at for a in c.body)):
         uses = Counter([term for atom in (clause.head, *clause.body) for term in atom.args])
         for atom in clause.body:
             if atom.predicate in looked_at:
@@ -25,6 +25,9 @@ def lone_columns(program: Program) -> dict[Predicate, int]:
 
 def projected(program: Program, kept: dict[Predicate, int]) -> Program:
     """The program with each atom of these inputs cut to one argument. Predicates stay the same."""
+
+    if not kept:
+        return program
 
     def cut(atom: Atom) -> Atom:
         place = kept.get(atom.predicate)

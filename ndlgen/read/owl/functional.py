@@ -1,5 +1,7 @@
 """OWL's functional syntax."""
 
+import re
+
 from ndlgen.errors import InputError, Location
 from ndlgen.read import iris, limits, scanner
 from ndlgen.read.owl import structure
@@ -20,6 +22,8 @@ _TOKENS = scanner.token_pattern(
     at=scanner.AT_WORD,
     other=r"\^\^|\w+",
 )
+_NAME = r"(<[^<>\s\\]+>|[A-Za-z]*:\w+)"
+_SUBCLASS = re.compile(rf"SubClassOf\({_NAME} {_NAME}\)\n")
 
 
 def read(text: str, document: Document) -> None:
@@ -51,6 +55,8 @@ class _Parser(Scanner):
 
     def _axiom(self) -> None:
         line = self.line
+        if self.token == "SubClassOf(" and self._subclasses(line):
+            return
         if self.kind != "opening":
             raise self.expected("an axiom or ')'")
         if self._opens("Import"):
@@ -62,6 +68,25 @@ class _Parser(Scanner):
                 self._builder.state(axiom, line)
         except structure.Misshapen as fault:
             raise InputError(str(fault), Location(self.name, line)) from None
+
+    def _subclasses(self, line: int) -> bool:
+        """Take a run of the lines that make up most of a large ontology, without their tokens."""
+        start = position = self.position
+        while found := _SUBCLASS.match(self.text, position):
+            sub, sup = map(self._known, found.groups())
+            if not (sub and sup):
+                break
+            self._document.axioms.append((("SubClassOf", sub, sup), line))
+            position, line = found.end(), line + 1
+        if position > start:
+            self.jump(position)
+        return position > start
+
+    def _known(self, name: str) -> str | None:
+        if name[0] == "<":
+            return self.absolute(name[1:-1])
+        prefix, _, local = name.partition(":")
+        return self.prefixes[prefix] + local if prefix in self.prefixes else None
 
     def _construct(self, line: int, depth: int) -> Expression | None:
         """What stands between a keyword and its closing bracket, unless it is an annotation."""

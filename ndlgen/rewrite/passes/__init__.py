@@ -44,6 +44,6 @@ def optimise(
     """Run the passes of a schedule, but for those whose names are ``skipped``."""
     clauses = tidy(clauses, context.goals, context.is_empty)
     for name, run in schedule:
-        if name not in skipped:
-            clauses = tidy(run(clauses, context), context.goals, context.is_empty)
+        if name not in skipped and (changed := run(clauses, context)) != clauses:
+            clauses = tidy(changed, context.goals, context.is_empty)
     return clauses

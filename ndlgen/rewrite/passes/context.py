@@ -64,6 +64,8 @@ def _dependency_order(
 
 def canonical(head: tuple[Term, ...], body: Sequence[Atom]) -> tuple[object, ...]:
     """A key that is equal for clauses that differ only in the names of variables."""
+    if len(body) == len(head) == 1 and body[0].args == head and isinstance(head[0], Variable):
+        return (body[0].predicate,)
     named = [t for t in head if isinstance(t, Variable)] + variables(body)
     numbers: dict[Term, int] = {v: i for i, v in enumerate(dict.fromkeys(named))}
     atoms = frozenset((a.predicate, *(numbers.get(t, t) for t in a.args)) for a in body)

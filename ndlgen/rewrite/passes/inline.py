@@ -34,8 +34,8 @@ def _inline(
     done: dict[Predicate, list[Clause]] = {}
 
     def pays(atom: Atom, user: Clause) -> bool:
-        definition = done.get(atom.predicate)
-        if definition is None or atom.predicate in context.goals:
+        definition = done[atom.predicate]
+        if atom.predicate in context.goals:
             return False
         if len(definition) == 1 and len(definition[0].body) <= 1:
             return True
@@ -48,14 +48,13 @@ def _inline(
         pending = definition[::-1]
         while pending:
             clause = pending.pop()
-            atom = next((atom for atom in clause.body if pays(atom, clause)), None)
+            atom = next((a for a in clause.body if a.predicate in done and pays(a, clause)), None)
             if atom is None:
                 finished.append(clause)
                 continue
             unfolded = [c for d in done[atom.predicate] if (c := _resolve(clause, atom, d))]
             # A body that is copied, or a definition that stays, gives its atoms more uses.
-            for copy in unfolded:
-                uses.update(a.predicate for a in copy.body)
+            uses.update([a.predicate for copy in unfolded for a in copy.body])
             uses.subtract(a.predicate for a in clause.body)
             if uses[atom.predicate] == 0:
                 uses.subtract(a.predicate for d in done[atom.predicate] for a in d.body)
@@ -66,6 +65,8 @@ def _inline(
 
 def _resolve(user: Clause, atom: Atom, definition: Clause) -> Clause | None:
     """``user`` with ``atom`` replaced by the body of one of its clauses, if their heads unify."""
+    if len(user.body) == 1 and atom.args == definition.head.args:
+        return Clause(user.head, definition.body)
     taken = set(variables(user.body))
     apart: dict[Variable, Term] = {}
     for variable in variables(definition.body):

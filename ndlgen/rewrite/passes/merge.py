@@ -12,9 +12,10 @@ def merge(clauses: list[Clause], context: Context) -> list[Clause]:
     for predicate, definition in by_head(clauses).items():
         distinct: dict[object, Clause] = {}
         for clause in definition:
-            body = {twins.get(a.predicate, a.predicate)(*a.args): None for a in clause.body}
-            renamed = Clause(clause.head, tuple(body))
-            distinct.setdefault(canonical(renamed.head.args, renamed.body), renamed)
+            if len(clause.body) > 1 or any(a.predicate in twins for a in clause.body):
+                body = {twins.get(a.predicate, a.predicate)(*a.args): None for a in clause.body}
+                clause = Clause(clause.head, tuple(body))
+            distinct.setdefault(canonical(clause.head.args, clause.body), clause)
         if predicate not in context.goals:
             twins[predicate] = first_with.setdefault(frozenset(distinct), predicate)
         result += distinct.values()

@@ -29,11 +29,19 @@ def order(clauses: list[Clause], context: Context) -> list[Clause]:
             for atom in clause.body:
                 if atom.predicate not in rows:
                     rows[atom.predicate] = _stored_rows(atom.predicate, context)
+            if _is_scan(clause.body):
+                result.append(clause)
+                total += rows[clause.body[0].predicate]
+                continue
             body, produced = _Planner(clause.body, rows).best()
             result.append(Clause(clause.head, body))
             total += produced
         rows[predicate] = max(total, 1.0) if predicate.arity else 1.0
     return result
+
+
+def _is_scan(body: Sequence[Atom]) -> bool:
+    return len(body) == 1 and bool(body[0].args) and Constant not in map(type, body[0].args)
 
 
 def _stored_rows(predicate: Predicate, context: Context) -> float:
