@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from ndlgen.engines import Abilities, Engine, RunOptions
     from ndlgen.logic.algebra import AlgebraQuery
     from ndlgen.logic.literals import Literal
+    from ndlgen.plan.prepared import Prepared
     from ndlgen.results import Answers
     from ndlgen.results.typed import IRI
 
@@ -50,6 +51,7 @@ __all__ = [
     "Literal",
     "NdlgenError",
     "NdlgenWarning",
+    "Prepared",
     "Reasoner",
     "Rewriting",
     "RunOptions",
@@ -61,6 +63,7 @@ __all__ = [
 _HOMES = {
     "results": ("Answers",),
     "api": ("Reasoner", "Rewriting", "load", "loads"),
+    "plan.prepared": ("Prepared",),
     "results.typed": ("IRI",),
     "logic.literals": ("Literal",),
     "logic.algebra": ("AlgebraQuery",),

@@ -3,22 +3,20 @@
 import os
 import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, TypeAlias, TypeVar
+from typing import IO, TYPE_CHECKING, Any, TypeAlias
 
 from ndlgen.emit import emit
 from ndlgen.engines import Abilities, RunOptions, abilities_of, find_engine, get_engine
-from ndlgen.errors import InconsistentError, InputError, TooLargeError, warn
+from ndlgen.errors import InputError, warn
 from ndlgen.logic import Ontology, Program, Query, Row
-from ndlgen.logic.terms import SAME, TRIPLE
+from ndlgen.logic.terms import SAME
 from ndlgen.plan.fitting import AnyQuery, fit
 from ndlgen.read import parse_ontology, parse_query, read_ontology, read_query
-from ndlgen.read.iris import is_schema
 from ndlgen.rewrite import Settings, Taxonomy
-from ndlgen.rewrite.spellings import warn_of_unknown_predicates
 
 if TYPE_CHECKING:
     import clingo
@@ -27,7 +25,9 @@ if TYPE_CHECKING:
     from ndlgen.data import DataOptions, Dataset
     from ndlgen.engines import Engine
     from ndlgen.logic.algebra import AlgebraQuery
+    from ndlgen.plan.prepared import Prepared
     from ndlgen.plan.running import Runner
+    from ndlgen.plan.setting import Setting
     from ndlgen.results import Answers
     from ndlgen.results.facts import Facts
 
@@ -37,8 +37,6 @@ QueryLike: TypeAlias = "Query | AlgebraQuery | FilePath"
 Source: TypeAlias = FilePath | Mapping[str, Any]
 """A file, a folder, or a mapping from predicate names to tuples, data frames or files."""
 Data: TypeAlias = "Source | Sequence[Source] | Dataset"
-
-_T = TypeVar("_T")
 
 CHASE, DEFAULT_ENGINE = "chase", "duckdb"
 _QUERY_TEXT = re.compile(r"[{\n]|:-|<-|\b(?i:DESCRIBE) +[<?$:]")
@@ -197,30 +195,26 @@ class Reasoner:
     ) -> "Answers":
         """The certain answers. Raises `InconsistentError` if the data violates a constraint."""
         settings = Settings(strategy, complete_data, without)
-        options = options or RunOptions()
-        chosen = self._engine(engine, options, data, data_options)
-        parsed = self.query(query, semantics=semantics, data=data)
+        given = query, data, engine, options, data_options, semantics
+        with self._prepared(settings, *given) as prepared:
+            return prepared.run(check_consistency=check_consistency)
 
-        def work(runner: "Runner") -> "Answers":
-            if check_consistency:
-                _require_consistent(runner, dataset)
-            return runner.finished(settings)
-
-        with _opened(data, self.ontology, [parsed], data_options, engine, options) as dataset:
-            try:
-                answers = self._doing(work, {"answer": parsed}, dataset, chosen, options)
-            except TooLargeError as error:
-                if engine or options.output:
-                    raise
-                warn(f"the chase answers in place of a program, since {error.message}")
-                answers = self._doing(work, {"answer": parsed}, dataset, None, options)
-            if dataset.mapped and not options.output:
-                from ndlgen.plan.mapped.probing import require_valid_iris
-
-                require_valid_iris(answers, dataset.mapped)
-                answers.prints_cells = dataset.mapped.has_terms or dataset.mapped.database.is_remote
-        answers.lists = parsed.lists
-        return answers
+    def prepare(
+        self,
+        query: QueryLike,
+        data: Data = (),
+        *,
+        engine: str | None = None,
+        strategy: str = "auto",
+        options: RunOptions | None = None,
+        data_options: "DataOptions | None" = None,
+        complete_data: bool = False,
+        without: Collection[str] = (),
+        semantics: str | None = None,
+    ) -> "AbstractContextManager[Prepared]":
+        """A query that is compiled once and `run` many times, to be used in a ``with``."""
+        settings = Settings(strategy, complete_data, without)
+        return self._prepared(settings, query, data, engine, options, data_options, semantics)
 
     def materialize(
         self,
@@ -240,6 +234,7 @@ class Reasoner:
         replaces a file that ndlgen did not write. By default it goes by the name of ``output``.
         """
         from ndlgen.plan import materializing, whole
+        from ndlgen.plan.consistency import require_consistent
 
         target = Path(output) if isinstance(output, str | os.PathLike) else output
         format, options = materializing.format_for(target, format), options or RunOptions()
@@ -247,14 +242,14 @@ class Reasoner:
 
         def work(runner: "Runner") -> "Facts":
             if check_consistency:
-                _require_consistent(runner, dataset)
+                require_consistent(runner, dataset)
             return materializing.facts_of(runner, predicates, dataset)
 
         with _opened(data, self.ontology, [], data_options, engine, options, True) as dataset:
             materializing.require_apart(target, self.ontology, dataset)
             predicates = whole.predicates_of(self.ontology, dataset.parts)
             query = whole.all_in_one(predicates)
-            facts = self._doing(work, {"answer": query}, dataset, chosen, options)
+            facts = self._setting({"answer": query}, dataset, chosen, options).do(work)
             return materializing.write(facts, target, format, dataset, force)
 
     def violation(
@@ -266,11 +261,13 @@ class Reasoner:
         data_options: "DataOptions | None" = None,
     ) -> "Explanation | None":
         """A violated constraint with the facts behind it, or None if the data is consistent."""
+        from ndlgen.plan.consistency import violation
+
         options = options or RunOptions()
         chosen = self._engine(engine, options, data, data_options)
         with _opened(data, self.ontology, [], data_options, engine, options) as dataset:
-            work = partial(_violation, data=dataset, thorough=True)
-            return self._doing(work, {}, dataset, chosen, options)
+            work = partial(violation, data=dataset, thorough=True)
+            return self._setting({}, dataset, chosen, options).do(work)
 
     def explain(
         self,
@@ -303,33 +300,38 @@ class Reasoner:
         with _opened(data, self.ontology, [parsed], data_options) as dataset:
             yield from explain_all(fit({"answer": parsed}, self._taxonomy, dataset))
 
-    def _doing(
+    @contextmanager
+    def _prepared(
         self,
-        work: "Callable[[Runner], _T]",
+        settings: Settings,
+        query: QueryLike,
+        data: Data,
+        engine: str | None,
+        options: RunOptions | None,
+        data_options: "DataOptions | None",
+        semantics: str | None,
+    ) -> "Iterator[Prepared]":
+        from ndlgen.plan.prepared import Prepared
+
+        options = options or RunOptions()
+        chosen = self._engine(engine, options, data, data_options)
+        parsed = self.query(query, semantics=semantics, data=data)
+        with _opened(data, self.ontology, [parsed], data_options, engine, options) as dataset:
+            setting = self._setting({"answer": parsed}, dataset, chosen, options)
+            prepared = Prepared(setting, settings, may_chase=not (engine or options.output))
+            with closing(prepared):
+                yield prepared
+
+    def _setting(
+        self,
         queries: Mapping[str, AnyQuery],
         data: "Dataset",
         engine: "Engine | None",
         options: RunOptions,
-    ) -> _T:
-        from ndlgen.plan.running import Runner
+    ) -> "Setting":
+        from ndlgen.plan.setting import Setting
 
-        if data.mapped:
-            from ndlgen.plan.mapped.unfolded import over_mapping
-
-            return over_mapping(work, queries, self._taxonomy, data, engine, options)
-        if engine and options.in_place:
-            from ndlgen.plan.in_place import on_server
-
-            asked = {predicate for query in queries.values() for predicate in query.predicates}
-            known = self.ontology.with_annotations(asked)
-            own = frozenset(p for p in asked - {TRIPLE} if not is_schema(p.name))
-            warn_of_unknown_predicates(own, known, None)
-            vocabulary = known.predicates.union(asked)
-            data = on_server(self.ontology, vocabulary, engine, options)
-        fitted = fit(
-            queries, self._taxonomy, data, joins_only=options.in_place, by_chase=not engine
-        )
-        return work(Runner(fitted, engine, options).settled())
+        return Setting(queries, self._taxonomy, data, engine, options)
 
     def _engine(
         self, name: str | None, options: RunOptions, data: Data, data_options: "DataOptions | None"
@@ -445,20 +447,6 @@ def _as_parsed(query: object, semantics: str | None) -> AnyQuery:
         message = f"this query was not read for the semantics '{semantics}'"
         raise InputError(message, hint="give the semantics to Reasoner.query")
     return query
-
-
-def _require_consistent(runner: "Runner", data: "Dataset") -> None:
-    if violation := _violation(runner, data, thorough=False):
-        raise InconsistentError(f"the data is inconsistent with the ontology\n{violation}")
-
-
-def _violation(runner: "Runner", data: "Dataset", *, thorough: bool) -> "Explanation | None":
-    """Unless ``thorough``, no table is read for its datatypes alone."""
-    from ndlgen.plan.consistency import find_misfit, find_violation
-
-    view, ontology = runner.fitted.view, runner.fitted.given
-    opened = None if thorough or not view else frozenset(view.parts)
-    return find_misfit(ontology, runner.judged(data), opened) or find_violation(runner)
 
 
 @contextmanager

@@ -1,8 +1,9 @@
 """Plant one fault at a time in a copy of ndlgen, and see whether plain ``ndlgen check`` finds it.
 
-python scripts/planted_faults.py [PART OF A DESCRIPTION ...]
+python scripts/planted_faults.py [--seed N] [PART OF A DESCRIPTION ...]
 """
 
+import argparse
 import json
 import shutil
 import subprocess
@@ -28,7 +29,7 @@ FAULTS = [
     Fault("hierarchy: inclusions do not hold of inverses", "rewrite/taxonomy.py",
           "self.roles[start.reversed].append(end.reversed)", "pass"),
     Fault("hierarchy: a loop gives no incoming edge", "rewrite/taxonomy.py",
-          "if concept.shape in (Shape.DOMAIN, Shape.RANGE):", "if concept.shape is Shape.DOMAIN:"),
+          "_ENDS = (Shape.DOMAIN, Shape.RANGE)", "_ENDS = (Shape.DOMAIN,)"),
     Fault("hierarchy: an existential rule says nothing of its parent", "rewrite/taxonomy.py",
           "self._include(trigger, role.domain)", "pass"),
     Fault("hierarchy: nulls are not in owl:Thing", "rewrite/taxonomy.py",
@@ -70,7 +71,7 @@ FAULTS = [
     Fault("optimiser: a cut forgets the answer variables", "rewrite/passes/project.py",
           "outside = {*head.args, ", "outside = {"),
     Fault("optimiser: clauses merge although their heads differ", "rewrite/passes/merge.py",
-          "canonical(renamed.head.args, renamed.body)", "canonical((), renamed.body)"),
+          "canonical(clause.head.args, clause.body)", "canonical((), clause.body)"),
     Fault("emitters: clingo strings keep backslashes", "emit/clingo/__init__.py",
           r""" "\\": r"\\",""", ""),
     Fault("emitters: Soufflé strings keep quotes", "emit/souffle/__init__.py",
@@ -87,12 +88,12 @@ FAULTS = [
 # fmt: on
 
 
-def is_caught(fault: Fault) -> tuple[bool, str]:
+def is_caught(fault: Fault, seed: int) -> tuple[bool, str]:
     with tempfile.TemporaryDirectory() as folder:
         target = shutil.copytree(PACKAGE, Path(folder) / "ndlgen") / fault.file
         source = target.read_text(encoding="utf-8")
         target.write_text(source.replace(fault.right, fault.wrong), encoding="utf-8")
-        command = [sys.executable, "-m", "ndlgen", "check", "--json"]
+        command = [sys.executable, "-m", "ndlgen", "check", "--json", "--seed", str(seed)]
         result = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     if not result.stdout:
         return False, f"check itself failed: {result.stderr.splitlines()[-1]}"
@@ -105,12 +106,16 @@ def stale() -> list[Fault]:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=[""])
+    parser.add_argument("--seed", type=int, default=0)
+    arguments = parser.parse_args()
     if stale():
         sys.exit(f"these no longer apply: {[fault.description for fault in stale()]}")
-    chosen = [f for f in FAULTS if any(part in f.description for part in sys.argv[1:] or [""])]
+    chosen = [f for f in FAULTS if any(part in f.description for part in arguments.parts)]
     score = 0
     for fault in chosen:
-        caught, detail = is_caught(fault)
+        caught, detail = is_caught(fault, arguments.seed)
         score += caught
         print(f"{'caught' if caught else 'MISSED'}  {fault.description} ({detail})", flush=True)
     print(f"{score} of {len(chosen)} caught")

@@ -1,7 +1,7 @@
 """Running subjects on cases, and keeping the score."""
 
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
@@ -13,8 +13,10 @@ from ndlgen.logic.terms import SAME
 _SUBJECTS_A_CASE = 3
 _SMALL_DATA = 10_000
 _ATTEMPTS = 10
+_OTHER_KINDS = 0.2
+"""The time for SPARQL, and again for mappings, beside that for conjunctive queries."""
 _MOST_PASSED_OVER = 200
-_SHARES = {"auto": 5, "quick": 4}
+_SHARES = {"auto": 4, "quick": 8}
 """Multiples of the usual time. Users run ``auto``, and it has the most code. A fault in the
 rewriter shows on any engine, and a quick one gets through the most cases."""
 
@@ -85,10 +87,16 @@ class Campaign:
         gets only its first strategy.
         """
         quick = [s for s in self.scores if s.subject.pace != "slow"]
+        spent: dict[type, float] = defaultdict(float)
         for case in chain(first, _for(seconds, more)):
             if self.findings:
                 return
-            self.test(case, _next_up([s for s in quick or self.scores if s.subject.takes(case)]))
+            if type(case) is Case or not 0 < _OTHER_KINDS * spent[Case] < spent[type(case)]:
+                start = time.monotonic()
+                self.test(
+                    case, _next_up([s for s in quick or self.scores if s.subject.takes(case)])
+                )
+                spent[type(case)] += time.monotonic() - start
         if self.findings:
             return
         slow = [score for score in self.scores if score not in quick] if quick else []
@@ -126,10 +134,12 @@ def _for(seconds: float, cases: Iterator[AnyCase]) -> Iterator[AnyCase]:
 
 
 def _next_up(scores: Sequence[Score]) -> list[Score]:
-    """Those that have had least time, with ``auto`` always among them if it is under test."""
+    """The ``auto`` that has had least time, and a few others if they have had less."""
     waiting = sorted(scores, key=_due)
-    default = [score for score in waiting if score.subject.method == "auto"][:1]
-    return list(dict.fromkeys([*default, *waiting]))[:_SUBJECTS_A_CASE]
+    default = next((score for score in waiting if score.subject.method == "auto"), None)
+    if default is None:
+        return waiting[:_SUBJECTS_A_CASE]
+    return [default, *waiting[: min(waiting.index(default), _SUBJECTS_A_CASE - 1)]]
 
 
 def _due(score: Score) -> float:

@@ -29,6 +29,8 @@ class Case:
     complete_data: bool = False
     without: tuple[str, ...] = ()
     has_values: bool = False
+    is_bundle: bool = False
+    """Whether its query is several that were generated apart."""
 
     @property
     def ontology(self) -> Ontology:

@@ -1,15 +1,17 @@
 """Endless streams of cases, from whatever the user has given."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import count, cycle
 from random import Random
 
 from ndlgen.check.case import Case
+from ndlgen.check.crowds import crowd
 from ndlgen.check.derivations import derivations
-from ndlgen.check.instances import AWKWARD, Instances, made_awkward, seed_facts
-from ndlgen.check.ontologies import AWKWARD_NAMES, random_ontology
-from ndlgen.check.queries import blind_query, random_query
+from ndlgen.check.instances import AWKWARD, Instances, constants, made_awkward, noise, seed_facts
+from ndlgen.check.ontologies import AWKWARD_NAMES, random_forest, random_hierarchy, random_ontology
+from ndlgen.check.queries import blind_query, probes, random_query, short_queries
 from ndlgen.check.values import VALUES, with_values
 from ndlgen.logic import CQ, THING, Atom, Constant, Ontology, Predicate, Query, Variable
 from ndlgen.rewrite import PASSES, Taxonomy
@@ -21,7 +23,38 @@ _MAX_COMPLETED = 50
 
 def random_cases(seed: int, taxonomy: Taxonomy | None = None) -> Iterator[Case]:
     """Random queries and data, over one ontology or over a new one each time."""
-    return (random_case(Random(f"{seed}/{number}"), taxonomy) for number in count())
+    kinds = [partial(kind, taxonomy=taxonomy) for kind in (bundled_case, random_case, bundled_case)]
+    turns: Iterator[Callable[[Random], Case]] = cycle(kinds if taxonomy else [*kinds, flat_case])
+    return (next(turns)(Random(f"{seed}/{number}")) for number in count())
+
+
+def bundled_case(rng: Random, taxonomy: Taxonomy | None = None) -> Case:
+    """Several queries, told apart by a first column, over very little data or over a crowd."""
+    is_forest = not taxonomy and rng.random() < 0.5
+    taxonomy = taxonomy or Taxonomy((random_forest if is_forest else random_ontology)(rng))
+    ontology = taxonomy.ontology
+    facts = seed_facts(rng, ontology)
+    if is_forest:
+        facts = tuple(Predicate(name, 1)(Constant(f"{name}1")) for name in "ab")
+    if not (ontology.rules and ontology.individuals(facts)):
+        return random_case(rng, taxonomy)
+    is_sparse = rng.random() < (0.6 if is_forest else 0.2)
+    cqs = probes(rng, ontology, facts, detached=is_sparse)
+    facts += () if is_sparse else crowd(rng, ontology, cqs)
+    return _varied(rng, Case(taxonomy, _labelled(cqs), facts, is_bundle=True), completes=0.2)
+
+
+def flat_case(rng: Random) -> Case:
+    """Short queries over a wide hierarchy, and facts of every name."""
+    ontology, names = random_hierarchy(rng), constants(8)
+    predicates = sorted(ontology.predicates)
+    facts = noise(rng, predicates, names, 2 * len(predicates))
+    query = _labelled(short_queries(rng, ontology, names[:2]))
+    return _varied(rng, Case(Taxonomy(ontology), query, facts, is_bundle=True), completes=0.3)
+
+
+def _labelled(cqs: Iterable[CQ]) -> Query:
+    return Query.of(*(CQ((Constant(f"q{n}"), *cq.answer), cq.atoms) for n, cq in enumerate(cqs)))
 
 
 def random_case(rng: Random, taxonomy: Taxonomy | None = None) -> Case:
@@ -53,7 +86,7 @@ def _speaks_of_everything(ontology: Ontology, query: Query) -> bool:
 
 
 def awkward_case() -> Case:
-    """Every awkward name and value at once, both in the program and in the data.
+    """Every awkward name and value, and every form of atom, both in the program and in the data.
 
     Each fact gives an answer of its own, so none can be lost or confused unnoticed.
     """
@@ -64,7 +97,11 @@ def awkward_case() -> Case:
     facts = [p(*[value] * p.arity) for p, value in zip(cycle(predicates), values)]
     asserted = [p(*[value] * p.arity) for p, value in zip(cycle(predicates[::-1]), values)]
     facts += [predicates[0](spelling) for group in VALUES for spelling in group]
-    cqs = (CQ((Constant(str(n)), x), (p(*(x, y)[: p.arity]),)) for n, p in enumerate(predicates))
+    role, (first, second, third, *_) = predicates[-1], values
+    facts += [role(first, second), role(second, third)]
+    atoms = [p(*(x, y)[: p.arity]) for p in predicates]
+    atoms += [role(x, x), role(y, x), role(x, second), role(second, x)]
+    cqs = (CQ((Constant(str(n)), x), (atom,)) for n, atom in enumerate(atoms))
     taxonomy = Taxonomy(Ontology(facts=tuple(asserted)))
     return Case(taxonomy, Query.of(*cqs), tuple(facts), specialised=False, has_values=True)
 
@@ -102,10 +139,10 @@ def aimed_cases(
     return [Case(taxonomy, query, facts, specialised=False) for facts in first], more()
 
 
-def _varied(rng: Random, case: Case) -> Case:
+def _varied(rng: Random, case: Case, completes: float = 0.1) -> Case:
     """Draw the settings of the rewriter too."""
     without = tuple(rng.sample(PASSES, rng.choice([0, 0, 0, 0, 1, 2])))
     case = replace(case, specialised=rng.random() < 0.5, without=without)
-    if rng.random() < 0.1 and len(case.ontology.predicates) <= _MAX_COMPLETED:
+    if rng.random() < completes and len(case.ontology.predicates) <= _MAX_COMPLETED:
         return case.completed()
     return case

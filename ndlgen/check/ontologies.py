@@ -33,6 +33,33 @@ def random_ontology(rng: Random) -> Ontology:
     return Ontology(tuple(rules), tuple(constraints), tuple(facts), declared=declared)
 
 
+def random_forest(rng: Random) -> Ontology:
+    """Few roles and many classes, so that nulls are much alike and yet can all be told apart."""
+    roles = [Predicate(name, 2) for name in "rs"]
+    classes = [Predicate(name, 1) for name in "ab"]
+    draw, rules = _Draw(rng, classes, [*roles, roles[0]]), list[Rule]()
+    for number in range(rng.randint(3, 6)):
+        own = Predicate(f"n{number}", 1)
+        head = [draw.edge(X, Z) for _ in range(rng.choice([1, 1, 2]))]
+        head += [own(Z), *[rng.choice(roles)(Z, Z)] * (rng.random() < 0.1)]
+        rules.append(Rule(tuple(dict.fromkeys(head)), rng.choice([*classes, classes[-1]])(X)))
+        classes.append(own)
+    rules += [draw.inclusion() for _ in range(rng.choice([0, 0, 1, 2]))]
+    rules += [Rule((Predicate("any", 1)(X),), THING(X))] * (rng.random() < 0.3)
+    return Ontology(tuple(rules), declared=frozenset([*classes, *roles]))
+
+
+def random_hierarchy(rng: Random) -> Ontology:
+    """Many names with a few parents each, so that their sets of sources overlap in every way."""
+    classes = [Predicate(name, 1) for name in "abcdefg"]
+    roles = [Predicate(name, 2) for name in "pqrs"]
+    lower, upper = _Draw(rng, classes[:4], roles[:2]), _Draw(rng, classes[4:], roles[2:])
+    rules = [Rule((upper.about(X),), lower.trigger()) for _ in range(rng.randint(5, 10))]
+    rules += [Rule((upper.edge(X, Y),), lower.edge(X, Y)) for _ in range(rng.randint(1, 3))]
+    rules += [_Draw(rng, classes, roles).existential() for _ in range(rng.randint(1, 2))]
+    return Ontology(tuple(dict.fromkeys(rules)), declared=frozenset([*classes, *roles]))
+
+
 @dataclass(frozen=True)
 class _Draw:
     rng: Random
@@ -41,42 +68,42 @@ class _Draw:
 
     def inclusion(self) -> Rule:
         if self.rng.random() < 0.4:
-            return Rule((self._edge(X, Y),), self._edge(X, Y))
-        body = self._trigger()
-        head = [self._about(self.rng.choice([X, *body.args]))]
+            return Rule((self.edge(X, Y),), self.edge(X, Y))
+        body = self.trigger()
+        head = [self.about(self.rng.choice([X, *body.args]))]
         if self.rng.random() < 0.15:
-            head.append(self._about(X))
+            head.append(self.about(X))
         return Rule(tuple(head), body)
 
     def existential(self) -> Rule:
         rng = self.rng
         parent = rng.choices([X, Variable("W"), None], [20, 1, 1])[0]
-        head = [self._edge(parent, Z) for _ in range(rng.choice([1, 1, 2]))] if parent else []
-        head += [self._about(Z) for _ in range(rng.choice([0, 1, 1, 2]) if head else 1)]
+        head = [self.edge(parent, Z) for _ in range(rng.choice([1, 1, 2]))] if parent else []
+        head += [self.about(Z) for _ in range(rng.choice([0, 1, 1, 2]) if head else 1)]
         if parent and rng.random() < 0.15:
-            head.append(self._about(parent))
-        return Rule(tuple(dict.fromkeys(head)), self._trigger())
+            head.append(self.about(parent))
+        return Rule(tuple(dict.fromkeys(head)), self.trigger())
 
     def constraint(self) -> Constraint:
         if self.rng.random() < 0.3:
-            return Constraint((self._edge(X, Y), self._edge(X, Y)))
-        second = self._edge(X, Z) if self.rng.random() < 0.4 else self._about(X)
-        return Constraint((self._about(X), second))
+            return Constraint((self.edge(X, Y), self.edge(X, Y)))
+        second = self.edge(X, Z) if self.rng.random() < 0.4 else self.about(X)
+        return Constraint((self.about(X), second))
 
     def assertion(self) -> Atom:
         predicate = self.rng.choice([*self.classes, *self.roles])
         return predicate(*(Constant(self.rng.choice(["c1", "o"])) for _ in range(predicate.arity)))
 
-    def _trigger(self) -> Atom:
+    def trigger(self) -> Atom:
         chance = self.rng.random()
         if chance < 0.04:
             return THING(X)
-        return self._edge(X, Y) if chance < 0.4 else self._about(X)
+        return self.edge(X, Y) if chance < 0.4 else self.about(X)
 
-    def _about(self, term: Variable | Constant) -> Atom:
+    def about(self, term: Variable | Constant) -> Atom:
         if self.rng.random() < 0.12:
             return self.rng.choice(self.roles)(term, term)
         return self.rng.choice(self.classes)(term)
 
-    def _edge(self, one: Variable, other: Variable) -> Atom:
+    def edge(self, one: Variable, other: Variable) -> Atom:
         return self.rng.choice(self.roles)(*self.rng.sample([one, other], 2))

@@ -4,9 +4,16 @@ from collections.abc import Sequence
 from random import Random
 
 from ndlgen.chase.model import Element, Model, Null
+from ndlgen.check.instances import noise
 from ndlgen.data import Dataset
 from ndlgen.logic import CQ, THING, Atom, Constant, Ontology, Predicate, Query, Term, Variable
 from ndlgen.logic.terms import substitute, variables
+
+_ATTEMPTS = 4
+_PROBES = 6
+_NONE = Constant("-")
+_OUR_NAMES = (Variable("Y"), Variable("X"), Variable("Any"))
+"""The rewriter's own variables have these too."""
 
 
 def random_query(rng: Random, ontology: Ontology, facts: Sequence[Atom]) -> Query:
@@ -18,6 +25,29 @@ def random_query(rng: Random, ontology: Ontology, facts: Sequence[Atom]) -> Quer
     ):
         return Query.of(first, second)
     return Query.of(first)
+
+
+def probes(rng: Random, ontology: Ontology, facts: Sequence[Atom], *, detached: bool) -> list[CQ]:
+    """Connected queries with two columns. Many ask a little more of a null than it has."""
+    walk, found = _Walk(rng, ontology, facts), []
+    for _ in range(_PROBES):
+        cq = walk.probe(detached=detached and rng.random() < 0.4, overreaches=rng.random() < 0.5)
+        own = variables(cq.atoms)
+        names: dict[Variable, Term] = dict(zip(rng.sample(own, len(own)), _OUR_NAMES, strict=False))
+        found.append(CQ(substitute(cq.answer, names), tuple(a.substitute(names) for a in cq.atoms)))
+    return found
+
+
+def short_queries(rng: Random, ontology: Ontology, names: list[Term]) -> list[CQ]:
+    """A few atoms each, about what the rules conclude, and often about some ``names``."""
+    concluded = [atom.predicate for rule in ontology.rules for atom in rule.head]
+    found = []
+    for _ in range(rng.randint(2, _PROBES)):
+        terms = [*_OUR_NAMES, *_OUR_NAMES, *names * rng.choice([0, 0, 3])]
+        atoms = noise(rng, concluded, terms, rng.choice([1, 2, 2, 2, 3]))
+        shown: list[Term] = [v for v in variables(atoms) if rng.random() < 0.8]
+        found.append(CQ(tuple([*shown, _NONE, _NONE][:2]), atoms))
+    return found
 
 
 def blind_query(rng: Random, ontology: Ontology) -> Query:
@@ -67,6 +97,49 @@ class _Walk:
             variable: Constant(str(self.at[variable])) for variable in named if rng.random() < 0.12
         }
         return CQ(substitute(answer, fixed), tuple(atom.substitute(fixed) for atom in atoms))
+
+    def probe(self, *, detached: bool, overreaches: bool) -> CQ:
+        rng = self.rng
+        for _ in range(_ATTEMPTS):
+            self.at, self.atoms = {}, []
+            self._component(
+                rng.choice([0, 0, 1] if detached else [1, 2, 2, 3, 3, 4, 6]), anonymous=detached
+            )
+            if nulls := [v for v, element in self.at.items() if isinstance(element, Null)]:
+                break
+        if overreaches and nulls:
+            self.atoms += self._lacking(rng.choice(nulls))
+        named = [v for v, element in self.at.items() if isinstance(element, str) and not detached]
+        answer: list[Term] = [
+            *named[:1],
+            *(v for v in named[:0:-1] if rng.random() < 0.6),
+            _NONE,
+            _NONE,
+        ]
+        if named and rng.random() < 0.2:
+            self.atoms.append(self._link(named[0], Constant(rng.choice(self.named))))
+        return CQ(tuple(answer[:2]), tuple(dict.fromkeys(rng.sample(self.atoms, len(self.atoms)))))
+
+    def _lacking(self, variable: Variable) -> list[Atom]:
+        """A class, a loop or a neighbour that its null does not have."""
+        rng, element, other = self.rng, self.at[variable], Variable("Other")
+        edges = self._edges(element)
+        options = [[c(variable)] for c in self.classes if not self.model.holds(c, element)][:1]
+        for role, forwards, neighbour in rng.sample(edges, min(len(edges), 3)):
+            link = role(variable, other) if forwards else role(other, variable)
+            seen = [e for *way, e in edges if way == [role, forwards]]
+            unseen = [c for c in self.classes if not any(self.model.holds(c, e) for e in seen)]
+            options += [[link, c(other)] for c in rng.sample(unseen, min(len(unseen), 2))]
+            own = [c(other) for c in self.classes if self.model.holds(c, element)]
+            options += [[link, rng.choice(own)]] if own and neighbour != element else []
+        return rng.choice(options) if options else []
+
+    def _link(self, one: Term, other: Term) -> Atom:
+        return (
+            self.rng.choice(self.roles)(*self.rng.sample([one, other], 2))
+            if self.roles
+            else THING(one)
+        )
 
     def _component(self, steps: int, anonymous: bool) -> None:
         rng = self.rng

@@ -60,7 +60,8 @@ class Rewriter(Subject):
     """One strategy on one engine."""
 
     def takes(self, case: AnyCase) -> bool:
-        return self.method != "circuit" or (isinstance(case, Case) and not case.ontology.beyond_ql)
+        is_simple = isinstance(case, Case) and not (case.is_bundle or case.ontology.beyond_ql)
+        return is_simple or self.method != "circuit"
 
     def compared(self, case: AnyCase) -> tuple[set[Row], set[Row]]:
         if isinstance(case, Case):

@@ -2,11 +2,23 @@
 
 from ndlgen.chase import Explanation, explain_violation, violated_constraint
 from ndlgen.data import Dataset
-from ndlgen.errors import EngineError, Location, warn
+from ndlgen.errors import EngineError, InconsistentError, Location, warn
 from ndlgen.logic import Constraint, Ontology, Origin, Predicate
 from ndlgen.logic.literals import bare, is_decorated
 from ndlgen.plan.running import Runner
 from ndlgen.rewrite import Settings
+
+
+def require_consistent(runner: Runner, data: Dataset) -> None:
+    if found := violation(runner, data, thorough=False):
+        raise InconsistentError(f"the data is inconsistent with the ontology\n{found}")
+
+
+def violation(runner: Runner, data: Dataset, *, thorough: bool) -> Explanation | None:
+    """Unless ``thorough``, no table is read for its datatypes alone."""
+    view, ontology = runner.fitted.view, runner.fitted.given
+    opened = None if thorough or not view else frozenset(view.parts)
+    return find_misfit(ontology, runner.judged(data), opened) or find_violation(runner)
 
 
 def find_violation(runner: Runner) -> Explanation | None:

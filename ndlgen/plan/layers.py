@@ -85,11 +85,10 @@ class Layers:
     def by_engine(self, pattern: Pattern, *, printed: bool = False) -> Answers | None:
         """None if the engine lacks a feature, or stops at a value that it cannot treat exactly."""
         runner = self._timed()
-        compiler = self._division.compiled(pattern) if runner.engine else None
-        if compiler is None:
+        key = pattern, frozenset(self._division.allowed), repr(self._settings)
+        program = runner.engine and runner.fitted.once(key, lambda: self._program(pattern))
+        if not program:
             return None
-        sizes = None if runner.options.in_place else runner.data.sizes
-        program: Program = compiler.program(runner.fitted.taxonomy, self._settings, sizes)
         try:
             return runner.run(program, printed=printed)
         except EngineError:
@@ -98,6 +97,11 @@ class Layers:
         on_terms = features.CLINGO.intersection(self._division.allowed)
         self._division.allowed = () if on_terms.issuperset(program.strata.features) else on_terms
         return None
+
+    def _program(self, pattern: Pattern) -> Program | None:
+        runner, compiler = self._runner, self._division.compiled(pattern)
+        sizes = None if runner.options.in_place else runner.data.sizes
+        return compiler.program(runner.fitted.taxonomy, self._settings, sizes) if compiler else None
 
     def _known(self, pattern: Pattern) -> Solutions | None:
         if isinstance(pattern, Block):

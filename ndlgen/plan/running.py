@@ -1,6 +1,7 @@
 """Running unions of conjunctive queries: by a program on an engine, or by the chase."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from ndlgen.chase import certain_answers
 from ndlgen.data import Dataset
@@ -89,7 +90,8 @@ class Runner:
 
     def program(self, query: Query, settings: Settings) -> Program:
         data = None if self.options.in_place else self.data
-        return _program(self.fitted.taxonomy, query, settings, data)
+        key = query.columns, query.disjuncts, repr(settings)
+        return self.fitted.once(key, partial(_program, self.fitted.taxonomy, query, settings, data))
 
     def run(self, program: Program, *, printed: bool = True) -> Answers:
         """Only answers that are to be ``printed`` may be left where the engine writes them."""

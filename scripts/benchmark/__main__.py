@@ -1,6 +1,7 @@
 """Run benchmarks by name, print each as a Markdown table, and plot what has been measured."""
 
 import argparse
+import compileall
 import json
 import warnings
 from collections.abc import Iterable
@@ -9,7 +10,8 @@ from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
 
-from scripts.benchmark import evaluation, loading, materializing, readers, rewriting, sparql
+import ndlgen
+from scripts.benchmark import evaluation, loading, materializing, ontop, readers, rewriting, sparql
 
 Records = list[dict[str, Any]]
 
@@ -24,15 +26,20 @@ _PANELS = {
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m scripts.benchmark", description=__doc__)
     parser.add_argument("workspace", type=Path, help="a folder for generated data and results")
-    parser.add_argument("names", nargs="*", metavar="benchmark", help=", ".join(_benchmarks(None)))
+    parser.add_argument("names", nargs="*", metavar="benchmark", help=", ".join(_benchmarks()))
     parser.add_argument("--rapid", type=Path, metavar="JAR", help="Rapid 0.93, for start-up")
+    parser.add_argument("--ontop", type=Path, metavar="LIB", help="Ontop's folder of jars")
+    parser.add_argument("--postgres", metavar="URL", help="a server whose schemas may be replaced")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the workspace's results")
     arguments = parser.parse_args()
-    benchmarks = _benchmarks(arguments.rapid)
+    benchmarks = _benchmarks(arguments.rapid, arguments.ontop, arguments.postgres)
     if unknown := set(arguments.names) - benchmarks.keys():
         parser.error(f"no such benchmark: {', '.join(unknown)}")
     if "start-up" in arguments.names and not arguments.rapid:
         parser.error("start-up needs --rapid")
+    if {"cold", "warm"} & set(arguments.names) and not (arguments.ontop and arguments.postgres):
+        parser.error("cold and warm need --ontop and --postgres")
+    compileall.compile_dir(Path(ndlgen.__file__).parent, quiet=1)  # As pip does.
     warnings.simplefilter("ignore")
     arguments.workspace.mkdir(parents=True, exist_ok=True)
     for name in arguments.names:
@@ -43,7 +50,9 @@ def main() -> None:
         _plot(arguments.workspace, arguments.plot)
 
 
-def _benchmarks(rapid: Path | None) -> dict[str, Any]:
+def _benchmarks(
+    rapid: Path | None = None, lib: Path | None = None, server: str | None = None
+) -> dict[str, Any]:
     return {
         "size": rewriting.size,
         "families": rewriting.families,
@@ -54,6 +63,8 @@ def _benchmarks(rapid: Path | None) -> dict[str, Any]:
         "sparql": sparql.sparql,
         "materialize": materializing.materialize,
         "closures": materializing.closures,
+        "cold": partial(ontop.cold, lib=lib, server=server),
+        "warm": partial(ontop.warm, lib=lib, server=server),
         "souffle": evaluation.souffle,
         "clingo": evaluation.clingo,
         "end-to-end": evaluation.end_to_end,
@@ -71,7 +82,12 @@ def _tabulate(stream: Iterable[dict[str, Any]]) -> Records:
         records.append(record)
         _print_row(record.get(column) for column in records[0])
     columns = [[r[key] for r in records if r.get(key)] for key in list(records[0])[1:]]
-    for title, summary in {"geometric mean": geometric_mean, "median": median, "most": max}.items():
+    for title, summary in {
+        "geometric mean": geometric_mean,
+        "median": median,
+        "least": min,
+        "most": max,
+    }.items():
         _print_row([title, *(summary(column) if column else None for column in columns)])
     return records
 

@@ -19,8 +19,8 @@ from ndlgen.logic.numbers import Kind
 from ndlgen.logic.operands import Sort, operand
 from ndlgen.logic.spellings import Spellings
 from ndlgen.plan.fitting import AnyQuery, Fitted, fit
-from ndlgen.plan.mapped.unfolded import over_mapping
 from ndlgen.plan.running import Runner
+from ndlgen.plan.setting import Setting
 from ndlgen.read import parse_query
 from ndlgen.results import Answers
 from ndlgen.rewrite import Settings, Taxonomy
@@ -106,7 +106,7 @@ class SparqlCase:
         with warnings.catch_warnings(action="ignore"):
             if self.dataset.mapped:
                 queries = {"answer": self.query}
-                return over_mapping(work, queries, self.taxonomy, self.dataset, engine, options)
+                return Setting(queries, self.taxonomy, self.dataset, engine, options).do(work)
             return work(Runner(self.fitted(by_chase=not engine), engine, options).settled())
 
     def shorter(self) -> Iterator["SparqlCase"]:

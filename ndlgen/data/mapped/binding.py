@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from functools import cached_property
 
 from ndlgen.data.collector import Collector
 from ndlgen.data.dataset import Dataset
@@ -36,6 +37,17 @@ class Mapped:
     has_terms: bool
     assertions: dict[Predicate | None, list[Assertion]] = field(default_factory=dict)
     is_whole: bool = True
+    parts: list[MappedPart] = field(default_factory=list)
+
+    @cached_property
+    def whole_iris(self) -> list[tuple[Assertion, Built]]:
+        """The terms that take an IRI from one column, as it is."""
+        every = (assertion for group in self.assertions.values() for assertion in group)
+        return [(a, term) for a in every for term in a.select.head if term.form.base is not None]
+
+    def forget(self) -> None:
+        for part in self.parts:
+            part.forget()
 
     def of(self, predicate: Predicate | None) -> Sequence[Assertion]:
         return self.assertions.get(predicate, ())
@@ -85,6 +97,7 @@ def bound(
             alike.setdefault(tuple(sorts), []).append(assertion)
         parts = [MappedPart(each, database, collector.scratch) for each in alike.values()]
         collector.parts.setdefault(predicate, []).extend(parts)
+        mapped.parts += parts
     return mapped
 
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ndlgen.data.mapped.database import Database, Listed
 from ndlgen.data.mapped.files import Piece
@@ -15,6 +16,9 @@ from ndlgen.emit.sql.plan import with_clause
 from ndlgen.emit.sql.select import as_line
 from ndlgen.errors import InputError, Location
 from ndlgen.logic.mappings.schema import Column, Reference, Table, Type, type_named
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
 
 _OURS = "database_name = current_database()"
 _COLUMNS = f"""
@@ -45,9 +49,15 @@ class Local(Database):
         self._threads: int | None = None
         self._check: Check = lambda: None
         self._pieces, self._file, self._scratch = pieces, file, scratch
+        self._instance: DuckDBPyConnection | None = None
 
     def obey(self, threads: int | None, check: Check) -> None:
+        if threads != self._threads:
+            self.close()
         self._threads, self._check = threads, check
+
+    def close(self) -> None:
+        self._instance = None
 
     @cached_property
     def listing(self) -> list[Listed]:
@@ -147,12 +157,22 @@ class Local(Database):
 
     @contextmanager
     def _session(self) -> Iterator[Session]:
-        with database.session(self._scratch.path(), self._threads, self._check) as session:
-            if self._file:
-                path = DUCKDB.string(str(self._file.absolute()))
-                try:
-                    session.execute(f"ATTACH {path} AS given (TYPE duckdb, READ_ONLY); USE given")
-                except RejectedError as error:
-                    message = f"cannot open this database: {error.cause}"
-                    raise InputError(message, Location(str(self._file))) from None
-            yield session
+        """The file is attached for no longer than it is read, so that others can write to it."""
+        self._instance = self._instance or database.started(self._scratch.path(), self._threads)
+        try:
+            with database.session_in(self._instance, self._check) as session:
+                if self._file:
+                    self._attach(self._file, session)
+                yield session
+        except BaseException:
+            self.close()  # It may still be busy, and goes with its last cursor.
+            raise
+        self._instance.execute("DETACH DATABASE IF EXISTS given")
+
+    def _attach(self, file: Path, session: Session) -> None:
+        path = DUCKDB.string(str(file.absolute()))
+        try:
+            session.execute(f"ATTACH {path} AS given (TYPE duckdb, READ_ONLY); USE given")
+        except RejectedError as error:
+            message = f"cannot open this database: {error.cause}"
+            raise InputError(message, Location(str(file))) from None

@@ -4,7 +4,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -85,6 +85,10 @@ class Session:
         self.execute("SET preserve_insertion_order = true")
         self.copy(query, path, QUOTED_CSV)
 
+    def track_progress(self) -> None:
+        self._connection.execute("SET enable_progress_bar = true")
+        self._connection.execute("SET enable_progress_bar_print = false")
+
     def close(self) -> None:
         if not self._abandoned:
             self._connection.close()
@@ -108,14 +112,31 @@ def session(
 
     Starting a database costs far more than a small query, so plain sessions share one.
     """
+    if spill is None and threads is None:
+        with session_in(_shared(os.getpid()), check) as opened:
+            yield opened
+        return
+    with _session(started(spill, threads), check) as opened:
+        opened.track_progress()
+        yield opened
+
+
+def session_in(instance: "DuckDBPyConnection", check: Check) -> AbstractContextManager[Session]:
+    return _session(instance.cursor(), check)
+
+
+def started(spill: Path | None, threads: int | None) -> "DuckDBPyConnection":
+    """A new database in memory."""
     import duckdb
 
-    if spill is None and threads is None:
-        connection = _shared(os.getpid()).cursor()
-    else:
-        settings = _SETTINGS | {"temp_directory": str(spill or "")}
-        connection = duckdb.connect(config=settings | ({"threads": threads} if threads else {}))
-        connection.execute("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
+    settings = _SETTINGS | {"temp_directory": str(spill or "")}
+    return duckdb.connect(config=settings | ({"threads": threads} if threads else {}))
+
+
+@contextmanager
+def _session(connection: "DuckDBPyConnection", check: Check) -> Iterator[Session]:
+    import duckdb
+
     opened = Session(connection, check)
     try:
         yield opened
@@ -126,9 +147,7 @@ def session(
 
 @cache
 def _shared(_process: int) -> "DuckDBPyConnection":
-    import duckdb
-
-    return duckdb.connect(config=_SETTINGS | {"temp_directory": ""})
+    return started(None, None)
 
 
 def _translated(error: Exception) -> Exception:

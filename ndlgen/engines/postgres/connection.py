@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext, suppress
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from psycopg import Connection
 
 _CHUNK = 1 << 20
+_ROWS_A_BLOCK = 2_000
 _LONGEST_TIMEOUT_MS = 2**31 - 1
 _PASSWORDS = (
     re.compile(r"//[^:]*:(.*)@", re.DOTALL),
@@ -74,11 +76,12 @@ class Transaction:
             zip((name for name, _ in columns), *self.execute(f"SELECT {types}"), strict=True)
         )
 
-    def lines(self, query: str) -> Iterator[Any]:
-        """The rows in the text format of COPY, as they come."""
+    def blocks(self, query: str) -> Iterator[bytes]:
+        """The rows in the text format of COPY, some thousands at a time."""
         self._limit()
         with self._cursor.copy(f"COPY ({query}) TO STDOUT") as copy:
-            yield from copy
+            rows = iter(copy)
+            yield from iter(lambda: b"".join(islice(rows, _ROWS_A_BLOCK)), b"")
 
     def _limit(self) -> None:
         if seconds := self._deadline.remaining():

@@ -90,10 +90,10 @@ class Server(Database):
     def copy(self, chain: Sequence[Relation], width: int, path: Path, *, ordered: bool) -> None:
         query = self.statement(chain, width, '{} COLLATE "C"' if ordered else None)
         with self._reading() as server, path.open("wb") as file:
-            for line in server.lines(query):
-                if _HAS_OTHER_ESCAPES.search(line):
-                    line = re.sub(rb"\\.", lambda e: _OTHER_ESCAPES.get(e[0], e[0]), bytes(line))
-                file.write(line)
+            for lines in server.blocks(query):
+                if _HAS_OTHER_ESCAPES.search(lines):
+                    lines = re.sub(rb"\\.", lambda e: _OTHER_ESCAPES.get(e[0], e[0]), lines)
+                file.write(lines)
 
     def _schema(self, name: str) -> dict[str, Table]:
         if name in self._schemas:

@@ -72,13 +72,7 @@ def require_plain_cells(fitted: Fitted, sources: Sources, database: Database) ->
 
 def require_valid_iris(answers: Answers, mapped: Mapped) -> None:
     """R2RML makes it an error to put out an invalid IRI. Only a whole column can give one."""
-    terms = [
-        (assertion, term)
-        for group in mapped.assertions.values()
-        for assertion in group
-        for term in assertion.select.head
-        if term.form.base is not None
-    ]
+    terms = mapped.whole_iris
     suspects = (_SUSPECT.finditer(block) for block in answers.blocks()) if terms else ()
     for found in (each for block in suspects for each in block):
         iri = unescaped(found[0].decode())

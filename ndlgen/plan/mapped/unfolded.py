@@ -8,7 +8,7 @@ from typing import TypeVar
 from ndlgen.data import Dataset
 from ndlgen.data.mapped.database import Database
 from ndlgen.emit.sql.mapped import Translation
-from ndlgen.emit.sql.plan import needed
+from ndlgen.emit.sql.plan import Relation, needed
 from ndlgen.emit.sql.shape import reshaped
 from ndlgen.emit.strata import STOP
 from ndlgen.engines import Engine, RunOptions, get_engine
@@ -36,17 +36,23 @@ class Unfolded(Runner):
 
     def run(self, program: Program, *, printed: bool = True) -> Answers:
         (goal,) = program.goals
-        layers = unfolded(reshaped(program), self.sources)
-        translation = Translation(layers, self.database.dialect, self.database.names())
-        cells = not program.strata or program.strata.cells
-        chain = needed(translation.relations(cells), translation.names[goal.predicate])
-        if not all(relation.query for relation in chain):
-            raise InexactError("go round a cycle that is not linear")
-        if not chain[-1].reads and isinstance(layers[-1], View) and not layers[-1].selects:
+        _, chain = self.fitted.once(("SQL", id(program)), lambda: (program, self._chain(program)))
+        if not chain:
             return Answers.of(goal.columns, ())
         return spooled(
             goal.columns, partial(self.database.copy, chain, len(goal.columns), ordered=True)
         )
+
+    def _chain(self, program: Program) -> list[Relation]:
+        """Empty if the mapping can give no answer."""
+        layers = unfolded(reshaped(program), self.sources)
+        translation = Translation(layers, self.database.dialect, self.database.names())
+        cells = not program.strata or program.strata.cells
+        chain = needed(translation.relations(cells), translation.names[program.goals[0].predicate])
+        if not all(relation.query for relation in chain):
+            raise InexactError("go round a cycle that is not linear")
+        is_empty = not chain[-1].reads and isinstance(layers[-1], View) and not layers[-1].selects
+        return [] if is_empty else chain
 
     def over(self, ontology: Ontology, renamed: Dataset | None) -> Runner:
         if renamed:
@@ -61,32 +67,46 @@ class Unfolded(Runner):
         return self.sources.doubtful()
 
 
-def over_mapping(
-    work: Callable[[Runner], _T],
-    queries: Mapping[str, AnyQuery],
-    taxonomy: Taxonomy,
-    data: Dataset,
-    engine: Engine | None,
-    options: RunOptions,
-) -> _T:
-    """Do some work in place if that can be exact, and otherwise on fetched facts."""
-    assert data.mapped
-    database, options = data.mapped.database, replace(options, in_place=False)
-    database.obey(options.threads, Deadline(database.sql, options.timeout).remaining)
-    is_home = engine is not None and engine.name == database.sql
-    is_worth_it = database.is_remote or data.mapped.has_terms
-    tries = is_home and is_worth_it and data.mapped.is_whole and not options.output
-    if tries:
-        fitted = fit(queries, taxonomy, outline(data), canonical=True)
-        sources = Sources(data, fitted)
-        try:
-            require_plain_cells(fitted, sources, database)
-            return work(Unfolded(fitted, engine, options, sources, database).settled())
-        except (InexactError, EngineError) as error:
-            if not isinstance(error, InexactError) and STOP not in error.message:
-                with database.blaming(sources.read):
-                    raise
-    if is_home and database.is_remote and not options.output:
-        engine = get_engine("duckdb")  # The server is only read, so it cannot take facts back.
-    fitted = fit(queries, taxonomy, data, quiet=tries, by_chase=not engine)
-    return work(Runner(fitted, engine, options).settled())
+class OverMapping:
+    """Does work in place if that can be exact, and otherwise on facts that it fetches anew."""
+
+    def __init__(
+        self,
+        queries: Mapping[str, AnyQuery],
+        taxonomy: Taxonomy,
+        data: Dataset,
+        engine: Engine | None,
+        options: RunOptions,
+    ) -> None:
+        assert data.mapped
+        self._queries, self._taxonomy, self._data = queries, taxonomy, data
+        self._mapped, database = data.mapped, data.mapped.database
+        self._options, self._engine = replace(options, in_place=False), engine
+        self._unfolded: Unfolded | None = None
+        self._has_run = False
+        self._is_home = bool(engine and engine.name == database.sql and not options.output)
+        if self._is_home and (database.is_remote or data.mapped.has_terms) and data.mapped.is_whole:
+            fitted = fit(queries, taxonomy, outline(data), canonical=True)
+            sources = Sources(data, fitted)
+            self._unfolded = Unfolded(fitted, engine, self._options, sources, database)
+
+    def do(self, work: Callable[[Runner], _T]) -> _T:
+        database, options = self._mapped.database, self._options
+        database.obey(options.threads, Deadline(database.sql, options.timeout).remaining)
+        if self._has_run:
+            self._mapped.forget()
+        has_warned, self._has_run = self._has_run or bool(self._unfolded), True
+        if runner := self._unfolded:
+            try:
+                require_plain_cells(runner.fitted, runner.sources, database)
+                return work(runner.settled())
+            except (InexactError, EngineError) as error:
+                if not isinstance(error, InexactError) and STOP not in error.message:
+                    with database.blaming(runner.sources.read):
+                        raise
+        # A server is only read, so it cannot take facts back.
+        engine = get_engine("duckdb") if self._is_home and database.is_remote else self._engine
+        fitted = fit(
+            self._queries, self._taxonomy, self._data, quiet=has_warned, by_chase=not engine
+        )
+        return work(Runner(fitted, engine, options).settled())

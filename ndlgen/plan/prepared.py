@@ -1,0 +1,48 @@
+"""A query that is compiled at its first run, and not again."""
+
+from functools import partial
+
+from ndlgen.errors import InputError, TooLargeError, warn
+from ndlgen.plan.consistency import require_consistent
+from ndlgen.plan.running import Runner
+from ndlgen.plan.setting import Setting
+from ndlgen.results import Answers
+from ndlgen.rewrite import Settings
+
+
+class Prepared:
+    """Made by `Reasoner.prepare`. Each run reads a database's rows as they are then."""
+
+    def __init__(self, setting: Setting, settings: Settings, *, may_chase: bool) -> None:
+        self._setting, self._settings, self._may_chase = setting, settings, may_chase
+        self._is_open = True
+
+    def run(self, *, check_consistency: bool = True) -> Answers:
+        """The certain answers. Raises `InconsistentError` if the data violates a constraint."""
+        if not self._is_open:
+            raise InputError("this prepared query is closed", hint="run it inside its `with`")
+        work = partial(self._answers, checks=check_consistency)
+        try:
+            answers = self._setting.do(work)
+        except TooLargeError as error:
+            if not self._may_chase:
+                raise
+            warn(f"the chase answers in place of a program, since {error.message}")
+            self._setting = self._setting.by_chase()
+            answers = self._setting.do(work)
+        mapped = self._setting.data.mapped
+        if mapped and not self._setting.options.output:
+            from ndlgen.plan.mapped.probing import require_valid_iris
+
+            require_valid_iris(answers, mapped)
+            answers.prints_cells = mapped.has_terms or mapped.database.is_remote
+        answers.lists = self._setting.queries["answer"].lists
+        return answers
+
+    def close(self) -> None:
+        self._is_open = False
+
+    def _answers(self, runner: Runner, *, checks: bool) -> Answers:
+        if checks:
+            require_consistent(runner, self._setting.data)
+        return runner.finished(self._settings)
