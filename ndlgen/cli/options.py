@@ -104,9 +104,8 @@ def engine_options(command: Command) -> Command:
         **arguments: Any,
     ) -> Any:
         engine = arguments["engine"] or DEFAULT_ENGINE
-        maps_tables = arguments.get("mapping") or any(
-            "(" in m for m in arguments.get("mappings", ())
-        )
+        maps_tables = arguments.get("mapping") or arguments.get("spark_input")
+        maps_tables = maps_tables or any("(" in line for line in arguments.get("mappings", ()))
         able = abilities(engine)
         if compiled and not able.compiles:
             raise click.UsageError(f"--compiled needs an --engine that compiles, not {engine}")

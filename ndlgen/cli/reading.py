@@ -30,6 +30,7 @@ _AS_THEY_ARE = (
     "empty_cells",
     "strict",
     "mapping",
+    "spark_input",
 )
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 
@@ -94,6 +95,12 @@ _ON_NAMES = (
         metavar="FILE",
         type=PATH,
         help="Read tables through this R2RML or .obda mapping. May be repeated.",
+    ),
+    click.option(
+        "--spark-input",
+        multiple=True,
+        metavar="URI",
+        help="Parquet tables that only Spark's executors read. May be repeated.",
     ),
 )
 

@@ -20,6 +20,7 @@ class DataOptions:
     ``header_in`` holds predicates, paths or patterns whose tables have a header whatever ``header``
     says. ``names`` maps a name in the data to the predicate that it stands for. ``columns`` has
     lines such as ``staff(id,employer)=worksFor``, and ``mapping`` is one or more files.
+    ``spark_input`` is one or more URIs of Parquet that only Spark's executors read.
     """
 
     header: bool | None = None
@@ -35,6 +36,11 @@ class DataOptions:
     progress: Progress | None = field(default=None, compare=False)
     columns: Sequence[str] = field(default=(), hash=False)
     mapping: _Path | Sequence[_Path] = field(default=(), hash=False)
+    spark_input: str | Sequence[str] = field(default=(), hash=False)
+
+    @property
+    def spark_inputs(self) -> list[str]:
+        return [self.spark_input] if isinstance(self.spark_input, str) else list(self.spark_input)
 
     @property
     def mappings(self) -> list[_Path]:
@@ -42,7 +48,7 @@ class DataOptions:
 
     @property
     def maps_tables(self) -> bool:
-        return bool(self.mapping or self.columns)
+        return bool(self.mapping or self.columns or self.spark_input)
 
     def __post_init__(self) -> None:
         if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):

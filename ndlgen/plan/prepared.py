@@ -30,12 +30,6 @@ class Prepared:
             warn(f"the chase answers in place of a program, since {error.message}")
             self._setting = self._setting.by_chase()
             answers = self._setting.do(work)
-        mapped = self._setting.data.mapped
-        if mapped and not self._setting.options.output:
-            from ndlgen.plan.mapped.probing import require_valid_iris
-
-            require_valid_iris(answers, mapped)
-            answers.prints_cells = mapped.has_terms or mapped.database.is_remote
         answers.lists = self._setting.queries["answer"].lists
         return answers
 
@@ -45,4 +39,10 @@ class Prepared:
     def _answers(self, runner: Runner, *, checks: bool) -> Answers:
         if checks:
             require_consistent(runner, self._setting.data)
-        return runner.finished(self._settings)
+        answers, mapped = runner.finished(self._settings), self._setting.data.mapped
+        if mapped and not self._setting.options.output:
+            from ndlgen.plan.mapped.probing import require_valid_iris
+
+            require_valid_iris(answers, runner.fitted, mapped)
+            answers.prints_cells = mapped.has_terms or mapped.database.is_remote
+        return answers

@@ -168,12 +168,16 @@ def in_order(select: Select, found: Solutions, cells: bool) -> list[Row]:
     width = len(select.columns)
     rows = sorted(found.cells([*select.columns, *(key for key, _ in select.order)]))
     for place, (_, descending) in reversed(list(enumerate(select.order, width))):
-        rows.sort(key=partial(_rank, place, cells), reverse=descending)
+        ranks = _ranks({row[place] for row in rows}, cells)
+        rows.sort(key=lambda row: ranks[row[place]], reverse=descending)
     return list(dict.fromkeys(row[:width] for row in rows))[select.offset :][: select.limit]
 
 
-def _rank(place: int, cells: bool, row: Row) -> tuple[object, ...]:
-    return rank(row[place], cells)
+def _ranks(texts: set[str], cells: bool) -> dict[str, int]:
+    """Numbers compare sooner than the ranks themselves."""
+    ranks = {text: rank(text, cells) for text in texts}
+    numbers = {key: number for number, key in enumerate(sorted(set(ranks.values())))}
+    return {text: numbers[key] for text, key in ranks.items()}
 
 
 def _extended(found: Solutions, variable: Variable, values: Sequence[str]) -> Solutions:

@@ -153,6 +153,8 @@ class Answers:
         if format == "tsv" and self.columns and not guard_formulas:
             for block in self._shown_blocks():
                 formats.write_all(stream, _without_gaps(block))
+        elif format == "csv" and self.columns and not guard_formulas:
+            formats.write_csv(stream, self.columns, self._shown_blocks())
         elif format in formats.OF_GRAPHS:
             if not self.is_graph:
                 raise InputError(f"only the triples of a CONSTRUCT can be written as {format}")
@@ -184,7 +186,7 @@ class Answers:
         if not (self._cells or self._has_marks):
             return self._tsv
         if self.prints_cells and not self._cells and b"\\" not in self._tsv:
-            lines = list(BytesIO(_TYPED.sub(rb"\1", self._tsv)))
+            lines = list(BytesIO(b"".join(_TYPED.split(self._tsv))))
             lines = lines if self._repeats else list(dict.fromkeys(lines))
             return b"".join(lines if self._is_arranged else sorted(lines))
         printed = map(self._printed, self.terms())
@@ -222,7 +224,7 @@ def _looked_up(tables: Sequence[Mapping[str, str]], row: Row) -> Row:
 
 
 def _without_gaps(tsv: bytes) -> bytes:
-    return re.sub(rb"(?<![^\t\n])%s(?=[\t\n])" % _GAP, b"", tsv) if _GAP in tsv else tsv
+    return re.sub(rb"%s(?<![^\t\n]%s)(?=[\t\n])" % (_GAP, _GAP), b"", tsv) if _GAP in tsv else tsv
 
 
 def _with_gaps(row: Row) -> Any:

@@ -9,7 +9,7 @@ from typing import IO
 
 from ndlgen.errors import InputError, warn
 from ndlgen.logic import Row
-from ndlgen.logic.escapes import escaped
+from ndlgen.logic.escapes import escaped, unescaped
 from ndlgen.logic.fresh import distinct_names
 from ndlgen.logic.literals import DECIMAL
 from ndlgen.logic.terms import UNBOUND
@@ -19,6 +19,9 @@ _NEEDS_QUOTES = re.compile(r'[",\r\n]|\A\s|\s\Z|\A\Z')
 _FORMULA = re.compile(
     rf"(?!\s*(?:{DECIMAL}(?:[eE][+-]?[0-9]{{1,9}})?|[+-]?INF)\s*\Z)\s*[=+\-@＝＋－＠].", re.DOTALL
 )
+_ODD_END = re.compile(r"\t(?:[\s=+@＝＋－＠]|-(?![0-9]+(?:\.[0-9]+)?\t)|(?<=\s\t))")
+"""Between tabs, finds each cell that is empty, has a space at an end, or may be a formula."""
+_GAP = re.compile(rf"{UNBOUND.text}(?<![^\t]{UNBOUND.text})(?![^\t])")
 _LINES_A_WRITE = 10_000
 
 
@@ -44,6 +47,22 @@ def write(
         write_all(stream, batch.encode(errors="surrogatepass"))
 
 
+def write_csv(stream: IO[bytes], columns: Sequence[str], blocks: Iterable[bytes]) -> None:
+    """As `write` does, from escaped TSV. Most lines only need other separators."""
+    line_of = _CsvLines("\n")
+    write_all(stream, line_of(columns).encode(errors="surrogatepass"))
+    for block in blocks:
+        lines = iter(block.decode(errors="surrogatepass").split("\n")[:-1])
+        while batch := list(islice(lines, _LINES_A_WRITE)):
+            texts = [
+                line_of(tuple(map(unescaped, line.split("\t"))))
+                if '"' in line or "," in line or "\\" in line or _ODD_END.search(f"\t{line}\t")
+                else (_GAP.sub("", line) if "<" in line else line).replace("\t", ",") + "\n"
+                for line in batch
+            ]
+            write_all(stream, "".join(texts).encode(errors="surrogatepass"))
+
+
 def write_all(stream: IO[bytes], data: bytes) -> None:
     """Write to a stream that, if unbuffered, may take only a part at a time."""
     rest = memoryview(data)
@@ -62,12 +81,21 @@ def _tsv(_columns: Sequence[str], rows: Iterable[Row]) -> Iterator[str]:
 
 
 def _csv(columns: Sequence[str], rows: Iterable[Row], end: str = "\n") -> Iterator[str]:
-    formula = None
-    for row in chain([columns], rows):
-        if formula is None and (formula := next(filter(_FORMULA.match, row), None)):
+    return map(_CsvLines(end), chain([columns], rows))
+
+
+class _CsvLines:
+    """Warns of the first value that a spreadsheet would take for a formula."""
+
+    def __init__(self, end: str) -> None:
+        self._end, self._has_warned = end, False
+
+    def __call__(self, row: Sequence[str]) -> str:
+        if not self._has_warned and (formula := next(filter(_FORMULA.match, row), None)):
             message = f"a spreadsheet would take {formula[:60]!r} for a formula"
             warn(f"{message}; --guard-formulas puts ' before such values")
-        yield ",".join(map(csv_cell, row)) + end
+            self._has_warned = True
+        return ",".join(map(csv_cell, row)) + self._end
 
 
 def csv_cell(text: str) -> str:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import ndlgen
+from ndlgen.emit.sql import SPARK, table_names
 from ndlgen.logic import Atom, Clause, Predicate, Variable
 from ndlgen.read.dlgp import parse_clauses
 from scripts.benchmark.corpus import Task, lubm, tasks
@@ -22,6 +23,21 @@ for path, arity in json.loads(sys.argv[1]):
         f"SELECT {lengths} FROM read_csv(?, auto_detect=false, header=false, columns={columns})",
         [path],
     ).fetchall()
+"""
+_PLAIN_SPARK = """
+import json, os, pathlib, sys, tempfile
+from pyspark.sql import SparkSession
+os.environ["SPARK_LOCAL_IP"] = "127.0.0.1"
+settings = {"spark.ui.enabled": False, "spark.driver.memory": "4g"}
+settings["spark.sql.shuffle.partitions"] = 2 * os.cpu_count()
+spark = SparkSession.builder.master("local[*]").config(map=settings).getOrCreate()
+for name, path, arity in json.loads(sys.argv[2]):
+    spark.read.csv(path, ", ".join(f"c{i} STRING" for i in range(arity))).createTempView(name)
+rows = spark.sql(open(sys.argv[1]).read())
+with tempfile.TemporaryDirectory() as folder:
+    rows.sort(*rows.columns).write.csv(f"{folder}/out", sep="\\t")
+    for part in sorted(pathlib.Path(folder).glob("out/part-*")):
+        sys.stdout.buffer.write(part.read_bytes())
 """
 _GROUND = """
 import clingo, sys
@@ -94,15 +110,25 @@ def end_to_end(workspace: Path) -> Iterator[Record]:
 
 
 def spark(workspace: Path) -> Iterator[Record]:
-    """Spark with two executor processes on 100 universities, checked against DuckDB."""
-    data = lubm(workspace, 100)
+    """100 universities on local Spark, beside the program's SQL in a plain session."""
+    data, sql = lubm(workspace, 100), workspace / "program.sql"
     for task in tasks():
         if task.name in ("lubm-ex20/q1", "lubm-ex20/q3", "lubm-ex20/r3"):
             command = [*NDLGEN, "run", task.ontology, task.query, data]
-            cluster = ["--engine", "spark", "--connect", "local-cluster[2,1,4096]"]
-            ours, duckdb = timed([*command, *cluster], limit=600), timed(command)
-            verify(task.name, ours.output, duckdb.output)
-            yield {"query": task.query.stem, "Spark s": ours.seconds, "DuckDB s": duckdb.seconds}
+            ours, duckdb = timed([*command, "--engine", "spark"], 600), timed(command)
+            rewriting = ndlgen.load(task.ontology).rewrite(task.query, data=data)
+            sql.write_text(rewriting.emit("sql", dialect="spark"))
+            names = table_names(rewriting.program, SPARK)
+            files = [(names[p], str(data / f"{p}.csv"), p.arity) for p in rewriting.program.inputs]
+            plain = timed([sys.executable, "-c", _PLAIN_SPARK, sql, json.dumps(files)], 600)
+            _verify(task, [ours, duckdb, plain])
+            yield {
+                "query": task.query.stem,
+                "Spark s": ours.seconds,
+                "plain Spark SQL s": plain.seconds,
+                "time ratio": ours.seconds / plain.seconds,
+                "DuckDB s": duckdb.seconds,
+            }
 
 
 def chase(workspace: Path) -> Iterator[Record]:

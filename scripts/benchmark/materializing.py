@@ -16,7 +16,7 @@ from scripts.benchmark.corpus import SHARED
 from scripts.benchmark.process import NDLGEN, Record, timed, verify
 
 _WILD = SHARED / "suites/wild"
-_PEER_SECONDS = 300
+_PEER_SECONDS = 120
 _TYPE = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>"
 _BUILT_IN = tuple(f"<http://www.w3.org/{path}" for path in ("1999/02/22-", "2000/01/", "2002/07/"))
 _WRITE = """

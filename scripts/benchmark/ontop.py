@@ -97,11 +97,13 @@ def warm(workspace: Path, lib: Path, server: str) -> Iterator[Record]:
 def _warm(suite: _Suite, title: str, *, is_as_given: bool) -> Iterator[Record]:
     ontology, mapping = suite.files
     reasoner, options = ndlgen.load(ontology), ndlgen.RunOptions(connect=suite.url)
-    given = {"options": options, "data_options": ndlgen.DataOptions(mapping=mapping)}
-    with _endpoint(suite) as port:
-        for query in suite.queries:
-            with reasoner.prepare(query, **given) as prepared:
-                answers = prepared.run()
+    queries = {path: reasoner.query(path) for path in suite.queries}
+    reading = ndlgen.DataOptions(mapping=mapping)
+    tables = reasoner.open((), queries.values(), data_options=reading, options=options)
+    with _endpoint(suite) as port, tables as data:
+        for query, parsed in queries.items():
+            with reasoner.prepare(parsed, data, options=options) as prepared:
+                answers = prepared.run(check_consistency=False)
                 ours, rows = _clocked(partial(_as_csv, prepared))
             if is_as_given:
                 _verify(suite, query, partial(_save, answers))
@@ -149,7 +151,7 @@ def _write(command: list[object], url: str, path: Path) -> None:
 
 def _save(answers: ndlgen.Answers, path: Path) -> None:
     with path.open("wb") as file:
-        answers.write(file, "srj")
+        answers.write(file, "sparql-json")
 
 
 def _verify(suite: _Suite, query: Path, write: Callable[[Path], None]) -> None:

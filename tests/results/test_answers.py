@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+from io import BytesIO
 
 import pytest
 from hypothesis import given
@@ -8,7 +9,9 @@ from hypothesis import strategies as st
 
 from ndlgen.logic import SortKey
 from ndlgen.logic.literals import XSD, literal
-from ndlgen.results import Answers
+from ndlgen.logic.terms import UNBOUND
+from ndlgen.results import Answers, formats
+from tests.data.support import warned
 
 
 def written(answers, format):
@@ -74,3 +77,16 @@ def test_later_keys_break_ties_and_the_slice_comes_last():
 def test_a_data_frame_holds_text():
     pytest.importorskip("pandas")
     assert Answers.of(["X"], [("007",)]).to_pandas().to_dict("list") == {"X": ["007"]}
+
+
+cells = st.lists(st.sampled_from([*'a1-=@. ,"\t\r\\\xa0', UNBOUND.text]), max_size=3).map("".join)
+
+
+@given(st.lists(st.tuples(cells, cells), max_size=4))
+def test_csv_from_lines_is_csv_from_rows(rows):
+    answers, quick, plain = Answers.of("XY", rows), BytesIO(), BytesIO()
+    with warned() as said:
+        answers.write(quick, "csv")
+    with warned() as expected:
+        formats.write(plain, "csv", "XY", answers.terms(), False, False)
+    assert (quick.getvalue(), said) == (plain.getvalue(), expected)

@@ -40,10 +40,12 @@ class Mapped:
     parts: list[MappedPart] = field(default_factory=list)
 
     @cached_property
-    def whole_iris(self) -> list[tuple[Assertion, Built]]:
+    def whole_iris(self) -> list[tuple[Predicate | None, Assertion, Built]]:
         """The terms that take an IRI from one column, as it is."""
-        every = (assertion for group in self.assertions.values() for assertion in group)
-        return [(a, term) for a in every for term in a.select.head if term.form.base is not None]
+        every = ((p, assertion) for p, group in self.assertions.items() for assertion in group)
+        return [
+            (p, a, term) for p, a in every for term in a.select.head if term.form.base is not None
+        ]
 
     def forget(self) -> None:
         for part in self.parts:

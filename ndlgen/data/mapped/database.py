@@ -12,7 +12,7 @@ from ndlgen.emit.sql import Dialect, Relation
 from ndlgen.emit.sql.mapped import Translation
 from ndlgen.emit.sql.plan import barriers, closed, needed
 from ndlgen.emit.sql.select import column_names
-from ndlgen.errors import EngineError, InputError
+from ndlgen.errors import EngineError, InputError, Location
 from ndlgen.logic import Predicate, Row
 from ndlgen.logic.escapes import unescaped
 from ndlgen.logic.mappings.forms import Form
@@ -57,6 +57,10 @@ class Database(ABC):
     @abstractmethod
     def copy(self, chain: Sequence[Relation], width: int, path: Path, *, ordered: bool) -> None:
         """Write the rows of the last relation as TSV with escapes, perhaps by code points."""
+
+    def include(self, location: str) -> None:
+        """Take the Parquet files at a URI for the tables."""
+        raise InputError("only Spark reads this", Location(location), "pass --engine spark")
 
     def definitions(self, reads: Collection[str]) -> list[Relation]:
         """What a script must say before it can read some tables."""

@@ -12,7 +12,7 @@ from ndlgen.data.mapped.local import Local
 from ndlgen.data.store.source import Source
 from ndlgen.data.tables.wide import too_wide
 from ndlgen.errors import InputError, Location, warn
-from ndlgen.logic import Ontology
+from ndlgen.logic import Ontology, Predicate
 from ndlgen.logic.mappings.rules import Mapping, Name, TripleRule
 from ndlgen.read.mappings import columns, read_mapping
 
@@ -54,8 +54,10 @@ class Tables:
         local = self.local()
         has_own = self._file or any(not names.is_known(name) for name in self._pieces)
         has_own = has_own or any(local.table(rule.table.name) for rule in rules)
-        database = server() if server and not has_own else local
+        database = server() if server and (options.spark_inputs or not has_own) else local
         self._collector.scratch.closing(database.close)
+        for location in options.spark_inputs:
+            database.include(location)
         if not mappings:
             rules += self._by_name(database, rules)
         has_others = any(self._collector.parts.values())
@@ -90,6 +92,8 @@ class Tables:
             location = Location(listed.name)
             found = names.candidates(listed.name, location) or names.in_any_case(listed.name)
             table = database.opened(listed) if found else None
+            if self._options.spark_inputs and not (found or database.opened(listed) in used):
+                names.note_unmatched(Predicate(listed.name, 1), location)
             if table and table not in used:
                 if len(table.columns) not in found:
                     titles = [column.name for column in table.columns]
@@ -98,6 +102,6 @@ class Tables:
                 name = found[len(table.columns)].name
                 used.add(table)
                 yield columns.parse(f"{Name(listed.name, True)}({listing})={name}")
-        if not used and self._file:
+        if not used and (place := next(iter(self._options.spark_inputs), self._file)):
             hint = "read others with --map 'TABLE(COLUMN,COLUMN)=PROPERTY' or --mapping"
-            warn(f"no table here is named after a predicate; {hint}", Location(str(self._file)))
+            warn(f"no table here is named after a predicate; {hint}", Location(str(place)))

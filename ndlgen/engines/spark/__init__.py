@@ -1,35 +1,35 @@
 """Spark: the program as Spark SQL, with executors that read the files and write the answers."""
 
-import os
-import shutil
 from collections import Counter
-from collections.abc import Callable
-from functools import cached_property
+from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ndlgen.data import Dataset
-from ndlgen.data.writing import hidden_sibling
 from ndlgen.emit.names import with_default_goal
 from ndlgen.emit.sql import SPARK, Relation, table_names
 from ndlgen.emit.sql.plan import barriers, needed, relations, staged
-from ndlgen.emit.sql.select import as_line
 from ndlgen.engines.inline import inline
 from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOptions
 from ndlgen.engines.rounds import without_loops
 from ndlgen.engines.scratch import scratch
+from ndlgen.engines.spark.answers import fetched, written
+from ndlgen.engines.spark.connect import is_remote
 from ndlgen.engines.spark.session import has_java, supervised
 from ndlgen.engines.spark.sources import frames
-from ndlgen.errors import EngineError, InputError, Location
+from ndlgen.errors import InputError
 from ndlgen.logic import Program
 from ndlgen.logic.features import RECURSION
-from ndlgen.logic.terms import UNBOUND
 from ndlgen.results import Answers
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame, SparkSession
 
     from ndlgen.data.mapped.database import Database
+
+_TASKS = 16
+"""For each round of a recursion, on a server that does not tell how many cores it has."""
 
 # Generating code and scheduling tasks would be all of the work.
 _FOR_LITTLE_DATA = {
@@ -48,7 +48,8 @@ class Spark(PythonEngine):
     )
 
     def version(self) -> str | None:
-        return super().version() if has_java() else None
+        """A client of Spark Connect needs no Java."""
+        return super().version() if has_java() or find_spec("grpc_status") else None
 
     def database(self, options: RunOptions) -> "Database":
         from ndlgen.engines.spark.database import Catalog
@@ -63,58 +64,19 @@ class Spark(PythonEngine):
         deadline = Deadline(self.name, options.timeout)
         program = with_default_goal(program)
         columns = program.goals[0].columns
-        output = None if options.output is None else _new_directory(str(options.output))
-
-        # We remove what a failure leaves, so it must lie where nobody else can have written.
-        stage = hidden_sibling(output) if isinstance(output, Path) else output
-
-        def work(spark: "SparkSession") -> Answers:
-            lines = _lines(_evaluate(spark, program, data, directory, deadline), bool(output))
-            if output:
-                lines.write.text(str(stage))
-                return _Written(columns, lambda: _read(spark, output))
-            if str(spark.sparkContext.master).startswith("local"):
-                lines.write.text(str(directory / "answers"))
-                return Answers(columns, _read(spark, directory / "answers"))
-            # What other machines write to their own disks would look like no answers here.
-            return Answers(columns, "".join(f"{line}\n" for (line,) in lines.collect()).encode())
-
         with scratch(self.name) as directory:
-            try:
-                answers = supervised(work, options, deadline)
-                if isinstance(stage, Path):
-                    stage.rename(_new_directory(str(output)))
-                return answers
-            finally:
-                if isinstance(stage, Path):
-                    shutil.rmtree(stage, ignore_errors=True)
+            rows = partial(_evaluate, program, data, directory, deadline)
+            if options.output is not None:
+                return written(columns, rows, options, deadline)
+            lines = supervised(lambda s: fetched(s, rows(s), directory), options, deadline)
+            return Answers(columns, lines)
 
 
 ENGINE = Spark()
 
 
-class _Written(Answers):
-    """Answers that stay where the executors wrote them until someone looks."""
-
-    def __init__(self, columns: tuple[str, ...], read: Callable[[], bytes]) -> None:
-        self.columns = columns
-        self._read = read
-
-    @cached_property
-    def _tsv(self) -> bytes:  # type: ignore[override]
-        return self._read()
-
-
-def _new_directory(output: str) -> Path | str:
-    if "://" in output:
-        return output
-    if os.path.lexists(output):
-        raise InputError("the output directory exists already", Location(output))
-    return Path(output).resolve()
-
-
 def _evaluate(
-    spark: "SparkSession", program: Program, data: Dataset, directory: Path, deadline: Deadline
+    program: Program, data: Dataset, directory: Path, deadline: Deadline, spark: "SparkSession"
 ) -> "DataFrame":
     names = table_names(program, SPARK)
     small = {p: query for p in program.inputs if (query := inline(data, p, SPARK))}
@@ -148,25 +110,11 @@ class _Views:
 
     def keep(self, name: str, query: str) -> bool:
         self._deadline.remaining()
-        rows = self._spark.sql(query).coalesce(self._spark.sparkContext.defaultParallelism)
-        kept = rows.localCheckpoint()
+        spark = self._spark
+        tasks = _TASKS if is_remote(spark) else spark.sparkContext.defaultParallelism
+        kept = spark.sql(query).coalesce(tasks).localCheckpoint()
         kept.createOrReplaceTempView(name)
         return not kept.isEmpty()
 
     def extend(self, name: str, other: str) -> None:
         self.keep(name, f"SELECT * FROM {name} UNION ALL SELECT * FROM {other}")
-
-
-def _lines(answers: "DataFrame", is_final: bool) -> "DataFrame":
-    """The rows as sorted, escaped TSV. In a file for the user, what is unbound is empty."""
-    cell = f"coalesce(nullif({{}}, {SPARK.string(UNBOUND.text)}), '')" if is_final else "{}"
-    return answers.sort(*answers.columns).selectExpr(as_line(len(answers.columns), SPARK, cell))
-
-
-def _read(spark: "SparkSession", output: Path | str) -> bytes:
-    if isinstance(output, str):
-        parts = spark.read.format("binaryFile").load(output).select("path", "content").collect()
-        return b"".join(part.content for part in sorted(parts))
-    if not (output / "_SUCCESS").exists():
-        raise EngineError(f"spark did not write all of its answers to {output}")
-    return b"".join(part.read_bytes() for part in sorted(output.glob("part-*")))

@@ -18,6 +18,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ndlgen.engines.protocol import Deadline, RunOptions
+from ndlgen.engines.spark import connect
 from ndlgen.errors import EngineError, InputError, NdlgenError
 
 if TYPE_CHECKING:
@@ -62,23 +63,24 @@ def supervised(
     Work ``in_place`` needs the caller's own views, so it gets that session, with its settings put
     back afterwards. It runs in another thread, since a call into the JVM cannot be broken off.
     """
+    warnings.filterwarnings("ignore", "PySpark does not yet fully support pandas")  # We use none.
     group = f"ndlgen-{os.urandom(8).hex()}"
     result: Future[T] = Future()
     abandoned = threading.Event()
-    contexts = []
+    sessions = []
 
     def attempt() -> None:
         try:
-            spark = options.session or _shared_session(options)
-            spark = spark if in_place else spark.newSession()
-            contexts.append(spark.sparkContext)
-            if not abandoned.is_set():
-                spark.sparkContext.setJobGroup(group, "ndlgen", interruptOnCancel=True)
-                with _settings(spark):
+            with _session(options, in_place) as spark:
+                sessions.append(spark)
+                if abandoned.is_set():
+                    return
+                with _tagged(spark, group), _settings(spark):
                     outcome = work(spark)
-                result.set_result(outcome)
+            result.set_result(outcome)
         except BaseException as error:
-            result.set_exception(error if isinstance(error, NdlgenError) else _failure(error))
+            is_ours = isinstance(error, NdlgenError)
+            result.set_exception(error if is_ours else _failure(error, options))
 
     seconds = deadline.remaining()
     thread = threading.Thread(target=attempt, daemon=True)
@@ -90,10 +92,51 @@ def supervised(
     finally:
         if not result.done():
             abandoned.set()
-            for context in contexts:
+            for spark in sessions:
                 with suppress(Exception):
-                    context._jsc.sc().cancelJobGroupAndFutureJobs(group)
+                    _cancel(spark, group)
                 thread.join(1)
+
+
+@contextmanager
+def _session(options: RunOptions, in_place: bool) -> Iterator["SparkSession"]:
+    if options.session is None and (options.connect or "").startswith(connect.SCHEME):
+        with connect.connected(options.connect or "") as spark:
+            yield spark
+    elif in_place:
+        yield options.session or _shared_session(options)
+    elif connect.is_remote(options.session):
+        if not hasattr(type(options.session), "newSession"):
+            hint = "upgrade pyspark, or give the address as RunOptions(connect=...)"
+            raise InputError("this Spark Connect session cannot make a new one", hint=hint)
+        spark = options.session.newSession()
+        try:
+            yield spark
+        finally:
+            spark.client.release_session()
+    else:
+        yield (options.session or _shared_session(options)).newSession()
+
+
+@contextmanager
+def _tagged(spark: "SparkSession", group: str) -> Iterator[None]:
+    if not connect.is_remote(spark):
+        spark.sparkContext.setJobGroup(group, "ndlgen", interruptOnCancel=True)
+        yield
+        return
+    connect.activate(spark)
+    spark.addTag(group)
+    try:
+        yield
+    finally:
+        spark.removeTag(group)
+
+
+def _cancel(spark: Any, group: str) -> None:
+    if connect.is_remote(spark):
+        spark.interruptTag(group)
+    else:
+        spark.sparkContext._jsc.sc().cancelJobGroupAndFutureJobs(group)
 
 
 @contextmanager
@@ -108,11 +151,13 @@ def _settings(spark: "SparkSession") -> Iterator[None]:
             spark.conf.set(setting, str(old))
 
 
-def _failure(error: BaseException) -> EngineError:
+def _failure(error: BaseException, options: RunOptions) -> EngineError:
     """The first line of what went wrong and of its deepest cause, without Java's stack."""
     lines = str(error).splitlines() or [type(error).__name__]
     causes = [line for line in lines if re.match(r": |Caused by: ", line)]
-    return EngineError(f"spark failed: {(causes[-1] if causes else lines[0]).split(': ', 1)[-1]}")
+    details = [line.strip() for line in lines if line.strip().startswith("details = ")]
+    cause = [lines[0], *causes, *details][-1].removeprefix("details = ").split(": ", 1)[-1]
+    return EngineError(f"spark failed: {connect.redacted(cause, options.connect or '')}")
 
 
 def _shared_session(options: RunOptions) -> "SparkSession":
@@ -121,6 +166,8 @@ def _shared_session(options: RunOptions) -> "SparkSession":
 
     with _starting:
         running = SparkContext._active_spark_context
+        if running is None and not has_java():
+            raise EngineError("spark needs Java 17 or later", hint="or --connect sc://HOST")
         if running is None:
             return _start(options.connect or f"local[{options.threads or '*'}]")
         if options.connect not in (None, running.master):
@@ -131,7 +178,6 @@ def _shared_session(options: RunOptions) -> "SparkSession":
 def _start(master: str) -> "SparkSession":
     from pyspark.sql import SparkSession
 
-    warnings.filterwarnings("ignore", "PySpark does not yet fully support pandas")  # We use none.
     home = Path(tempfile.mkdtemp(prefix="ndlgen-spark-"))
     atexit.register(_stop, home)
     (home / "log4j2.properties").write_text(_SILENT_LOG, encoding="utf-8")

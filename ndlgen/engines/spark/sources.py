@@ -2,7 +2,8 @@
 any other engine. All else is first written to Parquet, which carries every value.
 
 Spark's CSV reader turns empty strings into nulls and mends what it cannot parse, so text files are
-read as lines and split by a pattern, after a pass has shown that every line fits it.
+read as lines. Those are cut at the delimiter or, if some have quotes, split by a pattern, after a
+pass has shown that every line is tidy.
 """
 
 import re
@@ -13,10 +14,10 @@ from typing import TYPE_CHECKING
 
 from ndlgen.data import Dataset
 from ndlgen.data.store.parts import CsvFile, ParquetFile
-from ndlgen.data.tables.layout import Layout
 from ndlgen.emit.sql import SPARK
 from ndlgen.emit.sql.select import column_names
 from ndlgen.engines.protocol import Deadline
+from ndlgen.engines.spark.connect import is_remote
 from ndlgen.logic import Predicate
 
 if TYPE_CHECKING:
@@ -38,7 +39,8 @@ def frames(
     """The rows of each predicate, in columns c0 and c1."""
     for number, predicate in enumerate(predicates):
         deadline.remaining()
-        read = [_in_place(spark, file) for file in data.files(predicate) or ()]
+        files = () if is_remote(spark) else data.files(predicate) or ()
+        read = [_in_place(spark, file) for file in files]
         usable = [frame for frame in read if frame is not None]
         if usable and len(usable) == len(read):
             yield predicate, reduce(lambda left, right: left.union(right), usable)
@@ -46,7 +48,16 @@ def frames(
             path = directory / f"{number}.parquet"
             data.copy(predicate, path, "FORMAT parquet", deadline.remaining)
             schema = ", ".join(f"{column} STRING" for column in column_names(predicate.arity))
-            yield predicate, spark.read.schema(schema).parquet(f"file://{path}")
+            yield predicate, _converted(spark, path, schema)
+
+
+def _converted(spark: "SparkSession", path: Path, schema: str) -> "DataFrame":
+    """A server that cannot see the file is sent its rows, once."""
+    if not is_remote(spark):
+        return spark.read.schema(schema).parquet(f"file://{path}")
+    from pyarrow import parquet
+
+    return spark.createDataFrame(parquet.read_table(path), schema).localCheckpoint()
 
 
 def _in_place(spark: "SparkSession", file: CsvFile | ParquetFile) -> "DataFrame | None":
@@ -55,7 +66,10 @@ def _in_place(spark: "SparkSession", file: CsvFile | ParquetFile) -> "DataFrame 
         return None
     if isinstance(file, CsvFile):
         lines = spark.read.text(f"file://{path}", lineSep="\n")
-        return _table(lines, file, file.layout) if file.layout else None
+        for split in (_cut, _matched)[file.arity > 2 :] if file.layout else ():
+            if (rows := _tidy(split(lines, file), file)) is not None:
+                return rows
+        return None
     frame = spark.read.parquet(f"file://{path}")
     types = dict(frame.dtypes)
     if not all(types.get(column) in _PLAIN_TYPES for column in file.columns):
@@ -64,10 +78,24 @@ def _in_place(spark: "SparkSession", file: CsvFile | ParquetFile) -> "DataFrame 
     return frame.selectExpr(*cells).dropna()
 
 
-def _table(lines: "DataFrame", file: CsvFile, layout: Layout) -> "DataFrame | None":
-    """The cells of some lines, or None unless each is a tidy row or the one header."""
-    delimiter = f"\\x{{{ord(file.delimiter):x}}}"
+def _cut(lines: "DataFrame", file: CsvFile) -> "DataFrame":
+    """The cells, and whether the line ``is_plain``. This costs a tenth of matching a pattern."""
+    delimiter, names = SPARK.string(file.delimiter), column_names(file.arity)
     # Spark has put U+FFFD in the place of any bytes that are not UTF-8.
+    tests = [f"NOT contains(value, {SPARK.string(odd)})" for odd in '"\r\ufffd']
+    cells = [f"substring_index(value, {delimiter}, {side})" for side in (1, -1)][: file.arity]
+    lengths = " + ".join(f"octet_length({cell})" for cell in cells)
+    between = len(file.delimiter.encode()) * (file.arity - 1)
+    tests += [f"{lengths} + {between} = octet_length(value)", *(f"{cell} <> ''" for cell in cells)]
+    return lines.selectExpr(
+        *map(" ".join, zip(cells, names, strict=True)), f"{' AND '.join(tests)} is_plain"
+    )
+
+
+def _matched(lines: "DataFrame", file: CsvFile) -> "DataFrame":
+    assert file.layout
+    layout = file.layout
+    delimiter = f"\\x{{{ord(file.delimiter):x}}}"
     quoted = r'|"(?:[^"\r\ufffd]++|"")++"' if layout.quotes else ""
     opening = '(?!")' if layout.quotes else ""
     cell = rf"({opening}[^{delimiter}\r\ufffd]++{quoted})"
@@ -81,6 +109,14 @@ def _table(lines: "DataFrame", file: CsvFile, layout: Layout) -> "DataFrame | No
         rows = rows.selectExpr(
             *(f"""if(startswith({c}, '"'), {inside.format(c)}, {c}) {c}""" for c in names)
         )
-    untidy, header = layout.is_untidy(names, SPARK, unquoted=True), layout.is_header(names, SPARK)
-    counts = rows.selectExpr(f"count_if({untidy})", f"count_if({header})").collect()[0]
-    return rows.where(f"NOT ({header})") if tuple(counts) == (0, file.skip) else None
+    return rows.selectExpr("*", "true is_plain")
+
+
+def _tidy(rows: "DataFrame", file: CsvFile) -> "DataFrame | None":
+    """None unless each row is tidy, or the one header."""
+    assert file.layout
+    names = column_names(file.arity)
+    untidy = file.layout.is_untidy(names, SPARK, unquoted=True)
+    header = file.layout.is_header(names, SPARK)
+    counts = rows.selectExpr(f"count_if(NOT is_plain OR {untidy})", f"count_if({header})").first()
+    return rows.where(f"NOT ({header})").select(*names) if counts == (0, file.skip) else None

@@ -1,14 +1,14 @@
 """The few looks that are taken at a mapping's tables, besides the program's own."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ndlgen.data.mapped.binding import Mapped
 from ndlgen.data.mapped.database import Database
 from ndlgen.emit.sql.scope import Scope
 from ndlgen.emit.sql.select import column_names
 from ndlgen.errors import InputError, Location
-from ndlgen.logic import Atom, Row, times, values
+from ndlgen.logic import THING, Atom, Predicate, Row, times, values
 from ndlgen.logic.escapes import unescaped
 from ndlgen.logic.literals import is_iri
 from ndlgen.logic.mappings.escaping import FORBIDDEN
@@ -19,6 +19,7 @@ from ndlgen.logic.mappings.schema import Column, Type
 from ndlgen.logic.mappings.selects import Assertion, Scan, Select, new_slot
 from ndlgen.logic.mappings.simplify import simplified
 from ndlgen.logic.spellings import Written
+from ndlgen.logic.terms import TRIPLE
 from ndlgen.plan.fitting import Fitted
 from ndlgen.plan.mapped.sources import InexactError, Sources
 from ndlgen.read.scanner import warn_of_ill_typed
@@ -40,39 +41,54 @@ def respellings(fitted: Fitted, sources: Sources, database: Database) -> list[di
 
     Such text may spell no value at all, and that gets a warning.
     """
-    assert fitted.usage
     found: dict[object, dict[str, Written]] = {}
-    for column in sorted(fitted.usage.live):
-        for select in sources.as_written(column[0]):
-            term = select.head[column[1]]
-            if _may_be_odd(term.form):
-                pair = select.with_head([sources.spelt(term, column), term])
-                odd = {row[0]: row[1] for row in _unusual(pair, database)}
-                found.setdefault(column, {}).update(
-                    (k, Written(v)) for k, v in odd.items() if k != v
-                )
-                if ill_typed := sorted(filter(values.is_ill_typed, odd.values())):
-                    place = Location(", ".join(scan.table.name for scan in select.scans))
-                    warn_of_ill_typed(ill_typed[0], place, len(ill_typed) - 1)
-    feeding = (sorted(fitted.given.feeding(*columns)) for columns in fitted.sources["answer"])
-    return [{k: v for c in columns for k, v in found.get(c, {}).items()} for columns in feeding]
+    for column, pair in fitted.once("spellings", lambda: list(_maybe_respelt(fitted, sources))):
+        odd = {row[0]: row[1] for row in _unusual(pair, database)}
+        found.setdefault(column, {}).update((k, Written(v)) for k, v in odd.items() if k != v)
+        if ill_typed := sorted(filter(values.is_ill_typed, odd.values())):
+            place = Location(", ".join(scan.table.name for scan in pair.scans))
+            warn_of_ill_typed(ill_typed[0], place, len(ill_typed) - 1)
+    feeding = fitted.given.feeding if found else lambda *_: set()
+    shown = (sorted(feeding(*columns)) for columns in fitted.sources["answer"])
+    return [{k: v for c in columns for k, v in found.get(c, {}).items()} for columns in shown]
 
 
 def require_plain_cells(fitted: Fitted, sources: Sources, database: Database) -> None:
     """A cell in the syntax of N-Triples is that term, but not to SQL."""
+    test = """WHERE c0 LIKE '<%:%>' OR c0 LIKE '"%"@%' OR c0 LIKE '"%"^^<%>' LIMIT 1"""
+    for (predicate, _), select, term in _live_terms(fitted, sources):
+        is_text = term.form.kind is Kind.CELL and term.form.types == (Type.TEXT,)
+        if is_text and _fetched(select.with_head([term]), test, database):
+            raise InexactError(f"read the terms in N-Triples syntax that {predicate} has")
+
+
+def _maybe_respelt(fitted: Fitted, sources: Sources) -> Iterator[tuple[object, Select]]:
+    for column, select, term in _live_terms(fitted, sources):
+        if _may_be_odd(term.form):
+            yield column, select.with_head([sources.spelt(term, column), term])
+
+
+def _live_terms(
+    fitted: Fitted, sources: Sources
+) -> list[tuple[tuple[Predicate, int], Select, Built]]:
     assert fitted.usage
-    for predicate, place in sorted(fitted.usage.live):
-        for select in sources.as_written(predicate):
-            term = select.head[place]
-            if term.form.kind is Kind.CELL and term.form.types == (Type.TEXT,):
-                test = """WHERE c0 LIKE '<%:%>' OR c0 LIKE '"%"@%' OR c0 LIKE '"%"^^<%>' LIMIT 1"""
-                if _fetched(select.with_head([term]), test, database):
-                    raise InexactError(f"read the terms in N-Triples syntax that {predicate} has")
+    live = fitted.usage.live
+    return fitted.once(
+        "terms",
+        lambda: [(c, s, s.head[c[1]]) for c in sorted(live) for s in sources.as_written(c[0])],
+    )
 
 
-def require_valid_iris(answers: Answers, mapped: Mapped) -> None:
+def require_valid_iris(answers: Answers, fitted: Fitted, mapped: Mapped) -> None:
     """R2RML makes it an error to put out an invalid IRI. Only a whole column can give one."""
-    terms = mapped.whole_iris
+    assert fitted.usage
+    live = {predicate for predicate, _ in fitted.usage.live}
+    may_show_any = fitted.given.beyond_ql or not live.isdisjoint([THING, TRIPLE])
+    terms = [
+        (assertion, term)
+        for predicate, assertion, term in mapped.whole_iris
+        if may_show_any or predicate in live
+    ]
     suspects = (_SUSPECT.finditer(block) for block in answers.blocks()) if terms else ()
     for found in (each for block in suspects for each in block):
         iri = unescaped(found[0].decode())

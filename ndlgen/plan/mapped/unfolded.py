@@ -3,17 +3,18 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ndlgen.data import Dataset
 from ndlgen.data.mapped.database import Database
 from ndlgen.emit.sql.mapped import Translation
 from ndlgen.emit.sql.plan import Relation, needed
+from ndlgen.emit.sql.select import union
 from ndlgen.emit.sql.shape import reshaped
 from ndlgen.emit.strata import STOP
 from ndlgen.engines import Engine, RunOptions, get_engine
 from ndlgen.engines.protocol import Deadline
-from ndlgen.errors import EngineError
+from ndlgen.errors import EngineError, warn
 from ndlgen.logic import Ontology, Program
 from ndlgen.logic.mappings.selects import View
 from ndlgen.logic.spellings import Written
@@ -37,6 +38,11 @@ class Unfolded(Runner):
     def run(self, program: Program, *, printed: bool = True) -> Answers:
         (goal,) = program.goals
         _, chain = self.fitted.once(("SQL", id(program)), lambda: (program, self._chain(program)))
+        if printed and self.options.output:
+            database: Any = self.database  # Its engine has said that it writes answers.
+            nothing = Relation("nothing", union(len(goal.columns), [], False, {}, database.dialect))
+            found: Answers = database.write(chain or [nothing], goal.columns, self.options.output)
+            return found
         if not chain:
             return Answers.of(goal.columns, ())
         return spooled(
@@ -84,7 +90,7 @@ class OverMapping:
         self._options, self._engine = replace(options, in_place=False), engine
         self._unfolded: Unfolded | None = None
         self._has_run = False
-        self._is_home = bool(engine and engine.name == database.sql and not options.output)
+        self._is_home = bool(engine and engine.name == database.sql)
         if self._is_home and (database.is_remote or data.mapped.has_terms) and data.mapped.is_whole:
             fitted = fit(queries, taxonomy, outline(data), canonical=True)
             sources = Sources(data, fitted)
@@ -104,8 +110,11 @@ class OverMapping:
                 if not isinstance(error, InexactError) and STOP not in error.message:
                     with database.blaming(runner.sources.read):
                         raise
+                if self._data.options.spark_input:
+                    warn(f"the facts are fetched to this machine, since {error.message}")
         # A server is only read, so it cannot take facts back.
-        engine = get_engine("duckdb") if self._is_home and database.is_remote else self._engine
+        is_local = self._is_home and database.is_remote and not options.output
+        engine = get_engine("duckdb") if is_local else self._engine
         fitted = fit(
             self._queries, self._taxonomy, self._data, quiet=has_warned, by_chase=not engine
         )

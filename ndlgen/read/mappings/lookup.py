@@ -57,11 +57,12 @@ class Rows:
 
 def matching(name: Name, names: Sequence[str]) -> list[int]:
     """The places of those that are spelt the same or, failing that, in another case."""
-    exact = [place for place, other in enumerate(names) if other == name.text]
-    lower = [place for place, other in enumerate(names) if other == name.text.lower()]
+    first, second = name.text, name.text.lower()
+    for text in (first, second) if name.quoted else (second, first):
+        if text in names:
+            return [place for place, other in enumerate(names) if other == text]
     folded = name.text.casefold()
-    preferred = exact or lower if name.quoted else lower or exact
-    return preferred or [n for n, other in enumerate(names) if other.casefold() == folded]
+    return [place for place, other in enumerate(names) if other.casefold() == folded]
 
 
 def find(name: Name, names: Sequence[str], owner: str, location: Location | None) -> int:

@@ -63,9 +63,10 @@ class Query:
     def _one_select(self, statements: Sequence[Any]) -> exp.Query:
         found = [s for s in statements if s is not None and not isinstance(s, exp.Semicolon)]
         tree = found[0] if len(found) == 1 and _HOLE not in self.text else None
-        if not isinstance(tree, exp.Query) or tree.find(*_WRITES):
+        kinds = set(map(type, tree.walk())) if tree else set()
+        if not isinstance(tree, exp.Query) or any(issubclass(kind, _WRITES) for kind in kinds):
             raise self._error("a mapping's SQL must be a single SELECT that changes nothing")
-        if tree.find(exp.Placeholder, exp.Parameter):
+        if any(issubclass(kind, exp.Placeholder | exp.Parameter) for kind in kinds):
             raise self._error("a mapping's SQL cannot have parameters")
         return tree
 
@@ -83,7 +84,7 @@ class Query:
         is_usual = all(self._is_usual(condition, rows) for condition in conditions)
         found = Rows(rows, outputs, [self._test(condition, rows) for condition in conditions])
         if not is_usual:
-            self._whole(self._parsed())  # Only the database can judge its functions and types.
+            self._whole(tree)  # Only the database can judge its functions and types.
         return found
 
     def _is_usual(self, condition: Any, rows: Sequence[Row]) -> bool:
@@ -214,11 +215,16 @@ def _is_flat(tree: exp.Query) -> bool:
     are_tables = all(
         type(node) is exp.Table and not node.alias_column_names
         for node in (tree.args["from_"].this, *(join.this for join in joins))
-    ) and all(_has_only(t, "this", "db", "catalog", "alias") for t in tree.find_all(exp.Table))
+    )
     are_columns = all(isinstance(node.unalias(), exp.Column | exp.Star) for node in tree.selects)
-    is_simple = all(_has_only(node) for node in tree.find_all(exp.Star, exp.Distinct))
-    is_alone = sum(1 for _ in tree.find_all(exp.Query, exp.AggFunc)) == 1
-    return are_inner and are_tables and are_columns and is_simple and is_alone
+    nodes = list(tree.find_all(exp.Table, exp.Star, exp.Distinct, exp.Query, exp.AggFunc))[1:]
+    is_simple = all(
+        _has_only(node, "this", "db", "catalog", "alias")
+        if isinstance(node, exp.Table)
+        else isinstance(node, exp.Star | exp.Distinct) and _has_only(node)
+        for node in nodes
+    )
+    return are_inner and are_tables and are_columns and is_simple
 
 
 def _has_only(node: Any, *keys: str) -> bool:
