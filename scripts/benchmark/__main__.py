@@ -60,6 +60,7 @@ def _benchmarks(
         "large-ontology": rewriting.large_ontology,
         "readers": readers.readers,
         "loading": loading.loading,
+        "triples": loading.triples,
         "sparql": sparql.sparql,
         "materialize": materializing.materialize,
         "closures": materializing.closures,

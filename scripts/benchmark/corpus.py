@@ -58,6 +58,19 @@ def lubm(workspace: Path, universities: int) -> Path:
     return folder
 
 
+def lubm_triples(workspace: Path, universities: int) -> tuple[Path, Path]:
+    """Plain LUBM as a folder of tables and as N-Triples, written on first use."""
+    tables = workspace / f"lubm-{universities}"
+    if not (path := tables.with_suffix(".nt")).exists():
+        command = [sys.executable, SHARED / "tools/scale_lubm.py", str(universities), tables]
+        subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
+        with (partial := path.with_suffix(".partial")).open("wb") as file:
+            command = [sys.executable, SHARED / "tools/lubm_triples.py", tables]
+            subprocess.run(command, stdout=file, check=True)
+        partial.rename(path)
+    return tables, path
+
+
 def smallest_peers() -> dict[str, int]:
     """For each query, the body atoms of the smallest peer rewriting not known to be wrong."""
     peers = "rapid-ucq", "rapid-datalog", "graal-ucq"

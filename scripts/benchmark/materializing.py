@@ -5,14 +5,13 @@ one file of N-Triples. Outputs are compared on the facts that have IRIs only, ou
 """
 
 import gzip
-import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import pyoxigraph
 
-from scripts.benchmark.corpus import SHARED
+from scripts.benchmark.corpus import SHARED, lubm_triples
 from scripts.benchmark.process import NDLGEN, Record, timed, verify
 
 _WILD = SHARED / "suites/wild"
@@ -37,7 +36,7 @@ def materialize(workspace: Path) -> Iterator[Record]:
     cases = {
         "Brick": (brick, _WILD / "brick-buildsys/soda.ttl"),
         "IDMP": ([_WILD / "idmp/ontology.ttl.gz"], _WILD / "idmp/data.ttl.gz"),
-        "LUBM": ([SHARED / "suites/lubm4obda/univ-bench.owl"], _lubm(workspace)),
+        "LUBM": ([SHARED / "suites/lubm4obda/univ-bench.owl"], lubm_triples(workspace, 10)[1]),
     }
     for name, (ontology, data) in cases.items():
         output, merged = workspace / "ours.nt", workspace / "merged.ttl"
@@ -82,16 +81,6 @@ def _command(ontology: Path, data: Path, output: Path) -> list[object]:
     output.unlink(missing_ok=True)
     flags = ["--beyond-ql", "--ignore-missing-imports", "-o", output]
     return [*NDLGEN, "materialize", ontology, data, *flags]
-
-
-def _lubm(workspace: Path) -> Path:
-    tables, path = workspace / "lubm-10", workspace / "lubm-10.nt"
-    if not path.exists():
-        subprocess.run([sys.executable, SHARED / "tools/scale_lubm.py", "10", tables], check=True)
-        with path.open("wb") as file:
-            command = [sys.executable, SHARED / "tools/lubm_triples.py", tables]
-            subprocess.run(command, stdout=file, check=True)
-    return path
 
 
 def _merge(paths: Sequence[Path], target: Path) -> None:

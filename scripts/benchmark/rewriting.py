@@ -12,6 +12,7 @@ import ndlgen
 from ndlgen.data import open_data
 from ndlgen.engines import get_engine
 from ndlgen.logic import CQ, Term, Variable, variables
+from ndlgen.logic.literals import RDF_TYPE
 from scripts.benchmark.corpus import Task, smallest_peers, tasks
 from scripts.benchmark.process import NDLGEN, Record, timed, verify
 
@@ -43,7 +44,7 @@ def size(workspace: Path) -> Iterator[Record]:
 
 
 def families(workspace: Path) -> Iterator[Record]:
-    """The hard families as given, end to end, and at twice the largest size."""
+    """The hard families as given, end to end, and at larger sizes."""
     for task in tasks():
         if task.is_hard:
             run = timed([*NDLGEN, "run", task.ontology, task.query, task.data(workspace)])
@@ -56,6 +57,7 @@ def families(workspace: Path) -> Iterator[Record]:
                 "chase s": chased.seconds,
             }
     doubled = {"chain-128": _chain(128), "zigzag-63": _zigzag(63), "star-40": _star(40)}
+    doubled |= {"chain-1500": _chain(1500), "path-1500": _path(1500)}
     for name, texts in doubled.items():
         ontology, query = (workspace / f"{name}-{part}.dlgp" for part in ("ontology", "query"))
         ontology.write_text(texts[0])
@@ -96,14 +98,23 @@ def large_ontology(workspace: Path) -> Iterator[Record]:
             lines.append(f"SubClassOf(:C{rng.randrange(classes)} {some})")
         ontology, query = workspace / "large.ofn", workspace / "large.dlgp"
         ontology.write_text("\n".join(["Prefix(:=<urn:x:>)", "Ontology(", *lines, ")"]))
+        with (data := workspace / "large.nt").open("w") as file:
+            for i in range(axioms):
+                file.write(f"<urn:x:{i}> <{RDF_TYPE}> <urn:x:C{rng.randrange(classes)}> .\n")
+                file.write(f"<urn:x:{i}> <urn:x:r{rng.randrange(roles)}> <urn:x:{i // 2}> .\n")
         for level, n in {"middle": roles // 10, "top": 0}.items():
             query.write_text(f"?(X) :- C{n}(X), r{n}(X, Y), C{n + 1}(Y).")
             run = timed([*NDLGEN, "rewrite", ontology, query])
+            command = [*NDLGEN, "run", ontology, query, data]
+            answered = timed(command, limit=300)
+            verify(level, answered.output, timed([*command, "--engine", "chase"], 600).output)
             yield {
                 "axioms, query": f"{axioms:,}, {level}",
                 "clauses": (run.output or b"").count(b":-"),
                 "s": run.seconds,
                 "MB": run.megabytes,
+                "run s": answered.seconds,
+                "run MB": answered.megabytes,
             }
 
 
@@ -124,6 +135,12 @@ def _chain(n: int) -> tuple[str, str]:
     rules = [f"r{i}(X, Y), r{i + 1}(Y, X) :- a{i}(X)." for i in range(1, n)]
     atoms = [f"r{i}(V{i}, V{i + 1})" for i in range(1, n + 1)]
     return "\n".join(rules), f"?(V1, V{n + 1}) :- {', '.join(atoms)}."
+
+
+def _path(n: int) -> tuple[str, str]:
+    """One that may leave the data anywhere, into a model without end."""
+    atoms = (f"r(V{i}, V{i + 1})" for i in range(n))
+    return "r(X, Y), p(Y) :- p(X).", f"?(V0) :- {', '.join(atoms)}."
 
 
 def _zigzag(n: int) -> tuple[str, str]:
