@@ -48,7 +48,9 @@ def test_a_short_seeded_campaign(runner, tmp_path):
     report = json.loads(result.stdout)
     assert (result.returncode, report["ok"], report["cases"]) == (0, True, 40)
     assert report["needed_witness"] > 5
-    assert all(subject["compared"] > 20 for subject in report["subjects"])
+    compared = {subject["strategy"]: subject["compared"] for subject in report["subjects"]}
+    assert compared.pop("circuit") > 5  # It takes no bundles.
+    assert min(compared.values()) > 20
 
 
 @pytest.mark.parametrize("given", [[ONTOLOGY], [ONTOLOGY, QUERY], [ONTOLOGY, QUERY, DATA]], ids=len)
@@ -62,7 +64,9 @@ def test_whatever_is_not_given_is_generated(given, tmp_path):
 
 def test_the_awkward_case_shows_each_of_its_facts(runner):
     case = awkward_case()
-    assert len(case.expected) == len({*case.canonical.facts, *case.ontology.facts})
+    facts = {*case.canonical.facts, *case.ontology.facts}
+    assert len(case.expected) > len({(fact.predicate, fact.args[0]) for fact in facts})
+    assert len({row[0] for row in case.expected}) == len(case.query.disjuncts)
     verdict = judge(Rewriter(get_engine(runner.name), "auto", runner.options), case)
     assert verdict == Verdict()
 
