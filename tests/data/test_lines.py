@@ -1,4 +1,4 @@
-"""A large file of N-Triples gives the facts, warnings and errors that a small one does."""
+"""A large file of N-Triples or Turtle gives the facts, warnings and errors that a small one does."""
 
 import warnings
 from unittest.mock import patch
@@ -78,3 +78,36 @@ def test_an_error_has_its_line_in_the_whole_file(tmp_path, line):
     (tmp_path / "d.nt").write_text(f"{FILLER}{line}\n{FILLER}")
     with pytest.raises(InputError, match=r"d.nt:101: malformed"):
         loaded(tmp_path / "d.nt", 0)
+
+
+objects = st.recursive(
+    st.sampled_from([":b", "<near>", "_:x", "[]", "07", "1.50", "true", '"""a\nb"""', "'c'@EN"]),
+    lambda inner: st.builds("[ :p {} ]".format, inner) | st.builds("( {} )".format, inner),
+    max_leaves=3,
+)
+
+
+@settings(max_examples=25)
+@given(st.lists(st.builds(":a a :A ; :p {}, {} .".format, objects, objects), max_size=6))
+def test_turtle_gives_the_same_facts_and_blank_nodes(tmp_path_factory, written):
+    path = tmp_path_factory.mktemp("lines") / "d.ttl"
+    path.write_text(TURTLE + FILLER + "\n".join(written), encoding="utf-8-sig")
+    facts, warned, _ = loaded(path, 1 << 40)
+    assert loaded(path, 0) == (facts, warned, True)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        ":a :p <a b> .",
+        r":a :p <urn:x:b\u003E\u0020.\u000A\u003Curn:x:c> .",
+        ":a :p .",
+        ":a :p <<( :a :p :b )>> .",
+        ":a un:known :b .",
+        ":a :p 'open .",
+        ":a :p <open .",
+    ],
+)
+def test_faulty_turtle_has_the_same_outcome(tmp_path, line):
+    (path := tmp_path / "d.ttl").write_text(f"{TURTLE}{FILLER}{line}\n{FILLER}")
+    assert outcome(path, 0) == outcome(path, 1 << 40)

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 
 from ndlgen.data.collector import Collector
+from ndlgen.data.rdf import turtle
 from ndlgen.data.rdf.facts import collect
 from ndlgen.data.rdf.lines import Sorted, sorted_lines
 from ndlgen.data.rdf.triples import BlankNodes, Triple, triples
@@ -16,7 +17,7 @@ from ndlgen.read.iris import OWL, RDFS, TYPE
 def load(source: Source, syntax: str, blanks: str, files: set[str], collector: Collector) -> int:
     """The number of triples. ``files`` gets the paths of any others that are read with this one."""
     location, nodes = Location(source.name), BlankNodes(blanks)
-    found = sorted_lines(source, collector.scratch) if syntax == "nt" else None
+    found = _sorted(source, syntax, nodes, collector)
     if not found:
         return collect(triples(source, syntax, nodes, files), location, collector)
     try:
@@ -25,6 +26,18 @@ def load(source: Source, syntax: str, blanks: str, files: set[str], collector: C
         deque(triples(source, syntax, nodes, files), maxlen=0)  # For the line in the whole file.
         raise
     return count + len(found.pieces)
+
+
+def _sorted(source: Source, syntax: str, nodes: BlankNodes, collector: Collector) -> Sorted | None:
+    if syntax == "nt":
+        return sorted_lines(source, collector.scratch)
+    if syntax != "ttl" or not (converted := turtle.as_lines(source, collector)):
+        return None
+    found = sorted_lines(converted, collector.scratch)
+    if found and found.others.stat().st_size:
+        turtle.number_blanks(converted, nodes)
+    converted.path.unlink()
+    return found
 
 
 def _left_over(
