@@ -1,4 +1,4 @@
-"""A large file of N-Triples or Turtle gives the facts, warnings and errors that a small one does."""
+"""Large N-Triples and Turtle give the facts, warnings and errors that small files do."""
 
 import warnings
 from unittest.mock import patch
