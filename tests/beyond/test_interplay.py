@@ -5,6 +5,7 @@ import pytest
 import ndlgen
 from ndlgen import DataOptions, InconsistentError, NdlgenWarning, RunOptions
 from ndlgen.data import open_data
+from ndlgen.logic import THING
 from tests.beyond.test_answers import beyond, short
 from tests.beyond.test_materialize import written
 from tests.engines.fixtures import on
@@ -174,3 +175,9 @@ def test_a_library_tells_its_names_apart():
 def test_an_individual_that_is_only_said_to_be_itself(turtle):
     data = turtle(":a owl:sameAs :b . :c owl:sameAs :c .")
     assert short(beyond("").run(rq("SELECT ?x { ?x a owl:Thing }"), data)) == ["a", "b", "c"]
+
+
+def test_a_program_with_equality_knows_the_individual_of_a_complex_assertion():
+    axioms = ":o a [ owl:onProperty :r ; owl:someValuesFrom :B ] . :f a owl:FunctionalProperty ."
+    program = beyond(axioms).rewrite(rq("SELECT ?x { ?x a owl:Thing }")).program
+    assert [fact.row for fact in program.facts if fact.predicate == THING] == [("urn:x:o",)]

@@ -22,7 +22,7 @@ from ndlgen.logic import (
 )
 from ndlgen.logic.fresh import Names, fresh_variable
 from ndlgen.logic.ontology import Implication
-from ndlgen.logic.terms import ALIAS, SAME
+from ndlgen.logic.terms import ALIAS, SAME, THING
 from ndlgen.rewrite.beyond.feeding import Feeding
 
 _OTHER = Variable("Other")
@@ -97,13 +97,12 @@ class Copying(_ByShapes):
             replace(r, body=self._freed(CQ((), r.body)).atoms)
             for r in (*ontology.implications, *paired)
         ]
-        own = [
-            *(f for f in ontology.facts if f.predicate.derived),
-            *(p(c) for c, p in self._classes.items()),
-        ]
+        helpers = [fact for fact in ontology.facts if fact.predicate.derived]
+        stored = [fact for fact in ontology.facts if not fact.predicate.derived]
+        own = [*helpers, *(p(c) for c, p in self._classes.items())]
         self.ontology = replace(
             ontology,
-            facts=tuple(fact for fact in ontology.facts if not fact.predicate.derived),
+            facts=(*stored, *map(THING, ontology.individuals(helpers))),
             implications=(*rules, *(Implication(fact, ()) for fact in own)),
         )
         self._stated = names.fresh("same", 2)
