@@ -64,7 +64,7 @@ def command(
     reading: Reading,
 ) -> None:
     """Print the certain answers of QUERY over ONTOLOGY and DATA, any mix of files and folders."""
-    if spark_output and (not (engine and abilities(engine).writes_answers) or output or layout):
+    if spark_output and (output or layout or not _writes_answers(engine, run_options)):
         raise click.UsageError("--spark-output needs --engine spark, and neither -o nor --format")
     if output and layout == "table":
         raise click.UsageError("a table is for the terminal; choose another --format with -o")
@@ -102,6 +102,13 @@ def command(
         with terminal.output(output) as stream:
             usual = "ntriples" if is_graph else "tsv"
             answers.write(stream, layout or named or usual, guard_formulas=guard_formulas)
+
+
+def _writes_answers(engine: str | None, run_options: RunOptions) -> bool:
+    from ndlgen.plan.opening import engine_at
+
+    name = engine or engine_at(run_options)
+    return bool(name and abilities(name).writes_answers)
 
 
 def _is_short(answers: Answers) -> bool:

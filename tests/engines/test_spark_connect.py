@@ -107,17 +107,37 @@ def test_parquet_stays_with_the_executors(address, lake, tmp_path, monkeypatch):
     assert list(found) == [("ann",), ("bo",)]
 
 
+def test_no_file_is_passed_over(address, lake):
+    folder, reading = Path(lake.removeprefix("file://")), DataOptions(spark_input=lake)
+    (folder / "worksFor/0.parquet").rename(folder / "worksFor/000000_0")
+    (folder / "worksFor/1.parquet").unlink()
+    (folder / "staff.csv").write_text("di\n")
+    with pytest.warns(match=r"staff\.csv: this is left out"):
+        assert list(run(address, data_options=reading)) == [("ann",), ("bo",)]
+    (folder / "staff.csv").unlink()
+    duckdb.sql("SELECT 'cy' AS c, 8 AS d").write_parquet(str(folder / "worksFor/1.parquet"))
+    with pytest.raises(InputError, match="columns are a, b, c, d"):
+        run(address, data_options=reading)
+    (folder / "worksFor/2024").mkdir()
+    (folder / "worksFor/1.parquet").rename(folder / "worksFor/2024/1.parquet")
+    with pytest.raises(InputError, match="COLUMN=VALUE"):
+        run(address, data_options=reading)
+
+
 def test_from_the_command_line(address, lake, tmp_path):
     (tmp_path / "o.dlgp").write_text(RULES)
     (tmp_path / "q.rq").write_text(rq("SELECT (COUNT(*) AS ?n) { ?x <worksFor> ?y }"))
     flags = ["--connect", address, "--spark-input", f"{lake}/worksFor/0.parquet"]
     found = cli("run", "o.dlgp", "q.rq", *flags, "--map", "0(a,b)=worksFor", cwd=tmp_path)
     assert (found.stdout, found.stderr) == ("1\n", "")
+    flags += ["--map", "0(a,b)=worksFor", "--spark-output", (tmp_path / "out").as_uri()]
+    assert cli("run", "o.dlgp", "q.rq", *flags, cwd=tmp_path).returncode == 0
+    assert "".join(part.read_text() for part in tmp_path.glob("out/part-*")).startswith('"1"^^')
 
 
 def test_mistakes(address, tmp_path):
     with pytest.raises(InputError, match=r"no \.parquet file"):
-        run(address, data_options=DataOptions(spark_input=tmp_path.as_uri()))
+        run(address, data_options=DataOptions(spark_input=(tmp_path / "absent").as_uri()))
     with pytest.raises(InputError, match="cannot see this machine's folders"):
         run(address, data={"boss": ["ann"]}, output=tmp_path / "out")
     with pytest.raises(InputError, match="only Spark reads this"):

@@ -14,7 +14,7 @@ from ndlgen.emit.sql.select import as_line
 from ndlgen.engines.protocol import Deadline, RunOptions
 from ndlgen.engines.spark.answers import written
 from ndlgen.engines.spark.session import supervised
-from ndlgen.errors import EngineError, InputError, Location
+from ndlgen.errors import EngineError, InputError, Location, warn
 from ndlgen.logic.mappings.rules import Name
 from ndlgen.logic.mappings.schema import Column, Table, Type, type_named
 from ndlgen.results import Answers
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 _T = TypeVar("_T")
 
 _SUFFIX = ".parquet"
+_NO_SUCH_PATH = "SQLSTATE: 42K03"
 _PATTERN = re.compile(r"[][{}*?\\]")
 
 
@@ -45,8 +46,7 @@ class Catalog(Database):
         if _PATTERN.search(root) or "://" not in root:
             hint = "give a URI without wildcards, such as s3a://BUCKET/DIR or file:///DIR"
             raise InputError("Spark would not take this for one place", Location(location), hint)
-        entries = [root] if root.endswith(_SUFFIX) else self._entries(root)
-        for entry in entries:
+        for entry in _entries(root, self._paths(root)):
             name = entry.rpartition("/")[2].removesuffix(_SUFFIX)
             if self._files.setdefault(name, entry) != entry:
                 raise InputError(f"{self._files[name]} is the table {name} too", Location(entry))
@@ -93,17 +93,21 @@ class Catalog(Database):
         options, deadline = replace(self._options, output=output), self._deadline()
         return written(columns, rows, options, deadline, in_place=True)
 
-    def _entries(self, root: str) -> list[str]:
+    def _paths(self, root: str) -> list[str]:
+        """Those of the files that Spark sees under a URI, from there on."""
+
         def work(spark: "SparkSession") -> list[str]:
             reader = spark.read.format("binaryFile").option("recursiveFileLookup", "true")
-            return reader.option("pathGlobFilter", f"*{_SUFFIX}").load(root).inputFiles()
+            return reader.load(root).inputFiles()
 
+        try:
+            files = self._with(work)
+        except EngineError as error:
+            if _NO_SUCH_PATH not in error.message:
+                raise
+            files = []
         folder = "/" + root.partition("://")[2].partition("/")[2]
-        paths = (unquote(urlsplit(file).path).removeprefix(folder) for file in self._with(work))
-        names = sorted({path.lstrip("/").partition("/")[0] for path in paths})
-        if not names:
-            raise InputError("Spark finds no .parquet file here", Location(root))
-        return [f"{root}/{name}" for name in names]
+        return sorted(unquote(urlsplit(f).path).removeprefix(folder).lstrip("/") for f in files)
 
     def _named(self, parts: Sequence[str], name: str) -> Table:
         sql = ".".join(map(SPARK.identifier, parts))
@@ -118,3 +122,22 @@ class Catalog(Database):
 
     def _deadline(self) -> Deadline:
         return Deadline("spark", self._options.timeout)
+
+
+def _entries(root: str, paths: Sequence[str]) -> list[str]:
+    """The URI of each table, once it is clear that Spark would pass over none of its files."""
+    is_one = root.endswith(_SUFFIX)
+    found: dict[str, None] = {}
+    for path in paths:
+        name, *inside = ["", *path.split("/")] if is_one else path.split("/")
+        location = Location(f"{root}/{path}")
+        if any("=" not in folder for folder in inside[:-1]):
+            message = "Spark reads a table's subfolders only if they are named COLUMN=VALUE"
+            raise InputError(message, location)
+        if inside or name.endswith(_SUFFIX):
+            found[root if is_one else f"{root}/{name}"] = None
+        else:
+            warn("this is left out: a table is a .parquet file, or a folder of Parquet", location)
+    if not found:
+        raise InputError("Spark finds no .parquet file here", Location(root))
+    return list(found)

@@ -40,6 +40,7 @@ _QUERY_SETTINGS = {
     "spark.sql.variable.substitute": "false",
     "spark.sql.files.ignoreCorruptFiles": "false",
     "spark.sql.files.ignoreMissingFiles": "false",
+    "spark.sql.parquet.mergeSchema": "true",  # Or one file's columns would hide the others' rows.
     # Inferring constraints takes time exponential in the number of equal columns.
     "spark.sql.constraintPropagation.enabled": "false",
 }
