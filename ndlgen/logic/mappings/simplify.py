@@ -251,7 +251,7 @@ class _Facts:
 
     def gives(self, wider: Select, own: Select) -> bool:
         """Whether another select has all the rows of the one that these facts come from."""
-        if wider.forms != own.forms or any(s.table not in self._rows for s in wider.scans):
+        if any(s.table not in self._rows for s in wider.scans) or wider.forms != own.forms:
             return False
         start = _extended({}, zip(wider.shown, own.shown, strict=True))
         return start is not None and self.imply(wider, start)

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from ndlgen.logic import Variable
 from ndlgen.logic.mappings.forms import Built, Form
+from ndlgen.logic.mappings.gathering import gathered
 from ndlgen.logic.mappings.meeting import may_meet
 from ndlgen.logic.mappings.selects import Select
 from ndlgen.logic.mappings.simplify import without_contained
@@ -34,7 +35,8 @@ class Group:
         alike: dict[Signature, list[Select]] = {}
         for select in self.members:
             alike.setdefault(select.forms, []).append(select)
-        return tuple([kept for group in alike.values() for kept in without_contained(group)])
+        groups = map(gathered, alike.values())
+        return tuple([kept for group in groups for kept in without_contained(group)])
 
 
 def grouped(selects: Sequence[Select], as_text: Collection[int] = ()) -> list[Group]:
