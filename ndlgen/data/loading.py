@@ -235,9 +235,8 @@ class _Loader:
         elif not is_table:
             self._load_facts(source, kind)
         if ill_typed := self.collector.ill_typed:
-            location = source.locate(
-                f'"{parts(ill_typed[0]).lexical}"', parts(ill_typed[0]).lexical
-            )
+            lexical = parts(ill_typed[0]).lexical
+            location = source.locate(f'"{lexical}"^^', f'"{lexical}"', lexical)
             warn_of_ill_typed(ill_typed[0], location, len(ill_typed) - 1)
             ill_typed.clear()
 

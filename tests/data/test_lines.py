@@ -13,7 +13,7 @@ from ndlgen.data import open_data
 from ndlgen.data.rdf import lines
 from ndlgen.data.store.shelf import Piece
 from ndlgen.logic.literals import RDF_TYPE, XSD
-from tests.support import TURTLE
+from tests.support import TURTLE, rq
 
 ONTOLOGY = ndlgen.loads(TURTLE + ":p rdfs:domain :A .").ontology
 OWL = "http://www.w3.org/2002/07/owl#"
@@ -73,11 +73,25 @@ def test_a_damaged_line_has_the_same_outcome(tmp_path_factory, line, data):
     assert outcome(path, 0) == outcome(path, 1 << 40)
 
 
-@pytest.mark.parametrize("line", ["<urn:x:a> <urn:x:p> .", '<urn:x:a> <urn:x:p> "open .', "<a"])
+@pytest.mark.parametrize(
+    "line", ["<urn:x:a> <urn:x:p> .", '<urn:x:a> <urn:x:p> "open .', "<a", "\ufeff<a> <b> <c> ."]
+)
 def test_an_error_has_its_line_in_the_whole_file(tmp_path, line):
-    (tmp_path / "d.nt").write_text(f"{FILLER}{line}\n{FILLER}")
+    (tmp_path / "d.nt").write_text(f"{FILLER}{line}\n{FILLER}", encoding="utf-8")
     with pytest.raises(InputError, match=r"d.nt:101: malformed"):
         loaded(tmp_path / "d.nt", 0)
+
+
+@pytest.mark.filterwarnings("ignore:.*matches nothing")
+@pytest.mark.parametrize("small_bytes", [0, 1 << 40])
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_note_on_a_class_is_no_fact_wherever_it_stands(tmp_path, small_bytes, order):
+    notes = [f'<urn:x:{name}> <urn:x:note> "x" .' for name in "Acd"]
+    written = [*notes, f"<urn:x:c> <{RDF_TYPE}> <{OWL}Class> ."][::order]
+    (path := tmp_path / "d.nt").write_text(FILLER + "\n".join(written))
+    with patch.object(lines, "SMALL_BYTES", small_bytes):
+        found = ndlgen.loads(TURTLE).run(rq("SELECT ?x { ?x a owl:Thing }"), path)
+    assert [name for (name,) in found if len(name) < 9] == ["urn:x:A", "urn:x:b", "urn:x:d"]
 
 
 objects = st.recursive(

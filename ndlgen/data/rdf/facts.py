@@ -39,6 +39,7 @@ def collect(triples: Iterable[Triple], location: Location, collector: Collector)
     """Sort and count a file's triples, deciding once for each name where its facts go."""
     count = 0
     judge = _Judge(location, collector)
+    declared = judge.declared
     members: dict[str, list[Row]] = {}
     links: dict[str, list[Row]] = {}
     values: dict[str, list[Row]] = {}
@@ -50,7 +51,7 @@ def collect(triples: Iterable[Triple], location: Location, collector: Collector)
             name, row, buckets = predicate, (subject, target), values if is_literal else links
         if is_literal:
             collector.check(target)
-        if name in buckets:
+        if name in buckets and subject not in declared:
             buckets[name].append(row)
         else:
             written, literals = Predicate(name, len(row)), frozenset([1] * is_literal)
@@ -79,12 +80,12 @@ class _Judge:
     def __init__(self, location: Location, collector: Collector) -> None:
         self._location = location
         self._collector = collector
-        self._declared: dict[str, str] = {}
+        self.declared: dict[str, str] = {}
         self._axioms: Counter[str] = Counter()
 
     def warn_of_axioms(self) -> None:
         axioms = self._axioms
-        differences = Counter(self._declared.values())["owl:AllDifferent"]
+        differences = Counter(self.declared.values())["owl:AllDifferent"]
         # On their own, lists are some other vocabulary's business, as in SHACL.
         if differences or axioms.keys() <= _LISTS:
             axioms = Counter({name: n for name, n in axioms.items() if name not in _LISTS})
@@ -112,7 +113,7 @@ class _Judge:
         ):
             return written
         if name in _DECLARATIONS and written.arity == 1:
-            self._declared[row[0]] = name
+            self.declared[row[0]] = name
             if name == "owl:Ontology":
                 self._collector.ontologies.add(key(row[0]))
         elif name == "owl:versionIRI":
@@ -126,7 +127,7 @@ class _Judge:
             self._collector.bucket(THING, self._location, is_rdf=True).extend([row[:1], row[1:]])
         elif name == written.name or name in _ORDINARY or name.startswith("rdf:_"):
             annotates = (
-                row[0] in self._declared or self._declared.get(name) == "owl:AnnotationProperty"
+                row[0] in self.declared or self.declared.get(name) == "owl:AnnotationProperty"
             )
             if not annotates or self._collector.names.resolve(written, self._location):
                 return written

@@ -88,8 +88,10 @@ def sorted_lines(source: Source, scratch: Scratch) -> Sorted | None:
         with session(scratch.path()) as opened, source.task() as report:
             shelf = Shelf(_sorted(lines), opened, scratch, report)
             if shelf.others:
-                query = f"SELECT c0 FROM {shelf.others} ORDER BY NOT contains(c0, '<{TYPE}>'), c0"
-                opened.copy(query, others, "FORMAT csv, HEADER false, QUOTE '', ESCAPE ''")
+                # The header is a comment, lest a stray byte order mark come first and pass.
+                order = f"NOT contains(c0, '<{TYPE}>'), c0"
+                query = f'SELECT c0 AS "#" FROM {shelf.others} ORDER BY {order}'
+                opened.copy(query, others, "FORMAT csv, HEADER true, QUOTE '', ESCAPE ''")
     except RejectedError:
         return None
     return Sorted(shelf.pieces, others)

@@ -1,10 +1,10 @@
 """Reading one RDF file into a collector, by the quickest way that it allows."""
 
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ndlgen.data.collector import Collector
-from ndlgen.data.rdf import turtle
+from ndlgen.data.rdf import lines, turtle
 from ndlgen.data.rdf.facts import collect
 from ndlgen.data.rdf.lines import Sorted, sorted_lines
 from ndlgen.data.rdf.triples import BlankNodes, Triple, triples
@@ -19,7 +19,10 @@ def load(source: Source, syntax: str, blanks: str, files: set[str], collector: C
     location, nodes = Location(source.name), BlankNodes(blanks)
     found = _sorted(source, syntax, nodes, collector)
     if not found:
-        return collect(triples(source, syntax, nodes, files), location, collector)
+        parsed: Iterable[Triple] = triples(source, syntax, nodes, files)
+        if syntax in ("rdfxml", "jsonld") or source.utf8_path.stat().st_size < lines.SMALL_BYTES:
+            parsed = sorted(parsed, key=_declares, reverse=True)
+        return collect(parsed, location, collector)
     try:
         count = collect(_left_over(found, source, nodes, collector), location, collector)
     except InputError:
@@ -48,7 +51,7 @@ def _left_over(
     others.name, location = source.name, Location(source.name)
     declares = False
     for triple in triples(others, "nt", nodes, set()):
-        declares = declares or (triple[1] == TYPE and triple[2].startswith((OWL, RDFS)))
+        declares = declares or _declares(triple)
         yield triple
     for piece in found.pieces:
         predicate = collector.names.resolve(piece.written, location)
@@ -58,6 +61,11 @@ def _left_over(
         collector.add(predicate, piece, piece.written, location)
         for text in piece.distinct(1, '"^^<') if piece.has_literals else ():
             collector.check(text)
+
+
+def _declares(triple: Triple) -> bool:
+    """These go first, as they tell whether others are facts or only annotations."""
+    return triple[1] == TYPE and triple[2].startswith((OWL, RDFS))
 
 
 def _triples(piece: Piece) -> Iterator[Triple]:
