@@ -1,5 +1,7 @@
 """A query that is compiled at its first run, and not again."""
 
+import threading
+from collections.abc import Callable
 from functools import partial
 
 from ndlgen.errors import InputError, TooLargeError, warn
@@ -16,12 +18,19 @@ class Prepared:
     def __init__(self, setting: Setting, settings: Settings, *, may_chase: bool) -> None:
         self._setting, self._settings, self._may_chase = setting, settings, may_chase
         self._is_open = True
+        self._turn = threading.Lock()
 
     def run(self, *, check_consistency: bool = True) -> Answers:
         """The certain answers. Raises `InconsistentError` if the data violates a constraint."""
         if not self._is_open:
             raise InputError("this prepared query is closed", hint="run it inside its `with`")
-        work = partial(self._answers, checks=check_consistency)
+        with self._turn:
+            return self._run(partial(self._answers, checks=check_consistency))
+
+    def close(self) -> None:
+        self._is_open = False
+
+    def _run(self, work: Callable[[Runner], Answers]) -> Answers:
         try:
             answers = self._setting.do(work)
         except TooLargeError as error:
@@ -32,9 +41,6 @@ class Prepared:
             answers = self._setting.do(work)
         answers.lists = self._setting.queries["answer"].lists
         return answers
-
-    def close(self) -> None:
-        self._is_open = False
 
     def _answers(self, runner: Runner, *, checks: bool) -> Answers:
         if checks:

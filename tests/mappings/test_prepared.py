@@ -1,12 +1,13 @@
 """A prepared query is compiled once, and reads the rows that are there at each run."""
 
+from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import patch
 
 import duckdb
 import pytest
 
 import ndlgen
-from ndlgen import DataOptions, InconsistentError, InputError, RunOptions
+from ndlgen import DataOptions, EngineError, InconsistentError, InputError, RunOptions
 from ndlgen.plan import running
 from ndlgen.rewrite.algebra import Compiler
 from tests.engines.fixtures import on
@@ -83,3 +84,26 @@ def test_over_facts_and_after_its_end():
         assert list(prepared.run()) == list(prepared.run()) == [("ann",)]
     with pytest.raises(InputError, match="closed"):
         prepared.run()
+
+
+def test_a_new_query_on_opened_data_sees_new_rows(mapping, change):
+    query = FIRM.query(rq(PLAIN))
+    with FIRM.open(change(TABLE.format("")), [query], data_options=mapping) as data:
+        assert len(FIRM.run(query, data, engine="clingo")) == 1
+        change("INSERT INTO staff VALUES (2, 7)")
+        assert len(FIRM.run(query, data, engine="clingo")) == 2
+
+
+@on("postgres")
+def test_threads_take_turns_and_a_lost_server_is_not_the_mappings_fault(runner, mapping):
+    import psycopg
+
+    with psycopg.connect(runner.options.connect, autocommit=True) as session:
+        session.execute(TABLE.format("TEMPORARY"))
+        options = RunOptions(session=session)
+        with FIRM.prepare(rq(PLAIN), options=options, data_options=mapping) as prepared:
+            with ThreadPoolExecutor(3) as pool:
+                assert set(pool.map(lambda _: len(prepared.run()), range(30))) == {1}
+            session.close()
+            with pytest.raises(EngineError, match="connection"):
+                prepared.run()

@@ -38,6 +38,7 @@ class Mapped:
     assertions: dict[Predicate | None, list[Assertion]] = field(default_factory=dict)
     is_whole: bool = True
     parts: list[MappedPart] = field(default_factory=list)
+    _has_run: bool = field(default=False, init=False)
 
     @cached_property
     def whole_iris(self) -> list[tuple[Predicate | None, Assertion, Built]]:
@@ -47,9 +48,11 @@ class Mapped:
             (p, a, term) for p, a in every for term in a.select.head if term.form.base is not None
         ]
 
-    def forget(self) -> None:
-        for part in self.parts:
+    def refresh(self) -> None:
+        """Begin a run, which sees none of the rows that were fetched for an earlier one."""
+        for part in self.parts if self._has_run else ():
             part.forget()
+        self._has_run = True
 
     def of(self, predicate: Predicate | None) -> Sequence[Assertion]:
         return self.assertions.get(predicate, ())

@@ -121,6 +121,7 @@ class Database(ABC):
         try:
             yield
         except EngineError:
+            self.fetched("SELECT '' AS c0", [], 1)  # If this fails too, no mapping is to blame.
             for assertion in assertions:
                 (rows,) = self.chain([assertion.select])
                 try:

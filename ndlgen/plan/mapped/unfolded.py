@@ -99,8 +99,7 @@ class OverMapping:
     def do(self, work: Callable[[Runner], _T]) -> _T:
         database, options = self._mapped.database, self._options
         database.obey(options.threads, Deadline(database.sql, options.timeout).remaining)
-        if self._has_run:
-            self._mapped.forget()
+        self._mapped.refresh()
         has_warned, self._has_run = self._has_run or bool(self._unfolded), True
         if runner := self._unfolded:
             try:
