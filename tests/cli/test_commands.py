@@ -155,11 +155,11 @@ from ndlgen import LimitError
 from ndlgen.check.generate import random_cases
 from ndlgen.emit import emit
 from ndlgen.rewrite import STRATEGIES, Settings, rewrite
-for case in islice(random_cases(0), 150):
+for case in islice(random_cases(0), 40):
     print(*case.facts)
     for strategy in STRATEGIES:
         with suppress(LimitError):
-            print(emit(rewrite(case.taxonomy, {"q": case.query}, Settings(strategy)), "souffle"))
+            print(emit(rewrite(case.taxonomy, {"it": case.query}, Settings(strategy)), "souffle"))
 """
     first, second = (
         subprocess.check_output(

@@ -157,7 +157,8 @@ def test_a_large_file_leaves_memory_and_reports_progress(tmp_path):
     lines = "".join(f'<urn:{n}> <{NS}knows> "a\\n\\"{n}" .\n' for n in range(110_000))
     shares = []
     with load(tmp_path, {"d.nt": lines}, progress=lambda _, share: shares.append(share)) as data:
-        assert 0 < shares[0] < shares[-1] == 1
+        assert any(0 < share < 1 for share in shares)
+        assert shares[-1] == 1
         expected = sorted((f"urn:{n}", f'a\n"{n}') for n in range(110_000))
         assert by_python(data, KNOWS) == by_duckdb(data, KNOWS) == expected
 

@@ -1,12 +1,12 @@
 """Every rewriting of the paper against the chase, on random ontologies, queries and data."""
 
-from itertools import islice, product
+from itertools import product
 from random import Random
 
 import pytest
 
 from ndlgen.boolean import Circuit, Label
-from ndlgen.check.generate import random_cases
+from ndlgen.check.generate import random_case
 from ndlgen.errors import InputError, LimitError
 from ndlgen.logic import Constant, Query
 from ndlgen.paper import (
@@ -30,7 +30,7 @@ from tests.paper.cases import CLASSES, ROLES, chase, dense_ontology, program_for
 
 @pytest.fixture(scope="module")
 def cases():
-    found = [case.canonical for case in islice(random_cases(seed=3), 150)]
+    found = [random_case(Random(f"3/{number}")).canonical for number in range(150)]
     assert sum(case.needs_witness for case in found) > len(found) / 4
     return found
 
