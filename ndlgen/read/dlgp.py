@@ -21,7 +21,7 @@ from ndlgen.read.scanner import Scanner
 __all__ = ["parse_clauses", "parse_facts"]
 
 _LETTER = scanner.name_character()
-_WORD = rf"{scanner.name_character(digits=False)}(?:-?{_LETTER})*+"
+_WORD = rf"{scanner.name_character(digits=False)}(?>-?{_LETTER})*+"
 _TOKENS = scanner.token_pattern(
     "%",
     bracket=r"[(),]",

@@ -11,11 +11,11 @@ from collections.abc import Iterable
 from ndlgen.errors import InputError, LimitError, Location
 
 _STRINGS = "|".join(
-    rf"{q * 3}(?:[^{q}\\]++|\\.|{q}(?!{q * 2}))*+{q * 3}|{q}(?!{q * 2})(?:[^{q}\\\r\n]++|\\.)*+{q}"
+    rf"{q * 3}(?>[^{q}\\]++|\\.|{q}(?!{q * 2}))*+{q * 3}|{q}(?!{q * 2})(?>[^{q}\\\r\n]++|\\.)*+{q}"
     for q in "\"'"
 )
 _SOUND = re.compile(
-    rf"""(?:<[^<>\r\n\0]*+>|[^<"'#\\]++|{_STRINGS}|#[^\r\n]*+|\\.?)*+""".encode(), re.DOTALL
+    rf"""(?><[^<>\r\n\0]*+>|[^<"'#\\]++|{_STRINGS}|#[^\r\n]*+|\\.?)*+""".encode(), re.DOTALL
 )
 _LONGEST_STRING = 16 << 20
 

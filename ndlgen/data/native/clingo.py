@@ -26,14 +26,14 @@ MAX_FACTS = 10_000_000
 """From one statement."""
 
 _WORD = r"_*[a-z][A-Za-z0-9_']*+"
-_STRING = r'"(?:[^"\\\n]++|\\["\\n])*+"'
+_STRING = r'"(?>[^"\\\n]++|\\["\\n])*+"'
 _VALUE = rf'{_WORD}|-?[0-9]++|"[^"\\\n]*+"'
 _PLAIN_FACT = re.compile(rf"({_WORD})\(({_VALUE})(?:, ?({_VALUE}))?\)\.(?!\.)")
-_TERMS = rf"(?:[A-Za-z0-9_'\s(),;+*/\\^?&|~-]++|\.\.|\#inf\b|\#sup\b|{_STRING})*+"
+_TERMS = rf"(?>[A-Za-z0-9_'\s(),;+*/\\^?&|~-]++|\.\.|\#inf\b|\#sup\b|{_STRING})*+"
 _STATEMENT = re.compile(
     rf"""(?P<const>\#const\s+(?P<constant>{_WORD})\s*={_TERMS}\.(?:\s*\[\s*\w+\s*\])?)
     |\#(?:show|defined)\b\s*(?:-?{_WORD}\s*/\s*[0-9]+\s*)?\.|\#program\s+base\s*\.
-    |(?P<show>\#show\b(?:[\s!$-\-/-~]++|\.\.|{_STRING})*+\.)
+    |(?P<show>\#show\b(?>[\s!$-\-/-~]++|\.\.|{_STRING})*+\.)
     |(?P<fact>(?!not\b)(?P<name>-?{_WORD})\s*(?:\({_TERMS})?)(?P<dot>\.)?""",
     re.VERBOSE | re.ASCII,
 )

@@ -19,7 +19,7 @@ Record: TypeAlias = tuple[int, list[str | None]]
 PADDING = " \t\N{NO-BREAK SPACE}"
 BYTE_ORDER_MARK = "\ufeff"
 
-_UP_TO_CLOSING_QUOTE = re.compile(r'((?:[^"]++|"")*+)"')
+_UP_TO_CLOSING_QUOTE = re.compile(r'((?>[^"]++|"")*+)"')
 _LITERAL_SUFFIX = re.compile(r"@[A-Za-z0-9-]+|\^\^<[^<>]*>")
 _LITERAL_IN_TSV = re.compile(rf'"[^\t]*"(?:{_LITERAL_SUFFIX.pattern})(?=\t|[\r\n]*\Z)')
 _QUOTING_HINT = 'write a quote inside quotes as "", or pass --no-quotes if quotes are plain text'

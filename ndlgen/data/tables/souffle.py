@@ -17,8 +17,8 @@ from ndlgen.errors import Location, warn
 SUFFIX = ".facts"
 
 _AS_TEXT = "as plain text, as Soufflé does; a .tsv file has the quoting of CSV"
-_INSIDE = rb'(?:[^"]++|"")*+"'
-_AS_WE_QUOTE = rb'""|"""' + _INSIDE + rb'|"(?:[^"\t\n\r]++|"")*+[\t\n\r]' + _INSIDE
+_INSIDE = rb'(?>[^"]++|"")*+"'
+_AS_WE_QUOTE = rb'""|"""' + _INSIDE + rb'|"(?>[^"\t\n\r]++|"")*+[\t\n\r]' + _INSIDE
 _OPENS_WITH_QUOTE = re.compile(
     rb'(?:^|(?<=\t)|(?<=\A\xef\xbb\xbf))(?:(%s)(?=[\t\r\n]|\Z)|")' % _AS_WE_QUOTE, re.MULTILINE
 )

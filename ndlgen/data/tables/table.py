@@ -149,7 +149,7 @@ class Table(Part):
         """The usual case, in one search: full rows with no quotes, brackets or spaces."""
         delimiter = re.escape(self._layout.delimiter)
         row = delimiter.join([rf'[^\s"<\ufeff\x1a{delimiter}]++'] * self._layout.arity)
-        return bool(re.fullmatch(rf"(?:{row}\r?\n)++", "".join(self._source.first_lines)))
+        return bool(re.fullmatch(rf"(?>{row}\r?\n)++", "".join(self._source.first_lines)))
 
     def _starts_tidily(self) -> bool:
         reader, lines = self._layout.splitter(), self._source.first_lines

@@ -27,7 +27,7 @@ _SMALL_RELATIONS = 40
 
 # Answers that need escapes, or have a #, are written between quotes that text hardly ever holds.
 _QUOTE = "\x01"
-_QUOTED = re.compile(rb"\x01((?:[^\x01]++|\x01\x01)*+)\x01")
+_QUOTED = re.compile(rb"\x01((?>[^\x01]++|\x01\x01)*+)\x01")
 
 
 class DuckDB(PythonEngine):

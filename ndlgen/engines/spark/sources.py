@@ -96,7 +96,7 @@ def _matched(lines: "DataFrame", file: CsvFile) -> "DataFrame":
     assert file.layout
     layout = file.layout
     delimiter = f"\\x{{{ord(file.delimiter):x}}}"
-    quoted = r'|"(?:[^"\r\ufffd]++|"")++"' if layout.quotes else ""
+    quoted = r'|"(?>[^"\r\ufffd]++|"")++"' if layout.quotes else ""
     opening = '(?!")' if layout.quotes else ""
     cell = rf"({opening}[^{delimiter}\r\ufffd]++{quoted})"
     pattern = SPARK.string(rf"\A{delimiter.join([cell] * file.arity)}\r?\z")

@@ -23,13 +23,13 @@ from ndlgen.read.mappings.templates import language_tag, template
 _SECTION = re.compile(r"\[(\w+Declaration)\]")
 _FIELD = re.compile(r"(mappingId|target|source)(?:\s+(.*)|\Z)")
 _HOLE = r"\{[^{}]*\}"
-_LOCAL = rf"(?:{_HOLE}|\\.|[^\s{{}},;.\"<>^\\]|\.(?=[^\s{{}}<\"]|{_HOLE}))*+"
+_LOCAL = rf"(?>{_HOLE}|\\.|[^\s{{}},;.\"<>^\\]|\.(?=[^\s{{}}<\"]|{_HOLE}))*+"
 _NAME = rf"<[^<>]*>|[\w.-]*+:{_LOCAL}"
 _TOKEN = re.compile(
     rf"""\s*+(?:(?P<mark>[,;}}]|\.(?![0-9])|\{{(?=\s)|(?:a|(?i:graph))(?![\w:.-]))
     |(?P<name>{_NAME})
     |BNODE\((?P<keys>[^()]*)\)
-    |(?:"(?P<string>(?:{_HOLE}|[^"\\]|\\.)*+)"|(?P<column>{_HOLE}))
+    |(?:"(?P<string>(?>{_HOLE}|[^"\\]|\\.)*+)"|(?P<column>{_HOLE}))
         (?:@(?P<tag>[\w{{}}-]+)|\^\^(?P<datatype>{_NAME}))?
     |(?P<boolean>(?i:true|false))\b
     |(?P<double>[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)[eE][+-]?[0-9]+)
@@ -41,7 +41,7 @@ _IN_STRINGS = dict(zip("tnr\"'", "\t\n\r\"'", strict=True))
 _ESCAPE = re.compile(
     r"\\(?:u(?![dD][89a-fA-F])([0-9A-Fa-f]{4})|U(00(?:0[1-9A-Fa-f]|10)[0-9A-Fa-f]{4})|(.))"
 )
-_COMMENT = re.compile(rf"""({_NAME}|"(?:[^"\\]|\\.)*+"|{_HOLE})|(?<!\S)#.*""")
+_COMMENT = re.compile(rf"""({_NAME}|"(?>[^"\\]|\\.)*+"|{_HOLE})|(?<!\S)#.*""")
 
 
 @dataclass

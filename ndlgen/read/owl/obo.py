@@ -12,9 +12,9 @@ from ndlgen.read.owl.axioms import Compound, Document, Expression, compound
 _OBO = "http://purl.obolibrary.org/obo/"
 _IN_OWL = "http://www.geneontology.org/formats/oboInOwl#"
 _TAG = re.compile(r"([\w-]+):\s*")
-_PIECE = re.compile(r'"(?:[^"\\]++|\\.)*+"|\\.|[!{}]')
+_PIECE = re.compile(r'"(?>[^"\\]++|\\.)*+"|\\.|[!{}]')
 _QUALIFIER = re.compile(
-    r'\s*+([\w:/#.-]++)\s*+=\s*+(?:"((?:[^"\\]++|\\.)*+)"|([^",]*+))\s*+(?:,|\Z)'
+    r'\s*+([\w:/#.-]++)\s*+=\s*+(?:"((?>[^"\\]++|\\.)*+)"|([^",]*+))\s*+(?:,|\Z)'
 )
 _WORD = re.compile(r'"((?:[^"\\]|\\.)*)"|((?:\\.|\S)+)')
 _KINDS = {"Term": "Class", "Typedef": "ObjectProperty", "Instance": "NamedIndividual"}
