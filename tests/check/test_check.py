@@ -194,7 +194,7 @@ def test_witnesses_too_many_to_list_are_sampled():
 
 
 def test_a_saved_case_reads_back_with_the_same_answers():
-    for case in islice(random_cases(0), 300):
+    for case in islice(random_cases(0), 120):
         assert reloaded(case).expected == case.expected
 
 

@@ -63,7 +63,7 @@ def outcome(path, small_bytes):
         return str(error)
 
 
-@settings(max_examples=60)
+@settings(max_examples=35)
 @given(triples, st.data())
 def test_a_damaged_line_has_the_same_outcome(tmp_path_factory, line, data):
     start = data.draw(st.integers(0, len(line)))

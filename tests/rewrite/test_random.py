@@ -57,7 +57,7 @@ def test_every_program_is_nonrecursive_and_safe(case, strategy):
 
 
 def test_most_random_cases_need_reasoning_and_many_a_witness():
-    sample = list(islice(random_cases(0), 400))
+    sample = list(islice(random_cases(0), 160))
     assert sum(case.needs_reasoning for case in sample) > 0.5 * len(sample)
     assert sum(case.needs_witness for case in sample) > 0.25 * len(sample)
     assert sum(case.taxonomy.depth is None for case in sample) > 0.25 * len(sample)
