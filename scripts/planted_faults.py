@@ -1,9 +1,10 @@
 """Plant one fault at a time in a copy of ndlgen, and see whether plain ``ndlgen check`` finds it.
 
-python scripts/planted_faults.py [--seed N] [PART OF A DESCRIPTION ...]
+python scripts/planted_faults.py [PART OF A DESCRIPTION ...] [--OPTION-OF-CHECK=VALUE ...]
 """
 
 import argparse
+import compileall
 import json
 import shutil
 import subprocess
@@ -119,12 +120,12 @@ FAULTS = [
 # fmt: on
 
 
-def is_caught(fault: Fault, seed: int) -> tuple[bool, str]:
+def is_caught(fault: Fault, options: list[str]) -> tuple[bool, str]:
     with tempfile.TemporaryDirectory() as folder:
         target = shutil.copytree(PACKAGE, Path(folder) / "ndlgen") / fault.file
         source = target.read_text(encoding="utf-8")
         target.write_text(source.replace(fault.right, fault.wrong), encoding="utf-8")
-        command = [sys.executable, "-m", "ndlgen", "check", "--json", "--seed", str(seed)]
+        command = [sys.executable, "-m", "ndlgen", "check", "--json", *options]
         result = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
     if not result.stdout:
         return False, f"check itself failed: {result.stderr.splitlines()[-1]}"
@@ -139,14 +140,14 @@ def stale() -> list[Fault]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=[""])
-    parser.add_argument("--seed", type=int, default=0)
-    arguments = parser.parse_args()
+    arguments, options = parser.parse_known_args()
     if stale():
         sys.exit(f"these no longer apply: {[fault.description for fault in stale()]}")
     chosen = [f for f in FAULTS if any(part in f.description for part in arguments.parts)]
+    compileall.compile_dir(PACKAGE, quiet=1)  # As pip does, or it would take check's time.
     score = 0
     for fault in chosen:
-        caught, detail = is_caught(fault, arguments.seed)
+        caught, detail = is_caught(fault, options)
         score += caught
         print(f"{'caught' if caught else 'MISSED'}  {fault.description} ({detail})", flush=True)
     print(f"{score} of {len(chosen)} caught")
