@@ -25,6 +25,8 @@ def _case(rng: Random) -> Case:
     stored = sorted(ontology.predicates - {SAME, THING})
     roles = [predicate for predicate in stored if predicate.arity == 2]
     facts = noise(rng, [*stored, *roles], names, rng.randint(3, 10))
+    if ontology.dependencies and rng.random() < 0.5:
+        facts += _cascade(rng, rng.choice(ontology.dependencies), constants(6))
     chance = rng.random()
     if chance < 0.5:
         query = _short_query(rng, ontology, names)
@@ -45,14 +47,24 @@ def _ontology(rng: Random) -> Ontology:
     own = sorted(core.declared)
     draw = _Draw(rng, [p for p in own if p.arity == 1], [p for p in own if p.arity == 2])
     kinds = [draw.transitivity, draw.chain, draw.about_a_neighbour, draw.anything]
+    pair = rng.sample([*constants(3), Constant("o")], 2)
     return replace(
         core,
         rules=core.rules[: rng.randint(0, len(core.rules))],
-        facts=(*core.facts, *[SAME(Constant("c1"), Constant("o"))] * (rng.random() < 0.1)),
+        facts=(*core.facts, *[SAME(*pair)] * (rng.random() < 0.2)),
         implications=tuple(rng.choice(kinds)() for _ in range(rng.randint(1, 3))),
         dependencies=tuple(draw.dependency() for _ in range(rng.choice([0, 0, 1, 1, 2]))),
         beyond_ql=True,
     )
+
+
+def _cascade(rng: Random, dependency: Dependency, names: Sequence[Term]) -> tuple[Atom, ...]:
+    """Facts that make two individuals equal, and only by that two more."""
+    top, other, one, two, three, four = rng.sample(names, 6)
+    matches = (
+        {X: x, Y: y, Z: other} for x, y in [(top, one), (top, two), (one, three), (two, four)]
+    )
+    return tuple(atom.substitute(match) for match in matches for atom in dependency.body)
 
 
 def _short_query(rng: Random, ontology: Ontology, names: Sequence[Term]) -> Query:

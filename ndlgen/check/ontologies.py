@@ -45,7 +45,7 @@ def random_forest(rng: Random) -> Ontology:
         rules.append(Rule(tuple(dict.fromkeys(head)), rng.choice([*classes, classes[-1]])(X)))
         classes.append(own)
     rules += [draw.inclusion() for _ in range(rng.choice([0, 0, 1, 2]))]
-    rules += [Rule((Predicate("any", 1)(X),), THING(X))] * (rng.random() < 0.3)
+    rules += [Rule((Predicate("any", 1)(X),), THING(X))] * (rng.random() < 0.6)
     return Ontology(tuple(rules), declared=frozenset([*classes, *roles]))
 
 

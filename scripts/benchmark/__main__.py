@@ -37,8 +37,9 @@ def main() -> None:
         parser.error(f"no such benchmark: {', '.join(unknown)}")
     if "start-up" in arguments.names and not arguments.rapid:
         parser.error("start-up needs --rapid")
-    if {"cold", "warm"} & set(arguments.names) and not (arguments.ontop and arguments.postgres):
-        parser.error("cold and warm need --ontop and --postgres")
+    beside_ontop = {"cold", "warm", "tenfold"} & set(arguments.names)
+    if beside_ontop and not (arguments.ontop and arguments.postgres):
+        parser.error("cold, warm and tenfold need --ontop and --postgres")
     compileall.compile_dir(Path(ndlgen.__file__).parent, quiet=1)  # As pip does.
     warnings.simplefilter("ignore")
     arguments.workspace.mkdir(parents=True, exist_ok=True)
@@ -66,6 +67,7 @@ def _benchmarks(
         "closures": materializing.closures,
         "cold": partial(ontop.cold, lib=lib, server=server),
         "warm": partial(ontop.warm, lib=lib, server=server),
+        "tenfold": partial(ontop.tenfold, lib=lib, server=server),
         "souffle": evaluation.souffle,
         "clingo": evaluation.clingo,
         "end-to-end": evaluation.end_to_end,

@@ -26,7 +26,7 @@ from scripts.benchmark.process import NDLGEN, Record, timed, verify
 _SUITES = ("npd", "gtfs", "lubm4obda")
 _LIMIT = 120
 _QUIET = '<configuration><root level="OFF"/></configuration>'
-_COPIES, _OFFSET = 10, 1_000_000
+_COPIES, _OFFSET = 10, 100_000_000
 
 
 @dataclass(frozen=True)
@@ -89,8 +89,12 @@ def cold(workspace: Path, lib: Path, server: str) -> Iterator[Record]:
 def warm(workspace: Path, lib: Path, server: str) -> Iterator[Record]:
     """The second run of a prepared query, and of the same query on Ontop's endpoint, to CSV."""
     for name in _SUITES:
-        yield from _warm(suite := _loaded(name, server, lib, workspace), name, is_as_given=True)
-    _multiply(suite)
+        yield from _warm(_loaded(name, server, lib, workspace), name, is_as_given=True)
+
+
+def tenfold(workspace: Path, lib: Path, server: str) -> Iterator[Record]:
+    """The same on ten times LUBM4OBDA's rows, for which Ontop's count is the only check."""
+    _multiply(suite := _loaded("lubm4obda", server, lib, workspace))
     yield from _warm(suite, f"{suite.name}×{_COPIES}", is_as_given=False)
 
 

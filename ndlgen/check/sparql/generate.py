@@ -59,9 +59,9 @@ def sparql_case(rng: Random) -> SparqlCase:
     if are_cells:
         facts = [fact.predicate(*map(Constant, fact.row)) for fact in facts]
     extra = [] if standard else rng.sample(AWKWARD["exact"], 2)
-    text = _PROLOGUE + _Query(rng, [*values, *extra, rng.choice(INDIVIDUALS)], standard).select(
-        2, True
-    )
+    query = _Query(rng, [*values, *extra, rng.choice(INDIVIDUALS)], standard)
+    has_gaps = not standard and rng.random() < 0.25
+    text = _PROLOGUE + (_with_gaps(rng) if has_gaps else query.select(2, True))
     semantics = "w3c" if standard or rng.random() < 0.3 else "certain"
     return SparqlCase(Taxonomy(ontology), text, tuple(facts), semantics, not are_cells, standard)
 
@@ -88,6 +88,16 @@ def aimed_cases(seed: int, given: SparqlCase, query: AlgebraQuery) -> Iterator[S
             ends = rng.choice(names), rng.choice(values if is_data else names)
             facts.append(predicate(*ends[: predicate.arity]))
         yield given.over(tuple(fact for fact in facts if UNBOUND not in fact.args))
+
+
+def _with_gaps(rng: Random) -> str:
+    """An operator on a variable that only some solutions bind, by a condition from outside."""
+    first, second, third = rng.choices(rng.choice(["pq", "vw"]), k=3)
+    condition = [f"FILTER(?m {rng.choice(['=', '!=', '<'])} ?n)"] * (rng.random() < 0.7)
+    operator = rng.choice(["MINUS", "MINUS", "OPTIONAL", "FILTER EXISTS", "FILTER NOT EXISTS", ""])
+    optional = ["OPTIONAL {", f"?x :{second} ?n .", *condition, "}"]
+    last = [f"{operator} {{", f"?z :{third} ?n .", "}"]
+    return "\n".join(["SELECT ?x ?m ?n {", f"?x :{first} ?m .", *optional, *last, "}"])
 
 
 def _name(local: str, arity: int) -> Predicate:
