@@ -16,9 +16,10 @@ _ATTEMPTS = 10
 _OTHER_KINDS = 0.2
 """The time for SPARQL, and again for mappings, beside that for conjunctive queries."""
 _MOST_PASSED_OVER = 200
-_SHARES = {"auto": 4, "quick": 8}
-"""Multiples of the usual time. Users run ``auto``, and it has the most code. A fault in the
-rewriter shows on any engine, and a quick one gets through the most cases."""
+_SHARES = {"auto": 4, "places": 2, "quick": 8}
+"""Multiples of the usual time. Users run ``auto``, and it has the most code, but on small cases
+it seldom comes to ``places``. A fault in the rewriter shows on any engine, and a quick one gets
+through the most cases."""
 
 
 @dataclass(eq=False)
