@@ -1,6 +1,5 @@
 """The triples of an RDF file, with each term as the text of its constant."""
 
-import codecs
 import re
 from collections.abc import Iterator
 from io import BytesIO
@@ -58,10 +57,8 @@ def _streamed(source: Source, syntax: str, blanks: BlankNodes, files: set[str]) 
         opened: IO[bytes] = BytesIO(self_contained(source.text(), name, base, files).encode())
     else:
         require_closed(source.blocks(), name)
-        opened = source.utf8_path.open("rb")
+        opened = source.open_utf8()
     with opened as file, source.task() as report:
-        if file.read(3) != codecs.BOM_UTF8:
-            file.seek(0)
         quads = parse(file, RdfFormat.from_extension(syntax), base_iri=base, lenient=True)
         try:
             for count, quad in enumerate(quads, 1):

@@ -1,6 +1,5 @@
 """Large files of Turtle, turned into N-Triples by the parser, for `lines` to sort."""
 
-import codecs
 import re
 
 from ndlgen.data.collector import Collector
@@ -23,9 +22,7 @@ def as_lines(source: Source, collector: Collector) -> Source | None:
     if any(b"<<" in block for block in source.blocks()):  # The strict parser finds the rest.
         require_closed(source.blocks(), source.name)
     path = collector.scratch.path(".nt")
-    with source.utf8_path.open("rb") as file, source.task():
-        if file.read(3) != codecs.BOM_UTF8:
-            file.seek(0)
+    with source.open_utf8() as file, source.task():
         try:
             serialize(parse(file, RdfFormat.TURTLE, base_iri=file_iri(source.name)), path)
         except (SyntaxError, MemoryError):

@@ -93,6 +93,13 @@ class Source:
         with self._reading(), self.utf8_path.open("rb") as file:
             yield from iter(lambda: file.read(_CHUNK) + file.readline(), b"")
 
+    def open_utf8(self) -> IO[bytes]:
+        """The content as UTF-8, from after any byte order mark."""
+        file = self.utf8_path.open("rb")
+        if file.read(3) != codecs.BOM_UTF8:
+            file.seek(0)
+        return file
+
     def locate(self, *texts: str) -> Location:
         """The first line with the first of some texts that any has."""
         for text in texts:
