@@ -136,8 +136,9 @@ def test_from_the_command_line(address, lake, tmp_path):
 
 
 def test_mistakes(address, tmp_path):
-    with pytest.raises(InputError, match=r"no \.parquet file"):
-        run(address, data_options=DataOptions(spark_input=(tmp_path / "absent").as_uri()))
+    for folder in tmp_path, tmp_path / "absent":
+        with pytest.raises(InputError, match=r"no \.parquet file"):
+            run(address, data_options=DataOptions(spark_input=folder.as_uri()))
     with pytest.raises(InputError, match="cannot see this machine's folders"):
         run(address, data={"boss": ["ann"]}, output=tmp_path / "out")
     with pytest.raises(InputError, match="only Spark reads this"):
