@@ -79,6 +79,7 @@ def main() -> NoReturn:
         status = 0 if isinstance(error, BrokenPipeError) else _report(error, 4)
     finally:
         terminal.finish()
+    gc.freeze()  # Or Python searches them once more as it ends.
     sys.exit(status or 0)
 
 

@@ -143,4 +143,7 @@ def test_a_servers_domains_collations_and_terms(runner, tmp_path):
         assert ask("SELECT ?x { ?x :p :b }", columns=["a(id,s)=p"]) == [("5",)]
         with pytest.raises(InputError, match=r"m.obda:6: this SQL fails"):
             ask("ASK { ?x a :A }", (":{id} :p :b .", "SELECT id FROM a WHERE s = 5"))
+        session.execute("ALTER TABLE a ADD born date")
+        with pytest.raises(InputError, match=r"m.obda:6: this SQL fails"):
+            ask("ASK { ?x a :A }", (":{id} :p :b .", "SELECT id FROM a WHERE born > '2023-02-29'"))
         session.rollback()

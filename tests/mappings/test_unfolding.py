@@ -143,3 +143,36 @@ def test_a_large_result_is_written_from_its_file(firm, monkeypatch, layout):
     small = written()
     monkeypatch.setattr(spooled, "_SMALL_BYTES", 0)
     assert written() == (spooled.Spooled, False, *small[2:])
+
+
+@pytest.fixture
+def schools(tmp_path):
+    script = """
+    CREATE TABLE site (id int PRIMARY KEY);
+    CREATE TABLE day (site int, pupil int, course int); CREATE TABLE night AS FROM day;
+    INSERT INTO site VALUES (1), (2);
+    INSERT INTO day VALUES (1, 1, 1), (1, 1, 1), (2, 1, 1), (3, 1, 1);
+    INSERT INTO night VALUES (1, 1, 1), (1, 2, 1);
+    """
+    sources = [f"SELECT t.* FROM {t} t JOIN site s ON s.id = t.site" for t in ("day", "night")]
+    takes = [(":p/{site}/{pupil} :takes :c/{site}/{course} .", source) for source in sources]
+    sites = (":p/{id}/1 a :First .", "SELECT id FROM site")
+    return Tables(tmp_path, script, *takes, sites)
+
+
+def test_a_constant_passes_from_one_union_to_the_next(schools):
+    query = "SELECT ?x { ?x :takes ?c . <urn:x:p/1/2> :takes ?c }"
+    assert schools.ask(query) == ["p/1/1", "p/1/2"]
+    assert "t0.c2 = 1" in schools.sql(query)
+
+
+def test_a_union_that_keeps_its_repeats_gives_each_answer_once(schools):
+    query = "SELECT ?x ?c { ?x :takes ?c ; a :First }"
+    assert schools.ask(query) == ["p/1/1 c/1/1", "p/2/1 c/2/1"]
+    assert "UNION ALL" in schools.sql(query)
+    assert schools.ask("SELECT (COUNT(*) AS ?n) { ?x :takes ?c ; a :First }") == ["2"]
+    assert "UNION ALL" not in schools.sql("SELECT * { ?x :takes ?c . ?y :takes ?c }")
+
+
+def test_a_table_that_each_branch_has_joined_is_not_joined_again(schools):
+    assert schools.sql("SELECT ?x ?c { ?x :takes ?c ; a :First }").count('"site" AS t') == 2

@@ -40,7 +40,6 @@ _IDIOMS: Mapping[str, Mapping[str, str]] = {
     "postgres": _SHARED
     | {
         "wide": "numeric",
-        "all of": "CAST(ARRAY[{}] AS text[])",
         "matches": "({} ~ {})",
         "finds": "({} ~ {})",
         "pattern": "^(?:{})$",

@@ -1,6 +1,6 @@
 """The query for each stratum. Each gives a set."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from ndlgen.emit.sql import arithmetic
 from ndlgen.emit.sql.comparing import rank
@@ -9,19 +9,28 @@ from ndlgen.emit.sql.expressions import Translator
 from ndlgen.emit.sql.plan import Relation
 from ndlgen.emit.sql.scope import NULL, TRUE, Scope, all_of, case, indented, negated
 from ndlgen.emit.sql.select import Body, column_names, select, union
-from ndlgen.emit.sql.terms import Numeric, Stored, Text
+from ndlgen.emit.sql.terms import Numeric, Stored, Text, Typed
 from ndlgen.emit.sql.values import GAP, Value
-from ndlgen.logic import Clause, Predicate, Variable, variables
+from ndlgen.logic import Atom, Clause, Predicate, Term, Variable, variables
 from ndlgen.logic.algebra import Aggregate, every
 from ndlgen.logic.algebra.strata import Derivation, Grouping, Ranking, Rules, Stratum
 from ndlgen.logic.literals import XSD
 
 
 class Writer:
-    def __init__(self, tables: Mapping[Predicate, str], dialect: Dialect, cells: bool) -> None:
+    """``datatypes`` has those places of predicates in which all literals are known to share one."""
+
+    def __init__(
+        self,
+        tables: Mapping[Predicate, str],
+        dialect: Dialect,
+        cells: bool,
+        datatypes: Mapping[tuple[Predicate, int], str] | None = None,
+    ) -> None:
         self._tables = tables
         self._dialect = dialect
         self._cells = cells
+        self._datatypes = datatypes or {}
 
     def relation(self, layer: Stratum) -> Relation:
         # A recursion scans what it reads in every round.
@@ -33,7 +42,7 @@ class Writer:
         if isinstance(layer, Rules):
             return self._union(layer)
         scope = Scope(self._dialect, self._cells)
-        columns = {v: Stored(scope, f"c{n}") for n, v in enumerate(layer.columns)}
+        columns = self._values(scope, layer.columns, [layer.source(*layer.columns)])
         if isinstance(layer, Ranking):
             return _ranking(layer, columns, self._tables[layer.source], scope)
         return _Grouper(scope, columns, layer).query(self._tables[layer.source])
@@ -61,9 +70,7 @@ class Writer:
         )
         scope = Scope(self._dialect, self._cells)
         bound = {term for step in rule.steps for term in step.bound}
-        known: dict[Variable, Value] = {
-            v: Stored(scope, f"c{n}", is_bound=v in bound) for n, v in enumerate(used)
-        }
+        known = self._values(scope, used, rule.body, bound)
         translator, tests = Translator(scope, known), []
         for step in rule.steps:
             if step.variable:
@@ -76,6 +83,26 @@ class Writer:
         return f"{keyword} {_listed(cells)}\nFROM {source}" + f"\nWHERE {condition}" * (
             condition != TRUE
         )
+
+    def _values(
+        self,
+        scope: Scope,
+        columns: Sequence[Variable],
+        sources: Iterable[Atom],
+        bound: Collection[Term] = (),
+    ) -> dict[Variable, Value]:
+        typed = {
+            term: self._datatypes[atom.predicate, place]
+            for atom in sources
+            for place, term in enumerate(atom.args)
+            if (atom.predicate, place) in self._datatypes
+        }
+        return {
+            v: Typed(scope, f"c{n}", typed[v])
+            if v in typed
+            else Stored(scope, f"c{n}", is_bound=v in bound)
+            for n, v in enumerate(columns)
+        }
 
     def _join(self, keyword: str, rule: Derivation) -> str:
         seen = rule.head.predicate(*rule.head.args, *variables(rule.negated))

@@ -52,6 +52,17 @@ class Stored(Value):
         self.datatype = scope.let("datatype", datatype)
 
 
+class Typed(Value):
+    """A text that is known to be a literal with some datatype, which is no string."""
+
+    def __init__(self, scope: Scope, text: str, datatype: str) -> None:
+        super().__init__(scope)
+        self.text, self.bound = text, TRUE
+        around = len(f'""^^<{datatype}>')
+        self.lexical = scope.let("lexical", f"substr({text}, 2, length({text}) - {around})")
+        self.datatype = scope.string(datatype.removeprefix(XSD))
+
+
 class Known(Value):
     """A constant."""
 

@@ -58,6 +58,8 @@ WHERE n.nspname = {{}} AND f.contype = 'f' AND f.convalidated AND {_HAS_NO_HEIRS
   AND NOT target.relrowsecurity AND NOT target.relispartition
 ORDER BY c.relname, f.conname
 """
+# The planner has no statistics for our views, and would sort them to join them.
+_BY_HASH = "SET LOCAL enable_mergejoin = off"
 _OTHER_ESCAPES = {b"\\b": b"\b", b"\\f": b"\f", b"\\v": b"\v"}
 _HAS_OTHER_ESCAPES = re.compile(rb"\\[bfv]")
 
@@ -90,6 +92,7 @@ class Server(Database):
     def copy(self, chain: Sequence[Relation], width: int, path: Path, *, ordered: bool) -> None:
         query = self.statement(chain, width, '{} COLLATE "C"' if ordered else None)
         with self._reading() as server, path.open("wb") as file:
+            server.execute(_BY_HASH)
             for lines in server.blocks(query):
                 if _HAS_OTHER_ESCAPES.search(lines):
                     lines = re.sub(rb"\\.", lambda e: _OTHER_ESCAPES.get(e[0], e[0]), lines)

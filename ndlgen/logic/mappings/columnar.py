@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from ndlgen.logic import numbers, times, values
 from ndlgen.logic.literals import XSD, parts
-from ndlgen.logic.mappings.forms import Arg, Built, Fixed, Form
+from ndlgen.logic.mappings.forms import ONE_HOLE, Arg, Built, Fixed, Form
 from ndlgen.logic.mappings.rules import Kind
 from ndlgen.logic.mappings.schema import NATURAL, Type
-from ndlgen.logic.mappings.selects import Compared
+from ndlgen.logic.mappings.selects import Compared, Stated
 
 _WHOLE = "0|-?[1-9][0-9]{0,37}"
 READABLE = {
@@ -49,6 +49,16 @@ def compared(sign: str, a: Built, b: Built) -> Compared | None:
         return Compared((x, y), sign)
     is_ordered = sign != "=" and families <= {"number", "double"}  # To SQL, NaN equals itself.
     return Compared((x, y), sign, as_doubles=True) if is_ordered else None
+
+
+def searched(text: Built, words: str, at_start: bool) -> Stated | None:
+    """That a string has some words in it, if it is just a column."""
+    form = text.form
+    is_column = form.pieces == ONE_HOLE and form.types == (Type.TEXT,)
+    if not is_column or form.kind is not Kind.LITERAL or form.datatype or "\0" in words:
+        return None
+    pieces = "position(", " IN ", ") = 1" if at_start else ") > 0"
+    return Stated((Fixed(words, Type.TEXT), *text.args), pieces)
 
 
 def _operand(term: Built) -> tuple[Arg, str] | None:

@@ -15,16 +15,22 @@ UNICODE_SAFE = "\xa0-\ud7ff\uf900-\ufdcf\ufdf0-\uffef" + "".join(
 FORBIDDEN = r'[\x00-\x20<>"{}|^`\\\x7f]|%(?![0-9A-Fa-f]{2})'
 """What no IRI may hold."""
 
-_UNSAFE = re.compile(f"[^{ASCII_SAFE}{UNICODE_SAFE}-]")
-SEPARATOR = re.compile(f"([^%{ASCII_SAFE}{UNICODE_SAFE}-])")
-"""A character that no value leaves in an IRI."""
-
 
 def iri_safe(value: str) -> str:
-    return _UNSAFE.sub(lambda c: "".join(f"%{byte:02X}" for byte in c[0].encode()), value)
+    return re.sub(f"[^{_safe(value)}]", lambda c: "%" + c[0].encode().hex("%").upper(), value)
+
+
+def split_at_separators(text: str) -> list[str]:
+    """At the characters that no value leaves in an IRI, which are kept."""
+    return re.split(f"([^%{_safe(text)}])", text)
 
 
 def unescaped(text: str) -> str | None:
     """The value that is spelt so, if any."""
     value = unquote(text)
     return value if iri_safe(value) == text else None
+
+
+def _safe(text: str) -> str:
+    """The wide ranges are slow to compile."""
+    return f"{ASCII_SAFE}{'' if text.isascii() else UNICODE_SAFE}-"

@@ -20,7 +20,7 @@ from typing import TypeAlias
 from ndlgen.logic import values
 from ndlgen.logic.literals import XSD_STRING, is_blank, is_iri, literal, parts
 from ndlgen.logic.mappings.columnar import ALPHABETS, READABLE, value_for
-from ndlgen.logic.mappings.escaping import SEPARATOR, unescaped
+from ndlgen.logic.mappings.escaping import split_at_separators, unescaped
 from ndlgen.logic.mappings.forms import (
     ONE_HOLE,
     SPELT_ONE_WAY,
@@ -177,7 +177,7 @@ def _cut(term: Built) -> tuple[list[str], list[Built]]:
     separators: list[str] = []
     stretches: list[tuple[list[str], list[Arg]]] = [([], [])]
     for number, piece in enumerate(term.form.pieces):
-        first, *others = SEPARATOR.split(piece)
+        first, *others = split_at_separators(piece)
         stretches[-1][0].append(first)
         separators += others[::2]
         stretches += [([text], []) for text in others[1::2]]

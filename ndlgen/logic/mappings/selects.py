@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import count
 from typing import NamedTuple, Self
 
 from ndlgen.errors import Location
-from ndlgen.logic.mappings.forms import Arg, Built, Form, Renaming, Slot, renamed
+from ndlgen.logic.mappings.forms import Arg, Built, Fixed, Form, Renaming, Slot, renamed
 from ndlgen.logic.mappings.schema import Column, Table, Type
 from ndlgen.logic.terms import Predicate
 
@@ -145,6 +146,8 @@ class View(Table):
     predicate: Predicate
     forms: tuple[Form, ...]
     selects: tuple[Select, ...] | None
+    is_whole: bool = False
+    """Whether it shows all the terms of the facts that it is made of, so that few repeat."""
 
     @classmethod
     def of(
@@ -163,10 +166,26 @@ class View(Table):
         )
 
     def scanned(self) -> Select:
-        slots = [new_slot(column.type) for column in self.columns]
-        rest = iter(slots)
+        """A column in which all its rows have one value holds that, for joins to pass on."""
+        cells = [self._fixed.get(n) or new_slot(c.type) for n, c in enumerate(self.columns)]
+        rest = iter(cells)
         head = tuple(Built(form, tuple([next(rest) for _ in form.types])) for form in self.forms)
-        return Select(head, (Scan(self, tuple(zip(self.columns, slots, strict=True))),))
+        return Select(head, (Scan(self, tuple(zip(self.columns, cells, strict=True))),))
+
+    @cached_property
+    def plain_selects(self) -> tuple[Select, ...]:
+        """All its selects if its columns are their values as they are, and otherwise none."""
+        selects = self.selects or ()
+        return selects if all(select.forms == self.forms for select in selects) else ()
+
+    @cached_property
+    def _fixed(self) -> dict[int, Fixed]:
+        columns = enumerate(zip(*(select.shown for select in self.plain_selects), strict=True))
+        return {
+            place: first
+            for place, (first, *others) in columns
+            if isinstance(first, Fixed) and first.type.is_comparable and {*others} <= {first}
+        }
 
 
 @dataclass(frozen=True, slots=True)

@@ -177,11 +177,10 @@ def _trimmed(select: Select, outer: Collection[Arg]) -> Select:
 def _with_a_scan_less(select: Select, outer: Collection[Arg]) -> Select | None:
     tables = [scan.table for scan in select.scans]
     targets = {table for own in tables for table in _referred_to(own)}
+    has_views = any(isinstance(table, View) for table in tables)
     for place in reversed(range(len(tables))):
         scan, others = select.scans[place], select.scans[:place] + select.scans[place + 1 :]
-        if not (
-            scan.table in targets or isinstance(scan.table, View) or tables.count(scan.table) > 1
-        ):
+        if not (has_views or scan.table in targets or tables.count(scan.table) > 1):
             continue
         elsewhere = {arg for other in others for arg in other.args}
         own = {arg for arg in scan.args if isinstance(arg, Slot)} - elsewhere
@@ -196,17 +195,17 @@ def _with_a_scan_less(select: Select, outer: Collection[Arg]) -> Select | None:
 
 
 def _is_covered(scan: Scan, rest: Select) -> bool:
-    """Whether a scan of a union follows from the rest, whichever branches gave its rows."""
-    view = scan.table
-    if not isinstance(view, View) or any(s.forms != view.forms for s in view.selects or ()):
-        return False
+    """Whether a scan follows from the rest, whichever branches of unions gave the rows."""
     elsewhere = {arg for other in rest.scans for arg in other.args}
     needed = [arg for arg in scan.args if isinstance(arg, Slot)]
-    if not view.selects or not elsewhere.issuperset(needed):
+    if not elsewhere.issuperset(needed):
         return False
 
     def follows(facts: _Facts, known: dict[Arg, Arg]) -> bool:
-        for branch in view.selects or ():
+        view = scan.table
+        if not isinstance(view, View):
+            return facts.imply(Select((), (scan,), (), frozenset(needed)), known)
+        for branch in view.plain_selects:
             pairs = [(branch.shown[view.columns.index(c)], known.get(a, a)) for c, a in scan.cells]
             if (start := _extended({}, pairs)) is not None and facts.imply(branch, start):
                 return True
@@ -214,16 +213,16 @@ def _is_covered(scan: Scan, rest: Select) -> bool:
 
     def follows_from_each_branch(other: Scan) -> bool:
         union = other.table
-        if not (isinstance(union, View) and union.selects and set(other.args).issuperset(needed)):
+        if not (isinstance(union, View) and set(other.args).issuperset(needed)):
             return False
         places = {arg: union.columns.index(column) for column, arg in other.cells}
-        return all(
-            branch.forms == union.forms
-            and follows(_Facts(branch), {arg: branch.shown[n] for arg, n in places.items()})
-            for branch in union.selects
+        return bool(union.plain_selects) and all(
+            follows(_Facts(branch), {arg: branch.shown[n] for arg, n in places.items()})
+            for branch in union.plain_selects
         )
 
-    return follows(_Facts(rest), {}) or any(map(follows_from_each_branch, rest.scans))
+    as_they_are: dict[Arg, Arg] = {arg: arg for arg in needed}
+    return follows(_Facts(rest), as_they_are) or any(map(follows_from_each_branch, rest.scans))
 
 
 def _referred_to(table: Table, depth: int = _LONGEST_CHAIN_OF_KEYS) -> Iterator[Table]:

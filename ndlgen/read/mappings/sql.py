@@ -6,7 +6,9 @@ other query is one scan of itself, with the columns that the database says it ha
 
 import logging
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from difflib import get_close_matches
 from typing import Any
 
@@ -25,6 +27,7 @@ _STANDARD = "postgres"
 _FLAT = frozenset(["expressions", "from_", "joins", "where", "distinct", "order"])
 _WRITES = (exp.DML, exp.DDL, exp.Into, exp.Lock, exp.Command, exp.NextValueFor)
 _COMPARISONS = (exp.EQ, exp.NEQ, exp.LT, exp.LTE, exp.GT, exp.GTE, exp.Between, exp.In)
+_USUAL = (*_COMPARISONS, exp.Column, exp.Identifier, exp.Literal, exp.Is, exp.Not, exp.Null)
 _ORDERING = (exp.LT, exp.LTE, exp.GT, exp.GTE, exp.Min, exp.Max)
 _HOLE = "\0"
 _DIGITS_OF_A_DOUBLE = 15
@@ -88,18 +91,15 @@ class Query:
         return found
 
     def _is_usual(self, condition: Any, rows: Sequence[Row]) -> bool:
-        """Whether it only compares numbers with numbers, or text with text."""
-        usual = (*_COMPARISONS, exp.Column, exp.Identifier, exp.Literal, exp.Is, exp.Not, exp.Null)
+        """Whether it only compares numbers with numbers, text with text, or dates with dates."""
         columns = [self._column(node, rows)[1] for node in condition.find_all(exp.Column)]
         kinds = {Type.INTEGER if c.type in NUMBERS else c.type for c in columns}
-        kinds |= {
-            Type.TEXT if x.is_string else Type.INTEGER for x in condition.find_all(exp.Literal)
-        }
         is_of_cells = condition.find(*_ORDERING) and any(c.has_cells for c in columns)
         return (
-            len(kinds) < 2
+            len(kinds) == 1
             and not is_of_cells
-            and all(isinstance(n, usual) for n in condition.walk())
+            and all(isinstance(node, _USUAL) for node in condition.walk())
+            and all(_suits(literal, *kinds) for literal in condition.find_all(exp.Literal))
         )
 
     def _outputs(self, node: Any, rows: Sequence[Row]) -> Iterator[tuple[str, Row, Column]]:
@@ -225,6 +225,15 @@ def _is_flat(tree: exp.Query) -> bool:
         for node in nodes
     )
     return are_inner and are_tables and are_columns and is_simple
+
+
+def _suits(literal: exp.Literal, kind: Type) -> bool:
+    if not literal.is_string:
+        return kind is Type.INTEGER
+    with suppress(ValueError):
+        if kind is Type.DATE:
+            return date.fromisoformat(literal.this).isoformat() == str(literal.this)
+    return kind in (Type.TEXT, Type.PADDED)
 
 
 def _has_only(node: Any, *keys: str) -> bool:

@@ -1,15 +1,18 @@
 """The filters that can be put as conditions on columns, where an index may serve them."""
 
+import re
 from collections.abc import Mapping
 
 from ndlgen.logic import Constant, Variable
 from ndlgen.logic.algebra import Call, Expression
 from ndlgen.logic.literals import is_iri, parts
-from ndlgen.logic.mappings.columnar import compared
+from ndlgen.logic.mappings.columnar import compared, searched
 from ndlgen.logic.mappings.forms import Built
 from ndlgen.logic.mappings.meeting import Meeting, meet
 from ndlgen.logic.mappings.rules import Kind
 from ndlgen.logic.terms import UNBOUND
+
+_WORDS = re.compile(r"(\^?)([^.\\^$|?*+(){}\[\]]*)")
 
 
 class UndecidedError(Exception):
@@ -41,6 +44,22 @@ def on_columns(condition: Expression, terms: Mapping[Variable, Built]) -> Meetin
                 return meet(a, b)
             if name != "SAMETERM" and (test := compared(name, a, b)):
                 return (test,)
+        case Call("CONTAINS" | "STRSTARTS" | "STRENDS" | "REGEX" as name, (first, *others)):
+            return _search(name, term(first), [term(other) for other in others])
+    raise UndecidedError
+
+
+def _search(name: str, text: Built, others: list[Built]) -> Meeting:
+    if _is_name(text) or text.form.family not in (None, "string", "tagged"):
+        return None
+    part = others[0].form
+    if len(others) > 1 or part.kind is not Kind.CONSTANT or not _is_string(others[0]):
+        raise UndecidedError
+    words = part.pieces[0]
+    if name == "REGEX" and (plain := _WORDS.fullmatch(words)):
+        name, words = "STRSTARTS" if plain[1] else "CONTAINS", plain[2]
+    if name in ("CONTAINS", "STRSTARTS") and (test := searched(text, words, name == "STRSTARTS")):
+        return (test,)
     raise UndecidedError
 
 

@@ -192,8 +192,10 @@ class _Unfolder:
         key = group.forms, group.selects
         if key not in self._views:
             name = self._names.fresh(f"{predicate}_rows", len(group.forms))
-            self._views[key] = View.of(name, *key)
-            self.layers.append(self._views[key])
+            view = self._views[key] = View.of(name, *key)
+            is_joined = any(select.scans in self._joins for select in group.selects)
+            view.is_whole = len(group.forms) == predicate.arity > 1 and not is_joined
+            self.layers.append(view)
         return self._views[key].scanned()
 
 

@@ -1,16 +1,17 @@
 """The text of a term, as `ndlgen.logic.literals` has it, from its form and its columns."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from ndlgen.emit.sql.mapped.lexical import Lexical
 from ndlgen.emit.sql.scope import all_of, any_of, case
-from ndlgen.logic import values
+from ndlgen.logic import Predicate, values
 from ndlgen.logic.literals import IRI_PATTERN, MISTAKABLE_PATTERN, STRING_MARK, XSD, parts
 from ndlgen.logic.mappings.columnar import ALPHABETS, READABLE
 from ndlgen.logic.mappings.escaping import iri_safe
 from ndlgen.logic.mappings.forms import SPELT_IN_SQL, Arg, Built, Fixed, Form, Spelling
 from ndlgen.logic.mappings.rules import Kind
 from ndlgen.logic.mappings.schema import Type
+from ndlgen.logic.mappings.selects import View
 from ndlgen.logic.numbers import SPELT
 
 _TYPED = r'^"(.*)"\^\^<[^<>"]*>$'
@@ -108,6 +109,22 @@ class Terms:
 
     def _joined(self, before: str, text: str, after: str) -> str:
         return _concatenated([self._scope.string(before), text, self._scope.string(after)])
+
+
+def datatypes_of(layers: Iterable[object]) -> dict[tuple[Predicate, int], str]:
+    """The places of views whose texts are all literals with one datatype, which is no string."""
+    found = {}
+    for view in (layer for layer in layers if isinstance(layer, View)):
+        for place, form in enumerate(view.forms):
+            first, *others = {*map(_datatype, form.options or ())} or [None]
+            if first and not others:
+                found[view.predicate, place] = first
+    return found
+
+
+def _datatype(form: Form) -> str | None:
+    goes_by_value = form.spelling is Spelling.SHARED and form.family in ("number", "dateTime")
+    return None if goes_by_value or form.family in (None, "string", "tagged") else form.datatype
 
 
 def _concatenated(texts: Sequence[str]) -> str:

@@ -1,23 +1,24 @@
 """The queries of views. A scan that only tests values found by another becomes ``EXISTS``."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Set
 from itertools import count
 from typing import TYPE_CHECKING
 
 from ndlgen.emit.names import fresh_names
 from ndlgen.emit.sql.dialects import STYLE, Dialect
 from ndlgen.emit.sql.mapped.lexical import Lexical
-from ndlgen.emit.sql.mapped.terms import Terms
+from ndlgen.emit.sql.mapped.terms import Terms, datatypes_of
 from ndlgen.emit.sql.plan import Relation
 from ndlgen.emit.sql.recursion import relations_of
 from ndlgen.emit.sql.scope import indented
 from ndlgen.emit.sql.select import column_names
 from ndlgen.emit.sql.shape import MAX_BRANCHES
 from ndlgen.logic import Predicate
+from ndlgen.logic.mappings.columnar import ALPHABETS
 from ndlgen.logic.mappings.forms import Arg, Built, Fixed, Slot
 from ndlgen.logic.mappings.rules import Kind
-from ndlgen.logic.mappings.schema import Column, Table
+from ndlgen.logic.mappings.schema import Table, Type
 from ndlgen.logic.mappings.selects import (
     Absent,
     Among,
@@ -52,12 +53,10 @@ class Translation:
     def relations(self, cells: bool = True, shown: Collection[Predicate] = ()) -> list[Relation]:
         """Those that are to be ``shown`` have their terms as they are printed."""
         selects = [s for v in self._layers if isinstance(v, View) for s in v.selects or ()]
-        only_tested = {scan.table for select in selects for scan in select.all_scans()}
-        only_tested -= {scan.table for select in selects for scan in _divided(select)[0]}
-        found = []
+        bags, datatypes, found = _bags(selects), datatypes_of(self._layers), []
         for layer in self._layers:
             if isinstance(layer, View):
-                query = self._union(layer, layer not in only_tested, layer.predicate in shown)
+                query = self._union(layer, bags, layer.predicate in shown)
                 scans = (scan for select in layer.selects or () for scan in select.all_scans())
                 reads = tuple(name for scan in scans for name in self._reads(scan.table))
                 found.append(Relation(self.names[layer.predicate], query, reads))
@@ -66,14 +65,14 @@ class Translation:
             else:
                 from ndlgen.emit.sql.strata import Writer
 
-                found.append(Writer(self.names, self._dialect, cells).relation(layer))
+                found.append(Writer(self.names, self._dialect, cells, datatypes).relation(layer))
         return found
 
     def _reads(self, table: Table) -> tuple[str, ...]:
         return (self.names[table.predicate],) if isinstance(table, View) else table.reads
 
-    def _union(self, view: View, is_set: bool, is_shown: bool) -> str:
-        names = column_names(len(view.columns))
+    def _union(self, view: View, bags: Set[Table], is_shown: bool) -> str:
+        names, is_set = column_names(len(view.columns)), view not in bags
         selects = view.selects or ()
         if not selects:
             nulls = ", ".join(f"CAST(NULL AS {self._dialect.text}) AS {name}" for name in names)
@@ -87,8 +86,7 @@ class Translation:
                 rows.append(f"({', '.join(cells)})")
                 continue
             listed = [f"{cell} AS {name}" for cell, name in zip(cells, names, strict=True)]
-            is_alone = is_set and len(selects) == 1
-            repeats = is_alone and not has_no_repeats(select, _divided(select)[0])
+            repeats = is_set and len(selects) == 1 and _may_repeat(select, bags)
             branches.append(_query("SELECT DISTINCT" if repeats else "SELECT", listed, clauses))
         if rows:
             values = indented(",\n".join(dict.fromkeys(rows)))
@@ -141,7 +139,7 @@ class _Writer:
 
     def _source(self, scan: Scan, present: Collection[Arg], conditions: list[str]) -> str:
         table, alias = scan.table, f"t{next(self._aliases)}"
-        links: dict[str, list[tuple[str, Column, Arg]]] = {}
+        links: dict[str, list[tuple[str, Arg]]] = {}
         for column, arg in scan.cells:
             cell = (
                 f"{alias}.{column.name if isinstance(table, View) else self._quoted(column.name)}"
@@ -149,7 +147,7 @@ class _Writer:
             if isinstance(arg, Fixed):
                 conditions.append(f"{cell} = {self._value(arg)}")
             elif (other := self._bound.setdefault(arg, cell)) != cell:
-                links.setdefault(other.partition(".")[0], []).append((cell, column, arg))
+                links.setdefault(other.partition(".")[0], []).append((cell, arg))
             elif column.nullable and arg in present:
                 conditions.append(f"{cell} IS NOT NULL")
         self._scans[alias] = scan
@@ -159,25 +157,28 @@ class _Writer:
             f"{self._names[table.predicate] if isinstance(table, View) else table.sql} AS {alias}"
         )
 
-    def _equations(self, a: Scan, b: Scan, linked: Sequence[tuple[str, Column, Arg]]) -> list[str]:
+    def _equations(self, a: Scan, b: Scan, linked: Sequence[tuple[str, Arg]]) -> list[str]:
         """PostgreSQL takes several equations on a view to leave one row, and then joins in loops.
 
         So they are put as one, unless an index could serve them.
         """
-        pairs = [(cell, self._value(arg), arg.type) for cell, _, arg in linked]
-        args = {arg for _, _, arg in linked}
+        pairs = [(cell, self._value(arg), arg.type) for cell, arg in linked]
+        args = {arg for _, arg in linked}
         tables = [scan for scan in (a, b) if not isinstance(scan.table, View)]
         has_key = any(
             {column for column, arg in scan.cells if arg in args}.issuperset(key)
             for scan in tables
             for key in scan.table.keys
         )
-        template = self._lexical.scope.idioms.get("all of")
-        if not template or len(pairs) < 2 or len(tables) == 2 or has_key:
+        is_postgres = self._lexical.scope.dialect.name == "postgres"
+        if not is_postgres or len(pairs) < 2 or len(tables) == 2 or has_key:
             return [f"{left} = {right}" for left, right, _ in pairs]
-        sides = [[self._lexical.natural(pair[n], pair[2]) for pair in pairs] for n in (0, 1)]
-        cells = [f"{cell} IS NOT NULL" for cell, column, _ in linked if column.nullable]
-        return [" = ".join(template.format(", ".join(side)) for side in sides), *cells]
+        return [" = ".join(self._as_one([(p[n], p[2]) for p in pairs]) for n in (0, 1))]
+
+    def _as_one(self, values: Iterable[tuple[str, Type]]) -> str:
+        texts = ((self._lexical.natural(value, kind), kind) for value, kind in values)
+        parts = (text if kind in ALPHABETS else f"quote_literal({text})" for text, kind in texts)
+        return f"""({" || ' ' || ".join(parts)}) COLLATE "C\""""
 
     def _quoted(self, name: str) -> str:
         return self._lexical.scope.dialect.identifier(name)
@@ -204,6 +205,30 @@ class _Writer:
 
     def _value(self, arg: Arg) -> str:
         return self._lexical.constant(arg) if isinstance(arg, Fixed) else self._bound[arg]
+
+
+def _bags(selects: Sequence[Select]) -> set[Table]:
+    """The views that keep their repeats, which would cost more to remove than to carry.
+
+    Those that are only tested do. Of the others a join takes at most one, since repeats multiply:
+    the one that looks largest, among those that have left out none of their atom's terms.
+    """
+    found = {scan.table for select in selects for scan in select.all_scans()}
+    for select in selects:
+        tables = [scan.table for scan in _divided(select)[0]]
+        wide = [t for t in tables if isinstance(t, View) and t.is_whole and tables.count(t) == 1]
+        largest = max(wide, key=_bulk, default=None)
+        found -= {table for table in tables if table is not largest}
+    return found
+
+
+def _bulk(view: View) -> tuple[int, int]:
+    return len(view.columns), sum(len(select.scans) for select in view.selects or ())
+
+
+def _may_repeat(select: Select, bags: Set[Table]) -> bool:
+    joined = _divided(select)[0]
+    return any(scan.table in bags for scan in joined) or not has_no_repeats(select, joined)
 
 
 def _divided(select: Select) -> tuple[list[Scan], list[Select]]:
