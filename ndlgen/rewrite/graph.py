@@ -1,6 +1,8 @@
 """The Gaifman graph of a query, cut at its answer variables and constants."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from heapq import heappop, heappush
+from itertools import chain, repeat
 from typing import Any
 
 from ndlgen.logic import CQ, Atom, Term, Variable, variables
@@ -37,8 +39,8 @@ class QueryGraph:
 
     def atoms(self, group: Collection[Term]) -> list[Atom]:
         """The atoms with at least one argument in ``group``."""
-        places = {place for term in group for place in self._places.get(term, ())}
-        return [self.cq.atoms[place] for place in sorted(places)]
+        places = set(chain.from_iterable(map(self._places.get, group, repeat(()))))
+        return list(map(self.cq.atoms.__getitem__, sorted(places)))
 
     def boundary(self, part: Part) -> list[Term]:
         """The neighbours of a part that lie outside it."""
@@ -99,15 +101,20 @@ def elimination_order(atoms: Sequence[Atom], keep: Sequence[Term]) -> list[Varia
         for variable in together:
             neighbours[variable].update(v for v in together if v != variable)
     nearness = _breadth_first(neighbours, keep)
-    remaining = [variable for variable in reversed(nearness) if variable not in keep]
+    remaining = {v: place for place, v in enumerate(reversed(nearness)) if v not in keep}
+    queue = sorted((len(neighbours[v]), place, v) for v, place in remaining.items())
     order = []
     while remaining:
-        variable = min(remaining, key=lambda v: len(neighbours[v]))
-        remaining.remove(variable)
+        degree, _, variable = heappop(queue)
+        if variable not in remaining or degree != len(neighbours[variable]):
+            continue
+        del remaining[variable]
         order.append(variable)
         for neighbour in neighbours[variable]:
             neighbours[neighbour] |= neighbours[variable]
             neighbours[neighbour] -= {variable, neighbour}
+            if neighbour in remaining:
+                heappush(queue, (len(neighbours[neighbour]), remaining[neighbour], neighbour))
     return order
 
 

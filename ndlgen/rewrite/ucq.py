@@ -7,6 +7,7 @@ from ndlgen.logic import CQ, Clause, Predicate
 from ndlgen.rewrite.witnesses import TreeWitness, merge_roots
 
 MAX_CLAUSES = 50_000
+_TRY_AUTO = "use the strategy 'auto'"
 
 
 def independent_sets(witnesses: Sequence[TreeWitness]) -> Iterator[tuple[TreeWitness, ...]]:
@@ -26,12 +27,13 @@ def ucq(
 ) -> list[Clause]:
     """The rewriting over complete data. Raises `LimitError` rather than exceed ``limit``."""
     sets = []
+    too_many = f"the 'ucq' rewriting has over {limit:,} clauses"
+    if len(witnesses) >= limit:
+        raise LimitError(too_many, hint=_TRY_AUTO)
     for chosen in independent_sets(witnesses):
         sets.append(chosen)
         if len(sets) > limit or 2 ** len(chosen) > limit:
-            raise LimitError(
-                f"the 'ucq' rewriting has over {limit:,} clauses", hint="use the strategy 'auto'"
-            )
+            raise LimitError(too_many, hint=_TRY_AUTO)
     clauses = []
     for chosen in sets:
         if (merged := merge_roots(chosen)) is not None:

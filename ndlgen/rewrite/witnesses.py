@@ -69,7 +69,7 @@ def _witnesses(search: "_Search") -> list[TreeWitness]:
                     found.setdefault(interior, set()).add(generator)
             search.respect_limit(len(found))
     witnesses = []
-    for interior in sorted(found, key=lambda i: (len(i), sorted(graph.rank[v] for v in i))):
+    for interior in sorted(found, key=lambda i: (len(i), sorted(map(graph.rank.__getitem__, i)))):
         roots, tops = tuple(graph.boundary(interior)), found[interior]
         triggers = frozenset(top.trigger for top in tops) if roots else taxonomy.origins(tops)
         if sum(isinstance(root, Constant) for root in roots) <= 1:
