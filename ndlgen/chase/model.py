@@ -117,8 +117,16 @@ class Model:
 
     def _steps(self, element: Element) -> list[Step]:
         if isinstance(element, str):
-            return [step for step, parents in self._parents.items() if element in parents]
+            return self._steps_at.get(element, [])
         return self._patterns.of_step(element.step).steps[element.variable]
+
+    @cached_property
+    def _steps_at(self) -> dict[str, list[Step]]:
+        found = defaultdict(list)
+        for step, parents in self._parents.items():
+            for parent in parents:
+                found[parent].append(step)
+        return found
 
     def _beside(self, element: Element, predicate: Predicate, forwards: bool) -> Iterator[Element]:
         """The neighbours that are not children: in the data, or made by the same step."""

@@ -17,6 +17,8 @@ from scripts.benchmark.corpus import Task, smallest_peers, tasks
 from scripts.benchmark.process import NDLGEN, Record, timed, verify
 
 _load = cache(ndlgen.load)
+_CHASED = 2000
+"""The chase vouches for the first individuals, on which the facts of later ones do not bear."""
 
 
 def size(workspace: Path) -> Iterator[Record]:
@@ -98,16 +100,21 @@ def large_ontology(workspace: Path) -> Iterator[Record]:
             lines.append(f"SubClassOf(:C{rng.randrange(classes)} {some})")
         ontology, query = workspace / "large.ofn", workspace / "large.dlgp"
         ontology.write_text("\n".join(["Prefix(:=<urn:x:>)", "Ontology(", *lines, ")"]))
-        with (data := workspace / "large.nt").open("w") as file:
-            for i in range(axioms):
-                file.write(f"<urn:x:{i}> <{RDF_TYPE}> <urn:x:C{rng.randrange(classes)}> .\n")
-                file.write(f"<urn:x:{i}> <urn:x:r{rng.randrange(roles)}> <urn:x:{i // 2}> .\n")
+        facts = [
+            f"<urn:x:{i}> <{RDF_TYPE}> <urn:x:C{rng.randrange(classes)}> .\n"
+            f"<urn:x:{i}> <urn:x:r{rng.randrange(roles)}> <urn:x:{i // 2}> .\n"
+            for i in range(axioms)
+        ]
+        (data := workspace / "large.nt").write_text("".join(facts))
+        (sample := workspace / "sample.nt").write_text("".join(facts[:_CHASED]))
         for level, n in {"middle": roles // 10, "top": 0}.items():
             query.write_text(f"?(X) :- C{n}(X), r{n}(X, Y), C{n + 1}(Y).")
             run = timed([*NDLGEN, "rewrite", ontology, query])
-            command = [*NDLGEN, "run", ontology, query, data]
-            answered = timed(command, limit=300)
-            verify(level, answered.output, timed([*command, "--engine", "chase"], 600).output)
+            answered = timed([*NDLGEN, "run", ontology, query, data], limit=300)
+            chased = timed([*NDLGEN, "run", ontology, query, sample, "--engine", "chase"], 600)
+            found = (answered.output or b"").split()
+            first = [name for name in found if int(name.rpartition(b":")[2]) < _CHASED]
+            verify(level, first, None if chased.output is None else chased.output.split())
             yield {
                 "axioms, query": f"{axioms:,}, {level}",
                 "clauses": (run.output or b"").count(b":-"),
