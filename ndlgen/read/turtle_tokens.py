@@ -15,7 +15,7 @@ _STRINGS = "|".join(
     for q in "\"'"
 )
 _SOUND = re.compile(
-    rf"""(?><[^<>\r\n\0]*+>|[^<"'#\\]++|{_STRINGS}|#[^\r\n]*+|\\.?)*+""".encode(), re.DOTALL
+    rf"""(?><[^<>\r\n\0]*+>|[^<"'#\\|~]++|{_STRINGS}|#[^\r\n]*+|\\.?)*+""".encode(), re.DOTALL
 )
 _LONGEST_STRING = 16 << 20
 
@@ -41,6 +41,9 @@ def require_closed(blocks: Iterable[bytes], name: str) -> None:
             raise LimitError("a literal is longer than 16 MB", Location(name, line))
     if rest.startswith(b"<<"):  # Nested deeply enough, these would overflow the parser's stack.
         raise InputError("quoted triples are not supported", Location(name, line))
+    if rest.startswith((b"|", b"~")):
+        problem = f"'{rest[:1].decode()}' may only annotate a triple, which is not supported"
+        raise InputError(problem, Location(name, line))
     if rest:
         token = "an IRI lacks its closing '>'" if rest[:1] == b"<" else "a string is never closed"
         raise InputError(f"malformed RDF: {token}", Location(name, line))

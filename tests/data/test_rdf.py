@@ -102,6 +102,14 @@ def test_declarations_and_annotations_are_no_facts(tmp_path):
         assert individuals(data) == ["a", "b"]
 
 
+@pytest.mark.parametrize("small_bytes", [0, 10**6])
+def test_a_note_may_come_before_the_declaration(tmp_path, monkeypatch, small_bytes):
+    monkeypatch.setattr("ndlgen.data.rdf.lines.SMALL_BYTES", small_bytes)
+    text = ':Pet :note "a class" . :a a :Person . :Pet a owl:Class . [] a owl:Axiom ; :note :c .'
+    with turtle(tmp_path, text) as data:
+        assert individuals(data) == ["a"]
+
+
 def test_an_annotation_that_a_query_asks_for_is_a_fact(tmp_path):
     label = Predicate("http://www.w3.org/2000/01/rdf-schema#label", 2)
     with turtle(
@@ -139,6 +147,8 @@ def test_a_triple_that_cannot_hold_is_an_inconsistency(tmp_path, text):
         ("d.nt", TRIPLES + "<urn:a> <urn:b> .\n", r"d\.nt:3: "),
         ("d.ttl", TURTLE + "x:a a :Person .", r"d\.ttl:4: .*prefix"),
         ("d.ttl", TURTLE.encode() + b"\x81", r"d\.ttl:4: not valid UTF-8"),
+        ("d.ttl", TURTLE + ":a :knows :b {| :since 1 |} .", r"d\.ttl:4: '\|' may only annotate"),
+        ("d.ttl", TURTLE + ":a :knows :b\\~c ~ :r .", r"d\.ttl:4: '~' may only annotate"),
         ("d.ttl", TURTLE + ":a :knows <<( :a :knows :b )>> .", r"d\.ttl:4: quoted triples"),
         ("d.rdf", XML.removesuffix("</rdf:RDF>"), r"d\.rdf:3: "),
     ],

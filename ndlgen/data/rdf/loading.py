@@ -1,7 +1,9 @@
 """Reading one RDF file into a collector, by the quickest way that it allows."""
 
+import re
 from collections import deque
 from collections.abc import Iterable, Iterator
+from itertools import chain, filterfalse
 
 from ndlgen.data.collector import Collector
 from ndlgen.data.rdf import lines, turtle
@@ -11,7 +13,10 @@ from ndlgen.data.rdf.triples import BlankNodes, Triple, triples
 from ndlgen.data.store.shelf import Piece
 from ndlgen.data.store.source import Source
 from ndlgen.errors import InputError, Location
+from ndlgen.logic.literals import is_blank
 from ndlgen.read.iris import OWL, RDFS, TYPE
+
+_MAY_DECLARE = re.compile(rb"Class|Property|Datatype|Ontology|Resource|Axiom|Annotation|AllDiff")
 
 
 def load(source: Source, syntax: str, blanks: str, files: set[str], collector: Collector) -> int:
@@ -19,16 +24,28 @@ def load(source: Source, syntax: str, blanks: str, files: set[str], collector: C
     location, nodes = Location(source.name), BlankNodes(blanks)
     found = _sorted(source, syntax, nodes, collector)
     if not found:
-        parsed: Iterable[Triple] = triples(source, syntax, nodes, files)
-        if syntax in ("rdfxml", "jsonld") or source.utf8_path.stat().st_size < lines.SMALL_BYTES:
-            parsed = sorted(parsed, key=_declares, reverse=True)
-        return collect(parsed, location, collector)
+        return collect(_parsed(source, syntax, nodes, files), location, collector)
     try:
         count = collect(_left_over(found, source, nodes, collector), location, collector)
     except InputError:
         deque(triples(source, syntax, nodes, files), maxlen=0)  # For the line in the whole file.
         raise
     return count + len(found.pieces)
+
+
+def _parsed(source: Source, syntax: str, nodes: BlankNodes, files: set[str]) -> Iterable[Triple]:
+    """All the triples, with declarations first. A large file that may have some is read twice."""
+    every = triples(source, syntax, nodes, files)
+    if syntax in ("rdfxml", "jsonld") or source.utf8_path.stat().st_size < lines.SMALL_BYTES:
+        return sorted(every, key=_declares, reverse=True)
+    if not any(map(_MAY_DECLARE.search, source.blocks())):
+        return every
+
+    def is_early(triple: Triple) -> bool:
+        return _declares(triple) and not is_blank(triple[0])  # Each reading names those anew.
+
+    early = filter(is_early, triples(source, syntax, BlankNodes("_:"), files))
+    return chain(early, filterfalse(is_early, every))
 
 
 def _sorted(source: Source, syntax: str, nodes: BlankNodes, collector: Collector) -> Sorted | None:

@@ -16,7 +16,10 @@ from ndlgen.read.turtle_tokens import require_closed
 Triple: TypeAlias = tuple[str, str, str, bool]
 """Subject, predicate, object, and whether the object is a literal."""
 
-_UNLABELLED = re.compile(r"[0-9a-f]{16,32}| \d+")
+MADE_UP = "[0-9a-f]{16,32}"
+"""The labels that pyoxigraph gives to blank nodes that have none."""
+
+_UNLABELLED = re.compile(rf"{MADE_UP}| \d+")
 _POSITION = re.compile(r"\AParser error [^:]*: ")
 
 

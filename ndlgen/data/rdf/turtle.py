@@ -4,12 +4,12 @@ import re
 
 from ndlgen.data.collector import Collector
 from ndlgen.data.rdf import lines
-from ndlgen.data.rdf.triples import BlankNodes
+from ndlgen.data.rdf.triples import MADE_UP, BlankNodes
 from ndlgen.data.store.source import Source
 from ndlgen.read.iris import file_iri
 from ndlgen.read.turtle_tokens import require_closed
 
-_LABEL = re.compile(rb"_:([0-9a-f]{16,32}) ")
+_LABEL = re.compile(f"_:({MADE_UP}) ".encode())
 
 
 def as_lines(source: Source, collector: Collector) -> Source | None:
