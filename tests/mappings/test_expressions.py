@@ -22,8 +22,10 @@ TYPED = ["id", "exact", "rough", "born", "flag", "digits"]
 ON_VALUES = [
     "SELECT (SUM(?v) AS ?a) (AVG(?v) AS ?b) (MIN(?v) AS ?c) (MAX(?v) AS ?d) {{ ?x :{} ?v }}",
     "SELECT ?x ?v {{ {{ SELECT ?x ?v {{ ?x :{} ?v }} ORDER BY DESC(?v) ?x LIMIT 2 }} ?x :to ?y }}",
-    "SELECT ?x (?v + 1 AS ?a) (IF(?v, 1, 0) AS ?b) (isNumeric(?v) AS ?c) (DATATYPE(?v) AS ?d)"
-    " (LANG(?v) AS ?e) (?v < ?v AS ?f) (ABS(?v) AS ?g) (YEAR(?v) AS ?h) {{ ?x :{} ?v }}",
+    "SELECT ?x (SUM(DISTINCT ?v) AS ?a) (COUNT(DISTINCT ?v) AS ?b) {{ ?x :{} ?v }} GROUP BY ?x",
+    "SELECT ?x (STRLEN(STR(?v)) AS ?a) (IF(?v, 1, 0) AS ?b) (isNumeric(?v) AS ?c)"
+    " (DATATYPE(?v) AS ?d) (LANG(?v) AS ?e) (?v < ?v AS ?f) (ABS(?v) AS ?g) (YEAR(?v) AS ?h)"
+    " {{ ?x :{} ?v }}",
 ]
 
 
@@ -33,7 +35,8 @@ def tables(tmp_path):
 
 
 @on("duckdb", "postgres", "spark")
-def test_expressions_on_a_column_of_one_datatype(runner, tables, tmp_path):
+def test_expressions_on_a_column_of_one_datatype(runner, tables, tmp_path, monkeypatch):
+    monkeypatch.setattr("ndlgen.plan.layers.EngineError", ())  # No second layer hides bad SQL.
     (mapping := tmp_path / "rows.obda").write_text(obda((TARGET, " ".join(ROWS.split()))))
     reasoner, reading = ndlgen.loads(TURTLE), ndlgen.DataOptions(mapping=mapping)
     searches = ["SELECT ?x ?p { ?x ?p ?v FILTER (CONTAINS(?v, 'r W') || false) }"]
@@ -57,6 +60,8 @@ def test_expressions_on_a_column_of_one_datatype(runner, tables, tmp_path):
         ("REGEX(?v, 'D.$')", ["s/2 tagged", "s/2 words"], False),
         ("STRENDS(?v, 'Dr')", ["s/2 tagged", "s/2 words"], False),
         ("CONTAINS(?v, '2')", [], True),
+        ("CONTAINS(?v, :Dr)", [], False),
+        ("CONTAINS(?v, 'urn:x:Dr')", ["s/2 tagged", "s/2 words"], False),
     ],
 )
 def test_a_search_looks_only_at_strings(tables, test, expected, is_on_columns):

@@ -5,12 +5,14 @@ from itertools import islice
 
 import pytest
 
+import ndlgen
 from ndlgen import InconsistentError, InputError, NdlgenWarning
 from ndlgen.check.mappings.generate import mapping_cases
 from ndlgen.check.subjects import Rewriter, Verdict, judge
 from ndlgen.results import spooled
 from tests.engines.fixtures import on
-from tests.mappings.support import Tables
+from tests.mappings.support import Tables, obda
+from tests.support import TURTLE, rq
 
 FIRM = """
 CREATE TABLE team (id int PRIMARY KEY, site text);
@@ -172,6 +174,31 @@ def test_a_union_that_keeps_its_repeats_gives_each_answer_once(schools):
     assert "UNION ALL" in schools.sql(query)
     assert schools.ask("SELECT (COUNT(*) AS ?n) { ?x :takes ?c ; a :First }") == ["2"]
     assert "UNION ALL" not in schools.sql("SELECT * { ?x :takes ?c . ?y :takes ?c }")
+
+
+@on("postgres")
+def test_columns_that_are_joined_as_one_text_stay_apart(runner, tmp_path):
+    import psycopg
+
+    rows = "('a b', 'c'), ('a', 'b c'), ('a'' ''b', 'c'), ('x', NULL), ('x', 'y')"
+    sources = [f"SELECT * FROM pairs WHERE a {sign} 'b'" for sign in "<>"]
+    entries = [(":{a}/{b} :p :{b} .", source) for source in sources]
+    (mapping := tmp_path / "m.obda").write_text(
+        obda(*entries, (":{a}/{b} a :A .", "SELECT * FROM some_pairs"))
+    )
+    with psycopg.connect(runner.options.connect) as session:
+        session.execute(f"CREATE TEMP TABLE pairs AS SELECT * FROM (VALUES {rows}) v (a, b)")
+        session.execute(
+            "CREATE TEMP TABLE some_pairs AS SELECT * FROM pairs WHERE b IS DISTINCT FROM 'c'"
+        )
+        rewriting = ndlgen.loads(TURTLE).rewrite(
+            rq("SELECT ?x { ?x :p ?y ; a :A } "),
+            data_options=ndlgen.DataOptions(mapping=mapping),
+            options=ndlgen.RunOptions(session=session),
+        )
+        sql = rewriting.emit("sql", dialect="postgres")
+        assert "quote_literal" in sql
+        assert sorted(session.execute(sql)) == [("urn:x:a/b%20c",), ("urn:x:x/y",)]
 
 
 def test_a_table_that_each_branch_has_joined_is_not_joined_again(schools):

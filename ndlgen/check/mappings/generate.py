@@ -57,6 +57,7 @@ _VALUE, _WIDER = Predicate("v", 2), Predicate("w", 2)
 _TESTS = ["{0} < 2", "{0} >= 2.5", "{0} = 1", "{0} = '1'", "{0} < {1}", "{0} = {1}", "{0} != {1}"]
 _TESTS += ["{0} > 1e0", "isIRI({0})", "sameTerm({0}, <urn:x:e/1>)", "{0} IN (1, 'a b')"]
 _TESTS += ["CONTAINS({0}, '2')", "STRSTARTS({0}, '1')", "REGEX({0}, '^a')", "REGEX({0}, '-.')"]
+_TESTS += ["CONTAINS({0}, <u:v>)", "STRSTARTS({0}, {1})", "CONTAINS({0}, 1)"]
 
 
 def mapping_cases(seed: int) -> Iterator[MappingCase]:

@@ -175,7 +175,8 @@ class _Grouper:
             return Text(
                 after, case((self._all(all_of(value.bound, negated(value.is_blank))), joined))
             ).text
-        return self._sum(aggregate, value).text
+        is_no_number = value.kind == NULL  # PostgreSQL cannot guess the type of a bare NULL.
+        return self._sum(aggregate, Stored(before, value.text) if is_no_number else value).text
 
     def _sum(self, aggregate: Aggregate, value: Value) -> Value:
         before, after = self._before, self._after

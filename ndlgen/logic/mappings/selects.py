@@ -68,7 +68,7 @@ class SpeltAlike(Test):
 
 @dataclass(frozen=True, slots=True)
 class Stated(Test):
-    """A condition in a mapping's own SQL, with a value between each two ``pieces``."""
+    """A condition in SQL, often a mapping's own, with a value between each two ``pieces``."""
 
     pieces: tuple[str, ...]
 
@@ -151,7 +151,12 @@ class View(Table):
 
     @classmethod
     def of(
-        cls, predicate: Predicate, forms: tuple[Form, ...], selects: tuple[Select, ...] | None
+        cls,
+        predicate: Predicate,
+        forms: tuple[Form, ...],
+        selects: tuple[Select, ...] | None,
+        *,
+        is_whole: bool = False,
     ) -> "View":
         types = (kind for form in forms for kind in form.types)
         columns = tuple(Column(f"c{n}", kind, nullable=False) for n, kind in enumerate(types))
@@ -163,6 +168,7 @@ class View(Table):
             predicate=predicate,
             forms=forms,
             selects=selects,
+            is_whole=is_whole,
         )
 
     def scanned(self) -> Select:

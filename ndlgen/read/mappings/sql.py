@@ -98,8 +98,9 @@ class Query:
         return (
             len(kinds) == 1
             and not is_of_cells
+            and _is_a_test(condition)
             and all(isinstance(node, _USUAL) for node in condition.walk())
-            and all(_suits(literal, *kinds) for literal in condition.find_all(exp.Literal))
+            and all(_suits(x, kind) for x in condition.find_all(exp.Literal) for kind in kinds)
         )
 
     def _outputs(self, node: Any, rows: Sequence[Row]) -> Iterator[tuple[str, Row, Column]]:
@@ -225,6 +226,13 @@ def _is_flat(tree: exp.Query) -> bool:
         for node in nodes
     )
     return are_inner and are_tables and are_columns and is_simple
+
+
+def _is_a_test(node: Any) -> bool:
+    if isinstance(node, exp.Not):
+        return _is_a_test(node.this)
+    is_null_test = isinstance(node, exp.Is) and isinstance(node.expression, exp.Null)
+    return is_null_test or isinstance(node, _COMPARISONS)
 
 
 def _suits(literal: exp.Literal, kind: Type) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from ndlgen.logic import Constant, Variable
 from ndlgen.logic.algebra import Call, Expression
-from ndlgen.logic.literals import is_iri, parts
+from ndlgen.logic.literals import is_blank, is_iri, parts
 from ndlgen.logic.mappings.columnar import compared, searched
 from ndlgen.logic.mappings.forms import Built
 from ndlgen.logic.mappings.meeting import Meeting, meet
@@ -50,26 +50,31 @@ def on_columns(condition: Expression, terms: Mapping[Variable, Built]) -> Meetin
 
 
 def _search(name: str, text: Built, others: list[Built]) -> Meeting:
+    """None where there is no string to search, and a test where fixed words are sought."""
     if _is_name(text) or text.form.family not in (None, "string", "tagged"):
         return None
-    part = others[0].form
-    if len(others) > 1 or part.kind is not Kind.CONSTANT or not _is_string(others[0]):
+    sought, *flags = others
+    if flags or sought.form.kind is not Kind.CONSTANT or not _is_string(sought):
         raise UndecidedError
-    words = part.pieces[0]
+    words, at_start = sought.form.pieces[0], name == "STRSTARTS"
     if name == "REGEX" and (plain := _WORDS.fullmatch(words)):
-        name, words = "STRSTARTS" if plain[1] else "CONTAINS", plain[2]
-    if name in ("CONTAINS", "STRSTARTS") and (test := searched(text, words, name == "STRSTARTS")):
+        words, at_start = plain[2], bool(plain[1])
+    elif name in ("REGEX", "STRENDS"):
+        raise UndecidedError
+    if test := searched(text, words, at_start):
         return (test,)
     raise UndecidedError
 
 
 def _is_name(term: Built) -> bool:
     kind = term.form.kind
-    return kind in (Kind.IRI, Kind.BLANK) or (kind is Kind.CONSTANT and is_iri(term.form.pieces[0]))
+    is_fixed = kind is Kind.CONSTANT and (is_iri(text := term.form.pieces[0]) or is_blank(text))
+    return is_fixed or kind in (Kind.IRI, Kind.BLANK)
 
 
 def _is_string(term: Built) -> bool:
     form = term.form
     if form.kind is Kind.CONSTANT:
-        return parts(form.pieces[0]).lexical == form.pieces[0]
+        (text,) = form.pieces
+        return parts(text).lexical == text != UNBOUND.text and not _is_name(term)
     return form.kind is Kind.LITERAL and not (form.datatype or form.language)

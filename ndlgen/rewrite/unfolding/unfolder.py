@@ -192,10 +192,10 @@ class _Unfolder:
         key = group.forms, group.selects
         if key not in self._views:
             name = self._names.fresh(f"{predicate}_rows", len(group.forms))
-            view = self._views[key] = View.of(name, *key)
+            has_both_ends = predicate.arity > 1 and len(group.forms) == predicate.arity
             is_joined = any(select.scans in self._joins for select in group.selects)
-            view.is_whole = len(group.forms) == predicate.arity > 1 and not is_joined
-            self.layers.append(view)
+            self._views[key] = View.of(name, *key, is_whole=has_both_ends and not is_joined)
+            self.layers.append(self._views[key])
         return self._views[key].scanned()
 
 

@@ -116,9 +116,9 @@ def datatypes_of(layers: Iterable[object]) -> dict[tuple[Predicate, int], str]:
     found = {}
     for view in (layer for layer in layers if isinstance(layer, View)):
         for place, form in enumerate(view.forms):
-            first, *others = {*map(_datatype, form.options or ())} or [None]
-            if first and not others:
-                found[view.predicate, place] = first
+            datatypes = set(map(_datatype, form.options or ()))
+            if len(datatypes) == 1 and (datatype := datatypes.pop()):
+                found[view.predicate, place] = datatype
     return found
 
 

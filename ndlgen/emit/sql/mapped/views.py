@@ -176,6 +176,7 @@ class _Writer:
         return [" = ".join(self._as_one([(p[n], p[2]) for p in pairs]) for n in (0, 1))]
 
     def _as_one(self, values: Iterable[tuple[str, Type]]) -> str:
+        """Any part that could hold a space is quoted. Bytes are the quickest to compare."""
         texts = ((self._lexical.natural(value, kind), kind) for value, kind in values)
         parts = (text if kind in ALPHABETS else f"quote_literal({text})" for text, kind in texts)
         return f"""({" || ' ' || ".join(parts)}) COLLATE "C\""""
@@ -210,16 +211,18 @@ class _Writer:
 def _bags(selects: Sequence[Select]) -> set[Table]:
     """The views that keep their repeats, which would cost more to remove than to carry.
 
-    Those that are only tested do. Of the others a join takes at most one, since repeats multiply:
-    the one that looks largest, among those that have left out none of their atom's terms.
+    A view that is only tested may. Repeats multiply in a join, so there just one view may: the
+    largest of the whole ones.
     """
-    found = {scan.table for select in selects for scan in select.all_scans()}
-    for select in selects:
-        tables = [scan.table for scan in _divided(select)[0]]
-        wide = [t for t in tables if isinstance(t, View) and t.is_whole and tables.count(t) == 1]
-        largest = max(wide, key=_bulk, default=None)
-        found -= {table for table in tables if table is not largest}
-    return found
+    scanned = {scan.table for select in selects for scan in select.all_scans()}
+    return scanned.difference(*map(_needed_as_sets, selects))
+
+
+def _needed_as_sets(select: Select) -> list[Table]:
+    tables = [scan.table for scan in _divided(select)[0]]
+    whole = [t for t in tables if isinstance(t, View) and t.is_whole and tables.count(t) == 1]
+    largest = max(whole, key=_bulk, default=None)
+    return [table for table in tables if table is not largest]
 
 
 def _bulk(view: View) -> tuple[int, int]:
