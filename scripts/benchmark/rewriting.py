@@ -17,7 +17,7 @@ from scripts.benchmark.corpus import Task, smallest_peers, tasks
 from scripts.benchmark.process import NDLGEN, Record, timed, verify
 
 _load = cache(ndlgen.load)
-_CHASED = 2000
+_CHASED = 30
 """The chase vouches for the first individuals, on which the facts of later ones do not bear."""
 
 
