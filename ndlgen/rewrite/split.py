@@ -11,7 +11,7 @@ from ndlgen.errors import LimitError
 from ndlgen.logic import CQ, Atom, Clause, Predicate, Variable
 from ndlgen.logic.fresh import Names
 from ndlgen.rewrite.graph import Part, QueryGraph, elimination_order
-from ndlgen.rewrite.ucq import MAX_CLAUSES
+from ndlgen.rewrite.ucq import MAX_CLAUSES, USE_AUTO
 from ndlgen.rewrite.witnesses import TreeWitness, merge_roots
 
 Choice = Callable[[Part], Variable]
@@ -95,9 +95,7 @@ def split(
         body = (*(t.condition for t in used), *case.atoms, *map(subquery, case.parts))
         clauses.append(Clause(head, body).substitute(merge_roots(used) or {}))
         if len(clauses) > limit:
-            raise LimitError(
-                f"the 'split' rewriting has over {limit:,} clauses", hint="use the strategy 'auto'"
-            )
+            raise LimitError(f"the 'split' rewriting has over {limit:,} clauses", hint=USE_AUTO)
 
     add(goal(*graph.cq.answer), splitter.whole())
     for part in pending:

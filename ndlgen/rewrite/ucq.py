@@ -7,7 +7,7 @@ from ndlgen.logic import CQ, Clause, Predicate
 from ndlgen.rewrite.witnesses import TreeWitness, merge_roots
 
 MAX_CLAUSES = 50_000
-_TRY_AUTO = "use the strategy 'auto'"
+USE_AUTO = "use the strategy 'auto'"
 
 
 def independent_sets(witnesses: Sequence[TreeWitness]) -> Iterator[tuple[TreeWitness, ...]]:
@@ -29,11 +29,11 @@ def ucq(
     sets = []
     too_many = f"the 'ucq' rewriting has over {limit:,} clauses"
     if len(witnesses) >= limit:
-        raise LimitError(too_many, hint=_TRY_AUTO)
+        raise LimitError(too_many, hint=USE_AUTO)
     for chosen in independent_sets(witnesses):
         sets.append(chosen)
         if len(sets) > limit or 2 ** len(chosen) > limit:
-            raise LimitError(too_many, hint=_TRY_AUTO)
+            raise LimitError(too_many, hint=USE_AUTO)
     clauses = []
     for chosen in sets:
         if (merged := merge_roots(chosen)) is not None:

@@ -221,8 +221,8 @@ def _is_covered(scan: Scan, rest: Select) -> bool:
             for branch in union.plain_selects
         )
 
-    as_they_are: dict[Arg, Arg] = {arg: arg for arg in needed}
-    return follows(_Facts(rest), as_they_are) or any(map(follows_from_each_branch, rest.scans))
+    has_a_branch = isinstance(scan.table, View) and follows(_Facts(rest), {})
+    return has_a_branch or any(map(follows_from_each_branch, rest.scans))
 
 
 def _referred_to(table: Table, depth: int = _LONGEST_CHAIN_OF_KEYS) -> Iterator[Table]:

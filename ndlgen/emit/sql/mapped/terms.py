@@ -37,7 +37,7 @@ class Terms:
             return self._joined('"', lexical, f'"@{form.language}')
         if not form.datatype or (form.family == "string" and form.spelling is Spelling.SHARED):
             return self._string(lexical, form)
-        if form.spelling is not Spelling.SHARED or form.family not in ("number", "dateTime"):
+        if not _goes_by_value(form):
             return self._joined('"', lexical, f'"^^<{form.datatype}>')
         return f"""'"' || {lexical} || {self._shared_datatype(term, lexical)}"""
 
@@ -123,8 +123,13 @@ def datatypes_of(layers: Iterable[object]) -> dict[tuple[Predicate, int], str]:
 
 
 def _datatype(form: Form) -> str | None:
-    goes_by_value = form.spelling is Spelling.SHARED and form.family in ("number", "dateTime")
-    return None if goes_by_value or form.family in (None, "string", "tagged") else form.datatype
+    is_typed = form.family not in (None, "string", "tagged")
+    return form.datatype if is_typed and not _goes_by_value(form) else None
+
+
+def _goes_by_value(form: Form) -> bool:
+    """Whether its text has its value's datatype, in place of its own."""
+    return form.spelling is Spelling.SHARED and form.family in ("number", "dateTime")
 
 
 def _concatenated(texts: Sequence[str]) -> str:
