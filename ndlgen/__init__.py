@@ -28,11 +28,11 @@ if TYPE_CHECKING:
     from ndlgen.chase import Explanation
     from ndlgen.data import DataOptions, Dataset
     from ndlgen.engines import Abilities, Engine, RunOptions
-    from ndlgen.logic.algebra import AlgebraQuery
-    from ndlgen.logic.literals import Literal
-    from ndlgen.plan.prepared import Prepared
+    from ndlgen.pipeline.prepared import Prepared
     from ndlgen.results import Answers
     from ndlgen.results.typed import IRI
+    from ndlgen.sparql.algebra import AlgebraQuery
+    from ndlgen.xsd.literals import Literal
 
 __version__ = "0.1.0"
 __all__ = [
@@ -63,10 +63,10 @@ __all__ = [
 _HOMES = {
     "results": ("Answers",),
     "api": ("Reasoner", "Rewriting", "load", "loads"),
-    "plan.prepared": ("Prepared",),
+    "pipeline.prepared": ("Prepared",),
     "results.typed": ("IRI",),
-    "logic.literals": ("Literal",),
-    "logic.algebra": ("AlgebraQuery",),
+    "xsd.literals": ("Literal",),
+    "sparql.algebra": ("AlgebraQuery",),
     "chase": ("Explanation",),
     "data": ("DataOptions", "Dataset"),
     "engines": ("Abilities", "Engine", "RunOptions"),

@@ -14,7 +14,7 @@ from ndlgen.engines import Abilities, RunOptions, abilities_of, find_engine, get
 from ndlgen.errors import InputError, warn
 from ndlgen.logic import Ontology, Program, Query, Row
 from ndlgen.logic.terms import SAME
-from ndlgen.plan.fitting import AnyQuery, fit
+from ndlgen.pipeline.fitting import AnyQuery, fit
 from ndlgen.read import parse_ontology, parse_query, read_ontology, read_query
 from ndlgen.rewrite import Settings, Taxonomy
 
@@ -24,12 +24,12 @@ if TYPE_CHECKING:
     from ndlgen.chase import Explanation
     from ndlgen.data import DataOptions, Dataset
     from ndlgen.engines import Engine
-    from ndlgen.logic.algebra import AlgebraQuery
-    from ndlgen.plan.prepared import Prepared
-    from ndlgen.plan.running import Runner
-    from ndlgen.plan.setting import Setting
+    from ndlgen.materialize.facts import Facts
+    from ndlgen.pipeline.prepared import Prepared
+    from ndlgen.pipeline.running import Runner
+    from ndlgen.pipeline.setting import Setting
     from ndlgen.results import Answers
-    from ndlgen.results.facts import Facts
+    from ndlgen.sparql.algebra import AlgebraQuery
 
 FilePath: TypeAlias = str | os.PathLike[str]
 QueryLike: TypeAlias = "Query | AlgebraQuery | FilePath"
@@ -165,7 +165,7 @@ class Reasoner:
         rewriting = Rewriting(program, self._taxonomy, tuple(queries.values()))
         if not _maps_tables(data, data_options):
             return rewriting
-        from ndlgen.plan.mapped.script import Script
+        from ndlgen.pipeline.script import Script
 
         given = () if data is None else data
         script = Script(queries, self._taxonomy, settings, given, data_options, options)
@@ -173,7 +173,7 @@ class Reasoner:
 
     def rewrite_all(self) -> "Rewriting":
         """A library to write rules on: a goal ``all_NAME`` for every class and property."""
-        from ndlgen.plan import whole
+        from ndlgen.materialize import library as whole
 
         predicates = whole.predicates_of(self.ontology)
         found = self.rewrite(whole.one_each(predicates))
@@ -233,8 +233,9 @@ class Reasoner:
         ``format`` is ``ntriples``, ``turtle``, or ``tables`` for a folder, in which only ``force``
         replaces a file that ndlgen did not write. By default it goes by the name of ``output``.
         """
-        from ndlgen.plan import materializing, whole
-        from ndlgen.plan.consistency import require_consistent
+        from ndlgen.materialize import library as whole
+        from ndlgen.materialize import writing as materializing
+        from ndlgen.pipeline.consistency import require_consistent
 
         target = Path(output) if isinstance(output, str | os.PathLike) else output
         format, options = materializing.format_for(target, format), options or RunOptions()
@@ -261,7 +262,7 @@ class Reasoner:
         data_options: "DataOptions | None" = None,
     ) -> "Explanation | None":
         """A violated constraint with the facts behind it, or None if the data is consistent."""
-        from ndlgen.plan.consistency import violation
+        from ndlgen.pipeline.consistency import violation
 
         options = options or RunOptions()
         chosen = self._engine(engine, options, data, data_options)
@@ -285,7 +286,7 @@ class Reasoner:
             raise InputError(
                 f"the answer has {len(row)} value(s), but the query's columns are: {columns}"
             )
-        from ndlgen.plan.explaining import explain
+        from ndlgen.explain.answers import explain
 
         with _opened(data, self.ontology, [parsed], data_options) as dataset:
             return explain(fit({"answer": parsed}, self._taxonomy, dataset), row)
@@ -294,7 +295,7 @@ class Reasoner:
         self, query: QueryLike, data: Data = (), *, data_options: "DataOptions | None" = None
     ) -> "Iterator[tuple[Row, Explanation]]":
         """Each answer, in the order of `run`, with its explanation."""
-        from ndlgen.plan.explaining import explain_all
+        from ndlgen.explain.answers import explain_all
 
         parsed = self.query(query, data=data)
         with _opened(data, self.ontology, [parsed], data_options) as dataset:
@@ -311,7 +312,7 @@ class Reasoner:
         data_options: "DataOptions | None",
         semantics: str | None,
     ) -> "Iterator[Prepared]":
-        from ndlgen.plan.prepared import Prepared
+        from ndlgen.pipeline.prepared import Prepared
 
         options = options or RunOptions()
         chosen = self._engine(engine, options, data, data_options)
@@ -329,7 +330,7 @@ class Reasoner:
         engine: "Engine | None",
         options: RunOptions,
     ) -> "Setting":
-        from ndlgen.plan.setting import Setting
+        from ndlgen.pipeline.setting import Setting
 
         return Setting(queries, self._taxonomy, data, engine, options)
 
@@ -338,7 +339,7 @@ class Reasoner:
     ) -> "Engine | None":
         """The engine, or None for the chase, once it is clear that it would ignore no input."""
         if _maps_tables(data, data_options):
-            from ndlgen.plan.opening import engine_at
+            from ndlgen.pipeline.opening import engine_at
 
             name, options = name or engine_at(options), replace(options, in_place=False)
         name = name or DEFAULT_ENGINE
@@ -438,7 +439,7 @@ class Rewriting:
 def _as_parsed(query: object, semantics: str | None) -> AnyQuery:
     if isinstance(query, Query) and semantics in (None, "certain"):
         return query
-    from ndlgen.logic.algebra import AlgebraQuery
+    from ndlgen.sparql.algebra import AlgebraQuery
 
     if not isinstance(query, Query | AlgebraQuery):
         message = f"a query is a path or text, not {type(query).__name__}"
@@ -464,7 +465,7 @@ def _opened(
     if isinstance(data, Dataset):
         yield data
         return
-    from ndlgen.plan.opening import server
+    from ndlgen.pipeline.opening import server
 
     tables = server(None if engine == CHASE else engine, options or RunOptions())
     with open_data(data, ontology, queries, data_options, tables, any_iri=any_iri) as dataset:

@@ -54,6 +54,10 @@ class LimitError(NdlgenError):
     exit_status = 4
 
 
+class CancelledError(LimitError):
+    """The caller set the event that it had given as ``RunOptions.cancel``."""
+
+
 class TooLargeError(LimitError):
     """A rewriting passed its budget. The chase needs none."""
 
@@ -62,6 +66,13 @@ class EngineError(NdlgenError):
     """An engine is missing, has failed, or cannot carry a value."""
 
     exit_status = 4
+
+
+class StopError(EngineError):
+    """A program stopped itself, as it declares that it may, at a value it cannot treat exactly.
+
+    This is the only failure of an engine after which the work is done elsewhere.
+    """
 
 
 class UnsupportedValueError(EngineError):
@@ -85,4 +96,5 @@ def warn(message: str, location: Location | None = None) -> None:
 def listing(names: Iterable[str], most: int = 8) -> str:
     """The first few names, for a message."""
     every = list(names)
-    return ", ".join(every[:most]) + f" and {len(every) - most:,} more" * (len(every) > most)
+    more = f" and {len(every) - most:,} more" if len(every) > most else ""
+    return ", ".join(every[:most]) + more

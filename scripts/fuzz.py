@@ -18,20 +18,21 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["ndlgen.read", "ndlgen.logic.algebra"]):
-    from ndlgen.data.mapped.database import Unseen
+with atheris.instrument_imports(include=["ndlgen.read", "ndlgen.sparql.algebra"]):
     from ndlgen.emit.sql import POSTGRES
     from ndlgen.errors import Location, NdlgenError
     from ndlgen.logic import Constant, Ontology, Query, variables
-    from ndlgen.logic.algebra import forms
-    from ndlgen.logic.mappings.rules import Kind
+    from ndlgen.mapping.binding import source_query as sql
+    from ndlgen.mapping.binding.binder import Binder
+    from ndlgen.mapping.database import Unseen
+    from ndlgen.mapping.model.rules import TermKind
+    from ndlgen.mapping.syntax import columns, obda, r2rml, templates
     from ndlgen.read import dlgp, formats, jsonld, parse_ontology, parse_query, rules, sparql, text
-    from ndlgen.read.mappings import columns, obda, r2rml, sql, templates
-    from ndlgen.read.mappings.binding import Binder
     from ndlgen.read.owl import functional, manchester, mapping, obo, owlxml, rdfxml, turtle
     from ndlgen.read.sparql import queries
-    from ndlgen.rewrite.algebra import Compiler
-    from ndlgen.rewrite.lowering import UnsupportedError
+    from ndlgen.sparql.algebra import forms
+    from ndlgen.sparql.lowering.compiler import Compiler
+    from ndlgen.sparql.lowering.patterns import UnsupportedError
 
 SAMPLES = Path(__file__).resolve().parent.parent / "tests" / "read" / "samples"
 MODULES = (formats, jsonld, rules, sparql, queries, forms, sql)
@@ -76,7 +77,7 @@ def template(source: str) -> None:
     for line in source.split("\n"):
         with suppress(NdlgenError):
             found = templates.template(
-                line, Kind.IRI if len(line) % 2 else Kind.LITERAL, Location("m")
+                line, TermKind.IRI if len(line) % 2 else TermKind.LITERAL, Location("m")
             )
             assert len(found.pieces) == len(found.columns) + 1
         with suppress(NdlgenError):

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from ndlgen.read.iris import STANDARD_PREFIXES
+from ndlgen.logic.iris import STANDARD_PREFIXES
 
 ROOT = Path(__file__).resolve().parent.parent
 FIXTURES = ROOT / "fixtures"

@@ -13,9 +13,9 @@ from ndlgen.chase.saturation import Saturation
 from ndlgen.chase.search import Binding, Search
 from ndlgen.data import Dataset
 from ndlgen.logic import CQ, THING, Atom, Constant, Constraint, Ontology, Query, Row, Rule, Term
-from ndlgen.logic.literals import parts
 from ndlgen.logic.ontology import Implication
 from ndlgen.logic.terms import CLASH, RIVAL, Variable, unify
+from ndlgen.xsd.literals import parts
 
 _EFFORT = 50_000
 """Showing that each of n rules is needed is quadratic. This allows for about two hundred."""

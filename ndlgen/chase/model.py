@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
 
-from ndlgen.chase.patterns import Patterns, Step, relevant_rules
+from ndlgen.chase.patterns import Firing, Patterns, relevant_rules
 from ndlgen.data import Dataset
 from ndlgen.logic import THING, Atom, Ontology, Predicate, Row, Rule, Term, Variable
 
 _X, _Y = Variable("X"), Variable("Y")
-_NONEMPTY = Step.of(Rule((THING(_Y),), THING(_X)), frozenset())
+_NONEMPTY = Firing.of(Rule((THING(_Y),), THING(_X)), frozenset())
 """Makes the one element that every model has, even without data."""
 
 
@@ -19,7 +19,7 @@ _NONEMPTY = Step.of(Rule((THING(_Y),), THING(_X)), frozenset())
 class Null:
     """The value of one existential variable of a step, applied at ``parent``."""
 
-    step: Step
+    step: Firing
     variable: Variable
     parent: "Element | None"
     depth: int
@@ -40,11 +40,11 @@ class Model:
         self._patterns = Patterns(rules, ontology.data_properties)
         self._members: dict[Predicate, set[str]] = defaultdict(set)
         self._pairs: dict[Predicate, set[tuple[str, str]]] = defaultdict(set)
-        self._parents: dict[Step, set[str]] = defaultdict(set)
-        self._nulls: dict[tuple[Step, Variable, Element | None], Null] = {}
+        self._parents: dict[Firing, set[str]] = defaultdict(set)
+        self._nulls: dict[tuple[Firing, Variable, Element | None], Null] = {}
         self._indexes: dict[tuple[Predicate, bool], dict[str, list[str]]] = {}
         self._neighbours: dict[tuple[Element, Predicate, bool], dict[Element, None]] = {}
-        self._outlets: dict[tuple[Step, Predicate, bool], list[Variable]] = {}
+        self._outlets: dict[tuple[Firing, Predicate, bool], list[Variable]] = {}
 
         asserted: dict[Predicate, list[Row]] = defaultdict(list)
         things = map(THING, ontology.individuals([*ontology.facts, *asked]))
@@ -89,7 +89,7 @@ class Model:
     @cached_property
     def representatives(self) -> list[Null]:
         """One null of each kind. Any other has the same tree below it as one of these."""
-        found: dict[Step, Element | None] = {_NONEMPTY: None}
+        found: dict[Firing, Element | None] = {_NONEMPTY: None}
         found |= {step: min(parents) for step, parents in self._parents.items()}
         nulls = [self._null(step, v, parent) for step, parent in found.items() for v in step.nulls]
         for null in nulls:
@@ -115,13 +115,13 @@ class Model:
             for step in steps:
                 self._parents[step].update(columns[term])
 
-    def _steps(self, element: Element) -> list[Step]:
+    def _steps(self, element: Element) -> list[Firing]:
         if isinstance(element, str):
             return self._steps_at.get(element, [])
         return self._patterns.of_step(element.step).steps[element.variable]
 
     @cached_property
-    def _steps_at(self) -> dict[str, list[Step]]:
+    def _steps_at(self) -> dict[str, list[Firing]]:
         found = defaultdict(list)
         for step, parents in self._parents.items():
             for parent in parents:
@@ -140,7 +140,7 @@ class Model:
         if upwards and element.parent is not None:
             yield element.parent
 
-    def _outlets_of(self, step: Step, predicate: Predicate, forwards: bool) -> list[Variable]:
+    def _outlets_of(self, step: Firing, predicate: Predicate, forwards: bool) -> list[Variable]:
         """The nulls of a step that are one edge away from their parent."""
         key = step, predicate, forwards
         if key not in self._outlets:
@@ -149,7 +149,7 @@ class Model:
 
     def _linked(
         self,
-        step: Step,
+        step: Firing,
         start: Variable,
         ends: Iterable[Variable],
         predicate: Predicate,
@@ -165,7 +165,7 @@ class Model:
                 index[pair[not forwards]].append(pair[forwards])
         return self._indexes[predicate, forwards]
 
-    def _null(self, step: Step, variable: Variable, parent: Element | None) -> Null:
+    def _null(self, step: Firing, variable: Variable, parent: Element | None) -> Null:
         key = step, variable, parent
         if key not in self._nulls:
             self._nulls[key] = Null(*key, depth=depth(parent) + 1)

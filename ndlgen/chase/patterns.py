@@ -11,7 +11,7 @@ from ndlgen.logic import THING, Atom, Predicate, Rule, Term, Variable, variables
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Step:
+class Firing:
     """A rule, with the variable of its body below which its nulls hang."""
 
     rule: Rule
@@ -21,7 +21,7 @@ class Step:
     """The rule's head, and ``owl:Thing`` of each null that is not a data value."""
 
     @classmethod
-    def of(cls, rule: Rule, data_properties: frozenset[Predicate]) -> "Step":
+    def of(cls, rule: Rule, data_properties: frozenset[Predicate]) -> "Firing":
         in_head = variables(rule.head)
         nulls = tuple(v for v in in_head if v not in rule.body.args)
         parent = next((v for v in in_head if v not in nulls), variables([rule.body])[0])
@@ -31,33 +31,33 @@ class Step:
 
 
 @dataclass(frozen=True, slots=True)
-class Pattern:
+class Consequences:
     """All that follows about the terms of some atoms, and the steps that give each its children."""
 
     atoms: dict[Atom, None]
-    steps: dict[Term, list[Step]]
+    steps: dict[Term, list[Firing]]
 
 
 class Patterns:
     def __init__(self, rules: Iterable[Rule], data_properties: frozenset[Predicate]) -> None:
-        self._by_body: dict[Predicate, list[Step]] = defaultdict(list)
+        self._by_body: dict[Predicate, list[Firing]] = defaultdict(list)
         for rule in rules:
-            self._by_body[rule.body.predicate].append(Step.of(rule, data_properties))
-        self._of_step: dict[Step, Pattern] = {}
+            self._by_body[rule.body.predicate].append(Firing.of(rule, data_properties))
+        self._of_step: dict[Firing, Consequences] = {}
 
-    def of_step(self, step: Step) -> Pattern:
+    def of_step(self, step: Firing) -> Consequences:
         """What holds among a step's nulls and their parent."""
         if step not in self._of_step:
             self._of_step[step] = self.chase(step.head)
         return self._of_step[step]
 
-    def chase(self, given: Sequence[Atom]) -> Pattern:
+    def chase(self, given: Sequence[Atom]) -> Consequences:
         """Apply rules to a fixpoint, creating children of the given terms but no grandchildren.
 
         That loses nothing about the given terms: a rule sees one atom, and no atom holds both a
         term and its grandchild.
         """
-        steps: dict[Term, dict[Step, None]] = {term: {} for term in variables(given)}
+        steps: dict[Term, dict[Firing, None]] = {term: {} for term in variables(given)}
         known = dict.fromkeys(given)
         queue = list(known)
         for atom in queue:
@@ -76,7 +76,7 @@ class Patterns:
                         known[new] = None
                         queue.append(new)
         own = {atom: None for atom in known if all(term in steps for term in atom.args)}
-        return Pattern(own, {term: list(fired) for term, fired in steps.items()})
+        return Consequences(own, {term: list(fired) for term, fired in steps.items()})
 
 
 def relevant_rules(

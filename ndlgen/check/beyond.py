@@ -12,7 +12,7 @@ from ndlgen.check.queries import blind_query, random_query
 from ndlgen.logic import CQ, THING, Atom, Constant, Ontology, Predicate, Query, Term, variables
 from ndlgen.logic.ontology import Dependency, Implication
 from ndlgen.logic.terms import SAME
-from ndlgen.plan.beyond import with_the_obvious
+from ndlgen.pipeline.beyond import with_the_obvious
 from ndlgen.rewrite import PASSES, Taxonomy
 
 

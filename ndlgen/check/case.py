@@ -8,7 +8,7 @@ from ndlgen.chase import certain_answers, violated_constraint
 from ndlgen.check.values import canonical_atoms, canonical_row, canonical_terms
 from ndlgen.data import Dataset
 from ndlgen.logic import CQ, THING, Atom, Constant, Ontology, Query, Row, Variable
-from ndlgen.plan.fitting import conjunctive, fit
+from ndlgen.pipeline.fitting import conjunctive, fit
 from ndlgen.rewrite import Taxonomy
 
 _COLUMNS = Variable("X"), Variable("Y")

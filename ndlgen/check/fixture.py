@@ -15,12 +15,12 @@ from ndlgen.data.writing import write_text
 from ndlgen.emit.dlgp import spell_constant, spell_name
 from ndlgen.errors import InputError, Location
 from ndlgen.logic import Atom, Term, Variable, variables
-from ndlgen.logic.literals import RDF_TYPE, n_triples
-from ndlgen.plan.fitting import conjunctive
+from ndlgen.pipeline.fitting import conjunctive
 from ndlgen.read import parse_ontology, parse_query
 from ndlgen.read.dlgp import parse_facts
 from ndlgen.results import Answers
 from ndlgen.rewrite import Taxonomy
+from ndlgen.xsd.literals import RDF_TYPE, n_triples
 
 _NAMES = "ontology.dlgp", "queries/q.dlgp", "data.dlgp"
 

@@ -10,7 +10,7 @@ from ndlgen.check.case import Case
 from ndlgen.check.sparql.case import SparqlCase
 from ndlgen.check.subjects import AnyCase, Subject, Verdict, judge
 from ndlgen.logic import CQ, Atom, Constant, Query, Term, Variable, variables
-from ndlgen.plan.beyond import with_the_obvious
+from ndlgen.pipeline.beyond import with_the_obvious
 from ndlgen.rewrite import Taxonomy
 
 T = TypeVar("T")

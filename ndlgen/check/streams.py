@@ -12,9 +12,9 @@ from ndlgen.check.sparql.case import SparqlCase
 from ndlgen.check.subjects import AnyCase
 from ndlgen.data import Dataset
 from ndlgen.logic import Predicate, Query
-from ndlgen.logic.algebra import AlgebraQuery
-from ndlgen.plan.fitting import AnyQuery, conjunctive, fit
+from ndlgen.pipeline.fitting import AnyQuery, conjunctive, fit
 from ndlgen.rewrite import Taxonomy
+from ndlgen.sparql.algebra import AlgebraQuery
 
 KINDS = ("conjunctive", "sparql", "mappings", "beyond", "both")
 _CONJUNCTIVE_IN_A_ROW = 9

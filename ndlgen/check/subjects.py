@@ -14,8 +14,8 @@ from ndlgen.engines import Engine, RunOptions, abilities_of
 from ndlgen.engines.foreign import ForeignProgram
 from ndlgen.errors import LimitError, NdlgenError, UnsupportedValueError
 from ndlgen.logic import Predicate, Program, Query, Row
-from ndlgen.plan.fitting import conjunctive, fit
-from ndlgen.plan.running import Runner
+from ndlgen.pipeline.fitting import conjunctive, fit
+from ndlgen.pipeline.running import Runner
 from ndlgen.results import Answers
 from ndlgen.rewrite import STRATEGIES, Settings, Taxonomy, rewrite
 from ndlgen.rewrite.circuit import require_small_domain

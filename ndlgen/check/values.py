@@ -5,7 +5,8 @@ from dataclasses import replace
 from random import Random
 
 from ndlgen.logic import CQ, Atom, Constant, Query, Row, Term
-from ndlgen.logic.literals import XSD, literal
+from ndlgen.logic.terms import literal
+from ndlgen.xsd.literals import XSD
 
 _SPELLINGS = [
     [("3", "integer"), ("03", "int"), ("3.0", "decimal"), ("+3", "unsignedByte")],

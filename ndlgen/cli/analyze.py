@@ -12,7 +12,7 @@ from ndlgen.cli.reading import Reading, reading_no_data
 from ndlgen.paper import analyze, boolean_circuit, draw, query_hypergraph
 from ndlgen.paper.analysis import Report
 from ndlgen.paper.drawing import few, render
-from ndlgen.plan.fitting import conjunctive
+from ndlgen.pipeline.fitting import conjunctive
 
 _SHOWN = 20
 _WIDEST = 70

@@ -6,15 +6,15 @@ from pathlib import Path
 
 import click
 
+from ndlgen.bootstrap import bootstrap
 from ndlgen.cli import options, terminal
 from ndlgen.cli.reading import Reading, reading_tables
 from ndlgen.data.loading import open_tables
 from ndlgen.data.writing import write_folder
 from ndlgen.engines import RunOptions
-from ndlgen.logic.literals import is_iri
-from ndlgen.logic.mappings.escaping import FORBIDDEN
-from ndlgen.plan.bootstrap import bootstrap
-from ndlgen.plan.opening import server
+from ndlgen.mapping.model.escaping import FORBIDDEN
+from ndlgen.pipeline.opening import server
+from ndlgen.xsd.literals import is_iri
 
 
 @click.command(name="bootstrap")

@@ -25,7 +25,7 @@ from ndlgen.engines import RunOptions, abilities_of, engine_names, find_engine, 
 from ndlgen.engines.foreign import load_foreign
 from ndlgen.errors import EngineError, InputError, LimitError, Location, warn
 from ndlgen.logic import Ontology, Query
-from ndlgen.plan.fitting import conjunctive
+from ndlgen.pipeline.fitting import conjunctive
 from ndlgen.rewrite import STRATEGIES, Taxonomy
 
 _GENERATED_TIMEOUT = 120.0

@@ -14,9 +14,9 @@ from ndlgen.data import Dataset
 from ndlgen.engines import RunOptions
 from ndlgen.errors import warn
 from ndlgen.logic import Query, Row
-from ndlgen.logic.escapes import unescaped
-from ndlgen.logic.literals import parts
-from ndlgen.plan.fitting import AnyQuery
+from ndlgen.pipeline.fitting import AnyQuery
+from ndlgen.xsd.escapes import unescaped
+from ndlgen.xsd.literals import parts
 
 
 class _AnswerTakesValues(click.Command):

@@ -8,7 +8,7 @@ import click
 from ndlgen.cli import options, terminal
 from ndlgen.cli.reading import Reading, reading_options
 from ndlgen.engines import RunOptions
-from ndlgen.plan.materializing import FORMATS
+from ndlgen.materialize.writing import FORMATS
 
 
 @click.command(name="materialize")

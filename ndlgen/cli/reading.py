@@ -16,7 +16,7 @@ from ndlgen.cli.options import PATH, Command, together
 from ndlgen.cli.progress import ProgressBar, while_reading
 from ndlgen.data.options import DataOptions
 from ndlgen.engines import RunOptions
-from ndlgen.plan.fitting import AnyQuery
+from ndlgen.pipeline.fitting import AnyQuery
 
 if TYPE_CHECKING:
     from ndlgen.data import Dataset

@@ -15,9 +15,9 @@ from ndlgen.engines import RunOptions
 from ndlgen.errors import warn
 from ndlgen.logic import THING, Ontology, Program, Query
 from ndlgen.logic.terms import TRIPLE
-from ndlgen.plan.doubts import warn_of_unused_axioms
-from ndlgen.plan.fitting import AnyQuery, conjunctive
-from ndlgen.plan.whole import as_library, one_each, predicates_of
+from ndlgen.materialize.library import as_library, one_each, predicates_of
+from ndlgen.pipeline.doubts import warn_of_unused_axioms
+from ndlgen.pipeline.fitting import AnyQuery, conjunctive
 from ndlgen.rewrite import Taxonomy
 from ndlgen.rewrite.spellings import warn_of_unknown_predicates
 

@@ -105,7 +105,7 @@ def command(
 
 
 def _writes_answers(engine: str | None, run_options: RunOptions) -> bool:
-    from ndlgen.plan.opening import engine_at
+    from ndlgen.pipeline.opening import engine_at
 
     name = engine or engine_at(run_options)
     return bool(name and abilities(name).writes_answers)

@@ -3,21 +3,21 @@
 from collections.abc import Iterable
 from functools import lru_cache
 
-from ndlgen.data.names import Names
 from ndlgen.data.options import DataOptions
+from ndlgen.data.resolver import Resolver
 from ndlgen.data.store.parts import ROWS_A_SPILL, Part, Rows, Scratch
 from ndlgen.data.store.triples import AsTriples
 from ndlgen.errors import InconsistentError, InputError, Location, warn
 from ndlgen.logic import Predicate, Row
+from ndlgen.logic.iris import OWL
 from ndlgen.logic.terms import TRIPLE
-from ndlgen.read.iris import OWL
 
 ALWAYS_EMPTY = {OWL + "Nothing", OWL + "bottomObjectProperty", OWL + "bottomDataProperty"}
 
 
 @lru_cache(maxsize=4096)
 def _is_ill_typed(text: str) -> bool:
-    from ndlgen.logic.values import is_ill_typed
+    from ndlgen.xsd.values import is_ill_typed
 
     return is_ill_typed(text)
 
@@ -28,7 +28,7 @@ class Collector:
     ``ontologies`` and ``imports`` are the IRIs that RDF files give themselves, and ask for.
     """
 
-    def __init__(self, names: Names, options: DataOptions) -> None:
+    def __init__(self, names: Resolver, options: DataOptions) -> None:
         self.names = names
         self.options = options
         self.scratch = Scratch()

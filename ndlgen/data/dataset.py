@@ -29,12 +29,12 @@ from ndlgen.data.store.parts import (
     quoted_lines,
 )
 from ndlgen.logic import THING, Atom, Constant, Ontology, Predicate, Row
-from ndlgen.logic.literals import DECORATED_PATTERN, is_blank, is_decorated, is_iri
+from ndlgen.logic.iris import is_schema
 from ndlgen.logic.terms import DIFFERENT, SAME, TRIPLE, in_order
-from ndlgen.read.iris import is_schema
+from ndlgen.xsd.literals import DECORATED_PATTERN, is_blank, is_decorated, is_iri
 
 if TYPE_CHECKING:
-    from ndlgen.data.mapped.binding import Mapped
+    from ndlgen.mapping.binding.bound import Mapped
 
 _T = TypeVar("_T")
 

@@ -10,24 +10,24 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from ndlgen.data import formats
 from ndlgen.data.collector import Collector
 from ndlgen.data.dataset import Dataset, ground
-from ndlgen.data.names import Names
 from ndlgen.data.options import DataOptions
+from ndlgen.data.resolver import Resolver
 from ndlgen.data.store.source import Source
 from ndlgen.data.tables import souffle
 from ndlgen.data.tables.parquet import Parquet
 from ndlgen.data.tables.sniff import Expectation
-from ndlgen.data.tables.table import Table
+from ndlgen.data.tables.table import TextTable
 from ndlgen.errors import InputError, Location, listing, warn
 from ndlgen.logic import Atom, Ontology, Predicate, Query, Row
-from ndlgen.logic.literals import parts
+from ndlgen.logic.iris import BUILT_IN_ONTOLOGIES
 from ndlgen.logic.terms import DIFFERENT, SAME
-from ndlgen.read.iris import BUILT_IN_ONTOLOGIES
 from ndlgen.read.scanner import warn_of_ill_typed
+from ndlgen.xsd.literals import parts
 
 if TYPE_CHECKING:
-    from ndlgen.data.mapped.database import Database
-    from ndlgen.data.mapped.loading import Tables
-    from ndlgen.logic.algebra import AlgebraQuery
+    from ndlgen.mapping.binding.tables import Tables
+    from ndlgen.mapping.database import Database
+    from ndlgen.sparql.algebra import AlgebraQuery
 
 DataSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 """A file, a folder, or a mapping from predicate names to tuples, data frames or paths."""
@@ -55,7 +55,7 @@ def open_data(
     ontology = ontology.with_annotations(p for query in queries for p in query.predicates)
     known = ontology.predicates.union(*(query.predicates for query in queries))
     known |= {SAME, DIFFERENT} if ontology.beyond_ql else set()
-    loader = _Loader(Collector(Names(known, options.names, any_iri), options), ontology)
+    loader = _Loader(Collector(Resolver(known, options.names, any_iri), options), ontology)
     collector = loader.collector
     collector.knows_equality = ontology.beyond_ql
     try:
@@ -88,7 +88,7 @@ def open_data(
 @contextmanager
 def open_tables(paths: Iterable[Path], options: DataOptions) -> Iterator["Database"]:
     """The tables among some files and folders, whatever their names."""
-    collector = Collector(Names(frozenset(), {}), options)
+    collector = Collector(Resolver(frozenset(), {}), options)
     loader = _Loader(collector, Ontology(), sets_aside=True)
     with closing(collector.scratch):
         for path in paths:
@@ -122,7 +122,7 @@ class _Loader:
 
     @cached_property
     def tables(self) -> "Tables":
-        from ndlgen.data.mapped.loading import Tables
+        from ndlgen.mapping.binding.tables import Tables
 
         self.maps_tables = True
         return Tables(self.collector, self._ontology)
@@ -275,7 +275,7 @@ class _Loader:
         location, scratch = Location(source.name), self.collector.scratch
         candidates = self._names.candidates(name, location, "souffle" * (suffix == souffle.SUFFIX))
         self.only_rdf = False
-        part: Parquet | Table
+        part: Parquet | TextTable
         if kind == "parquet" and not source.is_blank:
             pieces = self._parquet.setdefault((Path(source.name).parent, name), [])
             part = Parquet(source, name, tuple(candidates), scratch, pieces)
@@ -285,7 +285,7 @@ class _Loader:
             expected = Expectation(
                 source.name, name, suffix, arities, words, header, bool(candidates)
             )
-            part = Table(source, expected, self._options, scratch)
+            part = TextTable(source, expected, self._options, scratch)
         predicate = candidates[part.arity] if candidates else None
         self.collector.add(predicate, part, Predicate(name, 0), location)
         if not candidates and suffix != souffle.SUFFIX:

@@ -10,7 +10,7 @@ from ndlgen.data import formats
 from ndlgen.data.options import DataOptions
 from ndlgen.data.store.parts import Scratch
 from ndlgen.data.store.source import Source
-from ndlgen.read.iris import file_iri
+from ndlgen.logic.iris import file_iri
 
 _WITH_PREFIXES = ("ttl", "trig", "rdfxml", "jsonld", "owl", "dlgp", None)
 

@@ -7,9 +7,10 @@ import re
 from collections.abc import Mapping
 
 from ndlgen.emit import text
-from ndlgen.emit.names import Style, predicate_names, variable_names, vocabulary_of
 from ndlgen.errors import InputError
-from ndlgen.logic import Atom, Clause, Constant, Goal, Predicate, Program, Variable, literals
+from ndlgen.identifiers import Style, predicate_names, variable_names, vocabulary_of
+from ndlgen.logic import Atom, Clause, Constant, Goal, Predicate, Program, Variable
+from ndlgen.xsd import literals
 
 _STYLE = Style(initial=str.lower, max_length=200)
 _VARIABLES = Style(initial=str.upper)

@@ -7,15 +7,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-from ndlgen.emit import strata
+from ndlgen.emit import stratified as strata
 from ndlgen.errors import LimitError, warn
 from ndlgen.logic import Atom, Constant, Program, Term, Variable, features
-from ndlgen.logic.algebra import Call, Expression, renamed
-from ndlgen.logic.algebra.expressions import OF_COUNTS
-from ndlgen.logic.algebra.programs import assembled
-from ndlgen.logic.algebra.strata import Derivation, Rules
-from ndlgen.logic.operands import Sort, operand, truth
 from ndlgen.logic.terms import UNBOUND, Numeral, unify
+from ndlgen.sparql.algebra import Call, Expression, renamed
+from ndlgen.sparql.algebra.expressions import OF_COUNTS
+from ndlgen.sparql.algebra.strata import Derivation, Rules
+from ndlgen.sparql.lowering.programs import assembled
+from ndlgen.xsd.operands import Sort, operand, truth
 
 Test: TypeAlias = tuple[Term, str, Term]
 """``=`` or ``!=`` on terms or, after `OF_COUNTS`, any comparison of counts."""
@@ -25,7 +25,7 @@ _OPPOSITES = {"=": "!=", "<": ">=", "<=": ">"}
 
 
 @dataclass(frozen=True, slots=True)
-class Plain:
+class PlainTerms:
     head: Atom
     body: tuple[Atom, ...]
     negated: tuple[Atom, ...]
@@ -34,7 +34,7 @@ class Plain:
     """What the engine's own arithmetic gives."""
 
 
-def plain(rule: Derivation, cells: bool) -> Iterator[Plain]:
+def plain(rule: Derivation, cells: bool) -> Iterator[PlainTerms]:
     choices: list[list[Test]] = [[]]
     computed = tuple((step.variable, step.expression) for step in rule.steps if step.variable)
     for step in (step for step in rule.steps if not step.variable):
@@ -48,7 +48,7 @@ def plain(rule: Derivation, cells: bool) -> Iterator[Plain]:
             left = (t for t in others if t[1] != "!=" or Variable in (type(t[0]), type(t[2])))
             head, body, negated = renamed((rule.head, rule.body, rule.negated), mapping)
             results: Any = renamed(computed, mapping)
-            yield Plain(head, body, negated, tuple(dict.fromkeys(left)), results)
+            yield PlainTerms(head, body, negated, tuple(dict.fromkeys(left)), results)
 
 
 def is_about_terms(condition: Expression) -> bool:

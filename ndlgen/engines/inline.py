@@ -4,8 +4,8 @@ from itertools import islice
 
 from ndlgen.data import Dataset
 from ndlgen.emit.sql import Dialect
-from ndlgen.emit.sql.select import column_names
 from ndlgen.logic import Predicate
+from ndlgen.sql.select import column_names
 
 _MAX_ROWS = 100
 

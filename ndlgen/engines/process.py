@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from ndlgen.engines.protocol import Deadline
+from ndlgen.deadline import Deadline
 from ndlgen.engines.worker import describe_exit
 from ndlgen.errors import EngineError
 

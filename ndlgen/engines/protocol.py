@@ -1,11 +1,9 @@
 """What an engine is, and what it is told about a run."""
 
-import time
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
-from ndlgen.errors import LimitError
 from ndlgen.logic import Program
 
 if TYPE_CHECKING:
@@ -74,30 +72,6 @@ class Engine(Protocol):
 
     def run(self, program: Program, data: "Dataset", options: RunOptions) -> "Answers":
         """The rows of the program's one goal, over ``data`` and ``program.facts``."""
-
-
-class Deadline:
-    """The time that one run may take, counted from now."""
-
-    def __init__(self, engine: str, timeout: float | None) -> None:
-        self.engine = engine
-        self._timeout = timeout
-        self._start = time.monotonic()
-
-    def remaining(self) -> float | None:
-        """The seconds that are left, or None without a limit. Raises once there are none."""
-        if self._timeout is None:
-            return None
-        left = self._start + self._timeout - time.monotonic()
-        if left <= 0:
-            raise self.expired()
-        return left
-
-    def has_passed(self) -> bool:
-        return self._timeout is not None and time.monotonic() >= self._start + self._timeout
-
-    def expired(self) -> LimitError:
-        return LimitError(f"{self.engine} did not finish within {self._timeout:g} s")
 
 
 class PythonEngine:

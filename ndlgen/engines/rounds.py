@@ -5,8 +5,8 @@ from itertools import count
 from typing import Protocol
 
 from ndlgen.emit.sql import Dialect, Relation
-from ndlgen.emit.sql.plan import barriers, staged
-from ndlgen.emit.sql.recursion import Loop
+from ndlgen.sql.recursion import Loop
+from ndlgen.sql.relations import barriers, staged
 
 
 class Store(Protocol):

@@ -18,7 +18,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any, NoReturn, TypeVar, cast
 
-from ndlgen.engines.protocol import Deadline
+from ndlgen.deadline import Deadline
 from ndlgen.errors import EngineError, NdlgenError
 
 T = TypeVar("T")

@@ -8,7 +8,6 @@ from typing import TypeAlias
 
 from ndlgen.errors import Location
 from ndlgen.logic.annotations import Annotations
-from ndlgen.logic.literals import is_decorated
 from ndlgen.logic.query import CQ, Query
 from ndlgen.logic.terms import (
     RIVAL,
@@ -22,6 +21,7 @@ from ndlgen.logic.terms import (
     conjunction,
     variables,
 )
+from ndlgen.xsd.literals import is_decorated
 
 
 @dataclass(frozen=True, slots=True)
@@ -129,7 +129,7 @@ class Use(Enum):
     FULL = "used in full"
 
 
-Column: TypeAlias = tuple[Predicate, int]
+Position: TypeAlias = tuple[Predicate, int]
 
 
 @dataclass(frozen=True, slots=True)
@@ -217,7 +217,7 @@ class Ontology:
     def _without_implications(self) -> "Ontology":
         return Ontology(self.rules)
 
-    def feeding(self, *columns: Column) -> set[Column]:
+    def feeding(self, *columns: Position) -> set[Position]:
         """The columns whose values the rules may copy into some of these, and those themselves."""
         found, pending = set(columns), list(columns)
         while pending:

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 from ndlgen.logic.terms import Atom, Predicate, Term, Variable, conjunction, in_order
 
 if TYPE_CHECKING:
-    from ndlgen.logic.algebra.strata import Strata
-    from ndlgen.logic.words import Word
+    from ndlgen.emit.typed.words import Word
+    from ndlgen.sparql.algebra.strata import Strata
 
 
 @dataclass(frozen=True, slots=True)

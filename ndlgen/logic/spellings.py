@@ -3,9 +3,9 @@
 The first spelling that is met stands for its value. A program's own constants come first, so that
 it can be compiled without the data, and the data is then spelt to suit it.
 
->>> from ndlgen.logic.literals import XSD, parts
->>> spellings = Spellings([literal("3", XSD + "integer").text])
->>> parts(spellings.choose(literal("03", XSD + "int").text))
+>>> from ndlgen.xsd.literals import XSD, parts
+>>> spellings = Spellings([literal_text("3", XSD + "integer")])
+>>> parts(spellings.choose(literal_text("03", XSD + "int")))
 Literal(lexical='3', datatype='http://www.w3.org/2001/XMLSchema#integer', language=None)
 """
 
@@ -13,13 +13,13 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
-from ndlgen.logic.literals import literal
-from ndlgen.logic.ontology import Column, Ontology
+from ndlgen.logic.ontology import Ontology, Position
 from ndlgen.logic.query import CQ, Query
 from ndlgen.logic.terms import Atom, Constant, Term
+from ndlgen.xsd.literals import literal_text
 
 if TYPE_CHECKING:
-    from ndlgen.logic.values import Value
+    from ndlgen.xsd.values import Value
 
 
 class Written(NamedTuple):
@@ -33,7 +33,7 @@ class Spellings:
     """With ``canonical``, exact numbers and Booleans are spelt as a program computes them."""
 
     def __init__(self, constants: Iterable[str] = (), *, canonical: bool = False) -> None:
-        self.written: dict[Column, dict[str, Written]] = {}
+        self.written: dict[Position, dict[str, Written]] = {}
         """For each column, what it wrote where engines see something else."""
         self.literals: set[str] = set()
         """What stands for the values that were met as literals."""
@@ -58,20 +58,20 @@ class Spellings:
         """What stands for a term from now on."""
         if not (text.startswith('"') and text.endswith(">")):
             return text
-        from ndlgen.logic.values import meaning
+        from ndlgen.xsd.values import meaning
 
         value = meaning(text)
         if value is None:
             return text
         if value.family == "string":
-            return literal(value.content).text
+            return literal_text(value.content)
         if self._canonical and value not in self._chosen:
-            from ndlgen.logic.numbers import canonical
+            from ndlgen.xsd.numbers import canonical
 
             text = canonical(value) or text
         return self._chosen.setdefault(value, text)
 
-    def meet(self, column: Column, written: Written, *, verbatim: bool = False) -> str:
+    def meet(self, column: Position, written: Written, *, verbatim: bool = False) -> str:
         """What stands for a value of the data."""
         chosen = written.term if verbatim else self.choose(written.term)
         if written.cell is None:
@@ -80,7 +80,7 @@ class Spellings:
             self.written.setdefault(column, {}).setdefault(chosen, written)
         return chosen
 
-    def as_written(self, columns: Iterable[Column]) -> dict[str, Written]:
+    def as_written(self, columns: Iterable[Position]) -> dict[str, Written]:
         """How some columns write their values. Where they differ, the first has its way."""
         found: dict[str, Written] = {}
         for column in sorted(self.written.keys() & set(columns), reverse=True):
@@ -93,7 +93,7 @@ class Spellings:
         cqs = (CQ(self._terms(cq.answer), self.atoms(cq.atoms)) for cq in query.disjuncts)
         return replace(query, disjuncts=tuple(cqs))
 
-    def ontology(self, ontology: Ontology, verbatim: Collection[Column] = ()) -> Ontology:
+    def ontology(self, ontology: Ontology, verbatim: Collection[Position] = ()) -> Ontology:
         if not self._changes:
             return ontology
         facts = (

@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import TypeAlias
 
+from ndlgen.xsd.literals import UNBOUND_TEXT, literal_text
+
 _WORD = re.compile(r"[a-z][A-Za-z0-9_]*|[0-9]+")
 _IRI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:[^\s<>\"]*")
 _VARIABLES: dict[str, "Variable"] = {}
@@ -38,7 +40,7 @@ class Variable:
 
 @dataclass(frozen=True, slots=True, order=True)
 class Constant:
-    """A value. Its text is its identity; `ndlgen.logic.literals` gives RDF terms their text.
+    """A value. Its text is its identity; `ndlgen.xsd.literals` gives RDF terms their text.
 
     ``literal`` records that it was written as an RDF literal, which keeps it out of ``owl:Thing``.
     """
@@ -65,8 +67,12 @@ class Numeral(Constant):
 Term: TypeAlias = Variable | Constant
 Row: TypeAlias = tuple[str, ...]
 
-UNBOUND = Constant("<urn:ndlgen:unbound>", literal=True)
-"""Stands where a variable has no value. No term has this text: it would be read as an IRI."""
+UNBOUND = Constant(UNBOUND_TEXT, literal=True)
+
+
+def literal(lexical: str, datatype: str | None = None, language: str | None = None) -> Constant:
+    """The constant for an RDF literal."""
+    return Constant(literal_text(lexical, datatype, language), literal=True)
 
 
 @dataclass(frozen=True, slots=True, order=True, init=False)

@@ -7,19 +7,19 @@ from typing import Any
 from ndlgen.boolean import monotone_circuit
 from ndlgen.errors import LimitError
 from ndlgen.logic import CQ, THING, Ontology, Predicate, Query, Variable, variables
-from ndlgen.logic.algebra import AlgebraQuery
 from ndlgen.logic.fresh import Names
 from ndlgen.logic.ontology import Finding
 from ndlgen.paper.census import MAX_LISTED, Census, census
 from ndlgen.paper.rewritings import essential, prepared
 from ndlgen.paper.shape import shape, treewidth_bound
-from ndlgen.plan.fitting import conjunctive, fit
+from ndlgen.pipeline.fitting import conjunctive, fit
 from ndlgen.rewrite import STRATEGIES, Settings, Taxonomy, rewrite
 from ndlgen.rewrite.circuit import witness_hypergraph
 from ndlgen.rewrite.concepts import Concept, normalised, sort_key
 from ndlgen.rewrite.split import Splitter, split
 from ndlgen.rewrite.ucq import ucq
 from ndlgen.rewrite.witnesses import TreeWitness, tree_witnesses
+from ndlgen.sparql.algebra import AlgebraQuery
 
 Report = dict[str, Any]
 

@@ -3,9 +3,9 @@
 from ndlgen.engines import abilities_of, find_engine
 from ndlgen.engines.registry import built_in
 from ndlgen.logic import CQ, Query
-from ndlgen.logic.algebra import AlgebraQuery, Block, every
 from ndlgen.logic.terms import TRIPLE, UNBOUND
-from ndlgen.plan.division import Division, title
+from ndlgen.sparql.algebra import AlgebraQuery, Block, every
+from ndlgen.sparql.division import Division, title
 
 
 def blocks(query: AlgebraQuery) -> Query | None:

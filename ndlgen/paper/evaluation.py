@@ -21,7 +21,7 @@ Binding = frozenset[tuple[Variable, str]]
 _NOTHING: Binding = frozenset()
 
 
-class Evaluator:
+class FormulaEvaluator:
     """Quantifiers range over the individuals, and the values that the formula reads or names.
 
     ``steps`` counts the bindings made so far, which is the work done.

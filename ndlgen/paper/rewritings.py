@@ -29,7 +29,7 @@ from ndlgen.logic import (
 )
 from ndlgen.logic.fresh import fresh_variable
 from ndlgen.paper import firstorder
-from ndlgen.paper.evaluation import Evaluator
+from ndlgen.paper.evaluation import FormulaEvaluator
 from ndlgen.paper.firstorder import Node, conjoin, disjoin, exists, negate
 from ndlgen.paper.meaning import Meaning, all_equal
 from ndlgen.paper.notation import LATEX, TEXT, render
@@ -39,7 +39,7 @@ from ndlgen.rewrite.circuit import require_function, witness_hypergraph
 from ndlgen.rewrite.concepts import normalised
 from ndlgen.rewrite.graph import Part
 from ndlgen.rewrite.spellings import with_spellings
-from ndlgen.rewrite.split import Case, Splitter, middle_vertex, root_first
+from ndlgen.rewrite.split import SplitCase, Splitter, middle_vertex, root_first
 from ndlgen.rewrite.witnesses import TreeWitness, tree_witnesses, without_tautologies
 
 FORMS = ("witnesses", "short", "root-first", "middle")
@@ -77,7 +77,7 @@ class FirstOrderRewriting:
     def evaluate(self, data: Facts) -> set[Row]:
         """The answers. A Boolean query has the one empty answer if it is true."""
         if isinstance(data, Dataset):
-            return Evaluator(self.body, data).answers(self.answer)
+            return FormulaEvaluator(self.body, data).answers(self.answer)
         items = listed(data)
         if all(isinstance(item, Atom) for item in items):
             return self.evaluate(Dataset.of(items, self.ontology))
@@ -215,7 +215,7 @@ def _from_boolean(
 
 def _divided(splitter: Splitter, meaning: Meaning) -> Node:
     """``q†``, built from the smallest subqueries up, each of them once."""
-    whole, cases = splitter.whole(), dict[Part, list[Case]]()
+    whole, cases = splitter.whole(), dict[Part, list[SplitCase]]()
     pending, count = list(whole.parts), 0
     while pending:
         if (part := pending.pop()) not in cases:
@@ -225,7 +225,7 @@ def _divided(splitter: Splitter, meaning: Meaning) -> Node:
                 raise LimitError(f"q† has over {MAX_CASES:,} distinct disjuncts")
     formulas: dict[Part, Node] = {}
 
-    def disjunct(case: Case) -> Node:
+    def disjunct(case: SplitCase) -> Node:
         witness = [meaning.witness(case.witness)] if case.witness else []
         return conjoin(
             [*witness, *map(meaning.atom, case.atoms), *(formulas[p] for p in case.parts)]

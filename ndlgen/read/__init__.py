@@ -25,8 +25,8 @@ from ndlgen.read.limits import MAX_NESTING
 from ndlgen.read.text import read_text, tidy
 
 if TYPE_CHECKING:
-    from ndlgen.logic.algebra import AlgebraQuery
     from ndlgen.read.sparql.prefixes import Declared
+    from ndlgen.sparql.algebra import AlgebraQuery
 
 __all__ = ["parse_ontology", "parse_query", "read_assertions", "read_ontology", "read_query"]
 
@@ -124,7 +124,7 @@ def parse_query(
         query = rules.parse_query(text, name, ontology)
         if semantics == "certain":
             return query
-        from ndlgen.logic.algebra.forms import with_duplicates
+        from ndlgen.sparql.algebra.forms import with_duplicates
 
         return with_duplicates(query)
     if syntax is Syntax.SPARQL or (syntax is Syntax.TURTLE and "{" in text):

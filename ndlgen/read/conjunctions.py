@@ -4,10 +4,20 @@ from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from ndlgen.errors import InputError, Location
-from ndlgen.logic import CQ, THING, Atom, Ontology, Predicate, Term, Variable, Vocabulary, variables
+from ndlgen.logic import (
+    CQ,
+    THING,
+    Atom,
+    Ontology,
+    Predicate,
+    Term,
+    Variable,
+    Vocabulary,
+    iris,
+    variables,
+)
 from ndlgen.logic.annotations import Annotations
 from ndlgen.logic.terms import substitute, unify
-from ndlgen.read import iris
 from ndlgen.read.scanner import check_literal
 
 Equality: TypeAlias = tuple[Term, Term]

@@ -11,12 +11,12 @@ from enum import Enum
 from typing import TypeAlias
 
 from ndlgen.errors import InputError, Location, warn
-from ndlgen.logic import THING, Atom, Clause, Constant, Predicate, Term, Variable, variables
-from ndlgen.logic.literals import XSD, is_iri, literal
-from ndlgen.logic.terms import SAME
-from ndlgen.read import iris, scanner
+from ndlgen.logic import THING, Atom, Clause, Constant, Predicate, Term, Variable, iris, variables
+from ndlgen.logic.terms import SAME, literal
+from ndlgen.read import scanner
 from ndlgen.read.conjunctions import Equality, VariableNames, equated
 from ndlgen.read.scanner import Scanner
+from ndlgen.xsd.literals import XSD, is_iri
 
 __all__ = ["parse_clauses", "parse_facts"]
 
@@ -48,7 +48,7 @@ _LOOKS_LIKE_A_NAME = re.compile(r"[A-Z][a-z]{2}")
 _Conjunction: TypeAlias = tuple[list[Atom], list[Equality]]
 
 
-class Kind(Enum):
+class StatementKind(Enum):
     FACT = "fact"
     RULE = "rule"
     CONSTRAINT = "constraint"
@@ -59,7 +59,7 @@ class Kind(Enum):
 class Statement:
     """One statement as it was written. ``columns`` names the ``answer`` terms of a query."""
 
-    kind: Kind
+    kind: StatementKind
     location: Location
     head: list[Atom]
     body: list[Atom]
@@ -76,9 +76,9 @@ def parse_facts(text: str, name: str, *, blanks: str = "_:f") -> Iterator[Atom]:
         statement = parser.statement()
         if statement is None:
             return
-        if statement.kind is not Kind.FACT:
+        if statement.kind is not StatementKind.FACT:
             message = f"a data file holds only facts, and this is a {statement.kind.value}"
-            hint = "give it as the query" if statement.kind is Kind.QUERY else None
+            hint = "give it as the query" if statement.kind is StatementKind.QUERY else None
             raise InputError(message, statement.location, hint or "move it to the ontology")
         yield from parser.grounded(statement)
 
@@ -94,7 +94,7 @@ def parse_clauses(text: str, name: str) -> list[Clause]:
 
     clauses = []
     for statement in statements:
-        if statement.kind not in (Kind.FACT, Kind.RULE):
+        if statement.kind not in (StatementKind.FACT, StatementKind.RULE):
             raise InputError(f"a {statement.kind.value} is not a clause", statement.location)
         if (mapping := equated(statement.equalities)) is None:
             continue
@@ -140,7 +140,9 @@ class Parser(Scanner):
             return self._query(location, self._arguments() if self.token == "(" else ())
         if self.accept("!"):
             self.expect(":-")
-            return self._finished(Statement(Kind.CONSTRAINT, location, [], *self._conjunction()))
+            return self._finished(
+                Statement(StatementKind.CONSTRAINT, location, [], *self._conjunction())
+            )
         return self._implication(location)
 
     def plain_facts(self) -> Iterator[Atom]:
@@ -210,13 +212,13 @@ class Parser(Scanner):
             return self._query(location, first[0][0].args)
         body: _Conjunction
         if self.accept(":-"):
-            kind, head, body = Kind.RULE, first, self._conjunction()
+            kind, head, body = StatementKind.RULE, first, self._conjunction()
         elif self.accept("->"):
             if self.accept("!") or self.accept("false"):
-                return self._finished(Statement(Kind.CONSTRAINT, location, [], *first))
-            kind, head, body = Kind.RULE, self._conjunction(), first
+                return self._finished(Statement(StatementKind.CONSTRAINT, location, [], *first))
+            kind, head, body = StatementKind.RULE, self._conjunction(), first
         else:
-            kind, head, body = Kind.FACT, first, ([], [])
+            kind, head, body = StatementKind.FACT, first, ([], [])
         head[0].extend(SAME(*pair) for pair in head[1])
         if head[1] and not self.allows_equality:
             hint = "different names stand for different individuals, unless you pass --beyond-ql"
@@ -233,7 +235,7 @@ class Parser(Scanner):
         needs_dot = self.take() == ":-"
         body = ([], []) if self.token == "." else self._conjunction()
         columns = tuple(map(self.written, answer))
-        query = Statement(Kind.QUERY, location, [], *body, answer, columns)
+        query = Statement(StatementKind.QUERY, location, [], *body, answer, columns)
         return self._finished(query) if needs_dot or self.token == "." else query
 
     def _finished(self, statement: Statement) -> Statement:

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ndlgen.errors import InputError, Location
-from ndlgen.read import iris, limits
+from ndlgen.logic import iris
+from ndlgen.read import limits
 from ndlgen.read.text import read_text
 
 

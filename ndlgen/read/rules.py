@@ -17,13 +17,13 @@ from ndlgen.logic import (
     Term,
     Variable,
     Vocabulary,
+    iris,
     variables,
 )
 from ndlgen.logic.ontology import Implication
 from ndlgen.logic.terms import DIFFERENT, SAME
-from ndlgen.read import iris
 from ndlgen.read.conjunctions import QueryBuilder, equated, without_builtins
-from ndlgen.read.dlgp import Kind, Parser, Statement, require_unary_or_binary
+from ndlgen.read.dlgp import Parser, Statement, StatementKind, require_unary_or_binary
 from ndlgen.read.scanner import check_literal
 
 _SUPPORTED = "a rule has one body atom, no constants, and at most two variables in its head"
@@ -33,13 +33,13 @@ _OTHERS = f"{_SUPPORTED}; --beyond-ql takes others too"
 def parse_ontology(text: str, name: str, *, beyond_ql: bool = False) -> Ontology:
     parser = _parser(text, name, beyond_ql)
     statements = list(parser.statements())
-    if query := next((s for s in statements if s.kind is Kind.QUERY), None):
+    if query := next((s for s in statements if s.kind is StatementKind.QUERY), None):
         warn("a query in the ontology is not run unless the file is given as QUERY", query.location)
-    if any(s.kind is Kind.CONSTRAINT and _has_constant(s) for s in statements):
+    if any(s.kind is StatementKind.CONSTRAINT and _has_constant(s) for s in statements):
         # A number in a constraint, as in a query, also matches the RDF literal.
         typed = _parser(text, name, beyond_ql, typed=True).statements()
-        statements += [s for s in typed if s.kind is Kind.CONSTRAINT]
-    ontology = _ontology([s for s in statements if s.kind is not Kind.QUERY], parser)
+        statements += [s for s in typed if s.kind is StatementKind.CONSTRAINT]
+    ontology = _ontology([s for s in statements if s.kind is not StatementKind.QUERY], parser)
     return replace(ontology, prefixes=[(name, parser.prefixes)])
 
 
@@ -47,7 +47,7 @@ def parse_query(text: str, name: str, ontology: Ontology | None) -> Query:
     """The union of a file's queries. Anything else in it must be in the ontology as well."""
     parser = _parser(text, name, bool(ontology and ontology.beyond_ql), typed=True)
     statements = list(parser.statements())
-    queries = [s for s in statements if s.kind is Kind.QUERY]
+    queries = [s for s in statements if s.kind is StatementKind.QUERY]
     if queries and len(queries) < len(statements):
         _require_same_ontology(text, name, ontology or Ontology())
     queries = queries or _named_queries(statements, parser, ontology or Ontology())
@@ -73,7 +73,7 @@ def _named_queries(rules: list[Statement], parser: Parser, ontology: Ontology) -
     """Read ``q(X) :- ...`` as ``?(X) :- ...``, if ``q`` is no more than the query's name."""
     heads = {atom.predicate for rule in rules for atom in rule.head}
     used = Vocabulary(ontology.predicates.union(a.predicate for r in rules for a in r.body))
-    is_query = all(rule.kind is Kind.RULE and len(rule.head) == 1 for rule in rules)
+    is_query = all(rule.kind is StatementKind.RULE and len(rule.head) == 1 for rule in rules)
     if not is_query or len(heads) != 1 or used.resolve(min(heads), rules[0].location):
         location = rules[0].location if rules else Location(parser.name)
         hint = "a query reads '?(X) :- a(X).' or 'SELECT ?x { ... }', and comes after the ontology"
@@ -87,7 +87,7 @@ def _named_queries(rules: list[Statement], parser: Parser, ontology: Ontology) -
 
 def _require_same_ontology(text: str, name: str, ontology: Ontology) -> None:
     parser = _parser(text, name, ontology.beyond_ql)
-    others = [s for s in parser.statements() if s.kind is not Kind.QUERY]
+    others = [s for s in parser.statements() if s.kind is not StatementKind.QUERY]
     own = _ontology(others, parser)
     known = {*ontology.rules, *ontology.constraints, *ontology.facts, *ontology.implications}
     if not known.issuperset([*own.rules, *own.constraints, *own.facts, *own.implications]):
@@ -103,7 +103,7 @@ def _ontology(statements: list[Statement], parser: Parser) -> Ontology:
     facts: list[Atom] = []
     for statement in statements:
         origin = Origin(statement.location)
-        if statement.kind is Kind.FACT:
+        if statement.kind is StatementKind.FACT:
             atoms = parser.grounded(statement)
             if (asserted := without_builtins(atoms)) is None:
                 asserted = [THING(atoms[0].args[0])]

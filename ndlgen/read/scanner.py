@@ -6,9 +6,10 @@ from string import punctuation
 from typing import TypeVar
 
 from ndlgen.errors import InputError, Location, warn
-from ndlgen.logic import Constant
-from ndlgen.logic.literals import XSD, literal, parts
-from ndlgen.read import iris, limits
+from ndlgen.logic import Constant, iris
+from ndlgen.logic.terms import literal
+from ndlgen.read import limits
+from ndlgen.xsd.literals import XSD, parts
 
 T = TypeVar("T")
 
@@ -229,7 +230,7 @@ class Scanner:
 def check_literal(term: object, location: Location) -> None:
     """Warn of a literal whose text is no value of its datatype."""
     if isinstance(term, Constant) and term.text.endswith(">"):
-        from ndlgen.logic.values import is_ill_typed
+        from ndlgen.xsd.values import is_ill_typed
 
         if is_ill_typed(term.text):
             warn_of_ill_typed(term.text, location)

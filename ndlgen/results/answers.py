@@ -16,11 +16,11 @@ from typing import IO, TYPE_CHECKING, Any
 
 from ndlgen.errors import InputError
 from ndlgen.logic import Row, SortKey
-from ndlgen.logic.escapes import ESCAPES, escaped, unescaped
-from ndlgen.logic.literals import STRING_MARK, bare, without_datatype
 from ndlgen.logic.spellings import Written
 from ndlgen.logic.terms import UNBOUND
 from ndlgen.results import formats, w3c
+from ndlgen.xsd.escapes import ESCAPES, escaped, unescaped
+from ndlgen.xsd.literals import STRING_MARK, bare, without_datatype
 
 if TYPE_CHECKING:
     import pandas
@@ -44,6 +44,10 @@ class Answers:
     """Whether even no columns make a table, where a format can tell that from a truth value."""
     prints_cells = False
     """Whether every typed value is shown without its datatype, as a table would have it."""
+    warnings: tuple[str, ...] = ()
+    """The warnings of the call that gave these answers, and of no other."""
+    fallbacks: tuple[str, ...] = ()
+    """Why some work was not done where the plan first puts it: one reason for each time."""
     _cells: Sequence[Mapping[str, str]] = ()
     """For each column, how the tables wrote its values."""
     _is_arranged = False

@@ -9,11 +9,11 @@ from typing import IO
 
 from ndlgen.errors import InputError, warn
 from ndlgen.logic import Row
-from ndlgen.logic.escapes import escaped, unescaped
 from ndlgen.logic.fresh import distinct_names
-from ndlgen.logic.literals import DECIMAL
 from ndlgen.logic.terms import UNBOUND
 from ndlgen.results import w3c
+from ndlgen.xsd.escapes import escaped, unescaped
+from ndlgen.xsd.literals import DECIMAL
 
 _NEEDS_QUOTES = re.compile(r'[",\r\n]|\A\s|\s\Z|\A\Z')
 _FORMULA = re.compile(

@@ -3,10 +3,10 @@
 from decimal import Decimal
 from typing import Any
 
-from ndlgen.logic import values
-from ndlgen.logic.literals import is_blank, is_iri, parts
-from ndlgen.logic.numbers import Kind, kind_of
 from ndlgen.logic.terms import UNBOUND
+from ndlgen.xsd import values
+from ndlgen.xsd.literals import is_blank, is_iri, parts
+from ndlgen.xsd.numbers import Kind, kind_of
 
 
 def rank(text: str, cells: bool = True) -> tuple[Any, ...]:

@@ -6,8 +6,8 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
-from ndlgen.logic import values
-from ndlgen.logic.literals import XSD, is_blank, is_iri, parts
+from ndlgen.xsd import values
+from ndlgen.xsd.literals import XSD, is_blank, is_iri, parts
 
 if TYPE_CHECKING:
     import pandas
@@ -22,8 +22,8 @@ class IRI(str):
 def python_value(text: str) -> Any:
     """What Python has no exact type for, or is ill-typed or tagged, stays a `Literal`.
 
-    >>> from ndlgen.logic.literals import literal
-    >>> [python_value(literal(*term).text) for term in [("07", XSD + "int"), ("urn:x",)]]
+    >>> from ndlgen.xsd.literals import literal
+    >>> [python_value(literal_text(*term)) for term in [("07", XSD + "int"), ("urn:x",)]]
     [7, 'urn:x']
     """
     term = parts(text)

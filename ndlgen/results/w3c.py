@@ -9,7 +9,8 @@ from operator import itemgetter
 from ndlgen.errors import InputError
 from ndlgen.logic import Row
 from ndlgen.logic.fresh import distinct_names
-from ndlgen.logic.literals import (
+from ndlgen.logic.terms import UNBOUND
+from ndlgen.xsd.literals import (
     RDF_TYPE,
     XSD_STRING,
     blank_label,
@@ -20,7 +21,6 @@ from ndlgen.logic.literals import (
     n_triples,
     parts,
 )
-from ndlgen.logic.terms import UNBOUND
 
 _NOT_IN_XML = r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 _NOT_IN_AN_ID = r"[^\w.~-]|\A\.+\Z"

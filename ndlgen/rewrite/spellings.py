@@ -7,10 +7,10 @@ from typing import Protocol
 from ndlgen.errors import warn
 from ndlgen.logic import CQ, THING, Atom, Constant, Ontology, Predicate, Query, Term, Vocabulary
 from ndlgen.logic.fresh import fresh_variable
-from ndlgen.logic.literals import XSD, parts
 from ndlgen.logic.spellings import Spellings
 from ndlgen.logic.terms import variables
 from ndlgen.rewrite.taxonomy import Taxonomy
+from ndlgen.xsd.literals import XSD, parts
 
 _MAX_WARNINGS = 5
 

@@ -34,7 +34,7 @@ def middle_vertex(graph: QueryGraph) -> Choice:
 
 
 @dataclass(frozen=True, slots=True)
-class Case:
+class SplitCase:
     """A disjunct of ``q†``: a witness or none, the atoms on individuals, and the subqueries."""
 
     witness: TreeWitness | None
@@ -55,12 +55,14 @@ class Splitter:
         self.choose = chooser(self.graph)
         self._witnesses = witnesses
 
-    def whole(self) -> Case:
+    def whole(self) -> SplitCase:
         """The query, cut along its answer variables."""
         graph, rest = self.graph, frozenset(self.graph.existential)
-        return Case(None, [a for a in graph.cq.atoms if rest.isdisjoint(a.args)], graph.parts(rest))
+        return SplitCase(
+            None, [a for a in graph.cq.atoms if rest.isdisjoint(a.args)], graph.parts(rest)
+        )
 
-    def cases(self, part: Part) -> Iterator[Case]:
+    def cases(self, part: Part) -> Iterator[SplitCase]:
         """The ways in which a subquery can match, given that its boundary is on individuals."""
         variable = self.choose(part)
         yield self._case(part, None, frozenset([variable]), frozenset())
@@ -68,10 +70,10 @@ class Splitter:
             if variable in witness.interior and witness.interior <= part:
                 yield self._case(part, witness, part.intersection(witness.roots), witness.interior)
 
-    def _case(self, part: Part, witness: TreeWitness | None, named: Part, nulls: Part) -> Case:
+    def _case(self, part: Part, witness: TreeWitness | None, named: Part, nulls: Part) -> SplitCase:
         unsettled, atoms = part - named, self.graph.atoms(named)
         settled = [atom for atom in atoms if unsettled.isdisjoint(atom.args)]
-        return Case(witness, settled, self.graph.without(part, *named, *nulls))
+        return SplitCase(witness, settled, self.graph.without(part, *named, *nulls))
 
 
 def split(
@@ -90,7 +92,7 @@ def split(
             pending.append(part)
         return heads[part]
 
-    def add(head: Atom, case: Case) -> None:
+    def add(head: Atom, case: SplitCase) -> None:
         used = [case.witness] if case.witness else []
         body = (*(t.condition for t in used), *case.atoms, *map(subquery, case.parts))
         clauses.append(Clause(head, body).substitute(merge_roots(used) or {}))

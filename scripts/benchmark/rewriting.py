@@ -12,7 +12,7 @@ import ndlgen
 from ndlgen.data import open_data
 from ndlgen.engines import get_engine
 from ndlgen.logic import CQ, Term, Variable, variables
-from ndlgen.logic.literals import RDF_TYPE
+from ndlgen.xsd.literals import RDF_TYPE
 from scripts.benchmark.corpus import Task, smallest_peers, tasks
 from scripts.benchmark.process import NDLGEN, Record, timed, verify
 

@@ -14,10 +14,10 @@ from ndlgen.check.generate import aimed_cases, awkward_case, random_cases
 from ndlgen.check.shrink import shrink
 from ndlgen.check.subjects import Foreign, Rewriter, Verdict, judge
 from ndlgen.cli import check
-from ndlgen.emit.sql import comparing
 from ndlgen.engines import get_engine
 from ndlgen.engines.foreign import load_foreign
 from ndlgen.rewrite import Taxonomy
+from ndlgen.sql import comparing
 from scripts import planted_faults
 from tests.engines.fixtures import LOCAL, needs, on
 from tests.support import FIXTURES, cli

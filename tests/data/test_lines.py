@@ -12,7 +12,7 @@ from ndlgen import InputError
 from ndlgen.data import open_data
 from ndlgen.data.rdf import lines
 from ndlgen.data.store.shelf import Piece
-from ndlgen.logic.literals import RDF_TYPE, XSD
+from ndlgen.xsd.literals import RDF_TYPE, XSD
 from tests.support import TURTLE, rq
 
 ONTOLOGY = ndlgen.loads(TURTLE + ":p rdfs:domain :A .").ontology

@@ -6,8 +6,8 @@ import pytest
 from ndlgen.data import open_data
 from ndlgen.errors import InconsistentError, InputError
 from ndlgen.logic import THING, Ontology, Predicate
-from ndlgen.logic.literals import XSD
 from ndlgen.read import read_ontology
+from ndlgen.xsd.literals import XSD
 from tests.data.support import (
     AGE,
     KNOWS,

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from ndlgen.data import CsvFile
 from ndlgen.data.store import parts, source
-from ndlgen.data.tables.table import Table
+from ndlgen.data.tables.table import TextTable
 from ndlgen.errors import InputError
 from ndlgen.logic import THING, Ontology, Predicate
 from tests.data.support import KNOWS, PERSON, by_duckdb, by_export, by_python, load, warned
@@ -248,7 +248,7 @@ def test_a_table_that_is_not_needed_is_not_judged(tmp_path):
 )
 def test_a_large_tidy_table_passes_through_no_python_loop(tmp_path, name, content, options):
     with (
-        mock.patch.object(Table, "_read", side_effect=AssertionError),
+        mock.patch.object(TextTable, "_read", side_effect=AssertionError),
         load(tmp_path / "k=v [1]*'", {name: content}, **options) as data,
     ):
         assert by_duckdb(data, KNOWS) == sorted(LONG_ROWS)
@@ -267,7 +267,7 @@ def test_untidiness_deep_in_a_large_table_is_cleaned(tmp_path, tail):
 
 def test_a_first_quote_deep_in_a_large_table_passes_through_no_python_loop(tmp_path):
     with (
-        mock.patch.object(Table, "_read", side_effect=AssertionError),
+        mock.patch.object(TextTable, "_read", side_effect=AssertionError),
         load(tmp_path, {"knows.csv": LONG + 'a,"b,c"\n'}) as data,
     ):
         assert by_duckdb(data, KNOWS) == sorted([*LONG_ROWS, ("a", "b,c")])

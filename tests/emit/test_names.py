@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from ndlgen.emit import emit
 from ndlgen.emit.clingo import STYLE as CLINGO
-from ndlgen.emit.names import Style, predicate_names, stored_names
 from ndlgen.emit.souffle import STYLE as SOUFFLE
 from ndlgen.emit.souffle import fact_files
 from ndlgen.errors import InputError
+from ndlgen.identifiers import Style, predicate_names, stored_names
 from ndlgen.logic import Clause, Predicate
 from tests.engines.programs import X, answer, built, program
 

@@ -14,11 +14,11 @@ from hypothesis import strategies as st
 
 from ndlgen.data import Dataset
 from ndlgen.emit import sql
-from ndlgen.emit.sql import shape
 from ndlgen.engines import RunOptions
 from ndlgen.engines import duckdb as engine
 from ndlgen.errors import EngineError, InputError, LimitError
 from ndlgen.logic import Clause, Constant, Goal, Predicate, Program, Variable, variables
+from ndlgen.sql import shape
 from tests.data.support import by_duckdb, write
 from tests.support import ROOT
 

@@ -6,7 +6,7 @@ import pytest
 
 import ndlgen
 from tests.engines.fixtures import LOCAL, on
-from tests.plan.support import short
+from tests.pipeline.support import short
 from tests.support import TURTLE
 
 ONTOLOGY = ndlgen.loads(

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import pytest
 
+from ndlgen.deadline import Deadline
 from ndlgen.engines import worker
-from ndlgen.engines.protocol import Deadline
 from ndlgen.errors import EngineError
 from tests.engines.fixtures import on
 from tests.engines.programs import data, program

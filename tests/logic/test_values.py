@@ -11,9 +11,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ndlgen.check.values import VALUES
-from ndlgen.logic import Predicate, Variable, values
-from ndlgen.logic.literals import XSD, bare, from_cell, is_blank, is_iri, literal, n_triples, parts
+from ndlgen.logic import Predicate, Variable
 from ndlgen.logic.spellings import Spellings
+from ndlgen.xsd import values
+from ndlgen.xsd.literals import (
+    XSD,
+    bare,
+    from_cell,
+    is_blank,
+    is_iri,
+    literal_text,
+    n_triples,
+    parts,
+)
 
 TEXTS = st.text('ab:/"\\<>^@_ \n\té') | st.sampled_from(["urn:x:b", '"a"@en', "<urn:x>", "_:b"])
 
@@ -52,7 +62,7 @@ def test_spellings_of_one_value_share_a_text_and_no_others_do():
 )
 def test_ill_typed_literals_have_no_value(lexical, name):
     assert value(lexical, name) is None
-    assert values.is_ill_typed(literal(lexical, XSD + name).text)
+    assert values.is_ill_typed(literal_text(lexical, XSD + name))
 
 
 def test_long_numbers_stay_exact():
@@ -80,7 +90,7 @@ def test_instants_agree_with_python(moment, minutes, other):
 
 @given(TEXTS)
 def test_a_string_is_never_another_kind_of_term(text):
-    written = literal(text).text
+    written = literal_text(text)
     assert not is_iri(written)
     assert not is_blank(written)
     assert parts(written).language is None
@@ -90,7 +100,7 @@ def test_a_string_is_never_another_kind_of_term(text):
 
 @given(TEXTS, st.sampled_from([(None, "en"), (XSD + "int", None), ("urn:t", None)]))
 def test_n_triples_reads_back(text, decoration):
-    written = literal(text, *decoration).text
+    written = literal_text(text, *decoration)
     assert from_cell(n_triples(written), escapes=True) == written
 
 

@@ -8,8 +8,8 @@ import pytest
 
 import ndlgen
 from ndlgen import DataOptions, EngineError, InconsistentError, InputError, RunOptions
-from ndlgen.plan import running
-from ndlgen.rewrite.algebra import Compiler
+from ndlgen.pipeline import running
+from ndlgen.sparql.lowering.compiler import Compiler
 from tests.engines.fixtures import on
 from tests.support import TURTLE, rq
 

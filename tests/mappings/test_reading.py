@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 import ndlgen
 from ndlgen import InputError, NdlgenWarning
 from ndlgen.errors import Location
-from ndlgen.logic.mappings.rules import Kind
-from ndlgen.read.mappings import parse_mapping, read_mapping
-from ndlgen.read.mappings.templates import template
+from ndlgen.mapping.model.rules import TermKind
+from ndlgen.mapping.syntax import parse_mapping, read_mapping
+from ndlgen.mapping.syntax.templates import template
 from tests.mappings.support import RR, Tables, obda
 from tests.support import FIXTURES, ROOT, TURTLE
 
@@ -35,13 +35,13 @@ def test_every_form_of_a_target():
         "boolean",
     ]
     assert (rules[2].object.language, rules[4].object.location.line) == ("en-gb", 11)
-    assert [rule.subject.kind for rule in rules[10:]] == [Kind.BLANK, Kind.IRI]
+    assert [rule.subject.kind for rule in rules[10:]] == [TermKind.BLANK, TermKind.IRI]
 
 
 @given(st.lists(st.text(), min_size=1, max_size=3))
 def test_a_template_reads_back(pieces):
     escaped = (p.replace("\\", "\\\\").replace("{", "\\{").replace("}", "\\}") for p in pieces)
-    assert template("{c}".join(escaped), Kind.LITERAL, Location("m")).pieces == tuple(pieces)
+    assert template("{c}".join(escaped), TermKind.LITERAL, Location("m")).pieces == tuple(pieces)
 
 
 @given(st.text('{}<>"\\:.;,^@_ a1\n', max_size=20))

@@ -25,7 +25,7 @@ from ndlgen.paper import (
     reachability_program,
 )
 from ndlgen.paper.census import census
-from ndlgen.paper.evaluation import Evaluator
+from ndlgen.paper.evaluation import FormulaEvaluator
 from ndlgen.paper.families import chain_data, edge_variable
 from ndlgen.rewrite import Taxonomy
 from ndlgen.rewrite.witnesses import tree_witnesses
@@ -212,7 +212,7 @@ def test_tree_shaped_evaluation_is_linear_in_the_data():
         values = [Constant(f"c{i}") for i in range(width)]
         roles = [atom.predicate for atom in query.disjuncts[0].atoms[:-1]]
         data = [role(a, b) for role in roles for a in values for b in values]
-        evaluator = Evaluator(formula, Dataset.of(data))
+        evaluator = FormulaEvaluator(formula, Dataset.of(data))
         assert evaluator.answers(()) == set()
         return evaluator.steps / len(data)
 

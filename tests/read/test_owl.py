@@ -7,7 +7,7 @@ import pytest
 import ndlgen
 from ndlgen.errors import InputError
 from ndlgen.logic import Predicate
-from ndlgen.logic.literals import XSD
+from ndlgen.xsd.literals import XSD
 from tests.read.support import TURTLE, ofn, read, said
 from tests.read.syntaxes import NS
 

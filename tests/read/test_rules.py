@@ -8,9 +8,10 @@ from hypothesis import strategies as st
 
 from ndlgen.errors import InputError, NdlgenWarning
 from ndlgen.logic import THING, Constant, Predicate
-from ndlgen.logic.literals import XSD, literal
+from ndlgen.logic.terms import literal
 from ndlgen.read import parse_ontology, parse_query
 from ndlgen.read.dlgp import parse_clauses, parse_facts
+from ndlgen.xsd.literals import XSD
 from tests.read.support import read, said
 
 OWL = "@prefix owl: <http://www.w3.org/2002/07/owl#> "

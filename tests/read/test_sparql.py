@@ -6,8 +6,9 @@ import pytest
 
 from ndlgen.errors import InputError, LimitError, NdlgenWarning
 from ndlgen.logic import SortKey
-from ndlgen.logic.literals import XSD, literal
+from ndlgen.logic.terms import literal
 from ndlgen.read import parse_ontology, parse_query
+from ndlgen.xsd.literals import XSD
 from tests.read.syntaxes import PREFIXES
 
 PROLOGUE = "".join(f"PREFIX {prefix}: <{iri}> " for prefix, iri in PREFIXES.items())

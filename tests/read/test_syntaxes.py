@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ndlgen.errors import InputError, LimitError, NdlgenError, NdlgenWarning
+from ndlgen.logic.iris import OWL, RDF, resolve
 from ndlgen.read import limits, parse_ontology, parse_query, read_ontology
-from ndlgen.read.iris import OWL, RDF, resolve
 from ndlgen.read.text import read_text
 from tests.read.support import TURTLE, ofn, read, said
 from tests.read.syntaxes import NS

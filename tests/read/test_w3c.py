@@ -9,10 +9,10 @@ import pytest
 
 import ndlgen
 from ndlgen.data import open_data
-from ndlgen.logic.literals import literal, parts
 from ndlgen.read import read_ontology
 from ndlgen.read.owl import rdfxml
 from ndlgen.read.owl.axioms import Document
+from ndlgen.xsd.literals import literal_text, parts
 from tests.support import SHARED, needs_shared
 
 pytestmark = [needs_shared, pytest.mark.filterwarnings("ignore::ndlgen.errors.NdlgenWarning")]
@@ -72,7 +72,7 @@ def test_rdf_xml_gives_the_triples_that_oxigraph_finds():
 
     def plain(term):
         if isinstance(term, pyoxigraph.Literal):
-            return literal(term.value, term.datatype.value, term.language).text
+            return literal_text(term.value, term.datatype.value, term.language)
         return term.value if isinstance(term, pyoxigraph.NamedNode) else "_"
 
     for path in [*W3C.glob("owl2/*/premise.rdf"), *SHARED.glob("corpus/*/ontology.owl")]:

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ndlgen.logic import SortKey
-from ndlgen.logic.literals import XSD, literal
 from ndlgen.logic.terms import UNBOUND
 from ndlgen.results import Answers, formats
+from ndlgen.xsd.literals import XSD, literal_text
 from tests.data.support import warned
 
 
@@ -48,17 +48,17 @@ def test_json_keeps_a_repeated_column():
 def test_order_by_compares_numbers_and_instants_by_value():
     values = [
         "_:b",
-        literal("-INF", XSD + "double").text,
+        literal_text("-INF", XSD + "double"),
         "-1",
-        literal("2.5", XSD + "decimal").text,
+        literal_text("2.5", XSD + "decimal"),
         "007",
-        literal("10", XSD + "int").text,
+        literal_text("10", XSD + "int"),
         "1e2",
-        literal("2020-01-01T09:00:00+09:00", XSD + "dateTime").text,
-        literal("2020-01-01T01:00:00Z", XSD + "dateTime").text,
-        literal("1", language="en").text,
+        literal_text("2020-01-01T09:00:00+09:00", XSD + "dateTime"),
+        literal_text("2020-01-01T01:00:00Z", XSD + "dateTime"),
+        literal_text("1", language="en"),
         "Zoe",
-        literal("ann", language="en").text,
+        literal_text("ann", language="en"),
         "bo",
     ]
     answers = Answers.of(["X"], zip(values))

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import ndlgen
 from ndlgen import IRI, Answers, Literal
-from ndlgen.logic.literals import XSD, literal
+from ndlgen.xsd.literals import XSD, literal_text
 from tests.data.support import write
 from tests.support import TURTLE, cli, rq
 
@@ -30,7 +30,7 @@ def written(answers, format):
 @pytest.mark.parametrize("format", SYNTAXES)
 @given(st.sets(LITERALS, max_size=4))
 def test_another_reader_gets_the_same_terms(format, literals):
-    rows = [("urn:x:b",), *((literal(text, *rest).text,) for text, rest in literals)]
+    rows = [("urn:x:b",), *((literal_text(text, *rest),) for text, rest in literals)]
     syntax = getattr(ox.QueryResultsFormat, SYNTAXES[format])
     read = ox.parse_query_results(written(Answers.of(["n"], rows), format), syntax)
     expected = {
@@ -41,7 +41,7 @@ def test_another_reader_gets_the_same_terms(format, literals):
 
 
 def test_csv_has_the_bare_texts_and_crlf():
-    answers = Answers.of(["n"], [(literal('a,"b"', language="en").text,), ("urn:x:b",)])
+    answers = Answers.of(["n"], [(literal_text('a,"b"', language="en"),), ("urn:x:b",)])
     text = written(answers, "sparql-csv").decode()
     assert text.endswith("\r\n")
     assert list(csv.reader(io.StringIO(text))) == [["n"], ['a,"b"'], ["urn:x:b"]]

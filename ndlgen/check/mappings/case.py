@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ndlgen.check.mappings.tables import Rule, Tables, script
+from ndlgen.check.mappings.tables import DrawnRule, Tables, script
 from ndlgen.check.sparql.case import SparqlCase
 from ndlgen.data import DataOptions, Dataset, open_data
+from ndlgen.deadline import Deadline
 from ndlgen.engines import Engine, RunOptions, abilities_of
-from ndlgen.engines.protocol import Deadline
-from ndlgen.plan.opening import server
-from ndlgen.read.iris import RDF
-from ndlgen.read.mappings.r2rml import RR
+from ndlgen.logic.iris import RDF
+from ndlgen.mapping.syntax.r2rml import RR
+from ndlgen.pipeline.opening import server
 from ndlgen.results import Answers
 
 MAPPING, DATABASE = "mapping.ttl", "data.duckdb"
@@ -25,7 +25,7 @@ class MappingCase(SparqlCase):
     """Its ``data`` is what the ``rules`` make of the ``tables``."""
 
     tables: Tables = field(default_factory=dict)
-    rules: tuple[Rule, ...] = ()
+    rules: tuple[DrawnRule, ...] = ()
     has_keys: bool = False
 
     @property

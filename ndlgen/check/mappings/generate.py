@@ -6,12 +6,12 @@ from itertools import count
 from random import Random
 
 from ndlgen.check.mappings.case import MappingCase
-from ndlgen.check.mappings.tables import NAMESPACE, Record, Rule, Tables, Term, View
+from ndlgen.check.mappings.tables import NAMESPACE, DrawnRule, DrawnView, Record, Tables, Term
 from ndlgen.check.ontologies import random_ontology
 from ndlgen.logic import Atom, Ontology, Predicate, Variable
 from ndlgen.logic import Rule as Axiom
-from ndlgen.logic.literals import XSD, is_blank, n_triples
 from ndlgen.rewrite import Taxonomy
+from ndlgen.xsd.literals import XSD, is_blank, n_triples
 
 _TEXTS = [
     "1",
@@ -96,13 +96,13 @@ def _rows(rng: Random, targets: Sequence[str | None]) -> list[Record]:
     ]
 
 
-def _whole(name: str) -> View:
-    return View(name, lambda tables: tables[name])
+def _whole(name: str) -> DrawnView:
+    return DrawnView(name, lambda tables: tables[name])
 
 
-def _view(rng: Random) -> View:
-    def where(name: str, text: str, holds: Callable[[Record], bool]) -> View:
-        return View(f"SELECT * FROM {name} WHERE {text}", lambda t: [*filter(holds, t[name])])
+def _view(rng: Random) -> DrawnView:
+    def where(name: str, text: str, holds: Callable[[Record], bool]) -> DrawnView:
+        return DrawnView(f"SELECT * FROM {name} WHERE {text}", lambda t: [*filter(holds, t[name])])
 
     def joined(tables: Tables) -> list[Record]:
         pairs = ((x, y) for x in tables["t1"] for y in tables["t0"] if x["up"] == y["id"])
@@ -117,21 +117,23 @@ def _view(rng: Random) -> View:
                 "t1", "b IS NULL OR n = id", lambda row: row["b"] is None or row["n"] == row["id"]
             ),
             where("t0", "a = b", lambda row: row["a"] is not None and row["a"] == row["b"]),
-            View(f"SELECT {columns} FROM t1 x JOIN t0 y ON x.up = y.id", joined),
-            View("SELECT * FROM t0 UNION SELECT * FROM t1", lambda t: [*t["t0"], *t["t1"]]),
+            DrawnView(f"SELECT {columns} FROM t1 x JOIN t0 y ON x.up = y.id", joined),
+            DrawnView("SELECT * FROM t0 UNION SELECT * FROM t1", lambda t: [*t["t0"], *t["t1"]]),
         ]
     )
 
 
-def _rule(rng: Random, predicate: Predicate, names: list[Term], views: list[View]) -> Rule:
+def _rule(
+    rng: Random, predicate: Predicate, names: list[Term], views: list[DrawnView]
+) -> DrawnRule:
     view, subject = rng.choice(views), rng.choice([names[0], *names])
     if predicate.arity == 1:
-        return Rule(view, subject, predicate)
+        return DrawnRule(view, subject, predicate)
     if predicate in (_VALUE, _WIDER):
-        return Rule(view, subject, predicate, rng.choice(_VALUES))
+        return DrawnRule(view, subject, predicate, rng.choice(_VALUES))
     columns = rng.choice([("up", "id"), ("up", "id"), ("a", "b"), ("n", "n")])
     parent = (rng.choice(views), *columns) if rng.random() < 0.3 else None
-    return Rule(view, subject, predicate, rng.choice(names), parent)
+    return DrawnRule(view, subject, predicate, rng.choice(names), parent)
 
 
 def _query(rng: Random, facts: Sequence[Atom], predicates: Sequence[Predicate]) -> str:

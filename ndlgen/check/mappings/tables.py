@@ -6,8 +6,9 @@ from typing import TypeAlias
 from urllib.parse import quote
 
 from ndlgen.logic import Atom, Constant, Predicate
-from ndlgen.logic.literals import XSD, is_iri, literal
-from ndlgen.logic.mappings.rules import DEFAULT_BASE
+from ndlgen.logic.terms import literal
+from ndlgen.mapping.model.rules import DEFAULT_BASE
+from ndlgen.xsd.literals import XSD, is_iri
 
 Record: TypeAlias = Mapping[str, str | None]
 Tables: TypeAlias = Mapping[str, Sequence[Record]]
@@ -35,7 +36,7 @@ def script(tables: Tables, has_keys: bool, kind: str = "") -> str:
 
 
 @dataclass(frozen=True)
-class View:
+class DrawnView:
     """A logical table, and what it means."""
 
     text: str
@@ -79,14 +80,14 @@ class Term:
 
 
 @dataclass(frozen=True)
-class Rule:
+class DrawnRule:
     """With a ``parent``, the object is from the rows of that view which a pair of columns joins."""
 
-    view: View
+    view: DrawnView
     subject: Term
     predicate: Predicate
     value: Term | None = None
-    parent: tuple[View, str, str] | None = None
+    parent: tuple[DrawnView, str, str] | None = None
 
     def facts(self, tables: Tables) -> Iterator[Atom]:
         for row in self.view.rows(tables):

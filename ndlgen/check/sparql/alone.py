@@ -9,14 +9,14 @@ import pyoxigraph as ox
 from ndlgen.chase import certain_answers
 from ndlgen.check.sparql.case import SparqlCase, comparable
 from ndlgen.emit import emit
-from ndlgen.emit.strata import STOP
+from ndlgen.emit.stratified import STOP
 from ndlgen.engines import Engine, RunOptions, abilities_of
 from ndlgen.errors import EngineError, InputError
 from ndlgen.logic import CQ, Query, Row, Variable
-from ndlgen.logic.literals import RDF_TYPE, literal, n_triples
 from ndlgen.logic.terms import UNBOUND
-from ndlgen.plan.schema import names_of
+from ndlgen.pipeline.schema_facts import names_of
 from ndlgen.rewrite import Settings
+from ndlgen.xsd.literals import RDF_TYPE, literal_text, n_triples
 
 _WARNINGS = {
     "equality of terms": "it warns that it takes = for equality of terms",
@@ -82,7 +82,7 @@ def by_pyoxigraph(case: SparqlCase) -> set[Row]:
 
 def _text(term: Any) -> str:
     if isinstance(term, ox.Literal):
-        return literal(term.value, term.datatype.value, term.language).text
+        return literal_text(term.value, term.datatype.value, term.language)
     return UNBOUND.text if term is None else str(term.value)
 
 

@@ -13,17 +13,17 @@ from ndlgen.data import Dataset
 from ndlgen.engines import Engine, RunOptions
 from ndlgen.errors import NdlgenError
 from ndlgen.logic import Atom, Ontology, Query, Row
-from ndlgen.logic.algebra import every
-from ndlgen.logic.literals import STRING_MARK, literal, parts
-from ndlgen.logic.numbers import Kind
-from ndlgen.logic.operands import Sort, operand
 from ndlgen.logic.spellings import Spellings
-from ndlgen.plan.fitting import AnyQuery, Fitted, fit
-from ndlgen.plan.running import Runner
-from ndlgen.plan.setting import Setting
+from ndlgen.pipeline.fitting import AnyQuery, Fitted, fit
+from ndlgen.pipeline.running import Runner
+from ndlgen.pipeline.setting import Setting
 from ndlgen.read import parse_query
 from ndlgen.results import Answers
 from ndlgen.rewrite import Settings, Taxonomy
+from ndlgen.sparql.algebra import every
+from ndlgen.xsd.literals import STRING_MARK, literal_text, parts
+from ndlgen.xsd.numbers import Kind
+from ndlgen.xsd.operands import Sort, operand
 
 
 @dataclass(frozen=True)
@@ -155,4 +155,4 @@ def _by_value(text: str) -> str:
         return f"{term.instant.seconds}{'Z' * term.instant.zoned} ({term.sort.name.lower()})"
     if term.truth is not None:
         return f"{term.truth} (boolean)"
-    return literal(parts(text).lexical).text if text.endswith(STRING_MARK) else text
+    return literal_text(parts(text).lexical) if text.endswith(STRING_MARK) else text

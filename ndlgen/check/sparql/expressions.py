@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from random import Random
 
 from ndlgen.logic import Constant
-from ndlgen.logic.algebra import TRUE
-from ndlgen.logic.literals import n_triples
+from ndlgen.sparql.algebra import TRUE
+from ndlgen.xsd.literals import n_triples
 
 _PATTERNS = (
     "^a",

@@ -12,11 +12,11 @@ from ndlgen.check.sparql.case import SparqlCase
 from ndlgen.check.sparql.expressions import Expressions
 from ndlgen.check.sparql.terms import AWKWARD, INDIVIDUALS, NAMESPACE, STANDARD
 from ndlgen.logic import Atom, Constant, Predicate
-from ndlgen.logic.algebra import AlgebraQuery, every
-from ndlgen.logic.literals import XSD, is_decorated, n_triples
 from ndlgen.logic.terms import TRIPLE, UNBOUND
 from ndlgen.read import parse_ontology
 from ndlgen.rewrite import Taxonomy
+from ndlgen.sparql.algebra import AlgebraQuery, every
+from ndlgen.xsd.literals import XSD, is_decorated, n_triples
 
 _AXIOMS = (
     *(":B(X) :- :A(X).", ":C(X) :- :B(X).", ":A(X) :- :p(X, Y).", ":B(Y) :- :q(X, Y)."),

@@ -1,7 +1,8 @@
 """The values that generated data and queries are made of."""
 
 from ndlgen.logic import Constant
-from ndlgen.logic.literals import XSD, literal
+from ndlgen.logic.terms import literal
+from ndlgen.xsd.literals import XSD
 
 NAMESPACE = "urn:x:"
 INDIVIDUALS = [Constant(NAMESPACE + name) for name in "abcd"]

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ndlgen.data.writing import is_listed
 from ndlgen.emit import clingo, souffle
-from ndlgen.emit.names import stored_names, vocabulary_of
+from ndlgen.identifiers import stored_names, vocabulary_of
 from ndlgen.logic import THING, Program
 
 _STRING = r'"(?:[^"\\]|\\.)*"'

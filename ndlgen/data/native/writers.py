@@ -13,14 +13,14 @@ from ndlgen.data.native.unlisted import is_from_first_release
 from ndlgen.data.store.parts import Later, Part
 from ndlgen.data.writing import staging
 from ndlgen.emit import clingo, souffle
-from ndlgen.emit.names import stored_names, vocabulary_of
 from ndlgen.emit.souffle.facts import breaks_lines, lines
 from ndlgen.errors import EngineError, InputError, UnsupportedValueError, warn
+from ndlgen.identifiers import stored_names, vocabulary_of
 from ndlgen.logic import THING, Predicate, Program
-from ndlgen.logic.literals import parts as term_parts
+from ndlgen.xsd.literals import parts as term_parts
 
 if TYPE_CHECKING:
-    from ndlgen.logic.words import Word
+    from ndlgen.emit.typed.words import Word
 
 
 def write_facts(
@@ -46,7 +46,7 @@ def write_facts(
 
 
 def _numerals(data: Dataset, role: Predicate, word: "Word", engine: str) -> Part:
-    from ndlgen.logic.words import numeral
+    from ndlgen.emit.typed.words import numeral
 
     @cache
     def spelt(value: str) -> str:

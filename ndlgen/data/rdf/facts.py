@@ -13,8 +13,8 @@ from ndlgen.data.rdf.triples import Triple
 from ndlgen.data.store.parts import ROWS_A_SPILL
 from ndlgen.errors import InconsistentError, Location, listing
 from ndlgen.logic import THING, Predicate, Row
+from ndlgen.logic.iris import OWL, RDF, RDFS, TYPE, is_schema, key
 from ndlgen.logic.terms import DIFFERENT, SAME, TRIPLE
-from ndlgen.read.iris import OWL, RDF, RDFS, TYPE, is_schema, key
 
 _PREFIXES = {RDF: "rdf:", RDFS: "rdfs:", OWL: "owl:"}
 

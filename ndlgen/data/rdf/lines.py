@@ -13,7 +13,7 @@ from ndlgen.data.store.parts import MAX_LINE_BYTES, CsvFile, Scratch
 from ndlgen.data.store.shelf import LINK, MEMBER, OTHER, VALUE, Piece, Shelf
 from ndlgen.data.store.source import Source
 from ndlgen.emit.sql import DUCKDB
-from ndlgen.read.iris import TYPE
+from ndlgen.logic.iris import TYPE
 
 SMALL_BYTES = 4_000_000
 """The parser is done with less before DuckDB is."""

@@ -13,8 +13,8 @@ from ndlgen.data.rdf.triples import BlankNodes, Triple, triples
 from ndlgen.data.store.shelf import Piece
 from ndlgen.data.store.source import Source
 from ndlgen.errors import InputError, Location
-from ndlgen.logic.literals import is_blank
-from ndlgen.read.iris import OWL, RDFS, TYPE
+from ndlgen.logic.iris import OWL, RDFS, TYPE
+from ndlgen.xsd.literals import is_blank
 
 _MAY_DECLARE = re.compile(rb"Class|Property|Datatype|Ontology|Resource|Axiom|Annotation|AllDiff")
 

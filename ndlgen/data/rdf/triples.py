@@ -9,7 +9,7 @@ from typing import IO, Any, TypeAlias
 from ndlgen.data.store.parts import ROWS_A_SPILL
 from ndlgen.data.store.source import Source
 from ndlgen.errors import InputError, LimitError, Location
-from ndlgen.read.iris import file_iri
+from ndlgen.logic.iris import file_iri
 from ndlgen.read.scanner import rdf_literal
 from ndlgen.read.turtle_tokens import require_closed
 

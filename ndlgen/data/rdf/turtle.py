@@ -6,7 +6,7 @@ from ndlgen.data.collector import Collector
 from ndlgen.data.rdf import lines
 from ndlgen.data.rdf.triples import MADE_UP, BlankNodes
 from ndlgen.data.store.source import Source
-from ndlgen.read.iris import file_iri
+from ndlgen.logic.iris import file_iri
 from ndlgen.read.turtle_tokens import require_closed
 
 _LABEL = re.compile(f"_:({MADE_UP}) ".encode())

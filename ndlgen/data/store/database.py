@@ -9,8 +9,8 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from ndlgen.emit.sql.dialects import DUCKDB
 from ndlgen.errors import EngineError, LimitError
+from ndlgen.sql.dialects import DUCKDB
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection

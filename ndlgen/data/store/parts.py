@@ -12,9 +12,9 @@ from typing import Self
 from ndlgen.data.store.database import Check, RejectedError, Session, file_pattern, session
 from ndlgen.data.tables.layout import Layout
 from ndlgen.emit.sql import DUCKDB
-from ndlgen.emit.sql.select import column_names
 from ndlgen.errors import EngineError, Location
 from ndlgen.logic import Row
+from ndlgen.sql.select import column_names
 
 ROWS_A_SPILL = 100_000
 PYTHON_ROWS = 20_000

@@ -6,7 +6,7 @@ from ndlgen.data.store.database import Session
 from ndlgen.data.store.parts import Part
 from ndlgen.emit.sql import DUCKDB
 from ndlgen.logic import Row
-from ndlgen.logic.literals import RDF_TYPE
+from ndlgen.xsd.literals import RDF_TYPE
 
 
 class AsTriples(Part):

@@ -25,7 +25,7 @@ _LITERAL_IN_TSV = re.compile(rf'"[^\t]*"(?:{_LITERAL_SUFFIX.pattern})(?=\t|[\r\n
 _QUOTING_HINT = 'write a quote inside quotes as "", or pass --no-quotes if quotes are plain text'
 
 
-class Splitter:
+class LineSplitter:
     """Cuts lines into cells. ``padded`` becomes the first line on which it trimmed a value.
 
     ``swallowed`` is the last on which a quoted value took in what look like further rows of TSV.

@@ -9,7 +9,7 @@ from uuid import UUID
 from ndlgen.data.tables.parquet import missing_values
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Row
-from ndlgen.logic.literals import from_cell
+from ndlgen.xsd.literals import from_cell
 
 
 def rows_of(name: str, table: Any) -> list[Row]:

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ndlgen.data.tables.delimited import BYTE_ORDER_MARK, Record, Splitter
-from ndlgen.emit.sql.dialects import Dialect
+from ndlgen.data.tables.delimited import BYTE_ORDER_MARK, LineSplitter, Record
+from ndlgen.sql.dialects import Dialect
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,8 +32,8 @@ class Layout:
     first_full_row: int = 0
     is_loose: bool = False
 
-    def splitter(self) -> Splitter:
-        return Splitter(self.delimiter, quotes=self.quotes, padding=self.padding)
+    def splitter(self) -> LineSplitter:
+        return LineSplitter(self.delimiter, quotes=self.quotes, padding=self.padding)
 
     def is_header(self, cells: Sequence[str], sql: Dialect) -> str:
         """The SQL condition on some cells for their row to be the header, or a repeat of it."""

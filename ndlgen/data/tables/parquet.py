@@ -11,10 +11,10 @@ from ndlgen.data.store.source import Source
 from ndlgen.data.tables.layout import may_be_term
 from ndlgen.data.tables.wide import way_in
 from ndlgen.emit.sql import DUCKDB
-from ndlgen.emit.sql.select import column_names
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Row
-from ndlgen.logic.literals import from_cell
+from ndlgen.sql.select import column_names
+from ndlgen.xsd.literals import from_cell
 
 _PANDAS_INDEX = "__index_level_0__"
 _SAME_TEXT_EVERYWHERE = {"VARCHAR", "TINYINT", "SMALLINT", "INTEGER", "BIGINT"}

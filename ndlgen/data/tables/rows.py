@@ -10,8 +10,8 @@ from ndlgen.data.tables.sniff import Expectation, without
 from ndlgen.data.tables.wide import way_in
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Row
-from ndlgen.logic.literals import from_cell, is_decorated
 from ndlgen.read.scanner import warn_of_ill_typed
+from ndlgen.xsd.literals import from_cell, is_decorated
 
 TOTAL = re.compile(r"\W*(?:(?:grand |sub)?totals?|sum)[:\W]{1,4}\d", re.IGNORECASE)
 
@@ -64,7 +64,7 @@ class RowReader:
         )
         row = tuple([from_cell(cell, escapes=escapes) for cell in row])
         for text in filter(is_decorated, row):
-            from ndlgen.logic.values import is_ill_typed
+            from ndlgen.xsd.values import is_ill_typed
 
             self.has_literals = True
             if not self._met_ill_typed and is_ill_typed(text):

@@ -19,11 +19,11 @@ from ndlgen.data.tables.layout import Layout
 from ndlgen.data.tables.rows import TOTAL, ZEROS, RowReader
 from ndlgen.data.tables.sniff import Expectation, sniff, wide_layout
 from ndlgen.emit.sql import DUCKDB
-from ndlgen.emit.sql.select import column_names
 from ndlgen.errors import InputError, Location
 from ndlgen.logic import Row
-from ndlgen.logic.literals import from_cell, is_decorated
 from ndlgen.read.text import refuse_binary
+from ndlgen.sql.select import column_names
+from ndlgen.xsd.literals import from_cell, is_decorated
 
 _SPACED_QUOTES = re.compile(rb'"  *"')
 
@@ -34,7 +34,7 @@ def _is_plain(cell: str | None) -> bool:
     return from_cell(cell) == cell and not is_decorated(cell)
 
 
-class Table(Part):
+class TextTable(Part):
     def __init__(
         self, source: Source, expected: Expectation, options: DataOptions, scratch: Scratch
     ) -> None:

@@ -9,11 +9,11 @@ from typing import NamedTuple
 from ndlgen.data.store.parts import Part
 from ndlgen.data.values.respelt import Respelt
 from ndlgen.errors import warn
-from ndlgen.logic.literals import XSD, is_decorated, parts
 from ndlgen.logic.spellings import Written
+from ndlgen.xsd.literals import XSD, is_decorated, parts
 
 
-class Place(NamedTuple):
+class PartColumn(NamedTuple):
     """One column of one part. It ``is_ranged`` if its cells have been given a datatype."""
 
     part: Respelt
@@ -40,7 +40,7 @@ def has_cells(part: Part, place: int) -> bool:
     return not part.is_rdf and place not in part.literals
 
 
-def join(places: Collection[Place], constants: set[str]) -> set[str]:
+def join(places: Collection[PartColumn], constants: set[str]) -> set[str]:
     """Match up some joined columns, and return the texts that stand for two things in them."""
     meanings: dict[str, set[str]] = {}
     for place in places:
@@ -73,9 +73,11 @@ def join(places: Collection[Place], constants: set[str]) -> set[str]:
     return {text for text, several in meanings.items() if len(several) > 1}
 
 
-def warn_of_other_spellings(place: Place, cells: Iterable[str], literals: Collection[str]) -> None:
+def warn_of_other_spellings(
+    place: PartColumn, cells: Iterable[str], literals: Collection[str]
+) -> None:
     """A cell such as ``07`` may be an id, and so is not the number 7 unless a range says so."""
-    from ndlgen.logic import values
+    from ndlgen.xsd import values
 
     known = {value: text for text in literals if (value := values.meaning(text))}
     datatypes = {

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 from ndlgen.data.dataset import Dataset
 from ndlgen.data.store.parts import Part, Rows
-from ndlgen.logic import Atom, Constant, Ontology, Predicate, values
-from ndlgen.logic.literals import XSD_STRING, bare, is_decorated, parts
+from ndlgen.logic import Atom, Constant, Ontology, Predicate
+from ndlgen.xsd import values
+from ndlgen.xsd.literals import XSD_STRING, bare, is_decorated, parts
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,14 +4,15 @@ from collections.abc import Iterable, Iterator
 
 from ndlgen.data.dataset import Dataset
 from ndlgen.data.store.parts import Later, Part
-from ndlgen.data.values.cells import Place, has_cells
+from ndlgen.data.values.cells import PartColumn, has_cells
 from ndlgen.data.values.respelt import Respelt
 from ndlgen.errors import warn
-from ndlgen.logic import Ontology, Row, values
-from ndlgen.logic.literals import STRING_MARK, is_decorated, is_iri
-from ndlgen.logic.numbers import kind_of
+from ndlgen.logic import Ontology, Row
 from ndlgen.logic.ontology import DatatypeTest
 from ndlgen.logic.spellings import Written
+from ndlgen.xsd import values
+from ndlgen.xsd.literals import STRING_MARK, is_decorated, is_iri
+from ndlgen.xsd.numbers import kind_of
 
 _WIDE = {
     d for d in values.IN_QL if d.endswith(("decimal", "real", "rational", "string", "PlainLiteral"))
@@ -38,7 +39,7 @@ def type_cells(part: Respelt, ranges: Iterable[str]) -> None:
         warn(f"{misfits[0][:60]!r} {cause}, and stays text{more}", part.part.locate(misfits[0]))
 
 
-def mark_strings(place: Place, ranges: Iterable[str], *, is_value: bool) -> None:
+def mark_strings(place: PartColumn, ranges: Iterable[str], *, is_value: bool) -> None:
     """Mark what spells a number under a range of strings, and an IRI where a data value must be."""
     are_strings = any(values.family_of(datatype) == "string" for datatype in ranges)
     for text in (

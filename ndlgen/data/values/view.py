@@ -14,18 +14,18 @@ from itertools import chain
 from ndlgen.data.dataset import Dataset
 from ndlgen.data.store.parts import Part
 from ndlgen.data.values import cells
-from ndlgen.data.values.cells import Place, has_cells
+from ndlgen.data.values.cells import PartColumn, has_cells
 from ndlgen.data.values.respelt import Respelt
 from ndlgen.errors import warn
 from ndlgen.logic import Atom, Constant, Ontology, Predicate
-from ndlgen.logic.literals import STRING_MARK, is_decorated, is_iri, parts
-from ndlgen.logic.ontology import Column
+from ndlgen.logic.ontology import Position
 from ndlgen.logic.spellings import Spellings
 from ndlgen.logic.terms import in_order
 from ndlgen.logic.usage import Usage
+from ndlgen.xsd.literals import STRING_MARK, is_decorated, is_iri, parts
 
 
-class View:
+class RespeltData:
     """``data`` and ``ontology`` are the given ones, respelt."""
 
     def __init__(
@@ -42,13 +42,13 @@ class View:
             if (wrapped := self._wrapped(predicate, data.parts[predicate]))
         }
         asserted = {p: self._wrapped(p, group) for p, group in _asserted(ontology, usage).items()}
-        places: dict[Column, list[Place]] = {}
+        places: dict[Position, list[PartColumn]] = {}
         for part in (part for found in (asserted, self.parts) for p in found for part in found[p]):
             part.meet_literals()
             for number in part.changes:
                 is_ranged = number == 1 and part.predicate in self._ranges
                 places.setdefault((part.predicate, number), []).append(
-                    Place(part, number, is_ranged)
+                    PartColumn(part, number, is_ranged)
                 )
         for step in (
             self._type_cells,
@@ -111,13 +111,13 @@ class View:
         shared = places, self._spellings, self._given.scratch, verbatim
         return [Respelt(predicate, part, *shared) for part in group if places and part.size]
 
-    def _type_cells(self, place: Place) -> None:
+    def _type_cells(self, place: PartColumn) -> None:
         if place.is_ranged and has_cells(place.part, 1):
             from ndlgen.data.values.typed import type_cells
 
             type_cells(place.part, self._ranges[place.part.predicate])
 
-    def _beside_constants(self, place: Place) -> None:
+    def _beside_constants(self, place: PartColumn) -> None:
         """A constant matches the cells that have its text. An RDF string is no such cell."""
         column = place.part.predicate, place.number
         constants = sorted(self._usage.constants.get(column, ()))
@@ -134,7 +134,7 @@ class View:
                 if not term.language and (chosen := place.changes.get(term.lexical)):
                     self.aliases.setdefault(text, set()).add(chosen)
 
-    def _as_strings(self, place: Place) -> None:
+    def _as_strings(self, place: PartColumn) -> None:
         """In an expression, a known string is not the IRI or the number that it spells."""
         predicate, usage = place.part.predicate, self._usage
         if (
@@ -148,7 +148,7 @@ class View:
             ranges = self._ranges.get(predicate, ()) if (predicate, 1) in usage.ordered else ()
             mark_strings(place, ranges, is_value=is_value)
 
-    def _beside_results(self, place: Place) -> None:
+    def _beside_results(self, place: PartColumn) -> None:
         """What a query computes is not known yet, so no cell can be made to match it."""
         predicate = place.part.predicate
         if place.is_untyped and (predicate, place.number) in self._usage.beside_typed:

@@ -8,12 +8,12 @@ from collections.abc import Mapping, Sequence
 from itertools import chain
 
 from ndlgen.emit import text
-from ndlgen.emit.names import (
+from ndlgen.errors import InputError
+from ndlgen.identifiers import (
     Style,
     predicate_names,
     variable_names,
 )
-from ndlgen.errors import InputError
 from ndlgen.logic import Atom, Clause, Constant, Predicate, Program, Row, Variable, features
 from ndlgen.logic.terms import Numeral
 
@@ -51,7 +51,7 @@ def for_users(program: Program) -> Program:
     """The program with goals as a user's own rules would read them."""
     if not program.strata or program.words:
         return program
-    from ndlgen.emit.strata import as_sets, with_empty_gaps
+    from ndlgen.emit.stratified import as_sets, with_empty_gaps
 
     return with_empty_gaps(as_sets(program, "clingo", features.CLINGO | {features.EQUALITY}))
 
@@ -83,7 +83,7 @@ def statements(program: Program, names: Mapping[Predicate, str]) -> list[str]:
     groups = (map(Clause, text.facts_read(program)), program.clauses)
     found = ["\n".join([_rule(clause, names) for clause in group]) for group in groups]
     if program.strata:
-        from ndlgen.emit.clingo.strata import rules
+        from ndlgen.emit.clingo.rules import rules
 
         found.append("\n".join(rules(program.strata, names)))
     return found

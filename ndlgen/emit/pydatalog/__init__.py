@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from ndlgen.emit import text
-from ndlgen.emit.names import Style, predicate_names, variable_names, vocabulary_of
 from ndlgen.emit.souffle import fact_files
+from ndlgen.identifiers import Style, predicate_names, variable_names, vocabulary_of
 from ndlgen.logic import Atom, Clause, Predicate, Program, Variable
 
 # Names that a user could not write in their own pyDatalog rules.

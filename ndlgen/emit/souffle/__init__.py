@@ -10,15 +10,15 @@ from itertools import chain, zip_longest
 from typing import TYPE_CHECKING
 
 from ndlgen.emit import text
-from ndlgen.emit.names import Style, predicate_names, stored_names, variable_names, vocabulary_of
 from ndlgen.emit.souffle.constants import at_risk, strata_at_risk
 from ndlgen.emit.souffle.projection import lone_columns, projected
 from ndlgen.errors import InputError, warn
+from ndlgen.identifiers import Style, predicate_names, stored_names, variable_names, vocabulary_of
 from ndlgen.logic import Atom, Clause, Constant, Goal, Predicate, Program, Variable, features
 from ndlgen.logic.terms import Numeral
 
 if TYPE_CHECKING:
-    from ndlgen.logic.words import Word
+    from ndlgen.emit.typed.words import Word
 
 MAX_COLUMNS = 20
 
@@ -41,7 +41,7 @@ TABS = r'rfc4180=true, delimiter="\t"'
 def emit(program: Program, namespace: str | None = None) -> str:
     """A program for ``souffle -F DIR -D . p.dl``, or a component named ``namespace``."""
     if program.strata and not program.words:
-        from ndlgen.emit.strata import as_sets, with_empty_gaps
+        from ndlgen.emit.stratified import as_sets, with_empty_gaps
 
         program = with_empty_gaps(as_sets(program, "Soufflé", features.SOUFFLE))
     namespace = "Ontology" if namespace is None and program.library else namespace
@@ -117,9 +117,9 @@ def definitions(program: Program, names: Mapping[Predicate, str]) -> list[str]:
     """All but the inputs and outputs: record types, facts, and each derived relation."""
     arities, above = {predicate.arity for predicate in program.definitions}, []
     if program.strata:
-        from ndlgen.emit.souffle.strata import Writer
+        from ndlgen.emit.souffle.layers import StratumWriter
 
-        writer = Writer(program.strata, names, program.words)
+        writer = StratumWriter(program.strata, names, program.words)
         arities, above = arities | writer.arities, writer.blocks
     wide = sorted(arity for arity in arities if arity > MAX_COLUMNS)
     blocks = [

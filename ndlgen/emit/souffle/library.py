@@ -8,12 +8,12 @@ from pathlib import Path
 from string import Template
 
 from ndlgen.emit.souffle import string
-from ndlgen.emit.strata import STOP
-from ndlgen.logic import literals, times, values
-from ndlgen.logic.algebra import FALSE, TRUE
-from ndlgen.logic.numbers import PLACES, SPELT
-from ndlgen.logic.operands import COMMON, TRUTHS
+from ndlgen.emit.stratified import STOP
 from ndlgen.logic.terms import UNBOUND
+from ndlgen.sparql.algebra import FALSE, TRUE
+from ndlgen.xsd import literals, times, values
+from ndlgen.xsd.numbers import PLACES, SPELT
+from ndlgen.xsd.operands import COMMON, TRUTHS
 
 _NAME = re.compile(r"\b_[A-Z]\w*")
 _ROUNDS = 8

@@ -8,14 +8,14 @@ whatever else an engine could not do exactly is refused by name.
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ndlgen.emit import strata as layered
+from ndlgen.emit import stratified as layered
 from ndlgen.emit.typed.rules import Typing
+from ndlgen.emit.typed.words import Word, numeric_ranges
 from ndlgen.errors import InputError
 from ndlgen.logic import Predicate, Program, features
-from ndlgen.logic.algebra.programs import assembled
-from ndlgen.logic.algebra.strata import Derivation, Rules, Strata
 from ndlgen.logic.ontology import Ontology
-from ndlgen.logic.words import Word, numeric_ranges
+from ndlgen.sparql.algebra.strata import Derivation, Rules, Strata
+from ndlgen.sparql.lowering.programs import assembled
 
 _ON_NUMBERS = {features.EQUALITY, features.LESS, features.ARITHMETIC, features.JOINED}
 _FEATURES = {

@@ -6,17 +6,17 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ndlgen.emit.typed.steps import Steps, refusal
+from ndlgen.emit.typed.words import Word, number_in, numeral
 from ndlgen.errors import UnsupportedValueError, warn
 from ndlgen.logic import THING, Atom, Clause, Constant, Predicate, Term, Variable
-from ndlgen.logic.algebra import Call, Expression, conjuncts, named_in, renamed
-from ndlgen.logic.algebra.expressions import OF_COUNTS
-from ndlgen.logic.algebra.moving import Step
-from ndlgen.logic.algebra.strata import Derivation, Grouping, Rules, Stratum
 from ndlgen.logic.fresh import Names
-from ndlgen.logic.literals import parts
-from ndlgen.logic.ontology import Column
+from ndlgen.logic.ontology import Position
 from ndlgen.logic.terms import UNBOUND
-from ndlgen.logic.words import Word, number_in, numeral
+from ndlgen.sparql.algebra import Call, Expression, conjuncts, named_in, renamed
+from ndlgen.sparql.algebra.expressions import OF_COUNTS
+from ndlgen.sparql.algebra.moving import Step
+from ndlgen.sparql.algebra.strata import Derivation, Grouping, Rules, Stratum
+from ndlgen.xsd.literals import parts
 
 Words = tuple[Word, ...]
 
@@ -34,7 +34,7 @@ class Typing:
         self._names = Names(predicate.name for predicate in taken)
         self._lists: dict[Predicate, Rules] = {}
         self._copies: dict[tuple[Predicate, Words], Predicate] = {}
-        self._mixed: set[Column] = set()
+        self._mixed: set[Position] = set()
 
     def add(self, layer: Stratum) -> None:
         if isinstance(layer, Grouping):

@@ -6,12 +6,13 @@ Grounding alone decides a stratified program, so nothing is solved.
 from typing import TYPE_CHECKING
 
 from ndlgen.data import Dataset
+from ndlgen.deadline import Deadline
 from ndlgen.emit.clingo import STYLE, facts, for_users, names_in, statements
-from ndlgen.emit.names import predicate_names, with_default_goal
 from ndlgen.engines import worker
 from ndlgen.engines.clingo.foreign import ClingoFile
 from ndlgen.engines.clingo.grounding import ground
-from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOptions
+from ndlgen.engines.protocol import Abilities, PythonEngine, RunOptions
+from ndlgen.identifiers import predicate_names, with_default_goal
 from ndlgen.logic import Predicate, Program, Row, features
 from ndlgen.results import Answers
 

@@ -4,16 +4,17 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ndlgen.data import Dataset
+from ndlgen.deadline import Deadline
 from ndlgen.emit.clingo import STYLE, string
-from ndlgen.emit.names import stored_names
 from ndlgen.engines import worker
 from ndlgen.engines.clingo.grounding import solve
 from ndlgen.engines.foreign import Request, Signature, describe, guesses, match
-from ndlgen.engines.protocol import Deadline, RunOptions
+from ndlgen.engines.protocol import RunOptions
 from ndlgen.errors import EngineError
+from ndlgen.identifiers import stored_names
 from ndlgen.logic import Predicate
-from ndlgen.logic.literals import parts
 from ndlgen.results import Answers
+from ndlgen.xsd.literals import parts
 
 if TYPE_CHECKING:
     from clingo.ast import AST

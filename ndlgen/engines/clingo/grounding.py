@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 from ndlgen.errors import EngineError
 from ndlgen.logic import Row
-from ndlgen.logic.literals import XSD, literal
+from ndlgen.xsd.literals import XSD, literal_text
 
 if TYPE_CHECKING:
     from clingo import Symbol
 
-_COUNT = literal("{}", XSD + "integer").text
+_COUNT = literal_text("{}", XSD + "integer")
 _PLAIN_STRINGS = re.compile(r'\w+\("[^"\\]*"(?:,"[^"\\]*")*\)')
 
 

@@ -12,15 +12,16 @@ from pathlib import Path
 from ndlgen.data import Dataset
 from ndlgen.data.store import database
 from ndlgen.data.store.database import Report, Session
-from ndlgen.emit.names import with_default_goal
+from ndlgen.deadline import Deadline
 from ndlgen.emit.sql import DUCKDB, Relation, table_names
-from ndlgen.emit.sql.plan import barriers, closed, needed, relations, staged
-from ndlgen.emit.sql.select import as_line
-from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOptions
+from ndlgen.engines.protocol import Abilities, PythonEngine, RunOptions
 from ndlgen.engines.scratch import scratch
+from ndlgen.identifiers import with_default_goal
 from ndlgen.logic import Program, Row
 from ndlgen.logic.features import RECURSION
 from ndlgen.results import Answers
+from ndlgen.sql.relations import barriers, closed, needed, relations, staged
+from ndlgen.sql.select import as_line
 
 _SMALL_ROWS = 20_000
 _SMALL_RELATIONS = 40

@@ -7,22 +7,23 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from ndlgen.data import Dataset
-from ndlgen.emit.names import with_default_goal
+from ndlgen.deadline import Deadline
 from ndlgen.emit.sql import POSTGRES, Relation, table_names
-from ndlgen.emit.sql.plan import barriers, closed, needed, relations, staged
-from ndlgen.emit.sql.select import column_names
 from ndlgen.engines.inline import inline
 from ndlgen.engines.postgres.connection import Transaction, transaction
 from ndlgen.engines.postgres.tables import existing_tables
-from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOptions
+from ndlgen.engines.protocol import Abilities, PythonEngine, RunOptions
 from ndlgen.engines.scratch import scratch
 from ndlgen.errors import EngineError
+from ndlgen.identifiers import with_default_goal
 from ndlgen.logic import Predicate, Program, Row
 from ndlgen.logic.features import RECURSION
 from ndlgen.results import Answers
+from ndlgen.sql.relations import barriers, closed, needed, relations, staged
+from ndlgen.sql.select import column_names
 
 if TYPE_CHECKING:
-    from ndlgen.data.mapped.database import Database
+    from ndlgen.mapping.database import Database
 
 _LONGEST_STATEMENT = 200  # Relations. Planning more at once takes quadratic time.
 
@@ -43,9 +44,9 @@ class Postgres(PythonEngine):
         return version and f"psycopg {version}"
 
     def database(self, options: RunOptions) -> "Database":
-        from ndlgen.engines.postgres.database import Server
+        from ndlgen.engines.postgres.database import PostgresDatabase
 
-        return Server(options)
+        return PostgresDatabase(options)
 
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
         program = with_default_goal(program)

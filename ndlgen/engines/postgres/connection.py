@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote
 
-from ndlgen.engines.protocol import Deadline, RunOptions
+from ndlgen.deadline import Deadline
+from ndlgen.engines.protocol import RunOptions
 from ndlgen.errors import EngineError, InputError, UnsupportedValueError
 
 if TYPE_CHECKING:

@@ -7,11 +7,12 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from ndlgen.data.mapped.database import Database, Listed
+from ndlgen.deadline import Deadline
 from ndlgen.emit.sql import POSTGRES, Relation
 from ndlgen.engines.postgres.connection import Transaction, connected, transaction
-from ndlgen.engines.protocol import Deadline, RunOptions
-from ndlgen.logic.mappings.schema import Column, Reference, Table, Type, type_named
+from ndlgen.engines.protocol import RunOptions
+from ndlgen.mapping.database import Database, Listed
+from ndlgen.sql.schema import Column, Reference, Table, Type, type_named
 
 _TABLES = """
 SELECT n.nspname, c.relname, pg_catalog.pg_table_is_visible(c.oid)
@@ -64,7 +65,7 @@ _OTHER_ESCAPES = {b"\\b": b"\b", b"\\f": b"\f", b"\\v": b"\v"}
 _HAS_OTHER_ESCAPES = re.compile(rb"\\[bfv]")
 
 
-class Server(Database):
+class PostgresDatabase(Database):
     dialect = POSTGRES
     folds_case = is_remote = True
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 
 from ndlgen.data.tables.wide import way_in
-from ndlgen.emit.names import stored_names, vocabulary_of
 from ndlgen.emit.sql import POSTGRES, STYLE
 from ndlgen.engines.postgres.connection import Transaction
 from ndlgen.errors import InputError, listing, warn
+from ndlgen.identifiers import stored_names, vocabulary_of
 from ndlgen.logic import THING, Predicate, Program
 
 _VISIBLE = """

@@ -6,17 +6,18 @@ from dataclasses import replace
 
 from ndlgen.data import Dataset
 from ndlgen.data.native.writers import write_facts
-from ndlgen.emit.names import predicate_names, with_default_goal
+from ndlgen.deadline import Deadline
 from ndlgen.emit.pydatalog import STYLE, clauses, cyclic
 from ndlgen.emit.text import facts_read
 from ndlgen.engines import worker
 from ndlgen.engines.process import execute
-from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOptions
+from ndlgen.engines.protocol import Abilities, PythonEngine, RunOptions
 from ndlgen.engines.scratch import scratch
+from ndlgen.identifiers import predicate_names, with_default_goal
 from ndlgen.logic import Atom, Predicate, Program, Row, Variable
-from ndlgen.logic.escapes import unescaped
 from ndlgen.logic.features import RECURSION
 from ndlgen.results import Answers
+from ndlgen.xsd.escapes import unescaped
 
 
 def _evaluate(program: Program, facts: Mapping[Predicate, list[Row]]) -> list[Row]:

@@ -7,17 +7,18 @@ from pathlib import Path
 
 from ndlgen.data import Dataset
 from ndlgen.data.native.writers import write_facts
+from ndlgen.deadline import Deadline
 from ndlgen.emit import souffle as syntax
 from ndlgen.emit import text
-from ndlgen.emit.names import DEFAULT_GOAL, predicate_names, with_default_goal
 from ndlgen.emit.souffle.constants import strata_at_risk, with_constants_as_data
 from ndlgen.emit.souffle.facts import lines
 from ndlgen.emit.souffle.projection import lone_columns, projected
-from ndlgen.engines.protocol import Abilities, Deadline, RunOptions
+from ndlgen.engines.protocol import Abilities, RunOptions
 from ndlgen.engines.scratch import scratch
 from ndlgen.engines.souffle.foreign import SouffleFile
 from ndlgen.engines.souffle.runner import PROGRAM_FILE, evaluate, output_directive
 from ndlgen.errors import EngineError
+from ndlgen.identifiers import DEFAULT_GOAL, predicate_names, with_default_goal
 from ndlgen.logic import Predicate, Program, Row, features
 from ndlgen.results import Answers
 

@@ -12,15 +12,16 @@ from itertools import count
 from pathlib import Path
 
 from ndlgen.data import Dataset
-from ndlgen.emit.names import stored_names
+from ndlgen.deadline import Deadline
 from ndlgen.emit.souffle import MAX_COLUMNS, STYLE, fact_files
 from ndlgen.engines.foreign import Request, Signature, describe, guesses, match
 from ndlgen.engines.process import execute
-from ndlgen.engines.protocol import Deadline, RunOptions
+from ndlgen.engines.protocol import RunOptions
 from ndlgen.engines.scratch import scratch
 from ndlgen.engines.souffle.numbering import Numbering, numeric_types
 from ndlgen.engines.souffle.runner import ANSWER_FILE, PROGRAM_FILE, evaluate, output_directive
 from ndlgen.errors import EngineError, UnsupportedValueError
+from ndlgen.identifiers import stored_names
 from ndlgen.logic import Predicate, Row
 from ndlgen.results import Answers
 

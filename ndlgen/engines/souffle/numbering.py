@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from itertools import count
 
 from ndlgen.logic import Row
-from ndlgen.logic.literals import parts
+from ndlgen.xsd.literals import parts
 
 _TYPE = re.compile(r"^\.type (\S+) (?:<:|=) ([\w.?]+)", re.MULTILINE)
 _NUMERIC = ("number", "unsigned", "float")

@@ -4,8 +4,9 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
+from ndlgen.deadline import Deadline
 from ndlgen.engines.process import execute
-from ndlgen.engines.protocol import Deadline, RunOptions
+from ndlgen.engines.protocol import RunOptions
 from ndlgen.errors import EngineError
 from ndlgen.logic import Row
 

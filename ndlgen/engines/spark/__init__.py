@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ndlgen.data import Dataset
-from ndlgen.emit.names import with_default_goal
+from ndlgen.deadline import Deadline
 from ndlgen.emit.sql import SPARK, Relation, table_names
-from ndlgen.emit.sql.plan import barriers, needed, relations, staged
 from ndlgen.engines.inline import inline
-from ndlgen.engines.protocol import Abilities, Deadline, PythonEngine, RunOptions
+from ndlgen.engines.protocol import Abilities, PythonEngine, RunOptions
 from ndlgen.engines.rounds import without_loops
 from ndlgen.engines.scratch import scratch
 from ndlgen.engines.spark.answers import fetched, written
@@ -19,14 +18,16 @@ from ndlgen.engines.spark.connect import is_remote
 from ndlgen.engines.spark.session import has_java, supervised
 from ndlgen.engines.spark.sources import frames
 from ndlgen.errors import InputError
+from ndlgen.identifiers import with_default_goal
 from ndlgen.logic import Program
 from ndlgen.logic.features import RECURSION
 from ndlgen.results import Answers
+from ndlgen.sql.relations import barriers, needed, relations, staged
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame, SparkSession
 
-    from ndlgen.data.mapped.database import Database
+    from ndlgen.mapping.database import Database
 
 _TASKS = 16
 """For each round of a recursion, on a server that does not tell how many cores it has."""
@@ -52,9 +53,9 @@ class Spark(PythonEngine):
         return super().version() if has_java() or find_spec("grpc_status") else None
 
     def database(self, options: RunOptions) -> "Database":
-        from ndlgen.engines.spark.database import Catalog
+        from ndlgen.engines.spark.database import SparkDatabase
 
-        return Catalog(options)
+        return SparkDatabase(options)
 
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
         if options.in_place:

@@ -8,14 +8,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ndlgen.data.writing import hidden_sibling
+from ndlgen.deadline import Deadline
 from ndlgen.emit.sql import SPARK
-from ndlgen.emit.sql.select import as_line
-from ndlgen.engines.protocol import Deadline, RunOptions
+from ndlgen.engines.protocol import RunOptions
 from ndlgen.engines.spark.connect import SCHEME, is_remote
 from ndlgen.engines.spark.session import supervised
 from ndlgen.errors import EngineError, InputError, Location
 from ndlgen.logic.terms import UNBOUND
 from ndlgen.results import Answers
+from ndlgen.sql.select import as_line
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame, SparkSession

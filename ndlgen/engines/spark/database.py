@@ -8,16 +8,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 from urllib.parse import unquote, urlsplit
 
-from ndlgen.data.mapped.database import Database, Listed
+from ndlgen.deadline import Deadline
 from ndlgen.emit.sql import SPARK, Relation
-from ndlgen.emit.sql.select import as_line
-from ndlgen.engines.protocol import Deadline, RunOptions
+from ndlgen.engines.protocol import RunOptions
 from ndlgen.engines.spark.answers import written
 from ndlgen.engines.spark.session import supervised
 from ndlgen.errors import EngineError, InputError, Location, warn
-from ndlgen.logic.mappings.rules import Name
-from ndlgen.logic.mappings.schema import Column, Table, Type, type_named
+from ndlgen.mapping.database import Database, Listed
+from ndlgen.mapping.model.rules import Name
 from ndlgen.results import Answers
+from ndlgen.sql.schema import Column, Table, Type, type_named
+from ndlgen.sql.select import as_line
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame, SparkSession
@@ -29,7 +30,7 @@ _NO_SUCH_PATH = "SQLSTATE: 42K03"
 _PATTERN = re.compile(r"[][{}*?\\]")
 
 
-class Catalog(Database):
+class SparkDatabase(Database):
     """Spark enforces no key, so none is used."""
 
     dialect = SPARK

@@ -17,7 +17,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ndlgen.engines.protocol import Deadline, RunOptions
+from ndlgen.deadline import Deadline
+from ndlgen.engines.protocol import RunOptions
 from ndlgen.engines.spark import connect
 from ndlgen.errors import EngineError, InputError, NdlgenError
 

@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING
 
 from ndlgen.data import Dataset
 from ndlgen.data.store.parts import CsvFile, ParquetFile
+from ndlgen.deadline import Deadline
 from ndlgen.emit.sql import SPARK
-from ndlgen.emit.sql.select import column_names
-from ndlgen.engines.protocol import Deadline
 from ndlgen.engines.spark.connect import is_remote
 from ndlgen.logic import Predicate
+from ndlgen.sql.select import column_names
 
 if TYPE_CHECKING:
     from pyspark.sql import DataFrame, SparkSession

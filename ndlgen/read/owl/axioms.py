@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from ndlgen.logic import THING, Constant
-from ndlgen.read.iris import file_iri, short
+from ndlgen.logic.iris import file_iri, short
 
 Compound: TypeAlias = tuple[Any, ...]
 Expression: TypeAlias = str | Constant | Compound

@@ -7,10 +7,10 @@ from collections import defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
 
-from ndlgen.logic.literals import XSD
-from ndlgen.read import iris
+from ndlgen.logic import iris
 from ndlgen.read.owl.axioms import TOP, Compound, Expression
 from ndlgen.read.owl.signature import LITERAL, Signature
+from ndlgen.xsd.literals import XSD
 
 _CHAINS = (
     "byte short int long integer decimal owl:rational owl:real",
@@ -88,7 +88,7 @@ class Datatypes:
 
     def known(self, data_range: Expression) -> tuple[str, ...]:
         """The datatypes whose intersection a range is, if we know the values of them all."""
-        from ndlgen.logic.values import is_known
+        from ndlgen.xsd.values import is_known
 
         parts = self.parts(data_range)
         names = tuple(sorted(part for part in parts if isinstance(part, str) and is_known(part)))
@@ -111,7 +111,7 @@ class Datatypes:
         """Whether, by the datatypes of OWL 2 QL, a property has no value in the ``given`` range."""
         if len(bounds := self._bounds_of(role, given)) < 2:
             return False
-        from ndlgen.logic.values import IN_QL, family_of
+        from ndlgen.xsd.values import IN_QL, family_of
 
         return len({family_of(datatype) for datatype in bounds & IN_QL}) > 1
 

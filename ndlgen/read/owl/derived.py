@@ -7,8 +7,9 @@ the matter is settled here. For a value that it copies, the test is passed on to
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ndlgen.logic import Atom, Constant, Constraint, Ontology, Predicate, values
+from ndlgen.logic import Atom, Constant, Constraint, Ontology, Predicate
 from ndlgen.logic.ontology import DatatypeTest, Effect, Finding, Implication, Use
+from ndlgen.xsd import values
 
 
 def with_derived_values(ontology: Ontology) -> Ontology:

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from itertools import permutations
 
-from ndlgen.logic import Predicate
+from ndlgen.logic import Predicate, iris
 from ndlgen.logic.ontology import Effect
 from ndlgen.logic.terms import SAME
-from ndlgen.read import iris
 from ndlgen.read.owl.axioms import TOP, Compound, Expression
 from ndlgen.read.owl.datatypes import Datatypes
 from ndlgen.read.owl.signature import Signature

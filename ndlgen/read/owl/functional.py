@@ -3,7 +3,8 @@
 import re
 
 from ndlgen.errors import InputError, Location
-from ndlgen.read import iris, limits, scanner
+from ndlgen.logic import iris
+from ndlgen.read import limits, scanner
 from ndlgen.read.owl import structure
 from ndlgen.read.owl.axioms import Document, Expression
 from ndlgen.read.scanner import Scanner
@@ -36,7 +37,7 @@ class _Parser(Scanner):
         self.prefixes = document.prefixes = dict(iris.STANDARD_PREFIXES)
         self.base = document.base
         self._document = document
-        self._builder = structure.Builder(document)
+        self._builder = structure.StructureBuilder(document)
 
     def ontology(self) -> None:
         while self._opens("Prefix"):

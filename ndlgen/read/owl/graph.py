@@ -8,10 +8,10 @@ from typing import TypeAlias
 
 from ndlgen.errors import LimitError, Location
 from ndlgen.logic import Constant
-from ndlgen.logic.literals import parts
+from ndlgen.logic.iris import OWL, RDF, RDFS, short
 from ndlgen.read import limits
-from ndlgen.read.iris import OWL, RDF, RDFS, short
 from ndlgen.read.owl.axioms import TOP, Expression, compound, inverse
+from ndlgen.xsd.literals import parts
 
 Node: TypeAlias = str | Constant
 """An IRI, a blank node that starts with ``_:``, or a literal."""

@@ -11,7 +11,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from ndlgen.errors import InputError, Location, NdlgenError, warn
-from ndlgen.read import iris
+from ndlgen.logic import iris
 from ndlgen.read.formats import detect
 from ndlgen.read.owl.axioms import Document
 from ndlgen.read.owl.documents import parse_document

@@ -10,11 +10,10 @@ from collections.abc import Sequence
 from typing import TypeAlias, cast
 
 from ndlgen.errors import LimitError, Location
-from ndlgen.logic import THING, Atom, Constant, Predicate, Term, Variable, variables
+from ndlgen.logic import THING, Atom, Constant, Predicate, Term, Variable, iris, variables
 from ndlgen.logic.ontology import DatatypeTest
 from ndlgen.logic.query import MAX_ALTERNATIVES
 from ndlgen.logic.terms import DIFFERENT, SAME
-from ndlgen.read import iris
 from ndlgen.read.owl.axioms import TOP, Expression
 from ndlgen.read.owl.datatypes import Datatypes
 from ndlgen.read.owl.output import Output, Source, X, Y

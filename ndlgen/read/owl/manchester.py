@@ -7,13 +7,14 @@ from functools import cached_property
 from typing import TypeVar
 
 from ndlgen.errors import InputError, warn
-from ndlgen.logic import Constant
-from ndlgen.logic.literals import XSD, literal
-from ndlgen.read import iris, scanner
+from ndlgen.logic import Constant, iris
+from ndlgen.logic.terms import literal
+from ndlgen.read import scanner
 from ndlgen.read.owl import structure
 from ndlgen.read.owl.axioms import TOP, Compound, Document, Expression, compound, inverse
 from ndlgen.read.owl.functional import QUOTED, unquoted
 from ndlgen.read.scanner import Scanner
+from ndlgen.xsd.literals import XSD
 
 T = TypeVar("T")
 

@@ -5,9 +5,8 @@ This follows the W3C's mapping, but asks for no declarations, so plain RDFS is r
 
 from contextlib import suppress
 
-from ndlgen.logic import Constant
-from ndlgen.read import iris
-from ndlgen.read.iris import OWL, RDF, RDFS, SWRL, TYPE
+from ndlgen.logic import Constant, iris
+from ndlgen.logic.iris import OWL, RDF, RDFS, SWRL, TYPE
 from ndlgen.read.owl import swrl
 from ndlgen.read.owl.axioms import TOP, Compound, Document, compound, show
 from ndlgen.read.owl.graph import (

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from ndlgen.errors import InputError, Location
-from ndlgen.logic.literals import XSD, is_iri, literal
-from ndlgen.read import iris
+from ndlgen.logic import iris
+from ndlgen.logic.terms import literal
 from ndlgen.read.owl.axioms import Compound, Document, Expression, compound
+from ndlgen.xsd.literals import XSD, is_iri
 
 _OBO = "http://purl.obolibrary.org/obo/"
 _IN_OWL = "http://www.geneontology.org/formats/oboInOwl#"

@@ -17,11 +17,11 @@ from ndlgen.logic import (
     Rule,
     Term,
     Variable,
+    iris,
     variables,
 )
 from ndlgen.logic.ontology import Dependency, Implication
 from ndlgen.logic.terms import DIFFERENT, SAME
-from ndlgen.read import iris
 from ndlgen.read.owl.axioms import Compound, Expression, show
 from ndlgen.read.scanner import check_literal
 

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 from ndlgen.errors import InputError, Location
-from ndlgen.read import iris, limits
+from ndlgen.logic import iris
+from ndlgen.read import limits
 from ndlgen.read.owl import structure
 from ndlgen.read.owl.axioms import Document, Expression
 from ndlgen.read.owl.xml import XML, XmlParser
@@ -29,7 +30,7 @@ class _Reader(XmlParser):
         super().__init__(document.name)
         self.pieces: list[str] = []
         self._document = document
-        self._builder = structure.Builder(document)
+        self._builder = structure.StructureBuilder(document)
         self._prefixes = document.prefixes = dict(iris.STANDARD_PREFIXES)
         self._open: list[_Element] = []
         self._skipping = 0

@@ -7,8 +7,9 @@ a frame for each open element, which says what may come inside it.
 from dataclasses import dataclass
 
 from ndlgen.errors import InputError
-from ndlgen.read import iris, limits
-from ndlgen.read.iris import RDF, TYPE, resolve
+from ndlgen.logic import iris
+from ndlgen.logic.iris import RDF, TYPE, resolve
+from ndlgen.read import limits
 from ndlgen.read.owl.axioms import Document
 from ndlgen.read.owl.graph import Triple
 from ndlgen.read.owl.xml import XML, XmlParser

@@ -4,11 +4,11 @@ The result is the same as by `inclusions`, in a third of the time. Each form is 
 is taken only if its names are the user's own.
 """
 
-from ndlgen.logic.literals import XSD
-from ndlgen.read import iris
+from ndlgen.logic import iris
 from ndlgen.read.owl.axioms import TOP, Compound, Expression
 from ndlgen.read.owl.output import Output
 from ndlgen.read.owl.signature import LITERAL, Signature
+from ndlgen.xsd.literals import XSD
 
 _STANDARD = (iris.RDF, iris.RDFS, iris.OWL, XSD)
 

@@ -3,10 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from ndlgen.logic import Constant
-from ndlgen.logic.literals import XSD
-from ndlgen.read import iris
+from ndlgen.logic import Constant, iris
 from ndlgen.read.owl.axioms import TOP, Compound, Expression
+from ndlgen.xsd.literals import XSD
 
 LITERAL = iris.RDFS + "Literal"
 

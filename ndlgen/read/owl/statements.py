@@ -4,8 +4,9 @@ from collections.abc import Callable, Sequence
 from itertools import combinations, pairwise
 
 from ndlgen.errors import LimitError
+from ndlgen.logic import iris
 from ndlgen.logic.ontology import DatatypeTest, Use
-from ndlgen.read import iris, limits
+from ndlgen.read import limits
 from ndlgen.read.owl.axioms import TOP, Compound, Expression, compound, inverse
 from ndlgen.read.owl.datatypes import Datatypes, is_definition
 from ndlgen.read.owl.inclusions import Body, Inclusions

@@ -95,7 +95,7 @@ class Misshapen(Exception):
     """A keyword is unknown, or has the wrong operands."""
 
 
-class Builder:
+class StructureBuilder:
     def __init__(self, document: Document) -> None:
         self._document = document
 

@@ -1,6 +1,6 @@
 """A rule of SWRL from its triples."""
 
-from ndlgen.read.iris import SWRL
+from ndlgen.logic.iris import SWRL
 from ndlgen.read.owl.axioms import Compound, Expression
 from ndlgen.read.owl.graph import Graph, Malformed, Node
 

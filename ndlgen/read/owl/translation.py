@@ -7,10 +7,9 @@ from dataclasses import replace
 from functools import partial
 
 from ndlgen.errors import LimitError
-from ndlgen.logic import Atom, Constant, Ontology, Predicate
+from ndlgen.logic import Atom, Constant, Ontology, Predicate, iris
 from ndlgen.logic.annotations import Annotations
 from ndlgen.logic.ontology import Finding, Use
-from ndlgen.read import iris
 from ndlgen.read.owl import profile
 from ndlgen.read.owl.axioms import Compound, Document
 from ndlgen.read.owl.datatypes import Datatypes

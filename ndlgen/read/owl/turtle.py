@@ -7,11 +7,11 @@ from typing import IO, Any, cast
 from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, parse
 
 from ndlgen.errors import InputError, LimitError, Location
-from ndlgen.logic.literals import is_iri
 from ndlgen.read.owl.axioms import Document
 from ndlgen.read.owl.graph import Node, Triple
 from ndlgen.read.scanner import rdf_literal
 from ndlgen.read.turtle_tokens import require_closed
+from ndlgen.xsd.literals import is_iri
 
 _POSITION = re.compile(r"\AParser error (?:at|between) line [^:]*: ")
 _NO_BASE = "ndlgen:/"

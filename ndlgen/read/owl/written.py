@@ -8,13 +8,13 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import count, pairwise
 
 from ndlgen.logic import Atom, Constant
-from ndlgen.logic.literals import XSD, literal
-from ndlgen.logic.terms import TRIPLE
+from ndlgen.logic.iris import OWL, RDF, RDFS, TYPE
+from ndlgen.logic.terms import TRIPLE, literal
 from ndlgen.read.formats import detect
-from ndlgen.read.iris import OWL, RDF, RDFS, TYPE
 from ndlgen.read.owl.axioms import TOP, Compound, Document, Expression
 from ndlgen.read.owl.documents import read_either
 from ndlgen.read.owl.graph import Node
+from ndlgen.xsd.literals import XSD
 
 _KINDS = {
     "Datatype": RDFS + "Datatype",

@@ -7,7 +7,8 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from ndlgen.errors import InputError, LimitError, Location
-from ndlgen.read import iris, limits
+from ndlgen.logic import iris
+from ndlgen.read import limits
 
 XML = "http://www.w3.org/XML/1998/namespace"
 

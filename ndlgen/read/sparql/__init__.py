@@ -19,8 +19,8 @@ from ndlgen.read.limits import MAX_QUERY_PARTS
 from ndlgen.read.sparql.conjunctive import ConjunctiveParser
 
 if TYPE_CHECKING:
-    from ndlgen.logic.algebra import AlgebraQuery
     from ndlgen.read.sparql.prefixes import Declared
+    from ndlgen.sparql.algebra import AlgebraQuery
 
 _FRAMES_A_PART = 10
 
@@ -36,9 +36,9 @@ def parse_query(
     if certain:
         with suppress(InputError):
             return ConjunctiveParser(text, name, ontology).query()
-    from ndlgen.logic.algebra import replaced
-    from ndlgen.logic.algebra.forms import prepared
     from ndlgen.read.sparql.queries import QueryParser
+    from ndlgen.sparql.algebra import replaced
+    from ndlgen.sparql.algebra.forms import prepared
 
     allow_frames(_FRAMES_A_PART * MAX_QUERY_PARTS)
     parser = QueryParser(text, name, ontology, in_data)

@@ -3,9 +3,8 @@
 from typing import NamedTuple, TypeAlias
 
 from ndlgen.errors import LimitError
-from ndlgen.logic import Atom, Query, SortKey, Term, Variable
+from ndlgen.logic import Atom, Query, SortKey, Term, Variable, iris
 from ndlgen.logic.query import MAX_ALTERNATIVES, MAX_ATOMS, TOO_MANY
-from ndlgen.read import iris
 from ndlgen.read.sparql.triples import TripleParser
 
 _Alternatives: TypeAlias = list[list[Atom]]

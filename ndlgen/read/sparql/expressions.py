@@ -4,11 +4,11 @@ import sys
 
 from ndlgen.errors import InputError
 from ndlgen.logic import Constant
-from ndlgen.logic.algebra import Call, Exists, Expression, Pattern
-from ndlgen.logic.literals import XSD, XSD_STRING
-from ndlgen.logic.values import INTEGER_BOUNDS
 from ndlgen.read.scanner import check_literal, number_literal
 from ndlgen.read.sparql.paths import PathParser
+from ndlgen.sparql.algebra import Call, Exists, Expression, Pattern
+from ndlgen.xsd.literals import XSD, XSD_STRING
+from ndlgen.xsd.values import INTEGER_BOUNDS
 
 AGGREGATES = ("COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT")
 _FUNCTIONS = {

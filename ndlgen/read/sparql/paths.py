@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from ndlgen.errors import LimitError, Location
-from ndlgen.logic import Constant, Ontology, Predicate, Term, Variable
-from ndlgen.logic.algebra import Call, Filter, Join, Match, Path, Pattern, Table, Union
+from ndlgen.logic import Constant, Ontology, Predicate, Term, Variable, iris
 from ndlgen.logic.terms import TRIPLE
-from ndlgen.read import iris, limits
+from ndlgen.read import limits
 from ndlgen.read.conjunctions import without_builtins
 from ndlgen.read.scanner import check_literal
 from ndlgen.read.sparql.triples import TripleParser
+from ndlgen.sparql.algebra import Call, Filter, Join, Match, Path, Pattern, Union, Values
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,7 +132,7 @@ class PathParser(TripleParser[Verb, Pattern]):
                 return Match(TRIPLE(start, Constant(verb), end))
             atom = self.atom(start, verb, end, location)
             atoms = without_builtins([atom])
-            return Join.of(map(Match, atoms)) if atoms else Table(Match(atom).variables, ())
+            return Join.of(map(Match, atoms)) if atoms else Values(Match(atom).variables, ())
         match verb.operator:
             case "^":
                 return self._linked(end, verb.parts[0], start, location)

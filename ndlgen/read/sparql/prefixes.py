@@ -5,7 +5,7 @@ from functools import cache
 from typing import TypeAlias
 
 from ndlgen.errors import InputError, Location
-from ndlgen.read.iris import STANDARD_PREFIXES
+from ndlgen.logic.iris import STANDARD_PREFIXES
 
 ByFile: TypeAlias = Sequence[tuple[str, Mapping[str, str]]]
 Declared: TypeAlias = Callable[[], ByFile]

@@ -4,7 +4,11 @@ from dataclasses import dataclass, field, replace
 
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Constant, Ontology, Variable
-from ndlgen.logic.algebra import (
+from ndlgen.logic.terms import UNBOUND
+from ndlgen.read.scanner import check_literal
+from ndlgen.read.sparql.expressions import ExpressionParser
+from ndlgen.read.sparql.prefixes import Declared, Prefixes
+from ndlgen.sparql.algebra import (
     Aggregate,
     AlgebraQuery,
     Expression,
@@ -17,18 +21,14 @@ from ndlgen.logic.algebra import (
     Minus,
     Pattern,
     Select,
-    Table,
     Union,
+    Values,
     conjoined,
     every,
     free_in,
     renamed,
 )
-from ndlgen.logic.algebra.query import Template
-from ndlgen.logic.terms import UNBOUND
-from ndlgen.read.scanner import check_literal
-from ndlgen.read.sparql.expressions import ExpressionParser
-from ndlgen.read.sparql.prefixes import Declared, Prefixes
+from ndlgen.sparql.algebra.query import Template
 
 _UPDATES = ("INSERT", "DELETE", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE", "ADD", "WITH")
 _ONE_GRAPH = "the data files together are the one graph that a query sees"
@@ -167,7 +167,7 @@ class QueryParser(ExpressionParser):
             raise InputError(message, location)
         return Extend(pattern, variable, expression)
 
-    def _table(self) -> Table:
+    def _table(self) -> Values:
         bracketed = self.accept("(")
         columns = [] if bracketed else [self.variable()]
         while bracketed and not self.accept(")"):
@@ -182,7 +182,7 @@ class QueryParser(ExpressionParser):
             rows.append(tuple([self._cell() for _ in columns]))
             if bracketed:
                 self.expect(")")
-        return Table(tuple(columns), tuple(rows))
+        return Values(tuple(columns), tuple(rows))
 
     def _cell(self) -> Constant:
         location = self.location

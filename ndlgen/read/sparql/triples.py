@@ -5,11 +5,12 @@ import sys
 from typing import Generic, TypeVar
 
 from ndlgen.errors import InputError, Location
-from ndlgen.logic import Atom, Constant, Ontology, Predicate, Term, Variable
-from ndlgen.logic.literals import XSD, literal
-from ndlgen.read import iris, scanner
+from ndlgen.logic import Atom, Constant, Ontology, Predicate, Term, Variable, iris
+from ndlgen.logic.terms import literal
+from ndlgen.read import scanner
 from ndlgen.read.conjunctions import QueryBuilder, VariableNames
 from ndlgen.read.scanner import Scanner
+from ndlgen.xsd.literals import XSD
 
 _TOKENS = scanner.token_pattern(
     "#",

@@ -1,8 +1,0 @@
-"""An unfolded program as SQL over the user's own tables.
-
-`lexical` spells the values of columns, `terms` builds terms of those, and `views` has the queries.
-"""
-
-from ndlgen.emit.sql.mapped.views import Translation
-
-__all__ = ["Translation"]

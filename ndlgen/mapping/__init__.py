@@ -1,0 +1,1 @@
+"""Mappings from tables to triples. A query without a mapping never imports this package."""

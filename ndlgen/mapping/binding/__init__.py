@@ -1,0 +1,1 @@
+"""Looking up the tables and columns that a mapping names."""

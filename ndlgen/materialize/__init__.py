@@ -1,0 +1,1 @@
+"""Every entailed fact at once: as files, or as a library of rules."""

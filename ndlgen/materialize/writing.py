@@ -1,0 +1,81 @@
+"""Writing every entailed fact about named individuals."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import IO
+
+from ndlgen.data import Dataset
+from ndlgen.data.writing import own_files, replacing, staging
+from ndlgen.emit.souffle import FILE_STYLE
+from ndlgen.errors import InputError, Location, warn
+from ndlgen.identifiers import stored_names
+from ndlgen.logic import Ontology, Predicate, Query
+from ndlgen.materialize.facts import Facts
+from ndlgen.pipeline.running import Runner
+from ndlgen.rewrite import Settings
+
+FORMATS = ("ntriples", "turtle", "tables")
+_BY_SUFFIX = {".nt": "ntriples", ".ttl": "turtle", "": "tables"}
+
+
+def format_for(output: Path | IO[bytes], chosen: str | None) -> str:
+    if chosen not in (None, *FORMATS):
+        raise InputError(f"cannot write '{chosen}'", hint=f"choose from {', '.join(FORMATS)}")
+    if not isinstance(output, Path):
+        if chosen == "tables":
+            raise InputError("tables need a folder to go to", hint="give one with -o")
+        return chosen or "ntriples"
+    suffix = "" if output.is_dir() else output.suffix.lower() or ".nt" * output.exists()
+    if found := chosen or _BY_SUFFIX.get(suffix):
+        return found
+    hint = "end its name in .nt or .ttl, name a folder, or give --format"
+    raise InputError("cannot tell what to write here", Location(str(output)), hint)
+
+
+def require_apart(output: Path | IO[bytes], ontology: Ontology, data: Dataset) -> None:
+    """The output must neither replace an input nor join the data's tables."""
+    target = os.path.realpath(output) if isinstance(output, Path) else None
+    if target in {*ontology.files, *data.paths, *map(os.path.dirname, data.paths)}:
+        raise InputError("the facts would replace or join the input", Location(str(output)))
+
+
+def facts_of(runner: Runner, predicates: Sequence[Predicate], data: Dataset) -> Facts:
+    query, ontology = runner.fitted.queries["answer"], runner.fitted.given
+    assert isinstance(query, Query)
+    if data.mapped and data.mapped.of(None):
+        warn("a name that the mapping takes from a row is written only if the ontology has it")
+    answers = replace(runner, spools=True).answers(query, Settings())
+    is_rdf = data.is_all_rdf if data.sizes else bool(ontology.declared)
+    is_rdf &= bool(ontology.declared or not ontology.facts)  # A rule file's facts are cells.
+    links = set() if is_rdf else _links(runner, predicates)
+    attributes = {p for p, parts in data.parts.items() if all(part.literals for part in parts)}
+    attributes = attributes - links | data.data_properties
+    return Facts(answers, predicates, runner.as_written()[2], is_rdf, links, attributes)
+
+
+def _links(runner: Runner, predicates: Sequence[Predicate]) -> set[Predicate]:
+    """The properties whose values some axiom takes for individuals."""
+    ontology, taxonomy = runner.fitted.given, runner.fitted.taxonomy
+    found = {p for p in predicates if p.arity == 2 and taxonomy.is_object_property(p)}
+    for atoms in ([rule.head, *rule.body] for rule in ontology.implications):
+        subjects = {atom.args[0] for atom in atoms}
+        found.update(a.predicate for a in atoms if not subjects.isdisjoint(a.args[1:]))
+    return found | ontology.object_properties
+
+
+def write(facts: Facts, output: Path | IO[bytes], format: str, data: Dataset, force: bool) -> int:
+    with data.options.task("Writing") as report:
+        if not isinstance(output, Path):
+            return facts.write_triples(output, report)
+        if format != "tables":
+            with replacing(output) as scratch, scratch.open("wb") as file:
+                return facts.write_triples(file, report)
+        names = stored_names(frozenset(facts.predicates), FILE_STYLE)
+        with staging(output, force=force) as stage:
+            paths = {predicate: stage / f"{name}.csv" for predicate, name in names.items()}
+            for name in own_files(output):  # An earlier run's facts may no longer hold.
+                if name.endswith(".csv") and "/" not in name and (output / name).exists():
+                    (stage / name).touch()
+            return facts.write_tables(paths, report)

@@ -1,0 +1,1 @@
+"""From a query and data to answers: opening, compiling, and executing the plan."""

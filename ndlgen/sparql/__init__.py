@@ -1,0 +1,1 @@
+"""SPARQL beyond conjunctive queries, which import none of this package."""

@@ -1,0 +1,104 @@
+"""Expressions. Each has a term for its value, which is `UNBOUND` after an error."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
+
+from ndlgen.logic.terms import Constant, Variable, literal
+from ndlgen.sparql.algebra.trees import every
+from ndlgen.xsd.literals import XSD
+
+if TYPE_CHECKING:
+    from ndlgen.sparql.algebra.patterns import Pattern
+
+TRUE, FALSE = literal("true", XSD + "boolean"), literal("false", XSD + "boolean")
+
+FRESH = frozenset(["RAND", "UUID", "STRUUID", "BNODE"])
+"""The functions that give another value in each solution."""
+AS_JOINED = "as joined"
+"""The function that spells a computed value as the data does, so that a join finds it."""
+OF_COUNTS = "#"
+"""Before the name of a comparison, says that it is of COUNTs and small whole numbers only."""
+
+
+@dataclass(frozen=True, slots=True)
+class Call:
+    """An operator, a function in capitals, or a cast such as ``xsd:integer``.
+
+    ``&&`` and ``||`` take any number of operands, and ``IN`` has its list after the first. There
+    is no ``!=``, ``>``, ``>=``, ``NOT IN`` or sign: each is written with the others.
+    """
+
+    name: str
+    args: "tuple[Expression, ...]"
+
+    @classmethod
+    def of(cls, name: str, *args: "Expression") -> "Call":
+        return cls(name, args)
+
+    def __str__(self) -> str:
+        if len(self.args) > 1 and not self.name[0].isalpha():
+            return f"({f' {self.name.removeprefix(OF_COUNTS)} '.join(map(_shown, self.args))})"
+        return f"{self.name}({', '.join(map(_shown, self.args))})"
+
+
+@dataclass(frozen=True, slots=True)
+class Exists:
+    pattern: "Pattern"
+
+    def __str__(self) -> str:
+        return "EXISTS {...}"
+
+
+Expression: TypeAlias = Variable | Constant | Call | Exists
+
+
+@dataclass(frozen=True, slots=True)
+class Aggregate:
+    """``variable`` gets the result. ``COUNT(*)`` has no operand."""
+
+    variable: Variable
+    name: str
+    operand: Variable | None = None
+    distinct: tuple[Variable, ...] | None = None
+    """The variables in which solutions must differ to count twice, if not all."""
+    separator: str = " "
+
+    @property
+    def sees_duplicates(self) -> bool:
+        return self.distinct is None and self.name not in ("MIN", "MAX", "SAMPLE")
+
+
+def _shown(expression: Expression) -> str:
+    return str(expression).replace(XSD, "xsd:")
+
+
+def named_in(tree: object) -> frozenset[Variable]:
+    return frozenset(every(Variable, tree))
+
+
+def free_in(expression: Expression | None) -> frozenset[Variable]:
+    """The variables whose values an expression would look at."""
+    match expression:
+        case Variable():
+            return frozenset([expression])
+        case Call(_, args):
+            return frozenset().union(*map(free_in, args))
+        case Exists(pattern):
+            return pattern.free.union(pattern.variables)
+    return frozenset()
+
+
+def is_repeatable(tree: object) -> bool:
+    return all(call.name not in FRESH for call in every(Call, tree))
+
+
+def conjuncts(condition: Expression | None) -> list[Expression]:
+    if isinstance(condition, Call) and condition.name == "&&":
+        return [part for arg in condition.args for part in conjuncts(arg)]
+    return [] if condition is None else [condition]
+
+
+def conjoined(conditions: Iterable[Expression]) -> Expression | None:
+    parts = tuple(conditions)
+    return Call("&&", parts) if len(parts) > 1 else next(iter(parts), None)

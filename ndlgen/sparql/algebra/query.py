@@ -1,0 +1,40 @@
+"""A whole query in the algebra."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TypeAlias
+
+from ndlgen.logic.terms import Atom, Predicate, Term
+from ndlgen.sparql.algebra.patterns import Select
+from ndlgen.sparql.algebra.trees import every
+
+Template: TypeAlias = tuple[tuple[Term, Term, Term], ...]
+
+
+@dataclass(frozen=True)
+class AlgebraQuery:
+    """A query that is more than a union of CQs. Only ``columns`` and ``predicates`` are stable.
+
+    ``columns`` names the first columns of ``select``. Any others tell duplicates apart. With a
+    ``template``, those are the variables that it uses, and its other variables are blank nodes.
+    ``cells`` says that plain text in an expression is what it spells.
+    """
+
+    columns: tuple[str, ...]
+    select: Select
+    cells: bool = True
+    template: Template | None = None
+    lists: bool = False
+    text: str = field(default="", compare=False, repr=False)
+
+    @cached_property
+    def predicates(self) -> frozenset[Predicate]:
+        """The stored predicates that the query mentions."""
+        return frozenset(a.predicate for a in every(Atom, self.select) if not a.predicate.derived)
+
+    @property
+    def has_duplicates(self) -> bool:
+        return len(self.select.columns) > len(self.columns)
+
+    def __str__(self) -> str:
+        return self.text.strip()

@@ -1,0 +1,125 @@
+"""What a program does on top of its positive clauses, in an order in which it can be done."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from ndlgen.logic.terms import Atom, Predicate, Variable
+from ndlgen.sparql.algebra.expressions import Aggregate
+from ndlgen.sparql.algebra.moving import Step
+from ndlgen.sparql.algebra.patterns import Order
+
+
+@dataclass(frozen=True, slots=True)
+class Derivation:
+    """``head :- body, not negated``, followed by some steps, none of which has an EXISTS.
+
+    Each variable of a negated atom is in the body.
+    """
+
+    head: Atom
+    body: tuple[Atom, ...] = ()
+    negated: tuple[Atom, ...] = ()
+    steps: tuple[Step, ...] = ()
+
+    def __str__(self) -> str:
+        parts = [
+            *map(str, self.body),
+            *(f"not {atom}" for atom in self.negated),
+            *map(str, self.steps),
+        ]
+        return f"{self.head} :- {', '.join(parts)}." if parts else f"{self.head}."
+
+
+@dataclass(frozen=True, slots=True)
+class Rules:
+    """At most one of the rules is recursive, and that has its own predicate once."""
+
+    predicate: Predicate
+    rules: tuple[Derivation, ...]
+
+    @property
+    def reads(self) -> list[Predicate]:
+        return [atom.predicate for rule in self.rules for atom in (*rule.body, *rule.negated)]
+
+    @property
+    def is_recursive(self) -> bool:
+        return self.predicate in self.reads
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.rules))
+
+
+@dataclass(frozen=True, slots=True)
+class Grouping:
+    """The keys, then the aggregates, over the rows of ``source``, whose ``columns`` are named."""
+
+    predicate: Predicate
+    source: Predicate
+    columns: tuple[Variable, ...]
+    keys: tuple[Variable, ...]
+    aggregates: tuple[Aggregate, ...]
+
+    @property
+    def reads(self) -> list[Predicate]:
+        return [self.source]
+
+    def __str__(self) -> str:
+        head = self.predicate(*self.keys, *(a.variable for a in self.aggregates))
+        results = (f"{a.variable} = {a.name}({a.operand or '*'})" for a in self.aggregates)
+        return f"{head} :- {', '.join([f'group {self.source(*self.columns)}', *results])}."
+
+
+@dataclass(frozen=True, slots=True)
+class Ranking:
+    """What a `Select` takes of the rows of ``source``: those ``kept``, and then a position."""
+
+    predicate: Predicate
+    source: Predicate
+    columns: tuple[Variable, ...]
+    kept: tuple[Variable, ...]
+    order: Order
+    offset: int
+    limit: int | None
+
+    @property
+    def reads(self) -> list[Predicate]:
+        return [self.source]
+
+    def __str__(self) -> str:
+        head = self.predicate(*self.kept, Variable("Position"))
+        keys = ", ".join(f"{'-' * down}{key}" for key, down in self.order)
+        end = "" if self.limit is None else self.offset + self.limit
+        return f"{head} :- rank {self.source(*self.columns)} by ({keys})[{self.offset}:{end}]."
+
+
+Stratum: TypeAlias = Rules | Grouping | Ranking
+
+
+@dataclass(frozen=True, slots=True)
+class Listing:
+    """A goal's answers in order, sliced, or with duplicates, for a language that has such things.
+
+    They are the first columns of ``predicate``. If it ``is_ranked``, its last is a position.
+    """
+
+    predicate: Predicate
+    is_ranked: bool
+    features: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Strata:
+    """``features`` names, as `ndlgen.sparql.algebra.features` does, what the goals need.
+
+    ``gaps`` has, for each goal, the places in which it may be unbound.
+    """
+
+    layers: tuple[Stratum, ...]
+    cells: bool
+    features: tuple[str, ...]
+    gaps: Mapping[Predicate, tuple[int, ...]] = field(default_factory=dict)
+    listings: Mapping[Predicate, Listing] = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.layers))

@@ -1,0 +1,194 @@
+"""The solutions of a pattern, from those of the parts that someone else answers."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+
+from ndlgen.logic import Constant, Row, Term, Variable
+from ndlgen.logic.fresh import fresh_variable
+from ndlgen.results.order import rank
+from ndlgen.sparql.algebra import (
+    TRUE,
+    Expression,
+    Extend,
+    Filter,
+    Group,
+    Join,
+    LeftJoin,
+    Minus,
+    Path,
+    Pattern,
+    Select,
+    Union,
+    Values,
+)
+from ndlgen.sparql.evaluator.aggregates import grouped
+from ndlgen.sparql.evaluator.expressions import Calculator
+from ndlgen.sparql.evaluator.solutions import GAP, NOTHING_BOUND, Solutions
+
+
+class Evaluator:
+    """``known`` gives the solutions of each block, and of any other pattern that it cares to.
+
+    ``spelt`` gives a value's spelling in the data. ``check`` raises when time has run out.
+    """
+
+    def __init__(
+        self,
+        known: Callable[[Pattern], Solutions | None],
+        cells: bool,
+        spelt: Callable[[str], str] = str,
+        check: Callable[[], object] = lambda: None,
+    ) -> None:
+        self._known = known
+        self._cells = cells
+        self._check = check
+        self._calculator = Calculator(cells, spelt, self._exists)
+
+    def solutions(self, pattern: Pattern, outer: Solutions = NOTHING_BOUND) -> Solutions:
+        """Under EXISTS, the pattern extends the ``outer`` solutions, and sees their values."""
+        self._check()
+        if not pattern.free.isdisjoint(outer.columns):
+            return self._computed(pattern, outer)
+        found = self._known(pattern) or self._computed(pattern, NOTHING_BOUND)
+        return found if outer is NOTHING_BOUND else outer.join(found)
+
+    def filtered(self, found: Solutions, conditions: Iterable[Expression]) -> Solutions:
+        for condition in conditions:
+            found = found.where(self._calculator.holds(condition, found))
+        return found
+
+    def _computed(self, pattern: Pattern, outer: Solutions) -> Solutions:
+        below = partial(self.solutions, outer=outer)
+        match pattern:
+            case Values(columns, rows):
+                return Solutions(columns, [tuple([cell.text for cell in row]) for row in rows])
+            case Join(parts):
+                return self._joined(list(map(below, parts)))
+            case Union(parts):
+                columns = tuple(dict.fromkeys((*outer.columns, *pattern.variables)))
+                every = (row for part in parts for row in below(part).cells(columns))
+                return Solutions(columns, list(dict.fromkeys(every)))
+            case Filter(inner, condition):
+                return self.filtered(below(inner), [condition])
+            case Extend(inner, variable, expression):
+                found = below(inner)
+                return _extended(found, variable, self._calculator.values(expression, found))
+            case LeftJoin(left, right, optional_condition):
+                return self._left_join(below(left), self._beside(right, outer), optional_condition)
+            case Minus(left, right):
+                found = below(left)
+                pairs = found.pairs(self.solutions(right), overlapping=True, first_only=True)
+                hits = {number for number, _, _ in pairs}
+                return found.where(number not in hits for number in range(len(found.rows)))
+            case Group(inner, keys, aggregates):
+                return grouped(below(inner), keys, aggregates, self._cells)
+            case Select(inner, columns) if not pattern.slices:
+                return below(inner).only(columns)
+            case Select(inner, columns):
+                return Solutions(columns, in_order(pattern, below(inner), self._cells))
+        assert isinstance(pattern, Path)
+        return self._path(pattern)
+
+    def _beside(self, right: Pattern, outer: Solutions) -> Solutions:
+        return self.solutions(
+            right, NOTHING_BOUND if right.free.isdisjoint(outer.columns) else outer
+        )
+
+    def _joined(self, parts: list[Solutions]) -> Solutions:
+        """The smallest comes first, and then always the smallest that shares a variable."""
+        parts.sort(key=lambda part: len(part.rows))
+        found = parts.pop(0)
+        while parts:
+            self._check()
+            bound = set(found.columns)
+            linked = (n for n, part in enumerate(parts) if not bound.isdisjoint(part.columns))
+            found = found.join(parts.pop(next(linked, 0)))
+        return found
+
+    def _left_join(
+        self, left: Solutions, right: Solutions, condition: Expression | None
+    ) -> Solutions:
+        merged, origins = left.merged(right)
+        kept = self._calculator.holds(condition or TRUE, merged)
+        matched = {origin for origin, keep in zip(origins, kept, strict=True) if keep}
+        padding = (GAP,) * (len(merged.columns) - len(left.columns))
+        alone = [row + padding for number, row in enumerate(left.rows) if number not in matched]
+        return Solutions(merged.columns, list(dict.fromkeys([*merged.where(kept).rows, *alone])))
+
+    def _exists(self, pattern: Pattern, tested: Solutions) -> list[bool]:
+        if pattern.free.isdisjoint(tested.columns):
+            hits = {left for left, _, _ in tested.pairs(self.solutions(pattern), first_only=True)}
+            return [number in hits for number in range(len(tested.rows))]
+        seen = [v for v in tested.columns if v in pattern.free or v in pattern.variables]
+        keys = tested.cells(seen)
+        numbers = {key: str(number) for number, key in enumerate(dict.fromkeys(keys))}
+        label = fresh_variable(" row", tested.columns)
+        outer = Solutions((*seen, label), [(*key, number) for key, number in numbers.items()])
+        found = set(self.solutions(pattern, outer).column(label))
+        return [numbers[key] in found for key in keys]
+
+    def _path(self, path: Path) -> Solutions:
+        edges: dict[str, list[str]] = {}
+        for source, target in self.solutions(path.step).cells([path.source, path.target]):
+            edges.setdefault(source, []).append(target)
+        starts: Iterable[str] = edges
+        if isinstance(path.start, Constant):
+            starts = [path.start.text]
+        elif path.seeds:
+            starts = self.solutions(path.seeds).column(path.start)
+        pairs = []
+        for start in starts:
+            self._check()
+            reached = set(edges.get(start, ()))
+            pending = list(reached) if path.repeats else []
+            while pending:
+                new = [node for node in edges.get(pending.pop(), ()) if node not in reached]
+                reached.update(new)
+                pending += new
+            pairs += [(start, end) for end in (reached | {start} if path.optional else reached)]
+        return matching((path.start, path.end), pairs)
+
+
+def matching(terms: Sequence[Term], rows: Iterable[Row]) -> Solutions:
+    """The solutions that make some terms one of the rows."""
+    places = {term: terms.index(term) for term in terms if isinstance(term, Variable)}
+    fitting = (
+        tuple([row[place] for place in places.values()])
+        for row in rows
+        if all(
+            cell == (term.text if isinstance(term, Constant) else row[places[term]])
+            for term, cell in zip(terms, row, strict=True)
+        )
+    )
+    return Solutions(tuple(places), list(dict.fromkeys(fitting)))
+
+
+def in_order(select: Select, found: Solutions, cells: bool) -> list[Row]:
+    """The rows of a SELECT, given the solutions of its pattern."""
+    width = len(select.columns)
+    rows = sorted(found.cells([*select.columns, *(key for key, _ in select.order)]))
+    for place, (_, descending) in reversed(list(enumerate(select.order, width))):
+        ranks = _ranks({row[place] for row in rows}, cells)
+        rows.sort(key=lambda row: ranks[row[place]], reverse=descending)
+    return list(dict.fromkeys(row[:width] for row in rows))[select.offset :][: select.limit]
+
+
+def _ranks(texts: set[str], cells: bool) -> dict[str, int]:
+    """Numbers compare sooner than the ranks themselves."""
+    ranks = {text: rank(text, cells) for text in texts}
+    numbers = {key: number for number, key in enumerate(sorted(set(ranks.values())))}
+    return {text: numbers[key] for text, key in ranks.items()}
+
+
+def _extended(found: Solutions, variable: Variable, values: Sequence[str]) -> Solutions:
+    """A variable that is there already came from outside an EXISTS, and is joined on."""
+    pairs = zip(found.rows, values, strict=True)
+    if variable not in found.columns:
+        return Solutions((*found.columns, variable), [(*row, value) for row, value in pairs])
+    at = found.columns.index(variable)
+    rows = (
+        (*row[:at], row[at] if value == GAP else value, *row[at + 1 :])
+        for row, value in pairs
+        if GAP in (row[at], value) or row[at] == value
+    )
+    return Solutions(found.columns, list(dict.fromkeys(rows)))

@@ -1,0 +1,172 @@
+"""Where the values of a query's variables come from, and what the query then does with them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from ndlgen.logic import Constant, Variable
+from ndlgen.logic.ontology import Position
+from ndlgen.sparql.algebra import (
+    AlgebraQuery,
+    Block,
+    Call,
+    Exists,
+    Expression,
+    Extend,
+    Filter,
+    Group,
+    Join,
+    LeftJoin,
+    Match,
+    Minus,
+    Path,
+    Pattern,
+    Select,
+    Union,
+    Values,
+)
+
+Provenance: TypeAlias = Position | Variable | Constant
+"""A column of the data, the variable that a typed value is computed for, or a typed constant."""
+Origins: TypeAlias = dict[Variable, set[Provenance]]
+
+_SEE_SPELLINGS = frozenset(
+    [
+        *("STR", "DATATYPE", "SAMETERM", "GROUP_CONCAT", "TZ", "TIMEZONE"),
+        *("YEAR", "MONTH", "DAY", "HOURS", "MINUTES", "xsd:date", "xsd:time", "xsd:string"),
+    ]
+)
+_GIVE_TEXT = frozenset(
+    [
+        *("STR", "LANG", "DATATYPE", "IRI", "BNODE", "CONCAT", "SUBSTR", "UCASE", "LCASE", "TZ"),
+        *("STRBEFORE", "STRAFTER", "REPLACE", "ENCODE_FOR_URI", "STRLANG", "UUID", "STRUUID"),
+        *("MD5", "SHA1", "SHA256", "SHA384", "SHA512", "xsd:string", "GROUP_CONCAT"),
+    ]
+)
+_ONLY_COMPARE = frozenset(["=", "<", "<=", "IN", "BOUND", "COUNT", "!", "&&", "||"])
+_PASS_ON = frozenset(["COALESCE", "IF", "MIN", "MAX", "SAMPLE"])
+
+
+@dataclass
+class Flow:
+    shown: Origins = field(default_factory=dict)
+    joined: list[set[Provenance]] = field(default_factory=list)
+    """Groups whose values are matched by their text."""
+    keys: set[Provenance] = field(default_factory=set)
+    """What is grouped by, or counted without repeats."""
+    observed: set[Provenance] = field(default_factory=set)
+    """What a function looks at that can tell one spelling of a value from another."""
+    operands: set[Provenance] = field(default_factory=set)
+    """What any function or ORDER BY looks at."""
+    ordered: set[Provenance] = field(default_factory=set)
+    compared: dict[Constant, None] = field(default_factory=dict)
+    """The typed constants beside ``=`` and in ``IN``."""
+    _behind: Origins = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, query: AlgebraQuery) -> "Flow":
+        flow = cls()
+        flow.shown = flow._of(query.select, {})
+        for origin in (pending := list(flow.observed)):
+            behind = flow._behind.get(origin, set()) if isinstance(origin, Variable) else set()
+            pending += behind - flow.observed
+            flow.observed |= behind
+        return flow
+
+    def _of(self, pattern: Pattern, outer: Origins) -> Origins:
+        found: Origins = {variable: set() for variable in pattern.variables}
+        match pattern:
+            case Match(atom):
+                for place, term in enumerate(atom.args):
+                    if isinstance(term, Variable):
+                        found[term].add((atom.predicate, place))
+            case Block(columns, query):
+                for cq in query.disjuncts:
+                    places = [(t, (a.predicate, n)) for a in cq.atoms for n, t in enumerate(a.args)]
+                    for column, term in zip(columns, cq.answer, strict=True):
+                        found[column].update(place for held, place in places if held == term)
+                        found[column].update(_typed([term]))
+            case Values(columns, rows):
+                return {v: _typed(row[n] for row in rows) for n, v in enumerate(columns)}
+            case Union(parts):
+                return _merged([self._of(part, outer) for part in parts])
+            case Join(parts):
+                return self._join(*[self._of(part, outer) for part in parts])
+            case LeftJoin(left, right, condition):
+                found = self._join(self._of(left, outer), self._of(right, outer))
+                self._value(condition, outer | found, None)
+            case Minus(left, right):
+                self._join(found := self._of(left, outer), self._of(right, {}))
+            case Filter(inner, condition):
+                self._value(condition, outer | (found := self._of(inner, outer)), None)
+            case Extend(inner, variable, expression):
+                found = self._of(inner, outer)
+                found[variable] = self._value(expression, outer | found, variable)
+            case Select(inner):
+                below = self._of(inner, {})
+                self.ordered.update(*(below.get(key, ()) for key, _ in pattern.order))
+                self.operands |= self.ordered
+                return {variable: below.get(variable, set()) for variable in found}
+            case Group(inner, keys, aggregates):
+                below = self._of(inner, {})
+                found |= {key: below.get(key, set()) for key in keys}
+                apart = [variable for a in aggregates for variable in a.distinct or ()]
+                self.keys.update(*(below.get(variable, ()) for variable in (*keys, *apart)))
+                for a in aggregates:
+                    call = Call(a.name, (a.operand,) if a.operand else ())
+                    found[a.variable] = self._value(call, below, a.variable)
+            case Path(start, end, step, source, target):
+                ends = self._of(step, {})
+                seeds = self._of(pattern.seeds, {}).values() if pattern.seeds else ()
+                nodes = _typed([start, end]).union(ends[source], ends[target], *seeds)
+                self.joined.append(nodes)
+                return dict.fromkeys(found, nodes)
+        return found
+
+    def _join(self, *parts: Origins) -> Origins:
+        found = _merged(parts)
+        self.joined += [found[v] for v in found if sum(v in part for part in parts) > 1]
+        return found
+
+    def _value(
+        self, value: Expression | None, known: Origins, result: Variable | None
+    ) -> set[Provenance]:
+        """``result`` stands for whatever typed value is computed."""
+        match value:
+            case Variable():
+                return known.get(value, set())
+            case Exists(pattern):
+                self._join(known, self._of(pattern, known))
+                return {result} if result else set()
+            case Call(name, args):
+                inner = result or Variable("")
+                operands = [self._value(arg, known, inner) for arg in args]
+                everything: set[Provenance] = set().union(*operands)
+                if name in ("=", "IN"):
+                    self.compared |= {
+                        a: None for a in args if isinstance(a, Constant) and _typed([a])
+                    }
+                if name not in ("BOUND", "COUNT"):
+                    self.operands |= everything
+                if name in ("<", "<=", "MIN", "MAX"):
+                    self.ordered |= everything
+                if name in _SEE_SPELLINGS:
+                    self.observed |= everything
+                if name in _PASS_ON:
+                    return set().union(*operands[name == "IF" :])
+                if name not in _ONLY_COMPARE:
+                    self._behind.setdefault(inner, set()).update(everything)
+                return set() if name in _GIVE_TEXT else {inner}
+        return _typed([value])
+
+
+def _typed(terms: Iterable[object]) -> set[Provenance]:
+    return {t for t in terms if isinstance(t, Constant) and t.text[:1] + t.text[-1:] == '">'}
+
+
+def _merged(parts: Iterable[Origins]) -> Origins:
+    found: Origins = {}
+    for part in parts:
+        for variable, origins in part.items():
+            found.setdefault(variable, set()).update(origins)
+    return found
