@@ -188,7 +188,7 @@ def with_default_goal(program: Program) -> Program:
         clauses.append(Clause(head, tuple(body)))
     strata = program.strata
     if strata:
-        from ndlgen.sparql.algebra import replaced
+        from ndlgen.logic.trees import replaced
 
         strata = replace(
             strata, layers=replaced(Predicate, strata.layers, lambda p: swap.get(p, p))

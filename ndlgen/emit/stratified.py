@@ -5,15 +5,13 @@ from dataclasses import replace
 
 from ndlgen.errors import InputError, warn
 from ndlgen.logic import Atom, Clause, Constant, Predicate, Program, Variable, features
+from ndlgen.logic.expressions import Call, Step
 from ndlgen.logic.fresh import Names
+from ndlgen.logic.strata import Rules, Stratum
 from ndlgen.logic.terms import UNBOUND
-from ndlgen.sparql.algebra import Call, every, replaced
-from ndlgen.sparql.algebra.moving import Step
-from ndlgen.sparql.algebra.strata import Derivation, Rules, Stratum
+from ndlgen.logic.trees import every, replaced
 from ndlgen.sparql.lowering.programs import assembled
 
-STOP = "ndlgen cannot treat this exactly"
-"""How the error starts that a program raises where it would otherwise have to approximate."""
 _EMPTY = Constant("")
 
 
@@ -66,11 +64,11 @@ def _shown(goal: Predicate, raw: Predicate, gaps: Sequence[int], names: Names) -
     for place in gaps:
         shown, value = names.fresh("shown", 2), columns[place]
         test = (Step(Call.of("BOUND", value)),)
-        as_it_is = Derivation(shown(value, value), (raw(*columns),), steps=test)
-        yield Rules(shown, (Derivation(shown(UNBOUND, _EMPTY)), as_it_is))
+        as_it_is = Clause(shown(value, value), (raw(*columns),), steps=test)
+        yield Rules(shown, (Clause(shown(UNBOUND, _EMPTY)), as_it_is))
         head[place] = Variable(f"Y{place + 1}")
         lookups.append(shown(value, head[place]))
-    yield Rules(goal, (Derivation(goal(*head), (raw(*columns), *lookups)),))
+    yield Rules(goal, (Clause(goal(*head), (raw(*columns), *lookups)),))
 
 
 def as_clause(head: Atom, *parts: object) -> Clause:

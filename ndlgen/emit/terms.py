@@ -9,11 +9,11 @@ from typing import Any, TypeAlias
 
 from ndlgen.emit import stratified as strata
 from ndlgen.errors import LimitError, warn
-from ndlgen.logic import Atom, Constant, Program, Term, Variable, features
+from ndlgen.logic import Atom, Clause, Constant, Program, Term, Variable, features
+from ndlgen.logic.expressions import OF_COUNTS, Call, Expression
+from ndlgen.logic.strata import Rules
 from ndlgen.logic.terms import UNBOUND, Numeral, unify
-from ndlgen.sparql.algebra import Call, Expression, renamed
-from ndlgen.sparql.algebra.expressions import OF_COUNTS
-from ndlgen.sparql.algebra.strata import Derivation, Rules
+from ndlgen.logic.trees import renamed
 from ndlgen.sparql.lowering.programs import assembled
 from ndlgen.xsd.operands import Sort, operand, truth
 
@@ -34,7 +34,7 @@ class PlainTerms:
     """What the engine's own arithmetic gives."""
 
 
-def plain(rule: Derivation, cells: bool) -> Iterator[PlainTerms]:
+def plain(rule: Clause, cells: bool) -> Iterator[PlainTerms]:
     choices: list[list[Test]] = [[]]
     computed = tuple((step.variable, step.expression) for step in rule.steps if step.variable)
     for step in (step for step in rule.steps if not step.variable):
@@ -72,7 +72,7 @@ def positive(program: Program, language: str) -> Program:
         rules = [each for rule in layer.rules for each in plain(rule, program.strata.cells)]
         if any(rule.tests for rule in rules):
             strata.require(["a test that terms differ (!=, NOT IN or BOUND)"], language, ())
-        layers.append(Rules(layer.predicate, tuple(Derivation(r.head, r.body) for r in rules)))
+        layers.append(Rules(layer.predicate, tuple(Clause(r.head, r.body) for r in rules)))
     program = assembled(program, replace(program.strata, layers=tuple(layers)))
     if (shown := strata.with_empty_gaps(program)).strata and shown.strata.layers:
         warn(f"the program shows an unbound variable as {UNBOUND.text}")

@@ -1,7 +1,8 @@
 """The immutable values that every other package speaks: terms, ontologies, queries, programs."""
 
+from ndlgen.logic.clauses import Clause
 from ndlgen.logic.ontology import Constraint, Ontology, Origin, Rule
-from ndlgen.logic.program import Clause, Goal, Program
+from ndlgen.logic.program import Goal, Program
 from ndlgen.logic.query import CQ, Query, SortKey
 from ndlgen.logic.terms import THING, Atom, Constant, Predicate, Row, Term, Variable, variables
 from ndlgen.logic.vocabulary import Vocabulary

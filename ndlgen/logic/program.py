@@ -1,33 +1,16 @@
 """Datalog programs: what the rewriter makes and the engines run."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from ndlgen.logic.terms import Atom, Predicate, Term, Variable, conjunction, in_order
+from ndlgen.logic.clauses import Clause, by_head
+from ndlgen.logic.terms import Atom, Predicate, in_order
 
 if TYPE_CHECKING:
-    from ndlgen.emit.typed.words import Word
-    from ndlgen.sparql.algebra.strata import Strata
-
-
-@dataclass(frozen=True, slots=True)
-class Clause:
-    """``head :- body``. The head is derived, and each of its variables occurs in the body.
-
-    Constants and repeated variables may stand anywhere, and the body may be empty.
-    """
-
-    head: Atom
-    body: tuple[Atom, ...] = ()
-
-    def substitute(self, mapping: Mapping[Variable, Term]) -> "Clause":
-        body = tuple([atom.substitute(mapping) for atom in self.body])
-        return Clause(self.head.substitute(mapping), body)
-
-    def __str__(self) -> str:
-        return f"{self.head} :- {conjunction(self.body)}." if self.body else f"{self.head}."
+    from ndlgen.logic.strata import Strata
+    from ndlgen.logic.words import Word
 
 
 @dataclass(frozen=True, slots=True)
@@ -101,11 +84,3 @@ class Program:
     def __str__(self) -> str:
         rules = [*self.clauses, *(self.strata.layers if self.strata else ())]
         return "\n".join([*(f"{fact}." for fact in self.facts), *map(str, rules)])
-
-
-def by_head(clauses: Iterable[Clause]) -> dict[Predicate, list[Clause]]:
-    """Group clauses by the predicate that they define, keeping their order."""
-    groups: dict[Predicate, list[Clause]] = {}
-    for clause in clauses:
-        groups.setdefault(clause.head.predicate, []).append(clause)
-    return groups

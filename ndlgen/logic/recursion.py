@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from ndlgen.logic.program import Clause, by_head
+from ndlgen.logic.clauses import Clause, by_head
 from ndlgen.logic.terms import Predicate
 
 

@@ -4,7 +4,8 @@ from ndlgen.engines import abilities_of, find_engine
 from ndlgen.engines.registry import built_in
 from ndlgen.logic import CQ, Query
 from ndlgen.logic.terms import TRIPLE, UNBOUND
-from ndlgen.sparql.algebra import AlgebraQuery, Block, every
+from ndlgen.logic.trees import every
+from ndlgen.sparql.algebra import AlgebraQuery, Block
 from ndlgen.sparql.division import Division, title
 
 

@@ -187,8 +187,9 @@ def _with_facts_asked_for(
 def _shaped(
     query: "AlgebraQuery", taxonomy: Taxonomy, asked: set[Predicate], data: "Dataset | None"
 ) -> "Shaped":
+    from ndlgen.logic.trees import replaced
     from ndlgen.pipeline.schema_facts import names_of
-    from ndlgen.sparql.algebra import Block, replaced
+    from ndlgen.sparql.algebra import Block
     from ndlgen.sparql.usage import Shaped
     from ndlgen.sparql.variable_names import Expansion
 

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 from ndlgen.errors import warn
 from ndlgen.logic import THING, Atom, Constant, Ontology, Predicate, Term, Variable
+from ndlgen.logic.expressions import Exists
 from ndlgen.logic.iris import ANNOTATION_PROPERTIES, NOTHING, OWL, RDFS, is_schema
 from ndlgen.logic.terms import TRIPLE
+from ndlgen.logic.trees import every
 from ndlgen.rewrite import Taxonomy
-from ndlgen.sparql.algebra import AlgebraQuery, Block, Exists, every
+from ndlgen.sparql.algebra import AlgebraQuery, Block
 from ndlgen.sparql.algebra.alternatives import named
 
 _HIERARCHIES = {

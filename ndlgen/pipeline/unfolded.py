@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 
 from ndlgen.data import Dataset
 from ndlgen.deadline import Deadline
-from ndlgen.emit.stratified import STOP
 from ndlgen.engines import Engine, RunOptions, get_engine
 from ndlgen.errors import EngineError, warn
 from ndlgen.logic import Ontology, Program
 from ndlgen.logic.spellings import Written
+from ndlgen.logic.strata import STOP
 from ndlgen.mapping.database import Database
 from ndlgen.mapping.model.selects import View
 from ndlgen.mapping.translation import Translation

@@ -4,10 +4,10 @@ from collections.abc import Collection, Iterator
 from functools import reduce
 from typing import NamedTuple
 
+from ndlgen.logic.expressions import Exists, Expression
+from ndlgen.logic.trees import every
 from ndlgen.sparql.algebra import (
     Block,
-    Exists,
-    Expression,
     Extend,
     Filter,
     Group,
@@ -20,7 +20,6 @@ from ndlgen.sparql.algebra import (
     Select,
     Union,
     Values,
-    every,
 )
 from ndlgen.sparql.lowering.compiler import Compiler
 from ndlgen.sparql.lowering.patterns import UnsupportedError

@@ -5,13 +5,11 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from ndlgen.logic import Constant, Variable
+from ndlgen.logic.expressions import Call, Exists, Expression
 from ndlgen.logic.ontology import Position
 from ndlgen.sparql.algebra import (
     AlgebraQuery,
     Block,
-    Call,
-    Exists,
-    Expression,
     Extend,
     Filter,
     Group,

@@ -5,12 +5,13 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ndlgen.logic import CQ, Atom, Constant, Ontology, Query, Variable
+from ndlgen.logic.expressions import AS_JOINED, Call
 from ndlgen.logic.ontology import Position
 from ndlgen.logic.spellings import Spellings
+from ndlgen.logic.trees import every, replaced
 from ndlgen.sparql.algebra import (
     AlgebraQuery,
     Block,
-    Call,
     Extend,
     Group,
     Match,
@@ -18,10 +19,7 @@ from ndlgen.sparql.algebra import (
     Pattern,
     Select,
     Values,
-    every,
-    replaced,
 )
-from ndlgen.sparql.algebra.expressions import AS_JOINED
 from ndlgen.sparql.provenance import Flow, Provenance
 
 if TYPE_CHECKING:

@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 
 from ndlgen.logic import Constant, Variable
+from ndlgen.logic.expressions import AS_JOINED, OF_COUNTS, Call, Expression
 from ndlgen.sparql import regex
-from ndlgen.sparql.algebra import Call, Expression
-from ndlgen.sparql.algebra.expressions import AS_JOINED, OF_COUNTS
 from ndlgen.sql import arithmetic, comparing
 from ndlgen.sql.scope import (
     FALSE,

@@ -3,8 +3,9 @@
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from ndlgen.logic import Atom, Clause, Predicate, Term, Variable, variables
-from ndlgen.sparql.algebra import Aggregate, every
-from ndlgen.sparql.algebra.strata import Derivation, Grouping, Ranking, Rules, Stratum
+from ndlgen.logic.expressions import Aggregate
+from ndlgen.logic.strata import Grouping, Ranking, Rules, Stratum
+from ndlgen.logic.trees import every
 from ndlgen.sql import arithmetic
 from ndlgen.sql.comparing import rank
 from ndlgen.sql.dialects import Dialect
@@ -58,16 +59,14 @@ class LayerWriter:
         header = f"{tables[own]} ({', '.join(column_names(own.arity))})"
         return f"WITH RECURSIVE {header} AS (\n{indented(query)}\n)\nSELECT * FROM {tables[own]}"
 
-    def _select(self, rule: Derivation, is_alone: bool) -> str:
+    def _select(self, rule: Clause, is_alone: bool) -> str:
         may_repeat = not set(variables(rule.body)) <= set(rule.head.args)
         keyword = "SELECT DISTINCT" if is_alone and may_repeat else "SELECT"
         if not rule.steps:
             return self._join(keyword, rule)
         joined = set(variables(rule.body))
         used = [v for v in dict.fromkeys(every(Variable, (rule.head, rule.steps))) if v in joined]
-        source = self._join(
-            "SELECT", Derivation(rule.head.predicate(*used), rule.body, rule.negated)
-        )
+        source = self._join("SELECT", Clause(rule.head.predicate(*used), rule.body, rule.negated))
         scope = Scope(self._dialect, self._cells)
         bound = {term for step in rule.steps for term in step.bound}
         known = self._values(scope, used, rule.body, bound)
@@ -104,7 +103,7 @@ class LayerWriter:
             for n, v in enumerate(columns)
         }
 
-    def _join(self, keyword: str, rule: Derivation) -> str:
+    def _join(self, keyword: str, rule: Clause) -> str:
         seen = rule.head.predicate(*rule.head.args, *variables(rule.negated))
         body = JoinShape.of(Clause(seen, rule.body))
         body = JoinShape(rule.head, body.joined, body.filters, rule.negated)

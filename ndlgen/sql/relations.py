@@ -12,7 +12,7 @@ from ndlgen.sql.select import JoinShape, union
 from ndlgen.sql.shape import reshaped
 
 if TYPE_CHECKING:
-    from ndlgen.sparql.algebra.strata import Strata
+    from ndlgen.logic.strata import Strata
 
 _MAX_SCANS = 250
 _MAX_DEPTH = 8

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from ndlgen.emit.stratified import STOP
+from ndlgen.logic.strata import STOP
 from ndlgen.sql.dialects import Dialect
 from ndlgen.xsd.numbers import PLACES
 

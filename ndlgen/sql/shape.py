@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from ndlgen.identifiers import vocabulary_of
 from ndlgen.logic import Atom, Clause, Predicate, Program, Variable, variables
+from ndlgen.logic.clauses import by_head
 from ndlgen.logic.fresh import Names
-from ndlgen.logic.program import by_head
 
 MAX_ATOMS = 12
 """Planning a join takes time exponential in its size, and nothing is projected away inside one."""

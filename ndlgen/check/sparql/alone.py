@@ -9,10 +9,10 @@ import pyoxigraph as ox
 from ndlgen.chase import certain_answers
 from ndlgen.check.sparql.case import SparqlCase, comparable
 from ndlgen.emit import emit
-from ndlgen.emit.stratified import STOP
 from ndlgen.engines import Engine, RunOptions, abilities_of
 from ndlgen.errors import EngineError, InputError
 from ndlgen.logic import CQ, Query, Row, Variable
+from ndlgen.logic.strata import STOP
 from ndlgen.logic.terms import UNBOUND
 from ndlgen.pipeline.schema_facts import names_of
 from ndlgen.rewrite import Settings

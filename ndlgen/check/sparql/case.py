@@ -14,13 +14,13 @@ from ndlgen.engines import Engine, RunOptions
 from ndlgen.errors import NdlgenError
 from ndlgen.logic import Atom, Ontology, Query, Row
 from ndlgen.logic.spellings import Spellings
+from ndlgen.logic.trees import every
 from ndlgen.pipeline.fitting import AnyQuery, Fitted, fit
 from ndlgen.pipeline.running import Runner
 from ndlgen.pipeline.setting import Setting
 from ndlgen.read import parse_query
 from ndlgen.results import Answers
 from ndlgen.rewrite import Settings, Taxonomy
-from ndlgen.sparql.algebra import every
 from ndlgen.xsd.literals import STRING_MARK, literal_text, parts
 from ndlgen.xsd.numbers import Kind
 from ndlgen.xsd.operands import Sort, operand

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from random import Random
 
 from ndlgen.logic import Constant
-from ndlgen.sparql.algebra import TRUE
+from ndlgen.logic.expressions import TRUE
 from ndlgen.xsd.literals import n_triples
 
 _PATTERNS = (

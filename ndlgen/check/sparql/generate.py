@@ -13,9 +13,10 @@ from ndlgen.check.sparql.expressions import Expressions
 from ndlgen.check.sparql.terms import AWKWARD, INDIVIDUALS, NAMESPACE, STANDARD
 from ndlgen.logic import Atom, Constant, Predicate
 from ndlgen.logic.terms import TRIPLE, UNBOUND
+from ndlgen.logic.trees import every
 from ndlgen.read import parse_ontology
 from ndlgen.rewrite import Taxonomy
-from ndlgen.sparql.algebra import AlgebraQuery, every
+from ndlgen.sparql.algebra import AlgebraQuery
 from ndlgen.xsd.literals import XSD, is_decorated, n_triples
 
 _AXIOMS = (

@@ -20,7 +20,7 @@ from ndlgen.logic import THING, Predicate, Program
 from ndlgen.xsd.literals import parts as term_parts
 
 if TYPE_CHECKING:
-    from ndlgen.emit.typed.words import Word
+    from ndlgen.logic.words import Word
 
 
 def write_facts(
@@ -46,7 +46,7 @@ def write_facts(
 
 
 def _numerals(data: Dataset, role: Predicate, word: "Word", engine: str) -> Part:
-    from ndlgen.emit.typed.words import numeral
+    from ndlgen.logic.words import numeral
 
     @cache
     def spelt(value: str) -> str:

@@ -8,9 +8,9 @@ from ndlgen.emit.stratified import as_clause
 from ndlgen.emit.terms import PlainTerms, plain
 from ndlgen.identifiers import variable_names
 from ndlgen.logic import Atom, Constant, Predicate, Term, Variable
+from ndlgen.logic.expressions import OF_COUNTS
+from ndlgen.logic.strata import Grouping, Rules, Strata
 from ndlgen.logic.terms import UNBOUND
-from ndlgen.sparql.algebra.expressions import OF_COUNTS
-from ndlgen.sparql.algebra.strata import Grouping, Rules, Strata
 from ndlgen.xsd.literals import parts
 
 

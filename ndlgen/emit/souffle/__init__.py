@@ -18,7 +18,7 @@ from ndlgen.logic import Atom, Clause, Constant, Goal, Predicate, Program, Varia
 from ndlgen.logic.terms import Numeral
 
 if TYPE_CHECKING:
-    from ndlgen.emit.typed.words import Word
+    from ndlgen.logic.words import Word
 
 MAX_COLUMNS = 20
 

@@ -45,6 +45,6 @@ def strata_at_risk(program: Program) -> bool:
     """Constants in strata are not moved."""
     if not program.strata:
         return False
-    from ndlgen.sparql.algebra import every
+    from ndlgen.logic.trees import every
 
     return any("\r" in constant.text for constant in every(Constant, program.strata.layers))

@@ -13,14 +13,22 @@ from ndlgen.emit.souffle import MAX_COLUMNS, STYLE, atom_text, constant, declara
 from ndlgen.emit.stratified import as_clause
 from ndlgen.emit.terms import is_about_terms, plain
 from ndlgen.emit.typed.steps import AS_CELL, AS_FLOAT, AS_LITERAL
-from ndlgen.emit.typed.words import Word
 from ndlgen.identifiers import variable_names
-from ndlgen.logic import Atom, Constant, Predicate, Term, Variable, variables
+from ndlgen.logic import Atom, Clause, Constant, Predicate, Term, Variable, variables
+from ndlgen.logic.expressions import (
+    AS_JOINED,
+    FALSE,
+    OF_COUNTS,
+    TRUE,
+    Aggregate,
+    Call,
+    Expression,
+    Step,
+)
+from ndlgen.logic.strata import Grouping, Rules, Strata
 from ndlgen.logic.terms import UNBOUND, Numeral
-from ndlgen.sparql.algebra import FALSE, TRUE, Aggregate, Call, Expression, every, renamed
-from ndlgen.sparql.algebra.expressions import AS_JOINED, OF_COUNTS
-from ndlgen.sparql.algebra.moving import Step
-from ndlgen.sparql.algebra.strata import Derivation, Grouping, Rules, Strata
+from ndlgen.logic.trees import every, renamed
+from ndlgen.logic.words import Word
 from ndlgen.xsd.literals import XSD
 
 _CONDITIONS = {
@@ -140,18 +148,16 @@ class StratumWriter:
             return value.name.startswith(OF_COUNTS) or is_about_terms(value)
         return is_about_terms(value)
 
-    def _after_one_step(self, rule: Derivation) -> Derivation:
+    def _after_one_step(self, rule: Clause) -> Clause:
         """Write the rules for the first step, and return the rule that takes the others."""
         step, *later = rule.steps
         if self._is_native(step):
-            rows = self._stored(
-                Derivation(rule.head, rule.body, rule.negated, (step,)), rule.steps[1:]
-            )
-            return Derivation(rule.head, (rows,), (), tuple(later))
+            rows = self._stored(Clause(rule.head, rule.body, rule.negated, (step,)), rule.steps[1:])
+            return Clause(rule.head, (rows,), (), tuple(later))
         expression = step.expression
         if not isinstance(expression, Call):
             assert isinstance(expression, Variable | Constant) and step.variable
-            rest = Derivation(rule.head, rule.body, rule.negated, tuple(later))
+            rest = Clause(rule.head, rule.body, rule.negated, tuple(later))
             return renamed(rest, {step.variable: expression})
         inner = next((arg for arg in expression.args if isinstance(arg, Call)), None)
         if inner:
@@ -160,39 +166,39 @@ class StratumWriter:
                 expression.name, tuple(result if a == inner else a for a in expression.args)
             )
             first = Step(inner, result), Step(outer, step.variable)
-            return Derivation(rule.head, rule.body, rule.negated, (*first, *later))
+            return Clause(rule.head, rule.body, rule.negated, (*first, *later))
         is_atom = len(rule.body) == 1 and not rule.negated and rule.body[0].predicate.derived
-        body = Derivation(rule.head, rule.body, rule.negated)
+        body = Clause(rule.head, rule.body, rule.negated)
         rows = rule.body[0] if is_atom else self._stored(body, rule.steps)
         instance = self._instance(expression.name)
         args = [arg for arg in expression.args if isinstance(arg, Variable | Constant)]
         if expression.name == "IN":
             for option in args[1:]:
-                self._write(Derivation(self._member(instance, "option", option)))
+                self._write(Clause(self._member(instance, "option", option)))
             del args[1:]
         args += [_NOTHING] * (2 - len(args))
-        self._write(Derivation(self._member(instance, "call", *args), (rows,)))
+        self._write(Clause(self._member(instance, "call", *args), (rows,)))
         answer = self._member(instance, "value", *args, step.variable or TRUE)
-        return Derivation(rule.head, (rows, answer), (), tuple(later))
+        return Clause(rule.head, (rows, answer), (), tuple(later))
 
-    def _stored(self, rule: Derivation, later: Sequence[Step]) -> Atom:
+    def _stored(self, rule: Clause, later: Sequence[Step]) -> Atom:
         """The rows of a rule, with the variables that its head or some later steps need."""
         needed = set(every(Variable, (rule.head, tuple(later))))
         made = [step.variable for step in rule.steps if step.variable]
         rows = self._helper(
             "rows", [v for v in dict.fromkeys([*variables(rule.body), *made]) if v in needed]
         )
-        self._rules(Rules(rows.predicate, (Derivation(rows, rule.body, rule.negated, rule.steps),)))
+        self._rules(Rules(rows.predicate, (Clause(rows, rule.body, rule.negated, rule.steps),)))
         return rows
 
     def _grouping(self, layer: Grouping) -> None:
         source, keys = layer.source(*layer.columns), layer.keys
         self._note([source, layer.predicate(*keys, *(a.variable for a in layer.aggregates))])
         groups = self._helper("groups", keys)
-        self._write(Derivation(groups, (source,) if keys else ()))
+        self._write(Clause(groups, (source,) if keys else ()))
         results = [self._aggregate(aggregate, source, groups) for aggregate in layer.aggregates]
         head = layer.predicate(*keys, *(aggregate.variable for aggregate in layer.aggregates))
-        self._write(Derivation(head, (groups, *results)))
+        self._write(Clause(head, (groups, *results)))
 
     def _aggregate(self, aggregate: Aggregate, source: Atom, groups: Atom) -> Atom:
         keys, operand = variables([groups]), aggregate.operand
@@ -201,7 +207,7 @@ class StratumWriter:
             rows = self._helper("counted", list(dict.fromkeys([*keys, *apart])))
             may_lack = operand and aggregate.name == "COUNT" and not self._known[operand].is_number
             skips = (Step(Call.of("BOUND", operand)),) if operand and may_lack else ()
-            self._write(Derivation(rows, (source,), steps=skips))
+            self._write(Clause(rows, (source,), steps=skips))
             source = rows
         if len(source.args) > MAX_COLUMNS:
             source = self._narrowed(source, list(dict.fromkeys([*keys, *filter(None, [operand])])))
@@ -229,7 +235,7 @@ class StratumWriter:
         label = _label(names.values())
         with_value = {operand: "V"} | names
         value, members = with_value[operand], self._helper("members", list(with_value))
-        self._write(Derivation(members, (source,)))
+        self._write(Clause(members, (source,)))
         times = (
             f"N = count : {{ {self._atom(source, with_value)} }}"
             if aggregate.name == "SUM"
@@ -252,7 +258,7 @@ class StratumWriter:
         self._lines.append(text.rule(head, [self._atom(source, names)]))
         return rows
 
-    def _write(self, rule: Derivation) -> None:
+    def _write(self, rule: Clause) -> None:
         for each in plain(rule, self._cells):
             names = variable_names(
                 as_clause(each.head, each.body, each.negated, each.tests, each.computed), STYLE

@@ -8,9 +8,9 @@ from pathlib import Path
 from string import Template
 
 from ndlgen.emit.souffle import string
-from ndlgen.emit.stratified import STOP
+from ndlgen.logic.expressions import FALSE, TRUE
+from ndlgen.logic.strata import STOP
 from ndlgen.logic.terms import UNBOUND
-from ndlgen.sparql.algebra import FALSE, TRUE
 from ndlgen.xsd import literals, times, values
 from ndlgen.xsd.numbers import PLACES, SPELT
 from ndlgen.xsd.operands import COMMON, TRUTHS

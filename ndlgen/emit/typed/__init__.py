@@ -10,11 +10,11 @@ from dataclasses import replace
 
 from ndlgen.emit import stratified as layered
 from ndlgen.emit.typed.rules import Typing
-from ndlgen.emit.typed.words import Word, numeric_ranges
 from ndlgen.errors import InputError
 from ndlgen.logic import Predicate, Program, features
 from ndlgen.logic.ontology import Ontology
-from ndlgen.sparql.algebra.strata import Derivation, Rules, Strata
+from ndlgen.logic.strata import Rules, Strata
+from ndlgen.logic.words import Word, numeric_ranges
 from ndlgen.sparql.lowering.programs import assembled
 
 _ON_NUMBERS = {features.EQUALITY, features.LESS, features.ARITHMETIC, features.JOINED}
@@ -36,8 +36,7 @@ def typed(program: Program, ontology: Ontology, language: str) -> Program:
         program = layered.with_empty_gaps(layered.as_sets(program, language, _FEATURES[language]))
     strata = program.strata or Strata((), True, ())
     positive = [
-        Rules(predicate, tuple(Derivation(clause.head, clause.body) for clause in clauses))
-        for predicate, clauses in program.definitions.items()
+        Rules(predicate, tuple(clauses)) for predicate, clauses in program.definitions.items()
     ]
     typing = Typing(language, ranges, program.derived)
     typing.settle(positive if program.is_recursive else [])

@@ -6,16 +6,15 @@ from contextlib import suppress
 from dataclasses import replace
 
 from ndlgen.emit.typed.steps import Steps, refusal
-from ndlgen.emit.typed.words import Word, number_in, numeral
 from ndlgen.errors import UnsupportedValueError, warn
 from ndlgen.logic import THING, Atom, Clause, Constant, Predicate, Term, Variable
+from ndlgen.logic.expressions import OF_COUNTS, Call, Expression, Step, conjuncts, named_in
 from ndlgen.logic.fresh import Names
 from ndlgen.logic.ontology import Position
+from ndlgen.logic.strata import Grouping, Rules, Stratum
 from ndlgen.logic.terms import UNBOUND
-from ndlgen.sparql.algebra import Call, Expression, conjuncts, named_in, renamed
-from ndlgen.sparql.algebra.expressions import OF_COUNTS
-from ndlgen.sparql.algebra.moving import Step
-from ndlgen.sparql.algebra.strata import Derivation, Grouping, Rules, Stratum
+from ndlgen.logic.trees import renamed
+from ndlgen.logic.words import Word, number_in, numeral
 from ndlgen.xsd.literals import parts
 
 Words = tuple[Word, ...]
@@ -85,7 +84,7 @@ class Typing:
                 if heads:
                     self.words[layer.predicate] = tuple(map(_widest, zip(*heads, strict=True)))
 
-    def _variables(self, rule: Derivation) -> Steps:
+    def _variables(self, rule: Clause) -> Steps:
         """A variable has the narrowest word of its columns. A list of constants has any word."""
         words: dict[Variable, Word] = {}
         for atom in rule.body:
@@ -98,7 +97,7 @@ class Typing:
                 found.add(replace(step, expression=part))
         return found
 
-    def _typed(self, rule: Derivation) -> Iterator[Derivation]:
+    def _typed(self, rule: Clause) -> Iterator[Clause]:
         steps = self._variables(rule)
         if self._language == "clingo":
             self._pass_on_mixed(rule, steps)
@@ -112,11 +111,9 @@ class Typing:
         head = rule.head.predicate(*(self._placed(term, word, steps) for term, word in pairs))
         if None not in body:
             present, absent = (tuple(filter(None, each)) for each in (body, negated))
-            yield from _by_gaps(
-                Derivation(head, present, absent, (*joins, *steps.steps)), steps.words
-            )
+            yield from _by_gaps(Clause(head, present, absent, (*joins, *steps.steps)), steps.words)
 
-    def _pass_on_mixed(self, rule: Derivation, steps: Steps) -> None:
+    def _pass_on_mixed(self, rule: Clause, steps: Steps) -> None:
         """In clingo, numbers stay numbers among other terms, where no text would match them."""
         cells = [
             (term, (atom.predicate, place) in self._mixed)
@@ -170,9 +167,7 @@ class Typing:
             copy = self._names.fresh(f"{atom.predicate}_numbers", len(words))
             self._copies[atom.predicate, words], self.words[copy] = copy, words
             rows = (self._matched(copy(*rule.head.args), steps) for rule in given.rules)
-            self.layers.append(
-                Rules(copy, tuple(map(Derivation, filter(None, dict.fromkeys(rows)))))
-            )
+            self.layers.append(Rules(copy, tuple(map(Clause, filter(None, dict.fromkeys(rows))))))
         return self._copies[atom.predicate, words](*atom.args)
 
     def _grouped(self, layer: Grouping) -> Words:
@@ -212,9 +207,7 @@ def _widest(column: Iterable[Word | Constant]) -> Word:
     return max(widest, Word.GAPPY) if len(words) < len(entries) else widest
 
 
-def _by_gaps(
-    rule: Derivation, words: Mapping[Variable, Word], done: int = 0
-) -> Iterator[Derivation]:
+def _by_gaps(rule: Clause, words: Mapping[Variable, Word], done: int = 0) -> Iterator[Clause]:
     """Arithmetic on what may be unbound is a rule for each case."""
     open_ones = {variable for variable, word in words.items() if word is Word.GAPPY}
     for place, step in list(enumerate(rule.steps))[done:]:

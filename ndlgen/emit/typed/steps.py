@@ -4,12 +4,10 @@ import math
 from collections.abc import Iterator
 from itertools import count
 
-from ndlgen.emit.typed.words import Word, number_in, numeral
 from ndlgen.errors import InputError
 from ndlgen.logic import Constant, Term, Variable
-from ndlgen.sparql.algebra import FALSE, Call, Expression
-from ndlgen.sparql.algebra.expressions import AS_JOINED, OF_COUNTS
-from ndlgen.sparql.algebra.moving import Step
+from ndlgen.logic.expressions import AS_JOINED, FALSE, OF_COUNTS, Call, Expression, Step
+from ndlgen.logic.words import Word, number_in, numeral
 from ndlgen.xsd.literals import parts
 
 AS_FLOAT, AS_CELL, AS_LITERAL = (OF_COUNTS + name for name in ("float", "cell", "literal"))

@@ -8,7 +8,7 @@ from ndlgen.data.collector import Collector
 from ndlgen.data.store.source import Source
 from ndlgen.data.tables.wide import too_wide
 from ndlgen.data.tables.wide_files import FrameTable, ParquetTable, TableFile, TextFile
-from ndlgen.engines.duckdb.database import LocalDatabase
+from ndlgen.engines.duckdb.local import LocalDatabase
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Ontology, Predicate
 from ndlgen.mapping.binding.bound import Mapped, bound

@@ -34,7 +34,7 @@ from ndlgen.sql.select import column_names
 from ndlgen.sql.shape import MAX_BRANCHES
 
 if TYPE_CHECKING:
-    from ndlgen.sparql.algebra.strata import Stratum
+    from ndlgen.logic.strata import Stratum
 
 
 class Translation:

@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping
 
 from ndlgen.logic import Constant, Variable
+from ndlgen.logic.expressions import Call, Expression
 from ndlgen.logic.terms import UNBOUND
 from ndlgen.mapping.model.columnar import compared, searched
 from ndlgen.mapping.model.forms import Built
 from ndlgen.mapping.model.meeting import Meeting, meet
 from ndlgen.mapping.model.rules import TermKind
-from ndlgen.sparql.algebra import Call, Expression
 from ndlgen.xsd.literals import is_blank, is_iri, parts
 
 _WORDS = re.compile(r"(\^?)([^.\\^$|?*+(){}\[\]]*)")

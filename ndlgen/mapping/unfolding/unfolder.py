@@ -5,11 +5,14 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TypeAlias
 
-from ndlgen.logic import Atom, Constant, Predicate, Program, Term, Variable, variables
+from ndlgen.logic import Atom, Clause, Constant, Predicate, Program, Term, Variable, variables
+from ndlgen.logic.expressions import Step, conjuncts
 from ndlgen.logic.fresh import Names
 from ndlgen.logic.recursion import Cycle, cycles
 from ndlgen.logic.stack import allow_frames
+from ndlgen.logic.strata import Rules, Stratum
 from ndlgen.logic.terms import unify
+from ndlgen.logic.trees import every, renamed, replaced
 from ndlgen.mapping.model.forms import Built, Form, Slot
 from ndlgen.mapping.model.meeting import is_injective, meet
 from ndlgen.mapping.model.rules import TermKind
@@ -17,9 +20,6 @@ from ndlgen.mapping.model.selects import Branch, Test, View
 from ndlgen.mapping.model.simplify import simplified, without
 from ndlgen.mapping.unfolding.filters import UndecidedError, on_columns
 from ndlgen.mapping.unfolding.groups import Alike, choices, grouped
-from ndlgen.sparql.algebra import conjuncts, every, renamed, replaced
-from ndlgen.sparql.algebra.moving import Step
-from ndlgen.sparql.algebra.strata import Derivation, Rules, Stratum
 
 Adornment: TypeAlias = tuple[Constant | int | None, ...]
 """For each place of an atom: a constant, the column of the result that shows it, or nothing."""
@@ -48,8 +48,7 @@ class _Unfolder:
         self._sources = sources
         self._names = Names(predicate.name for predicate in program.derived)
         self._rules = {
-            predicate: [Derivation(clause.head, clause.body) for clause in clauses]
-            for predicate, clauses in program.definitions.items()
+            predicate: list(clauses) for predicate, clauses in program.definitions.items()
         }
         self._on_text: dict[Predicate, Stratum | Cycle] = {**cycles(program.definitions)}
         for layer in program.strata.layers if program.strata else ():
@@ -99,7 +98,7 @@ class _Unfolder:
             self._selects[predicate, pattern] = list(dict.fromkeys(found))
         return self._selects[predicate, pattern]
 
-    def _applied(self, rule: Derivation, pattern: Adornment) -> Iterable[Branch]:
+    def _applied(self, rule: Clause, pattern: Adornment) -> Iterable[Branch]:
         if any(step.variable for step in rule.steps):
             return _restricted(self._derived(rule), pattern)
         shown: dict[int, Term] = {}
@@ -113,7 +112,7 @@ class _Unfolder:
         narrowed = replace(rule, head=rule.head.predicate(*shown.values()))
         return self._derived(renamed(narrowed, unifier) if unifier else narrowed)
 
-    def _derived(self, rule: Derivation) -> list[Branch]:
+    def _derived(self, rule: Clause) -> list[Branch]:
         joined = variables(rule.body)
         tested = (
             set(every(Variable, (rule.negated, rule.steps))) if rule.steps or rule.negated else ()
@@ -141,12 +140,12 @@ class _Unfolder:
         rows = self._as_text(self._names.fresh(f"{stem}_rows", len(kept)), selects)
         shown = list(variables([head]))
         result = self._names.fresh(f"{stem}_tested", len(shown))
-        rule = Derivation(result(*shown), (rows.predicate(*kept),), (), tuple(steps))
+        rule = Clause(result(*shown), (rows.predicate(*kept),), (), tuple(steps))
         self.layers.append(Rules(result, (rule,)))
         forms = tuple(rows.forms[kept.index(v)] if v in kept else _UNKNOWN for v in shown)
         return _headed(View.of(result, forms, None).scanned(), shown, head.args, narrows=False)
 
-    def _joined(self, rule: Derivation, kept: list[Variable]) -> list[Branch]:
+    def _joined(self, rule: Clause, kept: list[Variable]) -> list[Branch]:
         """The matches of a rule's body, with the terms of some variables for a head."""
         if not rule.body:
             return [Branch(())]

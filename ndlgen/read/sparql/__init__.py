@@ -36,8 +36,8 @@ def parse_query(
     if certain:
         with suppress(InputError):
             return ConjunctiveParser(text, name, ontology).query()
+    from ndlgen.logic.trees import replaced
     from ndlgen.read.sparql.queries import QueryParser
-    from ndlgen.sparql.algebra import replaced
     from ndlgen.sparql.algebra.forms import prepared
 
     allow_frames(_FRAMES_A_PART * MAX_QUERY_PARTS)

@@ -4,9 +4,10 @@ import sys
 
 from ndlgen.errors import InputError
 from ndlgen.logic import Constant
+from ndlgen.logic.expressions import Call, Exists, Expression
 from ndlgen.read.scanner import check_literal, number_literal
 from ndlgen.read.sparql.paths import PathParser
-from ndlgen.sparql.algebra import Call, Exists, Expression, Pattern
+from ndlgen.sparql.algebra import Pattern
 from ndlgen.xsd.literals import XSD, XSD_STRING
 from ndlgen.xsd.values import INTEGER_BOUNDS
 

@@ -5,12 +5,13 @@ from typing import TypeAlias
 
 from ndlgen.errors import LimitError, Location
 from ndlgen.logic import Constant, Ontology, Predicate, Term, Variable, iris
+from ndlgen.logic.expressions import Call
 from ndlgen.logic.terms import TRIPLE
 from ndlgen.read import limits
 from ndlgen.read.conjunctions import without_builtins
 from ndlgen.read.scanner import check_literal
 from ndlgen.read.sparql.triples import TripleParser
-from ndlgen.sparql.algebra import Call, Filter, Join, Match, Path, Pattern, Union, Values
+from ndlgen.sparql.algebra import Filter, Join, Match, Path, Pattern, Union, Values
 
 
 @dataclass(frozen=True, slots=True)

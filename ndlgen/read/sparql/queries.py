@@ -4,14 +4,14 @@ from dataclasses import dataclass, field, replace
 
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Constant, Ontology, Variable
+from ndlgen.logic.expressions import Aggregate, Expression, conjoined, free_in
 from ndlgen.logic.terms import UNBOUND
+from ndlgen.logic.trees import every, renamed
 from ndlgen.read.scanner import check_literal
 from ndlgen.read.sparql.expressions import ExpressionParser
 from ndlgen.read.sparql.prefixes import Declared, Prefixes
 from ndlgen.sparql.algebra import (
-    Aggregate,
     AlgebraQuery,
-    Expression,
     Extend,
     Filter,
     Group,
@@ -23,10 +23,6 @@ from ndlgen.sparql.algebra import (
     Select,
     Union,
     Values,
-    conjoined,
-    every,
-    free_in,
-    renamed,
 )
 from ndlgen.sparql.algebra.query import Template
 

@@ -11,9 +11,9 @@ from dataclasses import replace
 
 from ndlgen.errors import LimitError
 from ndlgen.logic import Goal, Predicate, Program, Query
+from ndlgen.logic.clauses import by_head
 from ndlgen.logic.fresh import Names
 from ndlgen.logic.influence import narrowed
-from ndlgen.logic.program import by_head
 from ndlgen.logic.recursion import cycles, pruned
 from ndlgen.logic.terms import SAME
 from ndlgen.rewrite.beyond.circles import without_circles

@@ -7,8 +7,8 @@ That way round gives nothing new, and without it the program is not recursive.
 from collections.abc import Iterable, Sequence
 
 from ndlgen.logic import Atom, Clause, Predicate, Variable
+from ndlgen.logic.clauses import by_head
 from ndlgen.logic.fresh import Names
-from ndlgen.logic.program import by_head
 from ndlgen.logic.recursion import cycles
 from ndlgen.logic.stack import allow_frames
 

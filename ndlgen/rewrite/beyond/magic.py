@@ -8,8 +8,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import count
 
 from ndlgen.logic import Atom, Clause, Constant, Predicate, Term, variables
+from ndlgen.logic.clauses import by_head
 from ndlgen.logic.fresh import Names
-from ndlgen.logic.program import by_head
 from ndlgen.logic.recursion import components, cycles
 from ndlgen.logic.stack import allow_frames
 

@@ -7,7 +7,7 @@ that the engine selects before it builds a union.
 from collections import defaultdict
 
 from ndlgen.logic import Atom, Clause, Constant, Predicate, Term
-from ndlgen.logic.program import by_head
+from ndlgen.logic.clauses import by_head
 from ndlgen.logic.terms import unify
 from ndlgen.rewrite.passes.context import Context
 

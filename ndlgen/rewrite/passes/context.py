@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from ndlgen.logic import Atom, Clause, Predicate, Term, Variable, variables
+from ndlgen.logic.clauses import by_head
 from ndlgen.logic.fresh import Names
-from ndlgen.logic.program import by_head
 from ndlgen.rewrite.concepts import is_ontological
 from ndlgen.rewrite.hierarchy import Hierarchy
 

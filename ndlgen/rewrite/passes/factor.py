@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from ndlgen.logic import Atom, Clause
-from ndlgen.logic.program import by_head
+from ndlgen.logic.clauses import by_head
 from ndlgen.rewrite.concepts import any_of, concepts_of, is_ontological
 from ndlgen.rewrite.passes.context import Context, canonical
 

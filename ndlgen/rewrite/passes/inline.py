@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Callable
 
 from ndlgen.logic import Atom, Clause, Predicate, Term, Variable, variables
+from ndlgen.logic.clauses import by_head
 from ndlgen.logic.fresh import fresh_variable
-from ndlgen.logic.program import by_head
 from ndlgen.logic.terms import unify
 from ndlgen.rewrite.passes.context import Context
 

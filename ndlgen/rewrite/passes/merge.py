@@ -1,7 +1,7 @@
 """Keep one of several predicates, or clauses, that differ only in names."""
 
 from ndlgen.logic import Clause, Predicate
-from ndlgen.logic.program import by_head
+from ndlgen.logic.clauses import by_head
 from ndlgen.rewrite.passes.context import Context, canonical
 
 

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from math import prod
 
 from ndlgen.logic import Atom, Clause, Constant, Predicate, Term, variables
-from ndlgen.logic.program import by_head
+from ndlgen.logic.clauses import by_head
 from ndlgen.rewrite.passes.context import Context
 
 _ASSUMED_ROWS = {1: 1_000.0, 2: 3_000.0}

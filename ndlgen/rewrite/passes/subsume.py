@@ -5,7 +5,7 @@ altogether if ``p(X) :- b(X)`` stands beside it.
 """
 
 from ndlgen.logic import Clause
-from ndlgen.logic.program import by_head
+from ndlgen.logic.clauses import by_head
 from ndlgen.rewrite.homomorphism import Entailed, core, subsumes
 from ndlgen.rewrite.passes.context import Context
 

@@ -3,18 +3,6 @@
 A conjunctive query never imports this package.
 """
 
-from ndlgen.sparql.algebra.expressions import (
-    FALSE,
-    TRUE,
-    Aggregate,
-    Call,
-    Exists,
-    Expression,
-    conjoined,
-    conjuncts,
-    free_in,
-    named_in,
-)
 from ndlgen.sparql.algebra.patterns import (
     UNIT,
     Block,
@@ -25,7 +13,6 @@ from ndlgen.sparql.algebra.patterns import (
     LeftJoin,
     Match,
     Minus,
-    Order,
     Path,
     Pattern,
     Select,
@@ -33,18 +20,11 @@ from ndlgen.sparql.algebra.patterns import (
     Values,
 )
 from ndlgen.sparql.algebra.query import AlgebraQuery
-from ndlgen.sparql.algebra.trees import every, renamed, replaced
 
 __all__ = [
-    "FALSE",
-    "TRUE",
     "UNIT",
-    "Aggregate",
     "AlgebraQuery",
     "Block",
-    "Call",
-    "Exists",
-    "Expression",
     "Extend",
     "Filter",
     "Group",
@@ -52,17 +32,9 @@ __all__ = [
     "LeftJoin",
     "Match",
     "Minus",
-    "Order",
     "Path",
     "Pattern",
     "Select",
     "Union",
     "Values",
-    "conjoined",
-    "conjuncts",
-    "every",
-    "free_in",
-    "named_in",
-    "renamed",
-    "replaced",
 ]

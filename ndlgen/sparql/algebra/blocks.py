@@ -14,17 +14,19 @@ from itertools import count
 from math import prod
 
 from ndlgen.errors import LimitError
-from ndlgen.logic.terms import TRIPLE, UNBOUND, Atom, Constant, Term, Variable
-from ndlgen.sparql.algebra import alternatives as ucq
-from ndlgen.sparql.algebra.expressions import (
+from ndlgen.logic.expressions import (
     FRESH,
     Call,
     Exists,
     Expression,
+    Step,
     free_in,
     is_repeatable,
 )
-from ndlgen.sparql.algebra.moving import Step, as_table, exposed, lifted, lowered, on_the_right
+from ndlgen.logic.terms import TRIPLE, UNBOUND, Atom, Constant, Term, Variable
+from ndlgen.logic.trees import every
+from ndlgen.sparql.algebra import alternatives as ucq
+from ndlgen.sparql.algebra.moving import after, as_table, exposed, lifted, lowered, on_the_right
 from ndlgen.sparql.algebra.patterns import (
     Extend,
     Filter,
@@ -40,7 +42,6 @@ from ndlgen.sparql.algebra.patterns import (
     Values,
 )
 from ndlgen.sparql.algebra.seeds import Seeds, anchoring, sources_in, together
-from ndlgen.sparql.algebra.trees import every
 
 MOST_SPREAD = 256
 _BUILT_IN = ("http://www.w3.org/2002/07/owl#", "http://www.w3.org/2000/01/rdf-schema#sub")
@@ -271,7 +272,7 @@ def _goes_in(table: Values, names: Collection[Term], shared: Collection[Variable
 
 
 def _after(pattern: Pattern, steps: Iterable[Step]) -> Pattern:
-    return reduce(lambda so_far, step: step.after(so_far), steps, pattern)
+    return reduce(after, steps, pattern)
 
 
 def _sources(done: list[Pattern], context: _Demand) -> Seeds:

@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from ndlgen.errors import LimitError, Location
+from ndlgen.logic.expressions import named_in
 from ndlgen.logic.query import CQ, Query, SortKey
 from ndlgen.logic.terms import TRIPLE, UNBOUND, Constant, Variable
 from ndlgen.sparql.algebra import alternatives as ucq
 from ndlgen.sparql.algebra.blocks import Blocks
-from ndlgen.sparql.algebra.expressions import named_in
 from ndlgen.sparql.algebra.patterns import Select
 from ndlgen.sparql.algebra.query import AlgebraQuery
 

@@ -2,17 +2,18 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-from ndlgen.logic.terms import Constant, Term, Variable
-from ndlgen.sparql.algebra.expressions import (
+from ndlgen.logic.expressions import (
     Call,
     Expression,
+    Step,
     conjoined,
     conjuncts,
     free_in,
     is_repeatable,
 )
+from ndlgen.logic.terms import Constant, Variable
 from ndlgen.sparql.algebra.patterns import (
     Extend,
     Filter,
@@ -27,22 +28,10 @@ from ndlgen.sparql.algebra.patterns import (
 from ndlgen.xsd.literals import is_iri
 
 
-@dataclass(frozen=True, slots=True)
-class Step:
-    """A BIND or, without a variable, a FILTER."""
-
-    expression: Expression
-    variable: Variable | None = None
-    bound: tuple[Term, ...] = ()
-    """The terms that are known never to be unbound."""
-
-    def after(self, pattern: Pattern) -> Pattern:
-        if self.variable:
-            return Extend(pattern, self.variable, self.expression)
-        return Filter(pattern, self.expression)
-
-    def __str__(self) -> str:
-        return f"{self.variable} = {self.expression}" if self.variable else str(self.expression)
+def after(pattern: Pattern, step: Step) -> Pattern:
+    if step.variable:
+        return Extend(pattern, step.variable, step.expression)
+    return Filter(pattern, step.expression)
 
 
 def lifted(pattern: Pattern) -> tuple[list[Pattern], list[Step]]:

@@ -7,14 +7,11 @@ it has a set: where duplicates matter, it keeps the variables that tell them apa
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeAlias
 
+from ndlgen.logic.expressions import Aggregate, Expression, free_in
 from ndlgen.logic.query import Query
+from ndlgen.logic.strata import Order
 from ndlgen.logic.terms import UNBOUND, Atom, Constant, Term, Variable
-from ndlgen.sparql.algebra.expressions import Aggregate, Expression, free_in
-
-Order: TypeAlias = tuple[tuple[Variable, bool], ...]
-"""Each key, and whether it descends."""
 
 
 @dataclass(frozen=True, slots=True)

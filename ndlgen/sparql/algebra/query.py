@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import TypeAlias
 
 from ndlgen.logic.terms import Atom, Predicate, Term
+from ndlgen.logic.trees import every
 from ndlgen.sparql.algebra.patterns import Select
-from ndlgen.sparql.algebra.trees import every
 
 Template: TypeAlias = tuple[tuple[Term, Term, Term], ...]
 

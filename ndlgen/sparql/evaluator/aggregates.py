@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ndlgen.logic import Row, Variable
+from ndlgen.logic.expressions import Aggregate
 from ndlgen.results.order import rank
-from ndlgen.sparql.algebra import Aggregate
 from ndlgen.sparql.evaluator.solutions import GAP, Solutions
 from ndlgen.xsd.literals import literal_text
 from ndlgen.xsd.numbers import Kind, Number, calculate

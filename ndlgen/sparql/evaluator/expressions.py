@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 
 from ndlgen.logic import Constant, Row, Variable
-from ndlgen.sparql.algebra import Call, Exists, Expression, Pattern
-from ndlgen.sparql.algebra.expressions import AS_JOINED, FRESH
+from ndlgen.logic.expressions import AS_JOINED, FRESH, Call, Exists, Expression
+from ndlgen.sparql.algebra import Pattern
 from ndlgen.sparql.evaluator import library
 from ndlgen.sparql.evaluator.functions import FUNCTIONS, as_term
 from ndlgen.sparql.evaluator.solutions import GAP, Solutions

@@ -11,8 +11,8 @@ from functools import partial
 from typing import Any
 
 from ndlgen.logic import iris
+from ndlgen.logic.expressions import FALSE, TRUE
 from ndlgen.logic.terms import UNBOUND
-from ndlgen.sparql.algebra import FALSE, TRUE
 from ndlgen.xsd import numbers, times, values
 from ndlgen.xsd.literals import LANG_STRING, XSD, is_iri, literal_text
 from ndlgen.xsd.numbers import KINDS, Kind, Number

@@ -4,11 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 from ndlgen.logic import Constant, Row, Term, Variable
+from ndlgen.logic.expressions import TRUE, Expression
 from ndlgen.logic.fresh import fresh_variable
 from ndlgen.results.order import rank
 from ndlgen.sparql.algebra import (
-    TRUE,
-    Expression,
     Extend,
     Filter,
     Group,

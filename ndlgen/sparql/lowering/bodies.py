@@ -7,12 +7,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count, product
 
-from ndlgen.logic import Atom, Predicate, Term, Variable, variables
+from ndlgen.logic import Atom, Clause, Predicate, Term, Variable, variables
+from ndlgen.logic.expressions import Call, Expression, Step, free_in
 from ndlgen.logic.fresh import Names
+from ndlgen.logic.strata import Rules, Stratum
 from ndlgen.logic.terms import UNBOUND, unify
-from ndlgen.sparql.algebra import Call, Expression, free_in, renamed
-from ndlgen.sparql.algebra.moving import Step
-from ndlgen.sparql.algebra.strata import Derivation, Rules, Stratum
+from ndlgen.logic.trees import renamed
 
 
 @dataclass(frozen=True)
@@ -37,8 +37,8 @@ class Body:
     def terms_of(self, wanted: Iterable[Variable]) -> tuple[Term, ...]:
         return tuple([self.terms.get(variable, UNBOUND) for variable in wanted])
 
-    def rule(self, predicate: Predicate, columns: Iterable[Variable]) -> Derivation:
-        return Derivation(predicate(*self.terms_of(columns)), self.atoms, self.negated, self.steps)
+    def rule(self, predicate: Predicate, columns: Iterable[Variable]) -> Clause:
+        return Clause(predicate(*self.terms_of(columns)), self.atoms, self.negated, self.steps)
 
     def only(self, kept: Iterable[Variable]) -> "Body":
         terms = {variable: self.terms[variable] for variable in kept if variable in self.terms}

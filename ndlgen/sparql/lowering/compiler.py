@@ -6,11 +6,11 @@ from dataclasses import replace
 from ndlgen.errors import InputError
 from ndlgen.logic import Goal, Predicate, Program, Query, Variable, features
 from ndlgen.logic.fresh import Names
+from ndlgen.logic.strata import Listing, Rules, Strata
 from ndlgen.logic.terms import TRIPLE
 from ndlgen.rewrite.pipeline import Settings, rewrite
 from ndlgen.rewrite.taxonomy import Taxonomy
 from ndlgen.sparql.algebra import AlgebraQuery, Extend, Pattern
-from ndlgen.sparql.algebra.strata import Listing, Rules, Strata
 from ndlgen.sparql.lowering.bodies import Body
 from ndlgen.sparql.lowering.patterns import Lowering, UnsupportedError
 from ndlgen.sparql.lowering.programs import assembled

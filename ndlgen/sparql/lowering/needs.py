@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from ndlgen.logic import Constant, features
+from ndlgen.logic.expressions import Call, Expression
 from ndlgen.sparql import regex
-from ndlgen.sparql.algebra import Call, Expression
 from ndlgen.xsd.numbers import Kind
 from ndlgen.xsd.operands import Sort, operand
 

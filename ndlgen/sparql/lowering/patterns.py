@@ -3,16 +3,22 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
-from ndlgen.logic import Atom, Constant, Predicate, Query, Term, Variable, features
-from ndlgen.logic.fresh import Names
-from ndlgen.logic.terms import UNBOUND
-from ndlgen.sparql.algebra import (
+from ndlgen.logic import Atom, Clause, Constant, Predicate, Query, Term, Variable, features
+from ndlgen.logic.expressions import (
     FALSE,
+    OF_COUNTS,
     TRUE,
-    Block,
     Call,
     Exists,
     Expression,
+    conjuncts,
+    free_in,
+)
+from ndlgen.logic.fresh import Names
+from ndlgen.logic.strata import Grouping, Ranking, Rules
+from ndlgen.logic.terms import UNBOUND
+from ndlgen.sparql.algebra import (
+    Block,
     Extend,
     Filter,
     Group,
@@ -25,12 +31,8 @@ from ndlgen.sparql.algebra import (
     Select,
     Union,
     Values,
-    conjuncts,
-    free_in,
 )
-from ndlgen.sparql.algebra.expressions import OF_COUNTS
 from ndlgen.sparql.algebra.moving import as_table
-from ndlgen.sparql.algebra.strata import Derivation, Grouping, Ranking, Rules
 from ndlgen.sparql.lowering.bodies import Body, ClauseBuilder
 from ndlgen.sparql.lowering.needs import features_of, is_small_integer
 from ndlgen.xsd.literals import is_iri
@@ -318,11 +320,11 @@ class Lowering(ClauseBuilder):
             (listed,) = self.union("seeds", [self.body(path.seeds)], [path.start]).atoms
             seeds = (listed.predicate(start),)
         reach = self.names.fresh("reach", 2)
-        rules = [Derivation(reach(origin, origin), seeds)] * path.optional
+        rules = [Clause(reach(origin, origin), seeds)] * path.optional
         if not (path.optional and path.repeats):
-            rules.append(Derivation(reach(origin, end), (*seeds, step(origin, end))))
+            rules.append(Clause(reach(origin, end), (*seeds, step(origin, end))))
         if path.repeats:
-            rules.append(Derivation(reach(start, end), (reach(start, middle), step(middle, end))))
+            rules.append(Clause(reach(start, end), (reach(start, middle), step(middle, end))))
         self.layers.append(Rules(reach, tuple(rules)))
         return Body.of(reach(path.start, path.end), path.certain)
 

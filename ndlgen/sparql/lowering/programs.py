@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from ndlgen.logic.program import Clause, Program
+from ndlgen.logic import Clause
+from ndlgen.logic.program import Program
+from ndlgen.logic.strata import Rules, Strata, Stratum
 from ndlgen.logic.terms import Predicate
-from ndlgen.sparql.algebra.strata import Derivation, Rules, Strata, Stratum
 
 
 def assembled(program: Program, strata: Strata) -> Program:
@@ -36,7 +37,7 @@ def assembled(program: Program, strata: Strata) -> Program:
             layers[layer.source] = Rules(layer.source, ())
         defined.add(layer.predicate)
         if isinstance(layer, Rules) and _is_positive(layer, layers):
-            clauses += [Clause(rule.head, rule.body) for rule in layer.rules]
+            clauses += layer.rules
         else:
             layers[layer.predicate] = layer
     for listing in strata.listings.values():
@@ -50,11 +51,8 @@ def assembled(program: Program, strata: Strata) -> Program:
 
 
 def _is_positive(layer: Rules, layers: Iterable[Predicate]) -> bool:
-    def is_plain(rule: Derivation) -> bool:
-        return not (rule.negated or rule.steps)
-
     reads = set(layer.reads)
-    return all(map(is_plain, layer.rules)) and reads.isdisjoint([layer.predicate, *layers])
+    return all(r.is_positive for r in layer.rules) and reads.isdisjoint([layer.predicate, *layers])
 
 
 def _needed(

@@ -2,14 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from typing import Any, TypeAlias
 
-from ndlgen.logic.terms import Constant, Variable, literal
-from ndlgen.sparql.algebra.trees import every
+from ndlgen.logic.terms import Constant, Term, Variable, literal
+from ndlgen.logic.trees import every
 from ndlgen.xsd.literals import XSD
-
-if TYPE_CHECKING:
-    from ndlgen.sparql.algebra.patterns import Pattern
 
 TRUE, FALSE = literal("true", XSD + "boolean"), literal("false", XSD + "boolean")
 
@@ -44,13 +41,28 @@ class Call:
 
 @dataclass(frozen=True, slots=True)
 class Exists:
-    pattern: "Pattern"
+    """Whether a SPARQL pattern has a match. Lowering takes each out, so no clause has one."""
+
+    pattern: Any
 
     def __str__(self) -> str:
         return "EXISTS {...}"
 
 
 Expression: TypeAlias = Variable | Constant | Call | Exists
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """A BIND or, without a variable, a FILTER."""
+
+    expression: Expression
+    variable: Variable | None = None
+    bound: tuple[Term, ...] = ()
+    """The terms that are known never to be unbound."""
+
+    def __str__(self) -> str:
+        return f"{self.variable} = {self.expression}" if self.variable else str(self.expression)
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,7 +97,7 @@ def free_in(expression: Expression | None) -> frozenset[Variable]:
         case Call(_, args):
             return frozenset().union(*map(free_in, args))
         case Exists(pattern):
-            return pattern.free.union(pattern.variables)
+            return frozenset(pattern.free).union(pattern.variables)
     return frozenset()
 
 

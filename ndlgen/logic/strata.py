@@ -4,31 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
-from ndlgen.logic.terms import Atom, Predicate, Variable
-from ndlgen.sparql.algebra.expressions import Aggregate
-from ndlgen.sparql.algebra.moving import Step
-from ndlgen.sparql.algebra.patterns import Order
+from ndlgen.logic.clauses import Clause
+from ndlgen.logic.expressions import Aggregate
+from ndlgen.logic.terms import Predicate, Variable
 
+STOP = "ndlgen cannot treat this exactly"
+"""How the error starts that a program raises where it would otherwise have to approximate."""
 
-@dataclass(frozen=True, slots=True)
-class Derivation:
-    """``head :- body, not negated``, followed by some steps, none of which has an EXISTS.
-
-    Each variable of a negated atom is in the body.
-    """
-
-    head: Atom
-    body: tuple[Atom, ...] = ()
-    negated: tuple[Atom, ...] = ()
-    steps: tuple[Step, ...] = ()
-
-    def __str__(self) -> str:
-        parts = [
-            *map(str, self.body),
-            *(f"not {atom}" for atom in self.negated),
-            *map(str, self.steps),
-        ]
-        return f"{self.head} :- {', '.join(parts)}." if parts else f"{self.head}."
+Order: TypeAlias = tuple[tuple[Variable, bool], ...]
+"""Sort keys, each with whether it descends."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +20,7 @@ class Rules:
     """At most one of the rules is recursive, and that has its own predicate once."""
 
     predicate: Predicate
-    rules: tuple[Derivation, ...]
+    rules: tuple[Clause, ...]
 
     @property
     def reads(self) -> list[Predicate]:
@@ -110,7 +94,7 @@ class Listing:
 
 @dataclass(frozen=True)
 class Strata:
-    """``features`` names, as `ndlgen.sparql.algebra.features` does, what the goals need.
+    """``features`` names, as `ndlgen.logic.features` does, what the goals need.
 
     ``gaps`` has, for each goal, the places in which it may be unbound.
     """
