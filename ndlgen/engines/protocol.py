@@ -1,5 +1,6 @@
 """What an engine is, and what it is told about a run."""
 
+import threading
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Protocol
@@ -18,7 +19,8 @@ class RunOptions:
     ``timeout`` is in seconds. ``compiled`` has Soufflé build a C++ program. ``connect`` is a
     PostgreSQL connection string or a Spark master, and ``session`` an open connection or Spark
     session to use instead. ``in_place`` reads the tables that the server has, not the data.
-    ``output`` is a new directory for Spark's executors to write the answers to.
+    ``output`` is a new directory for Spark's executors to write the answers to. Setting the event
+    ``cancel``, from any thread, ends the call with a `CancelledError`.
     """
 
     timeout: float | None = None
@@ -28,6 +30,7 @@ class RunOptions:
     session: Any = field(default=None, repr=False)
     in_place: bool = False
     output: Path | str | None = None
+    cancel: threading.Event | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, slots=True)

@@ -22,7 +22,7 @@ class IRI(str):
 def python_value(text: str) -> Any:
     """What Python has no exact type for, or is ill-typed or tagged, stays a `Literal`.
 
-    >>> from ndlgen.xsd.literals import literal
+    >>> from ndlgen.xsd.literals import literal_text
     >>> [python_value(literal_text(*term)) for term in [("07", XSD + "int"), ("urn:x",)]]
     [7, 'urn:x']
     """

@@ -3,7 +3,7 @@ r"""Lines of delimited text as records.
 Python's `csv` cannot tell a quoted cell from a bare one. We must: a bare empty cell is a missing
 value (None here), and only spaces outside quotes can be padding.
 
->>> list(Splitter(",").records(['a, "x,y"\n', '"",\n'], "t.csv"))
+>>> list(LineSplitter(",").records(['a, "x,y"\n', '"",\n'], "t.csv"))
 [(1, ['a', 'x,y']), (2, ['', None])]
 """
 

@@ -1,6 +1,6 @@
 """Terms that are still a template and its columns.
 
->>> staff = Form(Kind.IRI, ("urn:x:staff/", ""), (Type.INTEGER,))
+>>> staff = Form(TermKind.IRI, ("urn:x:staff/", ""), (Type.INTEGER,))
 >>> print(Built(staff, (Slot(1, Type.INTEGER),)))
 <urn:x:staff/{1}>
 """
@@ -70,7 +70,7 @@ class Form(NamedTuple):
     """Fixed ``pieces``, with a hole of some type between each two.
 
     An IRI with a ``base`` is a whole value, and is not escaped. A literal that ``is_cell`` has been
-    given no datatype by anyone. The ``options`` of `Kind.ANY` are the forms that it may have been
+    given no datatype by anyone. The ``options`` of `TermKind.ANY` are the forms that it may have been
     made from, or None if those are not known.
     """
 

@@ -4,7 +4,7 @@ An escaped value holds no separator, so two IRIs are compared stretch by stretch
 Where a stretch can be read in one way only, the condition is on the bare columns, which an index
 serves. Elsewhere it is on that stretch's text: ``{a}-{b}`` spells ``1-2-3`` in two ways.
 
->>> staff = Built(Form(Kind.IRI, ("urn:x:staff/", ""), (Type.INTEGER,)), (Slot(1, Type.INTEGER),))
+>>> staff = Built(Form(TermKind.IRI, ("urn:x:staff/", ""), (Type.INTEGER,)), (Slot(1, Type.INTEGER),))
 >>> [list(map(str, test.args)) for test in meet(staff, Built.constant("urn:x:staff/77"))]
 [['{1}', '77']]
 >>> meet(staff, Built.constant("urn:x:staff/077")), meet(staff, Built.constant("urn:x:firm/77"))

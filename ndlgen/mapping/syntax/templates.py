@@ -15,7 +15,7 @@ _LANGUAGE = re.compile(r"(?:[A-Za-z]{2,3}|[iIxX](?=-))(?:-[A-Za-z0-9]{1,8})*")
 def template(text: str, kind: TermKind, location: Location) -> TermMap:
     r"""A backslash before a brace, or before itself, makes that plain text.
 
-    >>> found = template(r'\{{"Full name"}\} {id}', Kind.LITERAL, Location("m.ttl"))
+    >>> found = template(r'\{{"Full name"}\} {id}', TermKind.LITERAL, Location("m.ttl"))
     >>> found.pieces, list(map(str, found.columns))
     (('{', '} ', ''), ['"Full name"', 'id'])
     """
