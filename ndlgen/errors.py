@@ -1,7 +1,9 @@
 """What can go wrong, as values that carry a place, a hint and an exit status."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -88,9 +90,39 @@ class NdlgenWarning(UserWarning):
     """The work goes on, but the user should know: answers may be incomplete, a name is unused."""
 
 
+_LISTENERS: ContextVar[tuple[list[str], ...]] = ContextVar("listeners", default=())
+_IS_MUTED = ContextVar("is muted", default=False)
+
+
 def warn(message: str, location: Location | None = None) -> None:
     """Issue an `NdlgenWarning`, which the command line prints to standard error."""
-    warnings.warn(f"{location}: {message}" if location else message, NdlgenWarning, stacklevel=2)
+    text = f"{location}: {message}" if location else message
+    for heard in _LISTENERS.get():
+        heard.append(text)
+    if not _IS_MUTED.get():
+        warnings.warn(text, NdlgenWarning, stacklevel=2)
+
+
+@contextmanager
+def listening(heard: list[str]) -> Iterator[None]:
+    """Append each warning that this thread issues meanwhile to a list."""
+    token = _LISTENERS.set((*_LISTENERS.get(), heard))
+    try:
+        yield
+    finally:
+        _LISTENERS.reset(token)
+
+
+@contextmanager
+def withheld() -> Iterator[list[str]]:
+    """Collect this thread's warnings in place of issuing them, to be issued later or never."""
+    heard: list[str] = []
+    listeners, is_muted = _LISTENERS.set((heard,)), _IS_MUTED.set(True)
+    try:
+        yield heard
+    finally:
+        _IS_MUTED.reset(is_muted)
+        _LISTENERS.reset(listeners)
 
 
 def listing(names: Iterable[str], most: int = 8) -> str:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ndlgen import calls
 from ndlgen.deadline import Deadline
 from ndlgen.engines import abilities_of
 from ndlgen.errors import EngineError, InputError
@@ -91,9 +92,10 @@ class Layers:
             return None
         try:
             return runner.run(program, printed=printed)
-        except EngineError:
+        except EngineError as error:
             if not program.strata:
                 raise
+            calls.fall_back(error.message)
         on_terms = features.CLINGO.intersection(self._division.allowed)
         self._division.allowed = () if on_terms.issuperset(program.strata.features) else on_terms
         return None

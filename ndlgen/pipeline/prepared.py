@@ -4,6 +4,8 @@ import threading
 from collections.abc import Callable
 from functools import partial
 
+from ndlgen.calls import recorded
+from ndlgen.deadline import limited
 from ndlgen.errors import InputError, TooLargeError, warn
 from ndlgen.pipeline.consistency import require_consistent
 from ndlgen.pipeline.running import Runner
@@ -24,8 +26,11 @@ class Prepared:
         """The certain answers. Raises `InconsistentError` if the data violates a constraint."""
         if not self._is_open:
             raise InputError("this prepared query is closed", hint="run it inside its `with`")
-        with self._turn:
-            return self._run(partial(self._answers, checks=check_consistency))
+        options = self._setting.options
+        with self._turn, limited(options.timeout, options.cancel), recorded() as record:
+            answers = self._run(partial(self._answers, checks=check_consistency))
+        answers.warnings, answers.fallbacks = tuple(record.warnings), tuple(record.fallbacks)
+        return answers
 
     def close(self) -> None:
         self._is_open = False

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
+from ndlgen import calls
 from ndlgen.data import Dataset
 from ndlgen.deadline import Deadline
 from ndlgen.engines import Engine, RunOptions, get_engine
@@ -109,6 +110,7 @@ class OverMapping:
                 if not isinstance(error, InexactError) and STOP not in error.message:
                     with database.blaming(runner.sources.read):
                         raise
+                calls.fall_back(error.message)
                 if self._data.options.spark_input:
                     warn(f"the facts are fetched to this machine, since {error.message}")
         # A server is only read, so it cannot take facts back.
