@@ -20,11 +20,17 @@ class Dialect:
     ``materialized`` stops the planner from copying a common table expression into its users.
     A query may have ``max_ctes`` of those, or more after ``allow_ctes``. A name is cut after
     ``max_name`` bytes.
+
+    A query that stops itself fails with one of the ``stop_codes``, and one whose arithmetic
+    overflows with one of the ``overflow_codes``. A code is an SQLSTATE, or for DuckDB, which has
+    none, the name of the exception's class.
     """
 
     name: str
     text: str
     create_table: str
+    stop_codes: frozenset[str]
+    overflow_codes: frozenset[str] = frozenset(["22003"])
     create_view: str = "CREATE OR REPLACE VIEW {} AS"
     quote: str = '"'
     apostrophe: str = "''"
@@ -63,6 +69,8 @@ DUCKDB = Dialect(
     "duckdb",
     text="VARCHAR",
     create_table="CREATE OR REPLACE TEMPORARY TABLE {} AS",
+    stop_codes=frozenset(["NotImplementedException"]),
+    overflow_codes=frozenset(["OutOfRangeException"]),
     escapes={code: f"', chr({code}), '" for code in b"\0\n\r"},
     escaped="concat('{}')",
     allow_ctes="SET max_expression_depth = {};",
@@ -71,6 +79,7 @@ POSTGRES = Dialect(
     "postgres",
     text="text",
     create_table="CREATE TEMPORARY TABLE {} AS",
+    stop_codes=frozenset(["3D000"]),
     escapes=_BACKSLASHED,
     escaped="E'{}'",
     carries_nul=False,
@@ -80,6 +89,7 @@ SPARK = Dialect(
     "spark",
     text="STRING",
     create_table="CACHE TABLE {} AS",
+    stop_codes=frozenset(["P0001"]),
     create_view="CREATE OR REPLACE TEMPORARY VIEW {} AS",
     quote="`",
     apostrophe="\\'",

@@ -32,7 +32,8 @@ _IDIOMS: Mapping[str, Mapping[str, str]] = {
         "pattern": "(?s){}",
         "part": "(?s){}",
         "quotient": "({} // {})",
-        "stop": "CAST(error({}) AS {})",
+        "stop": "CAST(epoch_us(timezone({} || left(CAST(random() AS VARCHAR), 0),"
+        " TIMESTAMP '2000-01-01')) AS {})",
         "min": "arg_min({}, row({}))",
         "max": "arg_max({}, row({}))",
         "cased": "[^\x80-\xbf\xdf\xff-\u040f\u0450-\U0010ffff]*",
@@ -46,7 +47,8 @@ _IDIOMS: Mapping[str, Mapping[str, str]] = {
         "part": "{}",
         "quotient": "div({}, {})",
         # Unless it seems to vary, the planner evaluates it, and fails, at once.
-        "stop": "CAST(CAST({} || substr(CAST(random() AS text), 1, 0) AS integer) AS {})",
+        "stop": "CAST(CAST(has_database_privilege({} || left(CAST(clock_timestamp() AS text), 0),"
+        " 'CONNECT') AS integer) AS {})",
         "ordered": '{} COLLATE "C"',
         "usual": '({} COLLATE "default")',
         "min": "(array_agg({} ORDER BY row({})))[1]",
