@@ -16,6 +16,12 @@ _LONGEST_MESSAGE = 2000
 _LONGEST_WAIT = 2_000_000  # Seconds. The system call takes no more.
 
 
+class ExitError(EngineError):
+    """A program ended with a status other than 0. ``log`` is all of its standard error."""
+
+    log = ""
+
+
 def execute(
     command: Sequence[str], directory: Path, deadline: Deadline, *, forks: bool = False
 ) -> str:
@@ -53,5 +59,7 @@ def execute(
             raise
     if process.returncode != 0:
         message = f"{deadline.engine} {describe_exit(process.returncode)}\n{log[:_LONGEST_MESSAGE]}"
-        raise EngineError(message.strip())
+        failure = ExitError(message.strip())
+        failure.log = log
+        raise failure
     return output

@@ -1,10 +1,12 @@
 """Finding engines by name: ours, and those of packages with an ``ndlgen.engines`` entry point."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from ndlgen.engines.protocol import Abilities, Engine, RunOptions
 from ndlgen.errors import EngineError, InputError, NdlgenError
@@ -14,10 +16,25 @@ if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
     from ndlgen.data import Dataset
+    from ndlgen.mapping.database import Database
     from ndlgen.results import Answers
 
 _UNDECLARED = Abilities(server="optional")
 _LISTED_FIRST = ("duckdb", "clingo", "souffle", "pydatalog")
+_SPARK_ADDRESS = re.compile(r"(local|local-cluster|yarn)(\[.*\])?$|(spark|sc|k8s)://")
+_SCHEME = re.compile(r"\s*(jdbc:[a-z0-9]+|[a-z][a-z0-9]*)(\+\w+)?:", re.IGNORECASE)
+_OTHER_DATABASES = {
+    "mysql": "MySQL",
+    "mariadb": "MariaDB",
+    "sqlite": "SQLite",
+    "sqlite3": "SQLite",
+    "mssql": "SQL Server",
+    "sqlserver": "SQL Server",
+    "oracle": "Oracle",
+    "duckdb": "DuckDB",
+    "postgres": "PostgreSQL",
+    "postgresql": "PostgreSQL",
+}
 _installed: dict[str, Engine] = {}
 
 
@@ -60,6 +77,73 @@ def get_engine(name: str) -> Engine:
             raise EngineError(f"the engine '{name}' is not installed", hint=engine.install_hint)
         _installed[name] = engine
     return _installed[name]
+
+
+def engine_at(options: RunOptions) -> str | None:
+    """The engine that the ``session`` or the ``connect`` string of some options belongs to.
+
+    >>> [engine_at(RunOptions(connect=text)) for text in ("dbname=shop", "local[2]", None)]
+    ['postgres', 'spark', None]
+    """
+    if options.session is not None:
+        return _engine_of(options.session)
+    if not options.connect:
+        return None
+    if _SPARK_ADDRESS.match(options.connect):
+        return "spark"
+    require_postgres_address(options.connect)
+    return "postgres"
+
+
+def require_postgres_address(address: str) -> None:
+    """Refuse the URL of another kind of database. Only its scheme is shown, never a password."""
+    scheme = _SCHEME.match(address)
+    if not scheme or scheme[0] in ("postgres:", "postgresql:"):
+        return
+    kind, _, inner = scheme[1].lower().rpartition(":")
+    name = _OTHER_DATABASES.get(inner)
+    if not (name or kind or address.startswith("//", scheme.end())):
+        return  # It is no URL, and may start with a user's name.
+    hints = {
+        "PostgreSQL": "write it as postgresql://USER@HOST/DATABASE",
+        "DuckDB": "give the .duckdb file as DATA",
+    }
+    hint = hints.get(name or "") or (
+        "--connect takes PostgreSQL or Spark; export other tables as CSV or Parquet, "
+        "or copy them into a DuckDB file"
+    )
+    described = " ".join(filter(None, [kind.upper(), name, "URLs"]))
+    raise InputError(f"ndlgen cannot connect to {described} ({scheme[0].strip()})", hint=hint)
+
+
+def _engine_of(session: object) -> str:
+    packages = {kind.__module__.partition(".")[0] for kind in type(session).__mro__}
+    if hasattr(session, "createDataFrame"):
+        return "spark"
+    if packages & {"duckdb", "_duckdb"} and hasattr(session, "cursor"):
+        return "duckdb"
+    if hasattr(session, "pgconn") and not hasattr(session, "__aenter__"):
+        return "postgres"
+    kind = f"{type(session).__module__}.{type(session).__qualname__}"
+    hint = "give a connection of duckdb or psycopg 3, or a SparkSession"
+    raise InputError(f"ndlgen cannot use a {kind} as a session", hint=hint)
+
+
+def database_opener(engine: str | None, options: RunOptions) -> "Callable[[], Database] | None":
+    """What opens the tables that a mapping means, unless they are among the data's files.
+
+    They are those of the engine, if that is a server. Otherwise they are where the options lead.
+    """
+    chosen = find_engine(engine) if engine else None
+    is_server = chosen and hasattr(chosen, "database") and abilities_of(chosen).server != "none"
+    name = engine if is_server else engine_at(options)
+    return partial(_database, name, options) if name else None
+
+
+def _database(name: str, options: RunOptions) -> "Database":
+    engine: Any = get_engine(name)
+    database: Database = engine.database(options)
+    return database
 
 
 class _Plugin:

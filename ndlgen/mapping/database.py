@@ -6,10 +6,10 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-from ndlgen.data.store.database import Check
+from ndlgen.data.store.database import Check, RejectedError
 from ndlgen.data.store.parts import Scratch
 from ndlgen.emit.sql import Dialect, Relation
-from ndlgen.errors import EngineError, InputError, Location
+from ndlgen.errors import EngineError, InputError, Location, StopError
 from ndlgen.logic import Predicate, Row
 from ndlgen.mapping.binding.lookup import matching
 from ndlgen.mapping.model.forms import Form
@@ -117,24 +117,27 @@ class Database(ABC):
 
     @contextmanager
     def blaming(self, assertions: Iterable[Assertion]) -> Iterator[None]:
-        """If a query fails, name the first of some assertions that fails by itself."""
+        """If the database rejects a query, name the first assertion that fails by itself.
+
+        No `StopError` leaves this, since there is no other place to run a mapping's own SQL.
+        """
         try:
             yield
-        except EngineError:
-            self.fetched("SELECT '' AS c0", [], 1)  # If this fails too, no mapping is to blame.
+        except (RejectedError, StopError) as failure:
             for assertion in assertions:
-                (rows,) = self.chain([assertion.select])
-                try:
-                    self.fetched(
-                        f"SELECT max(c0) AS c0 FROM {rows.name} HAVING count(*) > 0",
-                        [rows.name],
-                        1,
-                        [rows],
-                    )
-                except EngineError as error:
-                    message = f"this mapping fails on its tables: {error.message}"
-                    raise InputError(message, assertion.location) from None
-            raise
+                self._try_alone(assertion)
+            raise EngineError(failure.message) from None
+
+    def _try_alone(self, assertion: Assertion) -> None:
+        *before, rows = self.chain([assertion.select])
+        names = column_names(len(assertion.select.head))
+        cells = ", ".join(f"max({name}) AS {name}" for name in names)
+        query = f"SELECT {cells} FROM {rows.name} HAVING count(*) > 0"
+        try:
+            self.fetched(query, [rows.name], len(names), [*before, rows])
+        except (RejectedError, StopError) as error:
+            message = f"this mapping fails on its tables: {error.message}"
+            raise InputError(message, assertion.location) from None
 
     def statement(self, chain: Sequence[Relation], width: int, order: str | None = None) -> str:
         """One query for the last relation. ``order`` is the template of a sort key."""

@@ -32,11 +32,15 @@ _GRACE_SECONDS = 2.0
 
 
 class RejectedError(EngineError):
-    """A statement failed in a way that a faulty input file could explain."""
+    """A statement failed in a way that its own text, or the data that it reads, could explain.
 
-    @property
-    def cause(self) -> str:
-        return self.message.removeprefix("duckdb failed: ")
+    ``code`` is a server's SQLSTATE, or the name of DuckDB's exception class.
+    """
+
+    def __init__(self, engine: str, cause: str, code: str, statement: str = "") -> None:
+        super().__init__(f"{engine} failed: {cause}")
+        self.args = engine, cause, code  # What pickle passes to this constructor.
+        self.cause, self.code, self.statement = cause, code, statement
 
 
 class Session:
@@ -72,8 +76,28 @@ class Session:
             raise
         (result,) = outcome
         if isinstance(result, Exception):
-            raise _translated(result) from None
+            raise _translated(result, statement) from None
         return list(result)
+
+    def run_script(self, script: str) -> list[Any]:
+        """The rows of the last of some statements. A failure knows which of them it is about."""
+        import duckdb
+
+        try:
+            statements = self._connection.extract_statements(script)
+        except (duckdb.Error, TypeError) as error:  # The latter is for text that is not Unicode.
+            raise _translated(error, script) from None
+        rows = []
+        for statement in statements:
+            rows = self.execute(statement.query)
+        return rows
+
+    def can_plan(self, statement: str) -> bool:
+        try:
+            self.execute(f"EXPLAIN {statement}")
+        except RejectedError:
+            return False
+        return True
 
     def copy(self, query: str, path: Path, form: str, report: Report | None = None) -> None:
         """Write a query's rows to a file. ``form`` is the options of COPY."""
@@ -150,7 +174,7 @@ def _shared(_process: int) -> "DuckDBPyConnection":
     return started(None, None)
 
 
-def _translated(error: Exception) -> Exception:
+def _translated(error: Exception, statement: str) -> Exception:
     import duckdb
 
     cause = str(error).strip().partition("\n")[0]
@@ -159,7 +183,7 @@ def _translated(error: Exception) -> Exception:
     if isinstance(error, duckdb.FatalException | duckdb.InternalException):
         _shared.cache_clear()
         return EngineError(f"duckdb crashed: {cause}")
-    return RejectedError(f"duckdb failed: {cause}")
+    return RejectedError("duckdb", cause, type(error).__name__, statement)
 
 
 def file_pattern(path: Path) -> str:

@@ -14,6 +14,7 @@ from ndlgen.data.store import database
 from ndlgen.data.store.database import Report, Session
 from ndlgen.deadline import Deadline
 from ndlgen.emit.sql import DUCKDB, Relation, table_names
+from ndlgen.engines.failures import duckdb_stops
 from ndlgen.engines.protocol import Abilities, PythonEngine, RunOptions
 from ndlgen.engines.scratch import scratch
 from ndlgen.identifiers import with_default_goal
@@ -89,7 +90,8 @@ class DuckDB(PythonEngine):
             tables = [
                 f"{DUCKDB.create_table.format(names[p])} {data.select(p)};" for p in program.inputs
             ]
-            return session.execute("\n".join([*tables, text]))
+            with duckdb_stops(session):
+                return session.run_script("\n".join([*tables, text]))
 
 
 ENGINE = DuckDB()
@@ -97,27 +99,31 @@ ENGINE = DuckDB()
 
 def _fetch(program: Program, data: Dataset, session: Session) -> list[Row]:
     """Run on little data, where each statement costs more than its work."""
-    chain = _chain(program, data, session)
-    apart = barriers(chain)
-    if len(chain) <= _SMALL_RELATIONS:
-        return session.execute(closed(chain, DUCKDB, apart))
-    return session.execute(_store(staged(chain, DUCKDB, apart), session))
+    with duckdb_stops(session):
+        chain = _chain(program, data, session)
+        apart = barriers(chain)
+        if len(chain) <= _SMALL_RELATIONS:
+            return session.execute(closed(chain, DUCKDB, apart))
+        return session.execute(_store(staged(chain, DUCKDB, apart), session))
 
 
 def _copy(
     program: Program, data: Dataset, session: Session, path: Path, report: Report, escapes: bool
 ) -> None:
     """Run on much data, where tables give the planner true sizes, and write sorted answers."""
-    chain = _chain(program, data, session)
-    stages = staged(chain, DUCKDB, barriers(chain))
-    query = f"FROM ({_store(stages, session, report)}) ORDER BY ALL"
     quote, delimiter = ("", "") if escapes else (_QUOTE, ", DELIMITER '\t'")
-    session.copy(
-        f"SELECT {as_line(len(program.goals[0].columns), DUCKDB)} {query}" if escapes else query,
-        path,
-        f"FORMAT csv, HEADER false, QUOTE '{quote}', ESCAPE '{quote}'{delimiter}",
-        lambda share: report(1 - (1 - share) / len(stages)),
-    )
+    with duckdb_stops(session):
+        chain = _chain(program, data, session)
+        stages = staged(chain, DUCKDB, barriers(chain))
+        query = f"FROM ({_store(stages, session, report)}) ORDER BY ALL"
+        session.copy(
+            f"SELECT {as_line(len(program.goals[0].columns), DUCKDB)} {query}"
+            if escapes
+            else query,
+            path,
+            f"FORMAT csv, HEADER false, QUOTE '{quote}', ESCAPE '{quote}'{delimiter}",
+            lambda share: report(1 - (1 - share) / len(stages)),
+        )
 
 
 def _chain(program: Program, data: Dataset, session: Session) -> Sequence[Relation]:

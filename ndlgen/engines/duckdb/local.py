@@ -11,6 +11,7 @@ from ndlgen.data.store.database import Check, RejectedError, Session
 from ndlgen.data.store.parts import Scratch
 from ndlgen.data.tables.wide_files import TableFile
 from ndlgen.emit.sql import DUCKDB, Relation
+from ndlgen.engines.failures import duckdb_stops
 from ndlgen.errors import InputError, Location
 from ndlgen.mapping.database import Database, Listed
 from ndlgen.sql.relations import with_clause
@@ -88,7 +89,8 @@ class LocalDatabase(Database):
 
         def attempt() -> None:
             lines = f"{self._over(reads)}SELECT {as_line(width, DUCKDB)} FROM ({query}){order}"
-            session.copy(lines, path, "FORMAT csv, HEADER false, QUOTE '', ESCAPE ''")
+            with duckdb_stops(session):
+                session.copy(lines, path, "FORMAT csv, HEADER false, QUOTE '', ESCAPE ''")
 
         with self._session() as session:
             try:

@@ -10,8 +10,11 @@ from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote
 
 from ndlgen.deadline import Deadline
+from ndlgen.engines.failures import server_failure
 from ndlgen.engines.protocol import RunOptions
+from ndlgen.engines.registry import require_postgres_address
 from ndlgen.errors import EngineError, InputError, UnsupportedValueError
+from ndlgen.sql.dialects import POSTGRES
 
 if TYPE_CHECKING:
     from psycopg import Connection
@@ -124,7 +127,7 @@ def connected(options: RunOptions, deadline: Deadline) -> "Iterator[Connection[A
         if deadline.has_passed():
             raise deadline.expired() from None
         failure = redacted(str(error).strip(), options.connect or "")
-        raise EngineError(f"postgres failed: {failure}") from None
+        raise server_failure(POSTGRES, failure, error.sqlstate) from None
 
 
 def _connect(target: str | None, deadline: Deadline) -> "Connection[Any]":
@@ -134,6 +137,7 @@ def _connect(target: str | None, deadline: Deadline) -> "Connection[Any]":
     example = "such as --connect postgresql://USER@HOST/DATABASE"
     if target is None:
         raise InputError("the postgres engine needs a server", hint=f"name one, {example}")
+    require_postgres_address(target)
     settings: dict[str, Any] | None = None
     with suppress(psycopg.Error):  # Its message would quote the string.
         settings = conninfo_to_dict(target)

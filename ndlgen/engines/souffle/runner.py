@@ -1,17 +1,24 @@
 """Running the ``souffle`` binary. Answers come back as JSON, its only lossless output."""
 
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from ndlgen.deadline import Deadline
-from ndlgen.engines.process import execute
+from ndlgen.engines.process import ExitError, execute
 from ndlgen.engines.protocol import RunOptions
-from ndlgen.errors import EngineError
+from ndlgen.errors import EngineError, StopError
 from ndlgen.logic import Row
+from ndlgen.logic.strata import STOP
 
 PROGRAM_FILE = "program.dl"
 ANSWER_FILE = "ndlgen-answers.json"
+
+# Soufflé has no way to fail on purpose, and no error codes. So a program stops itself by asking
+# for the number that a marked text spells, and this is how Soufflé reports that.
+_STOPPED = re.compile(rf'^error: wrong string provided by `?to_number\("({STOP}: .*)', re.MULTILINE)
+_AFTER_THE_TEXT = re.compile(r'"\)`? functor\.$')
 
 
 def output_directive(relation: str) -> str:
@@ -26,7 +33,12 @@ def evaluate(directory: Path, options: RunOptions, deadline: Deadline, *flags: s
         command.append(f"--jobs={options.threads}")
     if options.compiled:
         command.append("--compile")
-    execute([*command, PROGRAM_FILE], directory, deadline, forks=options.compiled)
+    try:
+        execute([*command, PROGRAM_FILE], directory, deadline, forks=options.compiled)
+    except ExitError as error:
+        if stop := _STOPPED.search(error.log):
+            raise StopError(f"souffle stopped: {_AFTER_THE_TEXT.sub('', stop[1])}") from None
+        raise
     try:
         rows = json.loads((directory / ANSWER_FILE).read_bytes())
     except (OSError, ValueError):

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 from urllib.parse import unquote, urlsplit
 
+from ndlgen.data.store.database import RejectedError
 from ndlgen.deadline import Deadline
 from ndlgen.emit.sql import SPARK, Relation
 from ndlgen.engines.protocol import RunOptions
 from ndlgen.engines.spark.answers import written
 from ndlgen.engines.spark.session import supervised
-from ndlgen.errors import EngineError, InputError, Location, warn
+from ndlgen.errors import InputError, Location, warn
 from ndlgen.mapping.database import Database, Listed
 from ndlgen.mapping.model.rules import Name
 from ndlgen.results import Answers
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 _T = TypeVar("_T")
 
 _SUFFIX = ".parquet"
-_NO_SUCH_PATH = "SQLSTATE: 42K03"
+_NO_SUCH_PATH = "42K03"
 _PATTERN = re.compile(r"[][{}*?\\]")
 
 
@@ -64,7 +65,7 @@ class SparkDatabase(Database):
             return super().table(name)
         try:
             return self._named([part.text for part in name], name[-1].text)
-        except EngineError:
+        except RejectedError:
             return None
 
     def opened(self, listed: Listed) -> Table:
@@ -103,8 +104,8 @@ class SparkDatabase(Database):
 
         try:
             files = self._with(work)
-        except EngineError as error:
-            if _NO_SUCH_PATH not in error.message:
+        except RejectedError as error:
+            if error.code != _NO_SUCH_PATH:
                 raise
             files = []
         folder = "/" + root.partition("://")[2].partition("/")[2]

@@ -18,9 +18,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ndlgen.deadline import Deadline
+from ndlgen.engines.failures import server_failure
 from ndlgen.engines.protocol import RunOptions
 from ndlgen.engines.spark import connect
 from ndlgen.errors import EngineError, InputError, NdlgenError
+from ndlgen.sql.dialects import SPARK
 
 if TYPE_CHECKING:
     from pyspark.sql import SparkSession
@@ -45,6 +47,7 @@ _QUERY_SETTINGS = {
     # Inferring constraints takes time exponential in the number of equal columns.
     "spark.sql.constraintPropagation.enabled": "false",
 }
+_LEAD_IN = re.compile(r"^(details = |: |Caused by: )?([\w.$]+(Exception|Error): )?")
 _starting = threading.Lock()
 
 
@@ -158,8 +161,20 @@ def _failure(error: BaseException, options: RunOptions) -> EngineError:
     lines = str(error).splitlines() or [type(error).__name__]
     causes = [line for line in lines if re.match(r": |Caused by: ", line)]
     details = [line.strip() for line in lines if line.strip().startswith("details = ")]
-    cause = [lines[0], *causes, *details][-1].removeprefix("details = ").split(": ", 1)[-1]
-    return EngineError(f"spark failed: {connect.redacted(cause, options.connect or '')}")
+    cause = _LEAD_IN.sub("", [lines[0], *causes, *details][-1])
+    return server_failure(SPARK, connect.redacted(cause, options.connect or ""), _sqlstate(error))
+
+
+def _sqlstate(error: BaseException) -> str | None:
+    """The code of the deepest cause that has one. A failed job only wraps its task's error."""
+    from pyspark.errors import PySparkException
+
+    code = error.getSqlState() if isinstance(error, PySparkException) else None
+    cause = getattr(error, "java_exception", None) or getattr(error, "_origin", None)
+    while cause is not None:
+        code = (cause.getSqlState() if "getSqlState" in dir(cause) else None) or code
+        cause = cause.getCause()
+    return code
 
 
 def _shared_session(options: RunOptions) -> "SparkSession":
