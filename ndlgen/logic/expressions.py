@@ -1,21 +1,24 @@
-"""Expressions. Each has a term for its value, which is `UNBOUND` after an error."""
+"""The expressions of FILTER and BIND, and aggregates.
+
+The value of an expression is a term, or `UNBOUND` after an error. `ndlgen.logic.functions` lists
+the functions that it may call.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, assert_never
 
+from ndlgen.logic import functions
 from ndlgen.logic.terms import Constant, Term, Variable, literal
 from ndlgen.logic.trees import every
 from ndlgen.xsd.literals import XSD
 
 TRUE, FALSE = literal("true", XSD + "boolean"), literal("false", XSD + "boolean")
 
-FRESH = frozenset(["RAND", "UUID", "STRUUID", "BNODE"])
-"""The functions that give another value in each solution."""
-AS_JOINED = "as joined"
-"""The function that spells a computed value as the data does, so that a join finds it."""
-OF_COUNTS = "#"
-"""Before the name of a comparison, says that it is of COUNTs and small whole numbers only."""
+AS_JOINED, OF_COUNTS = functions.AS_JOINED, functions.OF_COUNTS
+
+Order: TypeAlias = tuple[tuple[Variable, bool], ...]
+"""Sort keys, each with whether it descends."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -75,10 +78,14 @@ class Aggregate:
     distinct: tuple[Variable, ...] | None = None
     """The variables in which solutions must differ to count twice, if not all."""
     separator: str = " "
+    order: Order = ()
+    """The order in which GROUP_CONCAT and SAMPLE take the solutions. Ties go by their text."""
 
     @property
     def sees_duplicates(self) -> bool:
-        return self.distinct is None and self.name not in ("MIN", "MAX", "SAMPLE")
+        """Whether it matters how often a solution occurs. It does not for picking one value."""
+        picks_one = functions.AGGREGATES[self.name].result is functions.ValueKind.OPERAND
+        return self.distinct is None and not picks_one
 
 
 def _shown(expression: Expression) -> str:
@@ -98,11 +105,15 @@ def free_in(expression: Expression | None) -> frozenset[Variable]:
             return frozenset().union(*map(free_in, args))
         case Exists(pattern):
             return frozenset(pattern.free).union(pattern.variables)
-    return frozenset()
+        case Constant() | None:
+            return frozenset()
+        case _:
+            assert_never(expression)
 
 
 def is_repeatable(tree: object) -> bool:
-    return all(call.name not in FRESH for call in every(Call, tree))
+    """Whether it gives the same value each time, which RAND and its like do not."""
+    return not any(functions.FUNCTIONS[call.name].is_fresh for call in every(Call, tree))
 
 
 def conjuncts(condition: Expression | None) -> list[Expression]:

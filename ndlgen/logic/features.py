@@ -1,46 +1,37 @@
 """The parts of SPARQL that take more than positive clauses, and which language has which.
 
-A feature is named as a message would name it. A function's or an aggregate's name is its own.
+An engine declares its features, and is given only the parts of a query that need no others. A
+feature's name is how a message would put it. That of a function or an aggregate is in its row of
+`ndlgen.logic.functions`.
+
+>>> "SUM" in SOUFFLE, "SUM" in CLINGO, OPTIONAL in CLINGO
+(True, False, True)
 """
+
+from ndlgen.logic import functions
 
 OPTIONAL, MINUS, NOT_EXISTS = "OPTIONAL", "MINUS", "NOT EXISTS"
 RECURSION = "recursive rules"
 PATH = "a path with + or *"
 SLICE, ORDER, DUPLICATES = "LIMIT or OFFSET", "ORDER BY", "duplicates"
-TERMS = "comparing terms"
-"""``sameTerm``, ``BOUND`` and ``=`` beside an IRI, under ``!``, ``&&`` and ``||``."""
-EQUALITY, LESS = "comparing values by = or IN", "comparing values by < or >"
+IN_ORDER = "GROUP_CONCAT or SAMPLE in the order of a subquery"
+TERMS, EQUALITY, LESS = functions.TERMS, functions.EQUALITY, functions.LESS
+ARITHMETIC, JOINED = functions.ARITHMETIC, functions.JOINED
 TRUTH = "a condition as a value, or a value as a condition"
-ARITHMETIC = "arithmetic"
-JOINED = "a join on a computed value"
 ODD_REGEX = "REGEX with a pattern or flags of this kind"
 MANY_GAPS = "a join on more than four variables that may be unbound"
 
-OF_OPERATORS = {
-    **dict.fromkeys(["SAMETERM", "BOUND", "!", "&&", "||"], TERMS),
-    "=": EQUALITY,
-    "IN": EQUALITY,
-    "<": LESS,
-    "<=": LESS,
-    "as joined": JOINED,
-    **dict.fromkeys(["#=", "#<", "#<="], "COUNT"),
-    **dict.fromkeys("+-*/", ARITHMETIC),
-}
+OF_OPERATORS = {f.name: f.feature for f in functions.FUNCTIONS.values() if f.shared_feature}
+"""The functions whose feature has another name than they have."""
 
-CLINGO = frozenset([OPTIONAL, MINUS, NOT_EXISTS, PATH, TERMS, "COUNT"])
-_ON_TERMS = frozenset(
-    [
-        *(EQUALITY, LESS, TRUTH, "STR", "LANG", "DATATYPE", "ISIRI", "ISBLANK", "ISLITERAL"),
-        *("ISNUMERIC", "CONTAINS", "STRSTARTS", "STRENDS", "IF", "COALESCE", "MIN", "MAX"),
-        "SAMPLE",
-    ]
-)
-SOUFFLE = CLINGO | _ON_TERMS | {ARITHMETIC, JOINED, "SUM"}
-SPARK = (CLINGO - {PATH}) | _ON_TERMS | {SLICE, ORDER, DUPLICATES}
-SQL = (SPARK | SOUFFLE).union(
-    ("AVG", "GROUP_CONCAT", "ABS", "CEIL", "FLOOR", "ROUND", "REGEX", "LANGMATCHES"),
-    ("STRLEN", "SUBSTR", "CONCAT", "STRBEFORE", "STRAFTER", "UCASE", "LCASE"),
-    ("YEAR", "MONTH", "DAY", "HOURS", "MINUTES", "SECONDS"),
-    (f"xsd:{name}" for name in ("integer", "int", "long", "decimal", "float", "double")),
-    (f"xsd:{name}" for name in ("boolean", "string", "date", "dateTime")),
-)
+
+def _of(language: str, *others: str) -> frozenset[str]:
+    rows = (*functions.FUNCTIONS.values(), *functions.AGGREGATES.values())
+    written = (function.feature for function in rows if language in function.languages)
+    return frozenset([OPTIONAL, MINUS, NOT_EXISTS, *others, *written])
+
+
+CLINGO = _of("clingo", PATH)
+SOUFFLE = _of("souffle", PATH, TRUTH)
+SPARK = _of("spark", TRUTH, SLICE, ORDER, DUPLICATES)
+SQL = _of("sql", PATH, TRUTH, SLICE, ORDER, DUPLICATES)

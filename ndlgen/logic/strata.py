@@ -5,14 +5,11 @@ from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from ndlgen.logic.clauses import Clause
-from ndlgen.logic.expressions import Aggregate
+from ndlgen.logic.expressions import Aggregate, Order
 from ndlgen.logic.terms import Predicate, Variable
 
 STOP = "ndlgen cannot treat this exactly"
 """How the error starts that a program raises where it would otherwise have to approximate."""
-
-Order: TypeAlias = tuple[tuple[Variable, bool], ...]
-"""Sort keys, each with whether it descends."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,11 +1,12 @@
 """Where the values of a query's variables come from, and what the query then does with them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import TypeAlias
+from typing import TypeAlias, assert_never
 
 from ndlgen.logic import Constant, Variable
-from ndlgen.logic.expressions import Call, Exists, Expression
+from ndlgen.logic.expressions import Call, Exists, Expression, Order
+from ndlgen.logic.functions import AGGREGATES, EQUALITY, FUNCTIONS, Function, ValueKind
 from ndlgen.logic.ontology import Position
 from ndlgen.sparql.algebra import (
     AlgebraQuery,
@@ -27,22 +28,6 @@ from ndlgen.sparql.algebra import (
 Provenance: TypeAlias = Position | Variable | Constant
 """A column of the data, the variable that a typed value is computed for, or a typed constant."""
 Origins: TypeAlias = dict[Variable, set[Provenance]]
-
-_SEE_SPELLINGS = frozenset(
-    [
-        *("STR", "DATATYPE", "SAMETERM", "GROUP_CONCAT", "TZ", "TIMEZONE"),
-        *("YEAR", "MONTH", "DAY", "HOURS", "MINUTES", "xsd:date", "xsd:time", "xsd:string"),
-    ]
-)
-_GIVE_TEXT = frozenset(
-    [
-        *("STR", "LANG", "DATATYPE", "IRI", "BNODE", "CONCAT", "SUBSTR", "UCASE", "LCASE", "TZ"),
-        *("STRBEFORE", "STRAFTER", "REPLACE", "ENCODE_FOR_URI", "STRLANG", "UUID", "STRUUID"),
-        *("MD5", "SHA1", "SHA256", "SHA384", "SHA512", "xsd:string", "GROUP_CONCAT"),
-    ]
-)
-_ONLY_COMPARE = frozenset(["=", "<", "<=", "IN", "BOUND", "COUNT", "!", "&&", "||"])
-_PASS_ON = frozenset(["COALESCE", "IF", "MIN", "MAX", "SAMPLE"])
 
 
 @dataclass
@@ -102,8 +87,7 @@ class Flow:
                 found[variable] = self._value(expression, outer | found, variable)
             case Select(inner):
                 below = self._of(inner, {})
-                self.ordered.update(*(below.get(key, ()) for key, _ in pattern.order))
-                self.operands |= self.ordered
+                self._sort_by(pattern.order, below)
                 return {variable: below.get(variable, set()) for variable in found}
             case Group(inner, keys, aggregates):
                 below = self._of(inner, {})
@@ -111,8 +95,9 @@ class Flow:
                 apart = [variable for a in aggregates for variable in a.distinct or ()]
                 self.keys.update(*(below.get(variable, ()) for variable in (*keys, *apart)))
                 for a in aggregates:
-                    call = Call(a.name, (a.operand,) if a.operand else ())
-                    found[a.variable] = self._value(call, below, a.variable)
+                    self._sort_by(a.order, below)
+                    operands = [below.get(a.operand, set())] if a.operand else []
+                    found[a.variable] = self._applied(AGGREGATES[a.name], operands, a.variable)
             case Path(start, end, step, source, target):
                 ends = self._of(step, {})
                 seeds = self._of(pattern.seeds, {}).values() if pattern.seeds else ()
@@ -137,25 +122,40 @@ class Flow:
                 self._join(known, self._of(pattern, known))
                 return {result} if result else set()
             case Call(name, args):
+                if FUNCTIONS[name].feature == EQUALITY:
+                    typed = (arg for arg in args if isinstance(arg, Constant) and _typed([arg]))
+                    self.compared |= dict.fromkeys(typed)
                 inner = result or Variable("")
                 operands = [self._value(arg, known, inner) for arg in args]
-                everything: set[Provenance] = set().union(*operands)
-                if name in ("=", "IN"):
-                    self.compared |= {
-                        a: None for a in args if isinstance(a, Constant) and _typed([a])
-                    }
-                if name not in ("BOUND", "COUNT"):
-                    self.operands |= everything
-                if name in ("<", "<=", "MIN", "MAX"):
-                    self.ordered |= everything
-                if name in _SEE_SPELLINGS:
-                    self.observed |= everything
-                if name in _PASS_ON:
-                    return set().union(*operands[name == "IF" :])
-                if name not in _ONLY_COMPARE:
-                    self._behind.setdefault(inner, set()).update(everything)
-                return set() if name in _GIVE_TEXT else {inner}
-        return _typed([value])
+                return self._applied(FUNCTIONS[name], operands, inner)
+            case Constant() | None:
+                return _typed([value])
+            case _:
+                assert_never(value)
+
+    def _applied(
+        self, function: Function, operands: Sequence[set[Provenance]], result: Variable
+    ) -> set[Provenance]:
+        """Note what a function does with its operands, and give the origins of its result."""
+
+        def taken_for(*kinds: ValueKind) -> set[Provenance]:
+            return set().union(*(o for n, o in enumerate(operands) if function.operand(n) in kinds))
+
+        looked_at = taken_for(*set(ValueKind) - {ValueKind.PRESENCE})
+        self.operands |= looked_at
+        self.ordered |= taken_for(ValueKind.ORDERED)
+        if function.sees_spelling:
+            self.observed |= looked_at
+        if function.result is ValueKind.OPERAND:
+            return taken_for(ValueKind.TERM, ValueKind.ORDERED)
+        if function.result is not ValueKind.CONDITION:
+            self._behind.setdefault(result, set()).update(looked_at)
+        return set() if function.result in (ValueKind.TEXT, ValueKind.NAME) else {result}
+
+    def _sort_by(self, order: Order, known: Origins) -> None:
+        keys: set[Provenance] = set().union(*(known.get(key, ()) for key, _ in order))
+        self.ordered |= keys
+        self.operands |= keys
 
 
 def _typed(terms: Iterable[object]) -> set[Provenance]:

@@ -16,22 +16,21 @@ from ndlgen.emit.typed.steps import AS_CELL, AS_FLOAT, AS_LITERAL
 from ndlgen.identifiers import variable_names
 from ndlgen.logic import Atom, Clause, Constant, Predicate, Term, Variable, variables
 from ndlgen.logic.expressions import (
-    AS_JOINED,
     FALSE,
-    OF_COUNTS,
     TRUE,
     Aggregate,
     Call,
     Expression,
     Step,
 )
+from ndlgen.logic.functions import AS_JOINED, AS_STRING, FUNCTIONS, OF_COUNTS, ValueKind
 from ndlgen.logic.strata import Grouping, Rules, Strata
 from ndlgen.logic.terms import UNBOUND, Numeral
 from ndlgen.logic.trees import every, renamed
 from ndlgen.logic.words import Word
 from ndlgen.xsd.literals import XSD
 
-_CONDITIONS = {
+COMPONENTS = {
     "=": "_Equal",
     "<": "_Less",
     "<=": "_AtMost",
@@ -49,14 +48,12 @@ _CONDITIONS = {
     "CONTAINS": "_Contains",
     "STRSTARTS": "_StrStarts",
     "STRENDS": "_StrEnds",
-}
-_COMPONENTS = {
-    **_CONDITIONS,
     "+": "_Plus",
     "-": "_Minus",
     "*": "_Times",
     "/": "_Over",
     AS_JOINED: "_AsJoined",
+    AS_STRING: "_AsString",
     "STR": "_Str",
     "LANG": "_Lang",
     "DATATYPE": "_Datatype",
@@ -67,6 +64,7 @@ _COMPONENTS = {
     "MAX": "_Max",
     "SAMPLE": "_Sample",
 }
+"""The component of ``library.dl`` for each function, and for two helpers of this module."""
 _COMPUTED: dict[str, tuple[str, Word | None]] = {
     **{OF_COUNTS + sign: (f"{{}} {sign} {{}}", None) for sign in "+-*"},
     AS_FLOAT: ("to_float({})", Word.FLOAT),
@@ -294,7 +292,7 @@ class StratumWriter:
         )
 
     def _instance(self, function: str) -> str:
-        component = _COMPONENTS[function]
+        component = COMPONENTS[function]
         self._used.add(component)
         self._lines.append(
             f".init {(name := f'{component.lower()}{next(self._numbers)}')} = {component}"
@@ -324,7 +322,8 @@ def _simplified(step: Step) -> Step:
 
 def _condition(expression: Expression) -> Expression:
     """The same, with no values but true, false and unbound."""
-    is_one = isinstance(expression, Call) and expression.name.removeprefix(OF_COUNTS) in _CONDITIONS
+    function = FUNCTIONS.get(expression.name) if isinstance(expression, Call) else None
+    is_one = function and function.result is ValueKind.CONDITION
     return expression if is_one else Call.of("truth", expression)
 
 

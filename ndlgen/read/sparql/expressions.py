@@ -1,42 +1,15 @@
-"""Expressions, with SPARQL's functions and how many arguments each takes."""
-
-import sys
+"""The grammar of expressions. `ndlgen.logic.functions` says which functions there are."""
 
 from ndlgen.errors import InputError
 from ndlgen.logic import Constant
 from ndlgen.logic.expressions import Call, Exists, Expression
+from ndlgen.logic.functions import AGGREGATES, FUNCTIONS, SYNONYMS, Function
 from ndlgen.read.scanner import check_literal, number_literal
 from ndlgen.read.sparql.paths import PathParser
 from ndlgen.sparql.algebra import Pattern
-from ndlgen.xsd.literals import XSD, XSD_STRING
-from ndlgen.xsd.values import INTEGER_BOUNDS
+from ndlgen.xsd.literals import XSD
 
-AGGREGATES = ("COUNT", "SUM", "MIN", "MAX", "AVG", "SAMPLE", "GROUP_CONCAT")
-_FUNCTIONS = {
-    name: counts
-    for counts, names in {
-        (0, 0): "RAND NOW UUID STRUUID",
-        (0, 1): "BNODE",
-        (0, sys.maxsize): "CONCAT COALESCE",
-        (1, 1): """STR LANG DATATYPE IRI ABS CEIL FLOOR ROUND STRLEN UCASE LCASE ENCODE_FOR_URI YEAR
-            MONTH DAY HOURS MINUTES SECONDS TIMEZONE TZ MD5 SHA1 SHA256 SHA384 SHA512 ISIRI ISBLANK
-            ISLITERAL ISNUMERIC""",
-        (2, 2): "LANGMATCHES CONTAINS STRSTARTS STRENDS STRBEFORE STRAFTER STRLANG STRDT SAMETERM",
-        (2, 3): "SUBSTR REGEX",
-        (3, 3): "IF",
-        (3, 4): "REPLACE",
-    }.items()
-    for name in names.split()
-}
-_SYNONYMS = {"URI": "IRI", "ISURI": "ISIRI"}
-_CASTS = {XSD_STRING} | {
-    XSD + name
-    for name in (
-        *("boolean", "decimal", "double", "float", *INTEGER_BOUNDS),
-        *("dateTime", "date", "time", "gYear", "gYearMonth", "gMonth", "gMonthDay", "gDay"),
-        *("duration", "dayTimeDuration", "yearMonthDuration"),
-    )
-}
+_CASTS = {f.name.replace("xsd:", XSD): f for f in FUNCTIONS.values() if f.is_cast}
 
 
 class ExpressionParser(PathParser):
@@ -117,11 +90,11 @@ class ExpressionParser(PathParser):
         if term.text not in _CASTS:
             hint = "the functions of SPARQL 1.1 are, and casts to XSD's numbers, times and strings"
             raise InputError(f"the function <{term.text}> is not supported", location, hint)
-        return self._applied(term.text.replace(XSD, "xsd:"), (1, 1))
+        return self._applied(_CASTS[term.text])
 
     def _built_in(self) -> Expression:
-        name = _SYNONYMS.get(self.token.upper(), self.token.upper())
-        if name not in (*_FUNCTIONS, *AGGREGATES, "BOUND", "NOT", "EXISTS"):
+        name = SYNONYMS.get(self.token.upper(), self.token.upper())
+        if name not in (*FUNCTIONS, *AGGREGATES, "NOT", "EXISTS") or name == "IN":
             raise self.expected("an expression or a function of SPARQL 1.1")
         if name in AGGREGATES:
             return self.aggregate(name)
@@ -137,12 +110,12 @@ class ExpressionParser(PathParser):
             variable = self.variable()
             self.expect(")")
             return self._call(name, variable)
-        return self._applied(name, _FUNCTIONS[name])
+        return self._applied(FUNCTIONS[name])
 
-    def _applied(self, name: str, counts: tuple[int, int]) -> Expression:
-        location, args = self.location, self._arguments()
-        if not counts[0] <= len(args) <= counts[1]:
-            takes = " or ".join(map(str, dict.fromkeys(counts)))
+    def _applied(self, function: Function) -> Expression:
+        name, location, args = function.name, self.location, self._arguments()
+        if not function.least <= len(args) <= function.most:
+            takes = " or ".join(map(str, dict.fromkeys([function.least, function.most])))
             raise InputError(f"{name} takes {takes} argument(s), not {len(args)}", location)
         if name == "IRI" and self.base:
             args.append(Constant(self.base))

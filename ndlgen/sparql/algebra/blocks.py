@@ -15,7 +15,6 @@ from math import prod
 
 from ndlgen.errors import LimitError
 from ndlgen.logic.expressions import (
-    FRESH,
     Call,
     Exists,
     Expression,
@@ -23,6 +22,7 @@ from ndlgen.logic.expressions import (
     free_in,
     is_repeatable,
 )
+from ndlgen.logic.functions import FUNCTIONS, ValueKind
 from ndlgen.logic.terms import TRIPLE, UNBOUND, Atom, Constant, Term, Variable
 from ndlgen.logic.trees import every
 from ndlgen.sparql.algebra import alternatives as ucq
@@ -119,7 +119,8 @@ class Blocks:
 
     def _afresh(self, pattern: Pattern, step: Step, context: _Demand) -> Pattern:
         """A step that makes a new name for each solution has to see them all. RAND need not."""
-        makes_names = any(call.name in FRESH - {"RAND"} for call in every(Call, step))
+        called = (FUNCTIONS[call.name] for call in every(Call, step))
+        makes_names = any(f.is_fresh and f.result is not ValueKind.NUMBER for f in called)
         wider = context.needing(free_in(step.expression))
         below = self._of(pattern, replace(wider, bag=context.bag or makes_names))
         return _after(below, self._steps([step], [pattern], [below], context))

@@ -8,9 +8,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from ndlgen.logic.expressions import Aggregate, Expression, free_in
+from ndlgen.logic.expressions import Aggregate, Expression, Order, free_in
 from ndlgen.logic.query import Query
-from ndlgen.logic.strata import Order
 from ndlgen.logic.terms import UNBOUND, Atom, Constant, Term, Variable
 
 

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 
 from ndlgen.logic import Constant, Row, Variable
-from ndlgen.logic.expressions import AS_JOINED, FRESH, Call, Exists, Expression
+from ndlgen.logic.expressions import Call, Exists, Expression
+from ndlgen.logic.functions import AS_JOINED, FUNCTIONS
 from ndlgen.sparql.algebra import Pattern
 from ndlgen.sparql.evaluator import library
-from ndlgen.sparql.evaluator.functions import FUNCTIONS, as_term
+from ndlgen.sparql.evaluator.functions import OWN, as_term
 from ndlgen.sparql.evaluator.solutions import GAP, Solutions
 from ndlgen.xsd.operands import Sort, operand, truth
 
@@ -48,7 +49,7 @@ class Calculator:
         name, columns = expression.name, [self.values(arg, found) for arg in expression.args]
         if name == AS_JOINED:
             return list(map(self._spelt, columns[0]))
-        if name in FRESH:
+        if FUNCTIONS[name].is_fresh:
             return library.applied(name, [()] * size)
         calls: Sequence[Row] = list(zip(*columns, strict=True)) if columns else [()] * size
         results = self._applied(name, list(dict.fromkeys(calls)))
@@ -57,7 +58,7 @@ class Calculator:
     def _applied(self, name: str, calls: list[Row]) -> dict[Row, str]:
         """Whatever our own functions have no word on goes to the library."""
         results, left = {}, {}
-        own = FUNCTIONS.get(name)
+        own = OWN.get(name)
         for call in calls:
             terms = tuple([operand(text, self._cells) for text in call])
             if not own or (result := own(*terms)) is NotImplemented:

@@ -12,9 +12,10 @@ from typing import Any
 
 from ndlgen.logic import iris
 from ndlgen.logic.expressions import FALSE, TRUE
+from ndlgen.logic.functions import AS_STRING
 from ndlgen.logic.terms import UNBOUND
 from ndlgen.xsd import numbers, times, values
-from ndlgen.xsd.literals import LANG_STRING, XSD, is_iri, literal_text
+from ndlgen.xsd.literals import LANG_STRING, STRING_MARK, XSD, is_iri, literal_text
 from ndlgen.xsd.numbers import KINDS, Kind, Number
 from ndlgen.xsd.operands import Operand, Sort, equal, less, time_in, truth
 
@@ -123,7 +124,7 @@ def _to_string(term: Operand) -> str | None:
     return str(term.truth).lower() if term.sort is Sort.BOOLEAN else _str(term)
 
 
-FUNCTIONS: dict[str, Callable[..., Any]] = {
+OWN: dict[str, Callable[..., Any]] = {
     "||": lambda *terms: _settled(True, list(map(truth, terms))),
     "&&": lambda *terms: _settled(False, list(map(truth, terms))),
     "!": lambda term: None if (value := truth(term)) is None else not value,
@@ -145,6 +146,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "ISLITERAL": _test(lambda term: term.is_literal),
     "ISNUMERIC": _test(lambda term: term.number),
     "STR": _str,
+    AS_STRING: lambda term: f'"{term.lexical}{STRING_MARK}' if term.sort is Sort.STRING else term,
     "LANG": lambda term: term.language or "" if term.is_literal else None,
     "DATATYPE": lambda term: term.datatype or LANG_STRING if term.is_literal else None,
     "IRI": _iri,

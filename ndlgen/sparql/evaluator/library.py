@@ -6,12 +6,12 @@ from typing import Any
 import pyoxigraph as ox
 
 from ndlgen.errors import warn
+from ndlgen.logic.functions import FUNCTIONS, ValueKind
 from ndlgen.logic.terms import UNBOUND
 from ndlgen.xsd.literals import XSD, literal_text
 from ndlgen.xsd.numbers import Kind
 from ndlgen.xsd.operands import Operand, Sort, time_in
 
-_ON_TIMES = ("YEAR", "MONTH", "DAY", "HOURS", "MINUTES", "SECONDS", "TIMEZONE", "TZ", "xsd:")
 _CALLS_A_QUERY = 50_000
 
 
@@ -51,9 +51,11 @@ def _written(name: str, place: int, term: Operand, tags: dict[str, str]) -> str:
         tag = tags.setdefault(term.language, f"x-t{len(tags)}")
         return str(ox.Literal(term.lexical, language=tag))
     lexical, datatype = term.lexical, term.datatype or ""
-    if name == "SUBSTR" and place and term.number and term.number.kind < Kind.FLOAT:
+    function = FUNCTIONS[name]
+    kind = function.result if function.is_cast else function.operand(place)
+    if kind is ValueKind.NUMBER and term.number and term.number.kind < Kind.FLOAT:
         lexical, datatype = term.number.lexical, Kind.INTEGER.datatype
-    elif term.cell and term.instant and name.startswith(_ON_TIMES):
+    elif term.cell and term.instant and kind is ValueKind.TIME:
         lexical, datatype = time_in(lexical)
     return str(ox.Literal(lexical, datatype=ox.NamedNode(datatype)))
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 from ndlgen.logic import Atom, Clause, Constant, Predicate, Query, Term, Variable, features
 from ndlgen.logic.expressions import (
     FALSE,
-    OF_COUNTS,
     TRUE,
     Call,
     Exists,
@@ -15,6 +14,7 @@ from ndlgen.logic.expressions import (
     free_in,
 )
 from ndlgen.logic.fresh import Names
+from ndlgen.logic.functions import AGGREGATES, FUNCTIONS, OF_COUNTS
 from ndlgen.logic.strata import Grouping, Ranking, Rules
 from ndlgen.logic.terms import UNBOUND
 from ndlgen.sparql.algebra import (
@@ -34,7 +34,7 @@ from ndlgen.sparql.algebra import (
 )
 from ndlgen.sparql.algebra.moving import as_table
 from ndlgen.sparql.lowering.bodies import Body, ClauseBuilder
-from ndlgen.sparql.lowering.needs import features_of, is_small_integer
+from ndlgen.sparql.lowering.needs import features_of, is_connective, is_small_integer
 from ndlgen.xsd.literals import is_iri
 
 _MOST_GAPS = 4
@@ -133,13 +133,16 @@ class Lowering(ClauseBuilder):
 
     def _grouped(self, body: Body, group: Group) -> Body:
         keys, aggregates = group.keys, group.aggregates
-        self.need(*(aggregate.name for aggregate in aggregates))
+        self.need(*(AGGREGATES[aggregate.name].feature for aggregate in aggregates))
+        sort_keys = [key for aggregate in aggregates for key, _ in aggregate.order]
+        if sort_keys:
+            self.need(features.IN_ORDER)
         used = [v for a in aggregates for v in (a.operand, *(a.distinct or ())) if v]
         self._match_on([*keys, *used])
         self._counts.update(a.variable for a in aggregates if a.name == "COUNT")
         self._not_counts.update(a.variable for a in aggregates if a.name != "COUNT")
         counted = body.terms if any(a.sees_duplicates for a in aggregates) else ()
-        columns = tuple(dict.fromkeys([*keys, *counted, *used]))
+        columns = tuple(dict.fromkeys([*keys, *counted, *used, *sort_keys]))
         (source,) = self.union("rows", [body], columns).atoms
         predicate = self.names.fresh("grouped", len(group.variables))
         self.layers.append(Grouping(predicate, source.predicate, columns, keys, aggregates))
@@ -279,9 +282,7 @@ class Lowering(ClauseBuilder):
             case Call(name, args):
                 changed = []
                 for arg in args:
-                    body, arg = self._without_exists(
-                        body, arg, as_condition=name in ("!", "&&", "||")
-                    )
+                    body, arg = self._without_exists(body, arg, as_condition=is_connective(name))
                     changed.append(arg)
                 return body, Call(name, tuple(changed))
         return body, expression
@@ -300,7 +301,7 @@ class Lowering(ClauseBuilder):
         counts = [arg for arg in args if arg in self._counts]
         is_whole = (arg in counts or is_small_integer(arg) for arg in args)
         are_counts = counts and self._not_counts.isdisjoint(counts) and all(is_whole)
-        if name in ("=", "<", "<=") and are_counts:
+        if OF_COUNTS + name in FUNCTIONS and are_counts:
             return Call(OF_COUNTS + name, tuple(args))
         if name in ("=", "IN", "SAMETERM") and counts:
             self.need(features.JOINED)
