@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
@@ -17,6 +17,7 @@ from ndlgen.cli.progress import ProgressBar, while_reading
 from ndlgen.data.options import DataOptions
 from ndlgen.engines import RunOptions
 from ndlgen.pipeline.fitting import AnyQuery
+from ndlgen.read.limits import MAX_EXPANSION
 
 if TYPE_CHECKING:
     from ndlgen.data import Dataset
@@ -31,8 +32,12 @@ _AS_THEY_ARE = (
     "strict",
     "mapping",
     "spark_input",
+    "date_format",
+    "max_expansion",
 )
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
+
+_DECIMAL_MARKS: dict[str, Literal[".", ","]] = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 _NAMES_COLUMNS = re.compile(r'(?:"[^"]*"|[^"=])*\)\s*=')
 
@@ -79,6 +84,25 @@ _ON_CELLS = (
         "--empty-cells",
         type=click.Choice(["skip", "keep"]),
         help="Skip a row with an empty cell, or keep the cell as an empty string.",
+    ),
+    click.option(
+        "--date-format",
+        metavar="FORMAT",
+        help="How dates are written, such as %d/%m/%Y, or 'excel'. [default: ask if unclear]",
+    ),
+    click.option(
+        "--decimal-mark",
+        type=click.Choice(list(_DECIMAL_MARKS)),
+        metavar="[point|comma]",
+        help="Whether 1,500 has a decimal comma, or 1.500 a point. [default: ask if unclear]",
+    ),
+    click.option(
+        "--max-expansion",
+        type=click.IntRange(min=0),
+        default=MAX_EXPANSION,
+        metavar="N",
+        help="Refuse large compressed data that grows over N times; 0 for no limit.",
+        show_default=True,
     ),
 )
 _ON_NAMES = (
@@ -141,7 +165,7 @@ class Reading:
     def flags(self) -> list[str]:
         """The flags with which another run would read the ontology and the query alike."""
         encoding = ["--encoding", self.options.encoding] if self.options.encoding else []
-        semantics = ["--semantics", self.semantics] * (self.semantics != "certain")
+        semantics = ["--semantics", self.semantics] if self.semantics != "certain" else []
         switches = {
             "--ignore-missing-imports": self.ignore_missing_imports,
             "--beyond-ql": self.beyond_ql,
@@ -169,6 +193,7 @@ def _gathering(command: Command) -> Command:
         options = DataOptions(
             **{name: flags.pop(name) for name in _AS_THEY_ARE if name in flags},
             delimiter=_DELIMITER_NAMES.get(delimiter, delimiter),
+            decimal_mark=_DECIMAL_MARKS.get(flags.pop("decimal_mark", "")),
             quotes=not flags.pop("no_quotes", False),
             names=dict(_mapping(line) for line in lines if not _NAMES_COLUMNS.match(line)),
             columns=tuple(filter(_NAMES_COLUMNS.match, lines)),

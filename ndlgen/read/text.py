@@ -70,13 +70,16 @@ def tidy(text: str, name: str) -> str:
     return text
 
 
-def _within_limit(stream: BufferedIOBase, name: str) -> bytes:
+def _within_limit(stream: BufferedIOBase, name: str, stored: int | None = None) -> bytes:
+    """``stored`` is the size of the compressed file, if the stream comes from one."""
     chunks, size = [], 0
     while chunk := stream.read(_CHUNK):
         chunks.append(chunk)
         size += len(chunk)
+        hint = "if you trust it, decompress it first"
+        limits.require_modest_expansion(stored or size, size, limits.MAX_EXPANSION, name, hint)
         if size > limits.MAX_BYTES:
-            message = f"an ontology or query may have at most {limits.MAX_BYTES >> 20} MB"
+            message = f"an ontology, query or mapping may have at most {limits.MAX_BYTES >> 20} MB"
             raise LimitError(message, Location(name), "give large sets of facts as data files")
     return b"".join(chunks)
 
@@ -88,7 +91,7 @@ def _unzipped(content: bytes, name: str) -> bytes:
     import zlib
 
     try:
-        return _within_limit(gzip.GzipFile(fileobj=BytesIO(content)), name)
+        return _within_limit(gzip.GzipFile(fileobj=BytesIO(content)), name, len(content))
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"damaged gzip file: {error}", Location(name)) from None
 

@@ -12,8 +12,8 @@ from ndlgen.data.store.database import RejectedError, session
 from ndlgen.data.store.parts import MAX_LINE_BYTES, CsvFile, Scratch
 from ndlgen.data.store.shelf import LINK, MEMBER, OTHER, VALUE, Piece, Shelf
 from ndlgen.data.store.source import Source
-from ndlgen.emit.sql import DUCKDB
 from ndlgen.logic.iris import TYPE
+from ndlgen.sql.dialects import DUCKDB
 
 SMALL_BYTES = 4_000_000
 """The parser is done with less before DuckDB is."""

@@ -1,19 +1,22 @@
 """The pieces that a dataset is made of: each holds some rows of one predicate."""
 
+import csv
 import tempfile
+import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from functools import cache, cached_property
 from itertools import chain, count, islice
 from pathlib import Path
 from typing import Self
 
+from ndlgen import deadline
 from ndlgen.data.store.database import Check, RejectedError, Session, file_pattern, session
+from ndlgen.data.store.once import once
 from ndlgen.data.tables.layout import Layout
-from ndlgen.emit.sql import DUCKDB
 from ndlgen.errors import EngineError, Location
 from ndlgen.logic import Row
+from ndlgen.sql.dialects import DUCKDB
 from ndlgen.sql.select import column_names
 
 ROWS_A_SPILL = 100_000
@@ -76,22 +79,25 @@ class Scratch:
     def __init__(self) -> None:
         self._folder: tempfile.TemporaryDirectory[str] | None = None
         self._numbers = count()
+        self._lock = threading.Lock()
         self._closers: list[Callable[[], None]] = []
 
     def closing(self, close: Callable[[], None]) -> None:
         self._closers.append(close)
 
     def path(self, suffix: str = "") -> Path:
-        if self._folder is None:
-            self._folder = tempfile.TemporaryDirectory(prefix="ndlgen-data-")
-        return Path(self._folder.name, f"{next(self._numbers)}{suffix}")
+        with self._lock:
+            if self._folder is None:
+                self._folder = tempfile.TemporaryDirectory(prefix="ndlgen-data-")
+            return Path(self._folder.name, f"{next(self._numbers)}{suffix}")
 
     def close(self) -> None:
         while self._closers:
             self._closers.pop()()
-        if self._folder is not None:
-            self._folder.cleanup()
-            self._folder = None
+        with self._lock:
+            if self._folder is not None:
+                self._folder.cleanup()
+                self._folder = None
 
 
 class Part(ABC):
@@ -179,6 +185,8 @@ class Rows(Part):
         self._longest = 0
         self._has_literals = False
         self._looked_at = 0
+        self._lock = threading.RLock()
+        """One thread may spill the rows while another asks for them."""
 
     @property
     def arity(self) -> int:
@@ -186,28 +194,31 @@ class Rows(Part):
 
     @property
     def size(self) -> int:
-        return self._spilled + len(self.held)
+        with self._lock:
+            return self._spilled + len(self.held)
 
     @property
     def has_literals(self) -> bool:
-        fresh, self._looked_at = self.held[self._looked_at :], len(self.held)
-        self._has_literals = self._has_literals or any(c[:1] == '"' for r in fresh for c in r)
-        return self._has_literals
+        with self._lock:
+            fresh, self._looked_at = self.held[self._looked_at :], len(self.held)
+            self._has_literals = self._has_literals or any(c[:1] == '"' for r in fresh for c in r)
+            return self._has_literals
 
     def rows(self) -> Iterator[Row]:
-        held = self.held.copy()
-        if not self._spilled:
-            return iter(held)
-        return chain(islice(read_quoted(self._path), self._spilled), held)
+        with self._lock:
+            spilled, held = self._spilled, self.held.copy()
+        return chain(islice(read_quoted(self._path), spilled), held) if spilled else iter(held)
 
     def select(self) -> str:
         names = column_names(self.arity)
         if not self.size:
             return f"SELECT {', '.join(f'NULL::VARCHAR AS {c}' for c in names)} WHERE false"
-        if not self._spilled and self.size <= _INLINE_ROWS:
+        with self._lock:
+            few = self.held.copy() if not self._spilled and self.size <= _INLINE_ROWS else []
+        if few:
             # One long string a column is parsed far sooner than a VALUES list.
-            joined = [_SEPARATOR.join(column) for column in zip(*self.held, strict=True)]
-            if all(text.count(_SEPARATOR) == self.size - 1 for text in joined):
+            joined = [_SEPARATOR.join(column) for column in zip(*few, strict=True)]
+            if all(text.count(_SEPARATOR) == len(few) - 1 for text in joined):
                 cells = (
                     f"unnest(string_split({DUCKDB.string(text)}, '{_SEPARATOR}'))"
                     for text in joined
@@ -220,12 +231,15 @@ class Rows(Part):
         """Add any number of rows."""
         while batch := list(islice(rows, ROWS_A_SPILL)):
             check()
+            deadline.check()
             self.spill()
             self.held += batch
         return self
 
     def spill(self) -> None:
-        if self.held:
+        with self._lock:
+            if not self.held:
+                return
             lines = quoted_lines(self.held)
             append(self._path, lines)
             self._longest = max(self._longest, 4 * max(map(len, lines)))
@@ -234,7 +248,7 @@ class Rows(Part):
             self._looked_at = 0
             self.held.clear()
 
-    @cached_property
+    @once
     def _path(self) -> Path:
         return self._scratch.path(".csv")
 
@@ -246,8 +260,7 @@ class Later(Part):
         self, arity: int, size: int, rows: Callable[[], Iterator[Row]], scratch: Scratch
     ) -> None:
         self._size = size
-        self._rows = cache(lambda: Rows(arity, scratch).extend(rows()))
-        self._arity = arity
+        self._arity, self._make, self._scratch = arity, rows, scratch
 
     @property
     def arity(self) -> int:
@@ -258,10 +271,14 @@ class Later(Part):
         return self._size
 
     def rows(self) -> Iterator[Row]:
-        return self._rows().rows()
+        return self._rows.rows()
 
     def select(self) -> str:
-        return self._rows().select()
+        return self._rows.select()
+
+    @once
+    def _rows(self) -> Rows:
+        return Rows(self._arity, self._scratch).extend(self._make())
 
 
 def quoted_lines(rows: Iterable[Row]) -> list[str]:
@@ -285,8 +302,6 @@ def append_bytes(path: Path, content: bytes) -> None:
 
 
 def read_quoted(path: Path) -> Iterator[Row]:
-    import csv
-
     csv.field_size_limit(max(csv.field_size_limit(), min(path.stat().st_size, 2**31 - 1)))
     with path.open(encoding="utf-8", newline="") as file:
         yield from map(tuple, csv.reader(file))

@@ -4,14 +4,15 @@ Its columns are a fact's ``kind`` and ``name``, its terms ``c0`` and ``c1``, and
 ``marked`` with a tag or a datatype. A row of the kind `OTHER` is no fact, and has any text in c0.
 """
 
+import threading
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
 from pathlib import Path
 
 from ndlgen.data.store.database import Report, Session, file_pattern, session
+from ndlgen.data.store.once import holding, once
 from ndlgen.data.store.parts import Part, Rows, Scratch, read_quoted
-from ndlgen.emit.sql import DUCKDB
 from ndlgen.logic import Predicate, Row
+from ndlgen.sql.dialects import DUCKDB
 
 OTHER, MEMBER, LINK, VALUE = range(4)
 
@@ -27,6 +28,7 @@ class Shelf:
     def __init__(self, query: str, opened: Session, scratch: Scratch, report: Report) -> None:
         self.scratch, self._folder = scratch, scratch.path()
         self._small: dict[int, dict[tuple[int, str], list[Row]]] = {}
+        self._lock = threading.RLock()
         box = f"if(kind = {OTHER}, {_BOXES}, hash(name) % {_BOXES}) AS box"
         target = DUCKDB.string(str(self._folder))
         opened.execute("SET partitioned_write_flush_threshold = 100000")
@@ -46,16 +48,19 @@ class Shelf:
 
     def few_rows(self, box: int, kind: int, name: str) -> list[Row]:
         """A query for each of thousands of names would cost more than all their rows."""
-        if box not in self._small:
-            small = f"FROM {self.reader(box)} GROUP BY kind, name HAVING count(*) <= {_FEW_ROWS}"
-            query = (
-                f"FROM {self.reader(box)} SEMI JOIN (SELECT kind, name {small}) USING (kind, name)"
-            )
-            found = self._small[box] = {}
-            with session() as opened:
-                for row in opened.execute(f"SELECT kind, name, c0, c1 {query} ORDER BY ALL"):
-                    found.setdefault(row[:2], []).append(row[2:3] if row[0] == MEMBER else row[2:])
-        return self._small[box][kind, name]
+        with holding(self._lock):
+            if box not in self._small:
+                self._small[box] = self._small_in(box)
+            return self._small[box][kind, name]
+
+    def _small_in(self, box: int) -> dict[tuple[int, str], list[Row]]:
+        small = f"FROM {self.reader(box)} GROUP BY kind, name HAVING count(*) <= {_FEW_ROWS}"
+        query = f"FROM {self.reader(box)} SEMI JOIN (SELECT kind, name {small}) USING (kind, name)"
+        found: dict[tuple[int, str], list[Row]] = {}
+        with session() as opened:
+            for row in opened.execute(f"SELECT kind, name, c0, c1 {query} ORDER BY ALL"):
+                found.setdefault(row[:2], []).append(row[2:3] if row[0] == MEMBER else row[2:])
+        return found
 
 
 class Piece(Part):
@@ -73,7 +78,7 @@ class Piece(Part):
         marked: bool,
     ) -> None:
         self.shelf, self.kind, self.names = shelf, kind, names
-        self.literals = frozenset([1] * (kind == VALUE))
+        self.literals = frozenset([1] if kind == VALUE else [])
         self._box, self._size, self._marked = box, size, marked
 
     @property
@@ -106,7 +111,7 @@ class Piece(Part):
             return iter(self.shelf.few_rows(self._box, self.kind, self.names[0]))
         return read_quoted(self._exported)
 
-    @cached_property
+    @once
     def _exported(self) -> Path:
         scratch = self.shelf.scratch
         with session(scratch.path()) as opened:

@@ -3,22 +3,26 @@
 import codecs
 import gzip
 import io
+import threading
 import zlib
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from functools import cached_property
 from pathlib import Path
 from typing import IO, cast
 
+from ndlgen import deadline
 from ndlgen.data.options import DataOptions
-from ndlgen.data.store.parts import Scratch, append_bytes
+from ndlgen.data.store.once import holding, once
+from ndlgen.data.store.parts import MAX_LINE_BYTES, Scratch, append_bytes
 from ndlgen.errors import InputError, Location
-from ndlgen.read import encodings
+from ndlgen.read import encodings, limits
 from ndlgen.read.text import decode
 
 HEAD_BYTES = 65_536
 
 _CHUNK = 1 << 20
+_LAST_BYTES = 16_384
 _BLANK_BYTES = b" \t\r\n\0\x1a" + codecs.BOM_UTF8 + codecs.BOM_UTF16
 
 
@@ -36,11 +40,12 @@ class Source:
         self._options = options
         self._scratch = scratch
         self._settled: str | None = None
+        self._settling = threading.RLock()
         if not path.is_file():
             with self._reading(), path.open("rb") as pipe:
                 self.path = self._copy(iter(lambda: pipe.read(_CHUNK), b""))
 
-    @cached_property
+    @once
     def head(self) -> bytes:
         """The first bytes, decompressed."""
         return self._start[0]
@@ -63,16 +68,27 @@ class Source:
         lines = max(head.count(b"\n"), head.count(b"\r")) + (head[-1:] not in b"\r\n")
         return max(round(lines / share), bool(head))
 
-    @cached_property
+    @once
     def first_lines(self) -> list[str]:
         """The whole lines of `head`, and at least one."""
         try:
             with self._text() as (text, _):
                 return text.readlines(HEAD_BYTES)
         except InputError:
-            if not self.settle_encoding():
-                raise
-        return self.first_lines
+            self.settle_encoding()
+        with self._text() as (text, _):
+            return text.readlines(HEAD_BYTES)
+
+    @once
+    def last_lines(self) -> list[str]:
+        """All of a small file, or else some lines from its end. A very long one is cut."""
+        if self.is_small:
+            return self.first_lines
+        with self._reading(), self.utf8_path.open("rb") as file:
+            file.seek(max(file.seek(0, 2) - MAX_LINE_BYTES // 2, 0))
+            tail = file.read()
+        cut = tail.rfind(b"\n", 0, max(len(tail.rstrip()) - _LAST_BYTES, 0)) + 1
+        return io.StringIO(tail[cut:].decode(errors="replace"), self.newline).readlines()
 
     def lines(self) -> Iterator[str]:
         """Every line, with its ending."""
@@ -80,18 +96,20 @@ class Source:
         with self._text() as (text, raw), self.task() as report:
             size = self.path.stat().st_size
             while batch := text.readlines(_CHUNK):
+                deadline.check()
                 yield from batch
                 report(raw.tell() / size)
 
     def text(self) -> str:
         """The whole content, for the formats whose parsers need it at once."""
-        with self._bytes() as (stream, _):
-            return decode(stream.read(), self.name, self._settled or self._options.encoding)
+        return decode(b"".join(self._chunks()), self.name, self._settled or self._options.encoding)
 
     def blocks(self) -> Iterator[bytes]:
         """The content as UTF-8, in large pieces that each end with a line."""
         with self._reading(), self.utf8_path.open("rb") as file:
-            yield from iter(lambda: file.read(_CHUNK) + file.readline(), b"")
+            while block := file.read(_CHUNK) + file.readline():
+                deadline.check()
+                yield block
 
     def open_utf8(self) -> IO[bytes]:
         """The content as UTF-8, from after any byte order mark."""
@@ -108,35 +126,45 @@ class Source:
                     return Location(self.name, number)
         return Location(self.name)
 
+    def require_modest_expansion(self, stored: int, expanded: int) -> None:
+        """Refuse the file if ``stored`` bytes of it hold too many more."""
+        hint = "if you trust it, raise the limit with --max-expansion N, or lift it with 0"
+        most = self._options.max_expansion
+        limits.require_modest_expansion(stored, expanded, most, self.name, hint)
+
     def task(self) -> AbstractContextManager[Callable[[float], None]]:
         return self._options.task(f"Reading {self.name}")
 
-    def settle_encoding(self) -> bool:
-        """Look at every byte, once. True if that has shown the file not to be UTF-8 after all."""
-        if self._settled:
-            return False
-        encoding = encodings.marked(self.head)
-        if error := None if encoding else encodings.fault(self._chunks(), "utf-8", self.name):
-            encoding = encodings.fallback(self._chunks(), self._options.encoding, error)
-            self.__dict__.pop("utf8_path", None)
-        self._settled = encoding or "utf-8"
-        return bool(error)
+    def settle_encoding(self) -> None:
+        """Look at every byte, once. That also refuses a file that expands too far, and quickly."""
+        with holding(self._settling):
+            if self._settled:
+                return
+            marked = encodings.marked(self.head)
+            if marked and self._is_compressed:
+                deque(self._chunks(), maxlen=0)
+            error = None if marked else encodings.fault(self._chunks(), "utf-8", self.name)
+            if error:
+                marked = encodings.fallback(self._chunks(), self._options.encoding, error)
+            self._settled = marked or "utf-8"
 
-    @cached_property
+    @property
     def utf8_path(self) -> Path:
         """The file itself or a copy, uncompressed and in UTF-8. It may start with a mark."""
-        if self.is_plain_utf8:
-            return self.path
+        return self.path if self.is_plain_utf8 else self._utf8_copy
+
+    @once
+    def _utf8_copy(self) -> Path:
         self.settle_encoding()
         with self._text() as (text, _):
             return self._copy(chunk.encode() for chunk in iter(lambda: text.read(_CHUNK), ""))
 
-    @cached_property
+    @once
     def _is_compressed(self) -> bool:
         with self._reading(), self.path.open("rb") as file:
             return file.read(2) == b"\x1f\x8b"
 
-    @cached_property
+    @once
     def _start(self) -> tuple[bytes, float]:
         """The first bytes, and about what share of the file they are."""
         with self._bytes() as (stream, _):
@@ -152,13 +180,15 @@ class Source:
 
     def _chunks(self) -> Iterator[bytes]:
         with self._bytes() as (stream, _):
-            yield from iter(lambda: stream.read(_CHUNK), b"")
+            while chunk := stream.read(_CHUNK):
+                deadline.check()
+                yield chunk
 
     @contextmanager
     def _bytes(self) -> Iterator[tuple[IO[bytes], IO[bytes]]]:
         """The content, and the file under it."""
         with self._reading(), self.path.open("rb") as raw:
-            yield (cast(IO[bytes], gzip.GzipFile(fileobj=raw)) if self._is_compressed else raw), raw
+            yield (cast(IO[bytes], _Unzipped(raw, self)) if self._is_compressed else raw), raw
 
     @contextmanager
     def _text(self) -> Iterator[tuple[IO[str], IO[bytes]]]:
@@ -184,6 +214,23 @@ class Source:
     def _copy(self, chunks: Iterator[bytes]) -> Path:
         path = self._scratch.path()
         for chunk in chunks:
+            deadline.check()
             append_bytes(path, chunk)
         path.touch()
         return path
+
+
+class _Unzipped(gzip.GzipFile):
+    """The content of a gzip file, for as long as it has not expanded too far."""
+
+    def __init__(self, raw: IO[bytes], source: Source) -> None:
+        super().__init__(fileobj=raw)
+        self._raw, self._source = raw, source
+
+    def read(self, size: int | None = -1) -> bytes:
+        self._source.require_modest_expansion(self._raw.tell(), self.tell())
+        return super().read(size)
+
+    def read1(self, size: int = -1) -> bytes:
+        self._source.require_modest_expansion(self._raw.tell(), self.tell())
+        return super().read1(size)

@@ -13,7 +13,8 @@ from typing import TypeAlias
 
 from ndlgen.errors import InputError, Location
 
-Record: TypeAlias = tuple[int, list[str | None]]
+Cells: TypeAlias = list[str | None]
+Record: TypeAlias = tuple[int, Cells]
 """The line on which a row starts, and its cells."""
 
 PADDING = " \t\N{NO-BREAK SPACE}"
@@ -69,10 +70,8 @@ class LineSplitter:
             self.padded = line
         return trimmed or None
 
-    def _quoted(
-        self, line: str, more: Iterator[tuple[int, str]], location: Location
-    ) -> list[str | None]:
-        cells: list[str | None] = []
+    def _quoted(self, line: str, more: Iterator[tuple[int, str]], location: Location) -> Cells:
+        cells: Cells = []
         start = 0
         while True:
             search_from = start
@@ -105,7 +104,7 @@ class LineSplitter:
             start = stop + 1
 
 
-def width(cells: list[str | None]) -> int:
+def width(cells: Cells) -> int:
     """The number of cells, not counting empty ones at the end."""
     count = len(cells)
     while count and cells[count - 1] is None:

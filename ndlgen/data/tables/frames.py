@@ -1,15 +1,33 @@
 """Rows from Python values: tuples, or the data frames of pandas, Polars and Arrow."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-from datetime import date, time
-from numbers import Number, Real
+from collections.abc import Iterable, Mapping, Sequence, Set
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from math import nan
+from numbers import Integral, Number, Real
 from typing import Any, cast
 from uuid import UUID
 
+from ndlgen import deadline
 from ndlgen.data.tables.parquet import missing_values
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Row
 from ndlgen.xsd.literals import from_cell
+
+_BY_CLASS = (
+    (bool, "BOOLEAN"),
+    (Integral, "BIGINT"),
+    (float, "DOUBLE"),
+    (Decimal, "DECIMAL"),
+    (datetime, "TIMESTAMP"),
+    (date, "DATE"),
+    (time, "TIME"),
+    (timedelta, "INTERVAL"),
+    (bytes, "BLOB"),
+    (UUID, "UUID"),
+)
+_BY_DTYPE = {"bool": "BOOLEAN", "float16": "FLOAT", "float32": "FLOAT"}
+_MOST_DIGITS = 38
 
 
 def rows_of(name: str, table: Any) -> list[Row]:
@@ -42,26 +60,93 @@ def rows_of(name: str, table: Any) -> list[Row]:
     return rows
 
 
-def cells_of(frame: Any, place: str) -> Iterator[list[str | None]]:
-    """The rows of a data frame as text. A value that cannot be text, such as a list, is missing."""
-    for number, record in enumerate(_records(frame), 1):
-        location = Location(place, number)
-        yield [None if isinstance(c, list | dict) else _text(c, location) for c in record]
+def typed_columns(frame: Any, place: str) -> list[tuple[str, list[str | None]]]:
+    """For each column of a data frame, its DuckDB type and the text from which that is cast.
+
+    A column of mixed values is text. A value that cannot be text, such as a list, is missing.
+    """
+    found = []
+    for values in _columns(frame):
+        deadline.check()
+        kind = _sql_type([value for value in values if value is not None])
+        found.append((kind, [_cell(v, kind, place, row) for row, v in enumerate(values, 1)]))
+    return found
+
+
+def _sql_type(values: Sequence[Any]) -> str:
+    kinds = {_type_of(value) for value in {(type(v), _zone(v)): v for v in values}.values()}
+    if kinds == {"BIGINT"}:
+        largest = max(abs(int(value)) for value in values)
+        return "BIGINT" if largest < 2**63 else "HUGEINT" if largest < 2**127 else "VARCHAR"
+    if kinds in ({"DECIMAL"}, {"DECIMAL", "BIGINT"}):
+        return _decimal_type(list(map(Decimal, values)))
+    if kinds == {"TIMESTAMP"} and any(getattr(value, "nanosecond", 0) for value in values):
+        return "TIMESTAMP_NS"
+    if kinds == {"TIMESTAMP WITH TIME ZONE"} and any(getattr(v, "nanosecond", 0) for v in values):
+        return "TIMESTAMPTZ_NS"
+    if kinds == {"BIGINT", "DOUBLE"}:
+        return "DOUBLE"
+    return kinds.pop() if len(kinds) == 1 else "VARCHAR"
+
+
+def _type_of(value: object) -> str:
+    """NumPy's own scalars are told by their ``dtype``."""
+    if own := _BY_DTYPE.get(str(getattr(value, "dtype", ""))):
+        return own
+    kind = next((name for python, name in _BY_CLASS if isinstance(value, python)), "VARCHAR")
+    return f"{kind} WITH TIME ZONE" if _zone(value) else kind
+
+
+def _zone(value: object) -> bool:
+    return getattr(value, "tzinfo", None) is not None
+
+
+def _decimal_type(values: Sequence[Decimal]) -> str:
+    if not all(value.is_finite() for value in values):
+        return "DOUBLE"
+    scale = max(0, *(-int(value.as_tuple().exponent) for value in values))
+    digits = max(1, *(value.adjusted() + 1 for value in values)) + scale
+    return f"DECIMAL({digits},{scale})" if digits <= _MOST_DIGITS else "VARCHAR"
+
+
+def _cell(value: Any, kind: str, place: str, row: int) -> str | None:
+    if type(value) is str or value is None:
+        return value
+    if isinstance(value, bytes):
+        return (
+            "".join(f"\\x{byte:02X}" for byte in value) if kind == "BLOB" else value.hex().upper()
+        )
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return None
+    if isinstance(value, timedelta):
+        microseconds = value // timedelta(microseconds=1)
+        return f"{microseconds} microseconds" if kind == "INTERVAL" else str(value)
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    is_span = type(value).__name__ in ("Period", "Interval")  # Those of pandas.
+    return str(value) if is_span else _text(value, Location(place, row))
 
 
 def _records(table: Any) -> Iterable[Any]:
-    if hasattr(table, "itertuples"):
-        return zip(*(_pandas_values(column) for _, column in table.items()), strict=True)
-    if hasattr(table, "iter_rows"):
-        return zip(*map(_with_ids, zip(*table.iter_rows(), strict=True)), strict=True)
-    if hasattr(table, "itercolumns"):
-        return zip(*(_with_ids(column.to_pylist()) for column in table.itercolumns()), strict=True)
+    if any(hasattr(table, name) for name in ("itertuples", "iter_rows", "itercolumns")):
+        return zip(*_columns(table), strict=True)
     return _pandas_values(table) if hasattr(table, "notna") else iter(table)
+
+
+def _columns(frame: Any) -> list[Sequence[Any]]:
+    """The values of a frame of pandas, Arrow or Polars."""
+    if hasattr(frame, "itertuples"):
+        return [_pandas_values(column) for _, column in frame.items()]
+    if hasattr(frame, "itercolumns"):
+        return [_with_ids(column.to_pylist()) for column in frame.itercolumns()]
+    columns = list(zip(*frame.iter_rows(), strict=True)) or [() for _ in frame.columns]
+    return list(map(_with_ids, columns))
 
 
 def _pandas_values(column: Any) -> Sequence[Any]:
     # Widening a float32 would turn 0.1 into 0.10000000149.
-    values = column.to_numpy() if column.dtype == "float32" else column.tolist()
+    is_narrow = str(getattr(column.dtype, "numpy_dtype", column.dtype)) == "float32"
+    values = column.to_numpy("float32", na_value=nan) if is_narrow else column.tolist()
     cells = [v if there else None for v, there in zip(values, column.notna(), strict=True)]
     return _with_ids(cells) if column.dtype.kind == "f" else cells
 

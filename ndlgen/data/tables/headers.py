@@ -85,6 +85,26 @@ def doubt(rows: Sequence[Row], name: str, vocabulary: Collection[str]) -> str | 
     return None
 
 
+def names_columns(rows: Sequence[Sequence[str | None]]) -> bool:
+    """Whether the first of these rows is plainly a header. This asks for more than `doubt` does.
+
+    >>> [names_columns([first, ["ann", "5"]]) for first in (["Who", "Pay"], ["Bo", "Di"])]
+    [True, False]
+    """
+    titles = {place: cell for place, cell in enumerate(rows[0]) if cell}
+    below = {n: [cell for row in rows[1:] for cell in row[n : n + 1] if cell] for n in titles}
+    if not titles or any(cell in below[place] for place, cell in titles.items()):
+        return False
+    (place, first), *_ = titles.items()
+    if _is_column_name(first) or folded(_label(first)) in _KINDS:
+        return not any(map(_is_column_name, below[place]))
+    return all(_label(cell) or _is_column_name(cell) for cell in titles.values()) and any(
+        len(column) > 1 and all(map(shape.fullmatch, column))
+        for column in below.values()
+        for shape in (_NUMBER, _IRI)
+    )
+
+
 def _label(cell: str) -> str:
     """The words of a cell that could head a column, less any unit, number or closing sign.
 
@@ -129,7 +149,8 @@ def _stands_out(label: str, column: Sequence[str], subjects: bool) -> bool:
     """Whether the values share a shape that the label lacks. A common shape takes more values."""
     shapes = [(_IRI, 1), (_NUMBER, 1 if subjects else 2)]
     if len(label) > 2:
-        shapes += [(_WITH_DIGIT, 2 if subjects else 4)] + [(_LOWER_CASE, 2)] * label[0].isupper()
+        shapes.append((_WITH_DIGIT, 2 if subjects else 4))
+        shapes += [(_LOWER_CASE, 2)] if label[0].isupper() else []
     return any(
         len(column) >= few and all(map(shape.fullmatch, column)) and not shape.fullmatch(label)
         for shape, few in shapes

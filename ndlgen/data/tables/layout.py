@@ -17,7 +17,9 @@ class Layout:
     """The facts lie after ``skip`` lines and any header, outside the empty columns ``gaps``.
 
     ``padding`` is trimmed from bare cells. A table that ``is_loose`` holds no facts: each of its
-    cells only names an individual.
+    cells only names an individual. One that ``is_wide`` has ``arity`` named columns, in which a
+    cell may be missing. A file that a program wrote for itself ``has_margins`` false: it has no
+    title, totals or notes. ``title_line`` is where a title that we found ourselves begins.
     """
 
     delimiter: str
@@ -31,6 +33,9 @@ class Layout:
     gaps: frozenset[int] = frozenset()
     first_full_row: int = 0
     is_loose: bool = False
+    is_wide: bool = False
+    has_margins: bool = True
+    title_line: int = 0
 
     def splitter(self) -> LineSplitter:
         return LineSplitter(self.delimiter, quotes=self.quotes, padding=self.padding)
@@ -38,7 +43,8 @@ class Layout:
     def is_header(self, cells: Sequence[str], sql: Dialect) -> str:
         """The SQL condition on some cells for their row to be the header, or a repeat of it."""
         titles = zip(cells, self.header[1] if self.header else (), strict=False)
-        return " AND ".join(f"{c} = {sql.string(title or '')}" for c, title in titles) or "false"
+        tests = (f"{c} IS NULL" if t is None else f"{c} = {sql.string(t)}" for c, t in titles)
+        return " AND ".join(tests) or "false"
 
     def is_untidy(self, cells: Sequence[str], sql: Dialect, *, unquoted: bool) -> str:
         """The SQL condition for a row to need Python. Empty cells are NULL.
@@ -46,11 +52,8 @@ class Layout:
         ``unquoted`` tells whether the engine has dealt with the quotes.
         """
         tests = [f"{cell} IS NULL" for cell in cells]
-        starts = (
-            self.padding
-            + BYTE_ORDER_MARK * bool(self.padding)
-            + '"' * (self.quotes and not unquoted)
-        )
+        starts = self.padding + BYTE_ORDER_MARK if self.padding else ""
+        starts += '"' if self.quotes and not unquoted else ""
         tests += [may_be_term(cell, sql, starts) for cell in cells]
         tests += [sql.ends_with.format(cell, sql.string(c)) for c in self.padding for cell in cells]
         if self.quotes and unquoted and self.delimiter == "\t":  # It may have taken in other rows.

@@ -1,62 +1,38 @@
-"""The facts in a text table, by its `Layout`: untidy rows are cleaned, or refused by their line."""
+"""The facts in the rows of a text table: untidy rows are cleaned, or refused by their line."""
 
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import cast
 
-from ndlgen.data.tables.delimited import width
-from ndlgen.data.tables.layout import Layout
+from ndlgen.data.tables.delimited import Cells, width
+from ndlgen.data.tables.guarded import GuardedReader
 from ndlgen.data.tables.sniff import Expectation, without
 from ndlgen.data.tables.wide import way_in
-from ndlgen.errors import InputError, Location, warn
+from ndlgen.errors import InputError, Location
 from ndlgen.logic import Row
 from ndlgen.read.scanner import warn_of_ill_typed
 from ndlgen.xsd.literals import from_cell, is_decorated
 
-TOTAL = re.compile(r"\W*(?:(?:grand |sub)?totals?|sum)[:\W]{1,4}\d", re.IGNORECASE)
 
-ZEROS = "\0" * 4
-"""What a crash leaves at the end of a file."""
+class FactReader:
+    """``has_literals`` tells whether it has met a cell with a language tag or a datatype."""
 
-_SWALLOWED = "read several lines with tabs as one value; if quotes are plain text, pass --no-quotes"
-TRIMMED = "trimmed the spaces around unquoted values (choose with --spaces trim or keep)"
-
-
-class RowReader:
-    """It gives each warning once, however often it reads."""
-
-    def __init__(self, layout: Layout, expected: Expectation, *, warns_of_padding: bool) -> None:
+    def __init__(self, reader: GuardedReader, expected: Expectation) -> None:
         self.has_literals = self._met_ill_typed = False
-        self._layout = layout
+        self._reader, self._layout = reader, reader.layout
         self._expected = expected
-        self._warned = set() if warns_of_padding else {TRIMMED}
-        if expected.suffix == ".facts":
-            self._warned.add(_SWALLOWED)
 
-    def rows(self, lines: Iterable[str]) -> Iterator[Row]:
-        layout, splitter = self._layout, self._layout.splitter()
-        arity, gaps = layout.arity, layout.gaps
-        header = layout.header[1] if layout.header else None
-        cells: list[str | None] = []
-        line = 0
-        file, blank = self._expected.file, layout.keeps_blank_lines
-        for line, cells in splitter.records(lines, file, layout.skip, blank=blank):
-            if cells == header:
-                if layout.header and line != layout.header[0]:
-                    self._warn("skipped a repeat of the header", line)
-            elif layout.is_loose:
+    def rows(self) -> Iterator[Row]:
+        arity, gaps, is_loose = self._layout.arity, self._layout.gaps, self._layout.is_loose
+        for line, cells in self._reader.records():
+            if is_loose:
                 yield from ((from_cell(cell),) for cell in cells if cell is not None)
             elif len(cells) == arity and not gaps and None not in cells:
                 row = cast(Row, tuple(cells))
                 yield self._terms(row, line) if row[0][:1] in '"<' or row[-1][:1] in '"<' else row
             elif row := self._untidy_row(cells, line):
                 yield self._terms(row, line)
-        if cells and (cells[-1] or "").endswith(ZEROS):
-            raise InputError("the file is damaged: it ends in zero bytes", self._at(line))
-        if cells and not layout.is_loose and TOTAL.match(",".join(filter(None, cells))):
-            self._warn("read the last row as a fact, though it looks like a total", line)
-        self._warn(_SWALLOWED, splitter.swallowed)
-        self._warn(TRIMMED, splitter.padded)
+        for error in self._reader.unsettled().values():
+            raise error
 
     def _terms(self, row: Row, line: int) -> Row:
         escapes = (
@@ -72,13 +48,13 @@ class RowReader:
                 warn_of_ill_typed(text, self._at(line))
         return row
 
-    def _untidy_row(self, cells: list[str | None], line: int) -> Row:
+    def _untidy_row(self, cells: Cells, line: int) -> Row:
         """The fact in a row, or nothing."""
         layout, arity = self._layout, self._layout.arity
         if len(cells) < arity and not (cells[0] or "").strip():
             return ()
         if not width(cells):
-            self._warn("read a blank row as empty strings, as Soufflé does", line)
+            self._reader.warn("read a blank row as empty strings, as Soufflé does", line)
         if any(cell is not None and place in layout.gaps for place, cell in enumerate(cells)):
             raise self._wrong_width(width(cells), line)
         cells = without(layout.gaps, cells)
@@ -110,11 +86,6 @@ class RowReader:
     def _title_hint(self, line: int) -> str | None:
         start = self._layout.first_full_row
         return f"if it is a title, pass --skip-rows {start - 1}" if line < start else None
-
-    def _warn(self, message: str, line: int | None) -> None:
-        if line and message not in self._warned:
-            self._warned.add(message)
-            warn(message, self._at(line))
 
     def _at(self, line: int) -> Location:
         return Location(self._expected.file, line)

@@ -3,13 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import islice, pairwise
 
 from ndlgen.data.options import DataOptions
-from ndlgen.data.tables.delimited import PADDING, Record, width
+from ndlgen.data.tables.delimited import PADDING, Cells, Record, width
 from ndlgen.data.tables.headers import doubt
 from ndlgen.data.tables.layout import Layout
+from ndlgen.data.tables.margins import is_note, title_rows
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Row
 
@@ -17,11 +19,16 @@ _EXCEL_DELIMITER = re.compile(r'"?sep=([^"\r\n])"?[\r\n]*', re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
 _TAB_SEPARATED = (".tsv", ".tab", ".facts")
 _ROWS_TO_JUDGE = 200
+_BROAD = ("decimal", "real", "rational")
+_WITH_DECIMAL_COMMA = re.compile(r"[-+]?[0-9][0-9.\s]*(?:,[0-9]+)?")
 
 
 @dataclass(frozen=True, slots=True)
 class Expectation:
-    """What is known of a table before it is opened. One that ``is_known`` holds a predicate."""
+    """What is known of a table before it is opened. One that ``is_known`` holds a predicate.
+
+    ``ranges`` are the datatypes that the ontology gives to the second column.
+    """
 
     file: str
     name: str
@@ -30,26 +37,35 @@ class Expectation:
     vocabulary: Collection[str]
     header: bool | None
     is_known: bool = True
+    ranges: tuple[str, ...] = ()
+
+    @property
+    def datatype(self) -> str | None:
+        """That of the second column, if a person may have written its cells."""
+        if not self.ranges or self.suffix == ".facts":
+            return None
+        from ndlgen.xsd.values import family_of
+
+        return min(self.ranges, key=lambda d: (not family_of(d), d.endswith(_BROAD), d))
 
 
 def _bare_layout(delimiter: str, expected: Expectation, options: DataOptions) -> Layout:
     """What the options alone decide."""
     padding = "" if options.spaces == "keep" else PADDING.replace(delimiter, "")
     is_native = expected.suffix == ".facts" and not options.quotes and options.empty_cells == "keep"
-    return Layout(
+    layout = Layout(
         delimiter, options.quotes, padding, options.empty_cells, is_native, expected.arities[0]
     )
+    return replace(layout, has_margins=expected.suffix != ".facts")
 
 
 def sniff(lines: Sequence[str], expected: Expectation, options: DataOptions) -> Layout:
     """The layout of a table that starts with these lines."""
-    skip, delimiter = options.skip_rows, options.delimiter
-    if lines and (declared := _EXCEL_DELIMITER.fullmatch(lines[0])):
-        skip, delimiter = max(skip, 1), delimiter or declared[1]
+    skip, delimiter = _as_declared(lines, options)
     delimiter = delimiter or _delimiter(lines, skip, expected, options)
-    records = _sample(lines, delimiter, skip, expected, options)
+    layout, records = _below_title(lines, delimiter, skip, expected, options)
     header = records.pop(0) if expected.header and records else None
-    layout = replace(_bare_layout(delimiter, expected, options), skip=skip, header=header)
+    layout = replace(layout, header=header)
     if not records:
         if options.skip_rows and lines and not header:
             warn("no row is left after --skip-rows", Location(expected.file))
@@ -77,24 +93,61 @@ def sniff(lines: Sequence[str], expected: Expectation, options: DataOptions) -> 
 
 
 def wide_layout(lines: Sequence[str], file: str, suffix: str, options: DataOptions) -> Layout:
-    """The layout of a table of any width, whose first row is its header."""
-    skip, delimiter = options.skip_rows, options.delimiter
-    if lines and (declared := _EXCEL_DELIMITER.fullmatch(lines[0])):
-        skip, delimiter = max(skip, 1), delimiter or declared[1]
+    """The layout of a table of any width, which has a header."""
+    skip, delimiter = _as_declared(lines, options)
     expected = Expectation(file, "", suffix, (1,), (), True)
-    first = _QUOTED.sub("", next((line for line in lines[skip:] if line.strip()), ""))
-    usual = "\t" if suffix in _TAB_SEPARATED else ","
-    delimiter = delimiter or max([usual, ",", ";", "\t", "|"], key=first.count)
-    records = _sample(lines, delimiter, skip, expected, options)
+    usual, start = "\t" if suffix in _TAB_SEPARATED else ",", "".join(lines[:_ROWS_TO_JUDGE])
+    others = [other for other in ",;\t|" if other != usual and other in start]
+    attempts = [
+        _below_title(lines, candidate, skip, expected, options, is_wide=True)
+        for candidate in ([delimiter] if delimiter else [usual, *others])
+    ]
+    layout, records = max(attempts, key=lambda attempt: _merit(attempt[1]))
     header = records[0] if records else None
-    return replace(_bare_layout(delimiter, expected, options), skip=skip, header=header)
+    return replace(layout, header=header, arity=width(header[1]) if header else 0, is_wide=True)
 
 
-def without(columns: Collection[int], cells: list[str | None]) -> list[str | None]:
+def _merit(records: Sequence[Record]) -> tuple[bool, bool, int, int]:
+    """A delimiter should cut the header and the next row alike, and leave little to be a title."""
+    if not records:
+        return False, False, 0, 0
+    (line, header), (_, row) = records[0], records[:2][-1]
+    return len(header) > 1, len(header) == len(row), -line, len(header)
+
+
+def _as_declared(lines: Sequence[str], options: DataOptions) -> tuple[int, str | None]:
+    """The lines to skip and the delimiter, by the options or a first line that Excel obeys."""
+    if lines and (declared := _EXCEL_DELIMITER.fullmatch(lines[0])):
+        return max(options.skip_rows, 1), options.delimiter or declared[1]
+    return options.skip_rows, options.delimiter
+
+
+def _below_title(
+    lines: Sequence[str],
+    delimiter: str,
+    skip: int,
+    expected: Expectation,
+    options: DataOptions,
+    *,
+    is_wide: bool = False,
+) -> tuple[Layout, list[Record]]:
+    """The first records of the table itself, and a layout that skips what stands above them."""
+    layout = replace(_bare_layout(delimiter, expected, options), skip=skip)
+    records = _sample(lines, layout, expected.file)
+    is_short_row_a_fact = not expected.is_known or (options.empty_cells and not expected.header)
+    if options.skip_rows or not layout.has_margins or is_short_row_a_fact:
+        return layout, records
+    count = title_rows(records, has_header=bool(expected.header), is_wide=is_wide)
+    if not count or (expected.arities == (1,) and not is_wide and width(records[count][1]) > 1):
+        return layout, records
+    return replace(layout, skip=records[count][0] - 1, title_line=records[0][0]), records[count:]
+
+
+def without(columns: Collection[int], cells: Cells) -> Cells:
     return [cell for place, cell in enumerate(cells) if place not in columns]
 
 
-def _text(cells: list[str | None]) -> Row:
+def _text(cells: Cells) -> Row:
     return tuple(cell or "" for cell in cells[: width(cells)])
 
 
@@ -105,19 +158,11 @@ def _empty_columns(records: Sequence[Record], arity: int) -> frozenset[int]:
     return frozenset(range(usual if usual > arity else 0)) - used
 
 
-def _sample(
-    lines: Sequence[str], delimiter: str, skip: int, expected: Expectation, options: DataOptions
-) -> list[Record]:
+def _sample(lines: Sequence[str], layout: Layout, file: str) -> list[Record]:
     """The first records. A fault ends them early; the full reading will report it."""
     records: list[Record] = []
-    splitter = _bare_layout(delimiter, expected, options).splitter()
-    try:
-        for record in splitter.records(lines, expected.file, skip):
-            records.append(record)
-            if len(records) == _ROWS_TO_JUDGE:
-                break
-    except InputError:
-        pass
+    with suppress(InputError):
+        records.extend(islice(layout.splitter().records(lines, file, layout.skip), _ROWS_TO_JUDGE))
     return records
 
 
@@ -133,7 +178,11 @@ def _delimiter(lines: Sequence[str], skip: int, expected: Expectation, options: 
     dividing: dict[str, set[int]] = {}
     for candidate in dict.fromkeys([usual, ",", ";", "\t", "|"]):
         if any(candidate in line for line in sample):
-            records = _sample(lines, candidate, skip, expected, options)
+            records = _below_title(lines, candidate, skip, expected, options)[1]
+            while len(records) > 1 and is_note(records[-1][1], 2, is_apart=False):
+                records.pop()
+            if candidate == ";" and _has_decimal_commas(records, expected):
+                return candidate
             if 2 * sum(len(cells) > 1 for _, cells in records) > len(records):
                 dividing[candidate] = {width(cells) for _, cells in records}
         if usual == "\t" and (usual in dividing or 1 in expected.arities):
@@ -146,6 +195,14 @@ def _delimiter(lines: Sequence[str], skip: int, expected: Expectation, options: 
             "say which with --delimiter",
         )
     return next(iter(fitting or dividing), usual)
+
+
+def _has_decimal_commas(records: Sequence[Record], expected: Expectation) -> bool:
+    """Whether each row ends in a number, in a column that the ontology gives a datatype."""
+    rows = [cells[: width(cells)] for _, cells in records[1 if expected.header else 0 :]]
+    return bool(expected.datatype and rows) and all(
+        len(cells) == 2 and _WITH_DECIMAL_COMMA.fullmatch(cells[1] or "") for cells in rows
+    )
 
 
 def _question_first_row(rows: Sequence[tuple[int, Row]], expected: Expectation) -> None:

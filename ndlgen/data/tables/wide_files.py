@@ -1,39 +1,39 @@
-"""Files and data frames as tables with named columns, for DuckDB to read.
+"""Files and data frames as tables with named columns, for DuckDB to read."""
 
-DuckDB reads a large text file itself, under a guard that fails on any value whose meaning is not
-plain. Python then cleans the file, or refuses it by its line. A small one is cleaned at once.
-"""
-
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
 from itertools import islice
 from typing import Any
 
+from ndlgen import deadline
 from ndlgen.data.options import DataOptions
 from ndlgen.data.store import database
-from ndlgen.data.store.database import RejectedError, file_pattern
-from ndlgen.data.store.parts import MAX_LINE_BYTES, ROWS_A_SPILL, CsvFile, Scratch, append
+from ndlgen.data.store.database import file_pattern
+from ndlgen.data.store.once import forget, once
+from ndlgen.data.store.parts import ROWS_A_SPILL, CsvFile, Scratch, append
 from ndlgen.data.store.source import Source
-from ndlgen.data.tables.delimited import Record, width
+from ndlgen.data.tables import frames
+from ndlgen.data.tables.column_types import common_type
+from ndlgen.data.tables.delimited import Cells, Record, width
+from ndlgen.data.tables.guarded import GuardedReader
 from ndlgen.data.tables.layout import Layout
-from ndlgen.data.tables.rows import TRIMMED, ZEROS
+from ndlgen.data.tables.parquet import ParquetReader
 from ndlgen.data.tables.sniff import wide_layout
-from ndlgen.emit.sql import DUCKDB
-from ndlgen.errors import InputError, Location, warn
+from ndlgen.errors import InputError, Location
 from ndlgen.read.text import refuse_binary
+from ndlgen.sql.dialects import DUCKDB
 from ndlgen.sql.schema import Column, Type, type_named
+from ndlgen.sql.select import column_names
 
 _EMPTY_CELLS: dict[str, dict[str | None, str | None]] = {"keep": {None: ""}, "skip": {"": None}}
-_FOOLS_DUCKDB = re.compile(rb'"  *"|[\0\x1a]|\r(?!\n)|\n\xef\xbb\xbf')
 
 
 class TableFile(ABC):
     """All of a table, or one of its files."""
 
     location: Location
+    _siblings: Sequence["TableFile"] = ()
 
     @property
     @abstractmethod
@@ -41,6 +41,14 @@ class TableFile(ABC):
 
     @abstractmethod
     def select(self) -> str: ...
+
+    def join(self, files: list["TableFile"]) -> None:
+        """Become one of the files of a table."""
+        files.append(self)
+        self._siblings = files
+
+    def declare(self, column: Column, datatype: str) -> None:  # noqa: B027
+        """Learn that a mapping gives a datatype to a column's cells."""
 
     def portable(self) -> str:
         """A query that still works when this process has gone."""
@@ -55,48 +63,53 @@ class TableFile(ABC):
 
 
 class ParquetTable(TableFile):
+    """Where the files of a table differ in a column's type, each gives one that holds them all."""
+
     def __init__(self, source: Source) -> None:
         self.location = Location(source.name)
-        self._path = source.path
+        self._file = ParquetReader(source)
 
-    @cached_property
+    @property
     def columns(self) -> list[Column]:
-        try:
-            with database.session() as session:
-                described = session.execute(f"DESCRIBE {self.select()}")
-        except RejectedError as error:
-            raise InputError(f"cannot read as Parquet: {error.cause}", self.location) from None
-        return [Column(name, type_named(kind)) for name, kind, *_ in described]
+        return [Column(name, type_named(kind)) for name, kind in self._types.items()]
 
     def select(self) -> str:
-        return f"SELECT * FROM read_parquet({file_pattern(self._path)}, hive_partitioning = false)"
+        own = self._file.types
+        if list(own.items()) == list(self._types.items()):
+            return f"SELECT * FROM {self._file.table}"
+        cells = (
+            f"{_converted(column, own[name], kind)} AS {column}"
+            for name, kind in self._types.items()
+            for column in [DUCKDB.identifier(name)]
+        )
+        return f"SELECT {', '.join(cells)} FROM {self._file.table}"
+
+    @property
+    def _types(self) -> dict[str, str]:
+        first = next((each for each in self._siblings if isinstance(each, ParquetTable)), self)
+        if self._file.types.keys() != first._file.types.keys():
+            message = f"its columns are not those of {first.location}, in the same table"
+            raise InputError(message, self.location)
+        return first._common_types
+
+    @once
+    def _common_types(self) -> dict[str, str]:
+        files = [each._file for each in self._siblings or [self] if isinstance(each, ParquetTable)]
+        return {
+            name: common_type(name, [file for file in files if name in file.types])
+            for name in self._file.types
+        }
 
 
-class _Cells(TableFile):
-    """Text without types, which Python can read."""
+class _CopiedTable(TableFile):
+    """Rows that Python reads, and copies to a tidy file for DuckDB."""
 
     def __init__(self, location: Location, scratch: Scratch) -> None:
         self.location = location
         self._scratch = scratch
 
-    @property
-    @abstractmethod
-    def _header(self) -> Record: ...
-
     @abstractmethod
     def _records(self) -> Iterator[Record]: ...
-
-    @cached_property
-    def columns(self) -> list[Column]:
-        line, titles = self._header
-        names = [title or f"column{number}" for number, title in enumerate(titles)]
-        folded = [name.casefold() for name in names]
-        if twice := next((name for name in names if folded.count(name.casefold()) > 1), None):
-            raise InputError(f"two columns are named '{twice}'", replace(self.location, line=line))
-        return [Column(name, Type.TEXT, has_cells=True) for name in names]
-
-    def select(self) -> str:
-        return self._cleaned
 
     def line_of(self, cells: Sequence[tuple[Column, str]]) -> str | None:
         wanted = [(self.columns.index(column), text) for column, text in cells]
@@ -105,46 +118,64 @@ class _Cells(TableFile):
                 return str(replace(self.location, line=line))
         return None
 
-    @cached_property
-    def _cleaned(self) -> str:
-        """A last column keeps a row of NULLs from being a blank line."""
+    def _names(self, titles: Sequence[str | None], line: int | None) -> list[str]:
+        names = [title or f"column{number}" for number, title in enumerate(titles)]
+        folded = [name.lower() for name in names]
+        if twice := next((name for name in names if folded.count(name.lower()) > 1), None):
+            hint = f"if the header is in the next row, pass --skip-rows {line}" if line else None
+            location = replace(self.location, line=line)
+            raise InputError(f"two columns are named '{twice}'", location, hint)
+        return names
+
+    @once
+    def _copy(self) -> str:
+        """What reads the copy. A last column keeps a row of NULLs from being a blank line."""
         path, longest = self._scratch.path(".csv"), 0
         path.touch()
         records = self._records()
         while batch := list(islice(records, ROWS_A_SPILL)):
+            deadline.check()
             lines = [",".join([*map(_quoted, cells), "."]) for _, cells in batch]
             longest = max(longest, 4 * max(map(len, lines)))
             append(path, lines)
-        reader = CsvFile(path, len(self.columns) + 1).reader(longest)
-        return self._named((f"c{n}" for n in range(len(self.columns))), reader)
+        return CsvFile(path, len(self.columns) + 1).reader(longest)
 
     def _named(self, cells: Iterable[str], source: str) -> str:
         names = (DUCKDB.identifier(column.name) for column in self.columns)
         return f"SELECT {', '.join(map(' AS '.join, zip(cells, names, strict=True)))} FROM {source}"
 
 
-class TextFile(_Cells):
+class TextFile(_CopiedTable):
     """A bare empty cell is NULL, and so is a quoted one if the options skip those."""
 
     def __init__(self, source: Source, suffix: str, options: DataOptions, scratch: Scratch) -> None:
         super().__init__(Location(source.name), scratch)
         self._source, self._suffix, self._options = source, suffix, options
-        self._has_failed = False
+        self._datatypes: dict[int, str] = {}
+
+    @once
+    def columns(self) -> list[Column]:
+        if not self._layout.header:
+            problem = "this file is empty, so it" if self._source.is_blank else "this table"
+            raise InputError(f"{problem} has no header to name its columns", self.location)
+        line, titles = self._layout.header
+        names = self._names(titles[: self._layout.arity], line)
+        return [Column(name, Type.TEXT, has_cells=True) for name in names]
+
+    def declare(self, column: Column, datatype: str) -> None:
+        self._datatypes[self.columns.index(column)] = datatype
+        forget(self, "_reader", "_copy")
 
     def select(self) -> str:
-        if self._has_failed or not self._is_plain:
-            return self._cleaned
-        layout, (_, titles) = self._layout, self._header
-        quote = '"' if layout.quotes else ""
-        file = CsvFile(self._source.utf8_path, len(titles), layout.delimiter, quote, "", 1)
-        padding = DUCKDB.string(f"^[{layout.padding}]|[{layout.padding}]$")
-        cells = (
-            f"if(regexp_matches(c{n}, {padding}), error('untidy'), c{n})"
-            for n in range(len(titles))
-        )
-        is_header = layout.is_header(["c0", "c1"][: len(titles)], DUCKDB)
-        guard = f"CASE WHEN {is_header} THEN error('untidy') ELSE true END"
-        return f"{self._named(cells, file.reader())} WHERE {guard}"
+        """A column that has two readings fails only the queries that read it."""
+        cells = list(column_names(len(self.columns)))
+        if guarded := self._reader.select():
+            return self._named(cells, f"({guarded})")
+        copy = self._copy
+        for place, error in self._reader.unsettled().items():
+            failure = DUCKDB.string(f"{error.location}: {error.message}; {error.hint}")
+            cells[place] = f"if(c{place} IS NULL, c{place}, error({failure}))"
+        return self._named(cells, copy)
 
     def portable(self) -> str:
         layout = self._layout
@@ -158,66 +189,76 @@ class TextFile(_Cells):
         )
 
     def mend(self) -> bool:
-        is_new, self._has_failed = self._is_plain and not self._has_failed, True
-        return is_new
+        with database.session() as session:
+            if self._reader.mend(session):
+                return True
+        for error in self._reader.unsettled().values():
+            raise error
+        return False
 
-    @cached_property
+    @once
     def _layout(self) -> Layout:
         refuse_binary(self._source.head, self._source.name)
         return wide_layout(self._source.first_lines, self._source.name, self._suffix, self._options)
 
-    @property
-    def _header(self) -> Record:
-        if not self._layout.header:
-            raise InputError("this table has no header to name its columns", self.location)
-        line, titles = self._layout.header
-        return line, titles[: width(titles)]
-
-    @cached_property
-    def _is_plain(self) -> bool:
-        layout, source = self._layout, self._source
-        is_usual = layout.padding and layout.delimiter.isascii() and layout.empty_cells is None
-        if source.is_small or not is_usual or self._header[0] != 1:
-            return False
-        source.settle_encoding()
-        return not any(
-            _FOOLS_DUCKDB.search(block) or len(block) > MAX_LINE_BYTES for block in source.blocks()
-        )
+    @once
+    def _reader(self) -> GuardedReader:
+        return GuardedReader(self._source, self._layout, self._options, dict(self._datatypes))
 
     def _records(self) -> Iterator[Record]:
-        layout, (first, titles) = self._layout, self._header
-        splitter, size = layout.splitter(), len(titles)
-        empty = _EMPTY_CELLS.get(layout.empty_cells or "")
-        for line, cells in splitter.records(self._source.lines(), self._source.name, layout.skip):
-            location = Location(self._source.name, line)
-            if (cells[-1] or "").endswith(ZEROS):
-                raise InputError("the file is damaged: it ends in zero bytes", location)
+        size, empty = self._layout.arity, _EMPTY_CELLS.get(self._layout.empty_cells or "")
+        for line, cells in self._reader.records():
             if len(cells) < size or width(cells) > size:
-                hint = f"quote values that hold {layout.delimiter!r}, or pass --delimiter"
-                message = f"this row has {len(cells)} cell(s), but the header has {size}"
-                raise InputError(message, location, hint)
-            if cells[:size] != titles:
-                yield line, [empty.get(c, c) for c in cells[:size]] if empty else cells[:size]
-            elif line != first:
-                warn("skipped a repeat of the header", location)
-        if splitter.padded and self._options.spaces is None:
-            warn(TRIMMED, Location(self._source.name, splitter.padded))
+                raise self._wrong_width(cells, line)
+            yield line, [empty.get(c, c) for c in cells[:size]] if empty else cells[:size]
+
+    def _wrong_width(self, cells: Cells, line: int) -> InputError:
+        layout, hint = self._layout, "a row needs a cell, if only an empty one, for each column"
+        assert layout.header
+        if width(cells) > layout.arity:
+            hint = (
+                f"quote values that hold {layout.delimiter!r}, or pass --delimiter; if line"
+                f" {layout.header[0]} is a title, pass --skip-rows {layout.header[0]}"
+            )
+        message = f"this row has {len(cells)} cell(s), but the header has {layout.arity}"
+        return InputError(message, replace(self.location, line=line), hint)
 
 
-class FrameTable(_Cells):
+class FrameTable(_CopiedTable):
+    """Each column has the SQL type that suits its values. Text has no type, as in a CSV file."""
+
     def __init__(self, name: str, frame: Any, scratch: Scratch) -> None:
         super().__init__(Location(f"<data for {name}>"), scratch)
         self._frame = frame
 
-    @property
-    def _header(self) -> Record:
-        names = getattr(self._frame, "column_names", None) or self._frame.columns
-        return 0, list(map(str, names))
+    @once
+    def columns(self) -> list[Column]:
+        titles = getattr(self._frame, "column_names", None) or self._frame.columns
+        names = self._names(list(map(str, titles)), None)
+        return [
+            Column(name, type_named(kind), has_cells=kind == "VARCHAR")
+            for name, (kind, _) in zip(names, self._typed, strict=True)
+        ]
+
+    def select(self) -> str:
+        cells = (f"CAST(c{n} AS {kind})" for n, (kind, _) in enumerate(self._typed))
+        return self._named(cells, self._copy)
+
+    @once
+    def _typed(self) -> list[tuple[str, Cells]]:
+        return frames.typed_columns(self._frame, self.location.file)
 
     def _records(self) -> Iterator[Record]:
-        from ndlgen.data.tables.frames import cells_of
+        return enumerate(map(list, zip(*(cells for _, cells in self._typed), strict=True)), 1)
 
-        return enumerate(cells_of(self._frame, self.location.file), 1)
+
+def _converted(column: str, own: str, wanted: str) -> str:
+    """By way of its text, a narrow float of 0.1 stays 0.1. NaN is how pandas leaves a gap."""
+    if own == wanted:
+        return column
+    if own in ("FLOAT", "DOUBLE") and wanted == "HUGEINT":
+        return f"CAST(nullif({column}, 'NaN') AS HUGEINT)"
+    return f"CAST({f'CAST({column} AS VARCHAR)' if own == 'FLOAT' else column} AS {wanted})"
 
 
 def _quoted(cell: str | None) -> str:

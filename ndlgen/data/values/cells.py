@@ -32,7 +32,7 @@ class PartColumn(NamedTuple):
         return self.part.part.distinct(self.number)
 
     def warn(self, cell: str, problem: str) -> None:
-        hint = f"; give {self.part.predicate} a range to type its cells" * (not self.is_ranged)
+        hint = "" if self.is_ranged else f"; give {self.part.predicate} a range to type its cells"
         warn(f"the cell {cell[:60]!r} {problem}{hint}", self.part.part.locate(cell))
 
 

@@ -27,14 +27,14 @@ def narrowest_first(datatypes: Iterable[str]) -> list[str]:
 def type_cells(part: Respelt, ranges: Iterable[str]) -> None:
     datatype, misfits = narrowest_first(ranges)[0], []
     # Strings are their own text, unless they could be taken for IRIs.
-    for cell in part.part.distinct(1, ":" * (values.family_of(datatype) == "string")):
+    for cell in part.part.distinct(1, ":" if values.family_of(datatype) == "string" else ""):
         typed = cell if is_decorated(cell) else values.typed_cell(cell, datatype)
         if typed is None:
             misfits.append(cell)
         elif typed != cell:
             part.meet(1, Written(typed, cell))
     if misfits:
-        more = f", like {len(misfits) - 1:,} more" * (len(misfits) > 1)
+        more = f", like {len(misfits) - 1:,} more" if len(misfits) > 1 else ""
         cause = f"is no value of {values.short(datatype)}, the range of {part.predicate}"
         warn(f"{misfits[0][:60]!r} {cause}, and stays text{more}", part.part.locate(misfits[0]))
 
