@@ -34,11 +34,16 @@ class Deadline:
         self.engine = engine
         self._timeout: float | None = timeout
         self._end: float | None = None if timeout is None else time.monotonic() + timeout
-        self._cancel: threading.Event | None = cancel
+        self._cancels: tuple[threading.Event, ...] = (cancel,) if cancel else ()
         if outer := _CURRENT.get():
-            self._cancel = cancel or outer._cancel
+            self._cancels += outer._cancels
             if outer._end is not None and (self._end is None or outer._end <= self._end):
                 self._timeout, self._end = outer._timeout, outer._end
+
+    @classmethod
+    def of_call(cls, engine: str, *, otherwise: float | None = None) -> "Deadline":
+        """The deadline of the current call. Only outside any call is the time ``otherwise``."""
+        return cls(engine, None if _CURRENT.get() else otherwise)
 
     def remaining(self) -> float | None:
         """The seconds that are left, or None without a limit. Raises once the work has to end."""
@@ -56,8 +61,11 @@ class Deadline:
 
     @contextmanager
     def interrupting(self, interrupt: Callable[[], object]) -> Iterator[None]:
-        """Have another thread call ``interrupt`` if the work inside outlasts the deadline."""
-        if self._end is None and self._cancel is None:
+        """Once the deadline has passed, call ``interrupt`` until the work inside has ended.
+
+        Another thread makes the calls. None is made after this has been left.
+        """
+        if self._end is None and not self._cancels:
             yield
             return
         done = threading.Event()
@@ -75,8 +83,18 @@ class Deadline:
             done.set()
             watcher.join()
 
+    @contextmanager
+    def holding(self, lock: "threading.RLock") -> Iterator[None]:
+        """Hold a lock, but wait for it only until the deadline."""
+        while not lock.acquire(timeout=PATIENCE):
+            self.remaining()
+        try:
+            yield
+        finally:
+            lock.release()
+
     def _is_cancelled(self) -> bool:
-        return self._cancel is not None and self._cancel.is_set()
+        return any(event.is_set() for event in self._cancels)
 
 
 @contextmanager

@@ -13,7 +13,6 @@ from ndlgen.engines.worker import describe_exit
 from ndlgen.errors import EngineError
 
 _LONGEST_MESSAGE = 2000
-_LONGEST_WAIT = 2_000_000  # Seconds. The system call takes no more.
 
 
 class ExitError(EngineError):
@@ -30,7 +29,7 @@ def execute(
     One that ``forks`` gets a process group, to be killed as a whole. Others stay in ours, where
     they share the fate of this process if its terminal closes.
     """
-    seconds = deadline.remaining()
+    deadline.remaining()
     try:
         process = subprocess.Popen(
             command,
@@ -45,18 +44,22 @@ def execute(
         )
     except OSError as error:
         raise EngineError(f"cannot start {command[0]}: {error.strerror}") from None
+
+    def kill() -> None:
+        if forks and sys.platform != "win32":
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+        process.kill()
+
     with process:
         try:
-            output, log = process.communicate(timeout=seconds and min(seconds, _LONGEST_WAIT))
-        except BaseException as error:
-            if forks and sys.platform != "win32":
-                with suppress(ProcessLookupError):
-                    os.killpg(process.pid, signal.SIGKILL)
-            process.kill()
+            with deadline.interrupting(kill):
+                output, log = process.communicate()
+        except BaseException:
+            kill()
             process.wait()
-            if isinstance(error, subprocess.TimeoutExpired):
-                raise deadline.expired() from None
             raise
+    deadline.remaining()
     if process.returncode != 0:
         message = f"{deadline.engine} {describe_exit(process.returncode)}\n{log[:_LONGEST_MESSAGE]}"
         failure = ExitError(message.strip())

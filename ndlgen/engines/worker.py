@@ -1,8 +1,9 @@
 """Calling a function in a child process, which can be stopped when the function cannot.
 
-Starting Python costs a hundred times more than a small program, so idle workers are kept. One
-that timed out, crashed or was interrupted is killed, and the next call starts another. A worker
-ends as soon as its input closes, so that none outlives its parent, even one that was killed.
+Starting Python costs a hundred times more than a small program, so a few idle workers are kept.
+Each call has a worker to itself. One that timed out, crashed or was interrupted is killed, and the
+next call starts another. A worker ends as soon as its input closes, so that none outlives its
+parent, even one that was killed.
 """
 
 import atexit
@@ -26,6 +27,7 @@ T = TypeVar("T")
 _START = "import sys; sys.path[:] = sys.argv[1:]; from ndlgen.engines.worker import serve; serve()"
 # clingo never frees a symbol, so a worker retires once this much has passed through it.
 _LIFETIME_BYTES = 32 << 20
+_MOST_IDLE = max(os.cpu_count() or 1, 4)
 _LONGEST_LOG = 2000
 
 
@@ -47,23 +49,15 @@ class _Worker:
         return self._process.poll() is None
 
     def exchange(self, request: bytes, deadline: Deadline) -> bytes:
-        seconds = deadline.remaining()
-        alarm = None
-        if seconds is not None:
-            alarm = threading.Timer(min(seconds, threading.TIMEOUT_MAX), self._process.kill)
-            alarm.daemon = True
-            alarm.start()
         try:
-            _send(self._requests, request)
-            reply = _receive(self._replies)
+            with deadline.interrupting(self._process.kill):
+                _send(self._requests, request)
+                reply = _receive(self._replies)
         except (OSError, EOFError):
             deadline.remaining()
             ending = describe_exit(self._process.wait())
             raise EngineError(f"{deadline.engine} {ending}{self.log()}") from None
-        finally:
-            if alarm:
-                alarm.cancel()
-        deadline.remaining()  # Otherwise the alarm may have rung, and the worker be dying.
+        deadline.remaining()  # Otherwise the worker may have been killed just after it replied.
         self.traffic += len(request) + len(reply)
         return reply
 
@@ -91,6 +85,7 @@ _idle: list[_Worker] = []
 def call(deadline: Deadline, function: Callable[..., T], *args: object) -> T:
     """The value of ``function(*args)``. The function is found in the child by its name."""
     request = pickle.dumps((function, args), pickle.HIGHEST_PROTOCOL)
+    deadline.remaining()
     worker = _hire(deadline.engine)
     try:
         succeeded, result = pickle.loads(worker.exchange(request, deadline))
@@ -101,7 +96,7 @@ def call(deadline: Deadline, function: Callable[..., T], *args: object) -> T:
     except BaseException:
         worker.stop()
         raise
-    if worker.traffic < _LIFETIME_BYTES:
+    if worker.traffic < _LIFETIME_BYTES and len(_idle) < _MOST_IDLE:
         _idle.append(worker)
     else:
         worker.stop()

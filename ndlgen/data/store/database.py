@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
-from ndlgen.errors import EngineError, LimitError
+from ndlgen import deadline
+from ndlgen.errors import EngineError, LimitError, NdlgenError
 from ndlgen.sql.dialects import DUCKDB
 
 if TYPE_CHECKING:
@@ -19,6 +20,7 @@ Check: TypeAlias = Callable[[], object]
 """Is called often, and raises to stop the work."""
 Report: TypeAlias = Callable[[float], None]
 _Settings: TypeAlias = dict[str, Any]
+_T = TypeVar("_T")
 
 _SETTINGS: _Settings = {
     "autoinstall_known_extensions": False,
@@ -27,7 +29,7 @@ _SETTINGS: _Settings = {
     "preserve_insertion_order": False,
 }
 QUOTED_CSV = "FORMAT csv, HEADER false, FORCE_QUOTE *, COMPRESSION none"
-_POLL_SECONDS = 0.05
+_ROWS_A_BATCH = 10_000
 _GRACE_SECONDS = 2.0
 
 
@@ -44,40 +46,38 @@ class RejectedError(EngineError):
 
 
 class Session:
-    """A connection whose statements obey a time limit and Ctrl-C, and fail with our own errors."""
+    """A connection whose statements obey a time limit and Ctrl-C, and fail with our own errors.
+
+    It ``is_broken`` once DuckDB has crashed, or has gone on with a statement that had to stop.
+    """
 
     def __init__(self, connection: "DuckDBPyConnection", check: Check) -> None:
         self.check = check
+        self.is_broken = False
         self._connection = connection
         self._abandoned = False
 
     def execute(self, statement: str, report: Report | None = None) -> list[Any]:
-        """Run a statement in a second thread, so that this one is free to notice signals."""
-        outcome: list[Any] = []
-        finished = threading.Event()
+        return self._supervised(statement, lambda result: result.fetchall(), report)
 
-        def work() -> None:
-            try:
-                outcome.append(self._connection.execute(statement).fetchall())
-            except Exception as error:
-                outcome.append(error)
-            finally:
-                finished.set()
+    def write_lines(self, query: str, path: Path) -> None:
+        """Write a query's one column of text. Unlike `copy`, DuckDB needs no access to files."""
 
-        self.check()
+        def write(result: "DuckDBPyConnection") -> None:
+            while not self._abandoned and (rows := result.fetchmany(_ROWS_A_BATCH)):
+                file.write("".join([f"{line}\n" for (line,) in rows]))
+
+        with path.open("w", encoding="utf-8", newline="") as file:
+            self._supervised(query, write)
+
+    @contextmanager
+    def unlimited(self) -> Iterator[None]:
+        """For tidying up, which has to be done even if the time has run out."""
+        check, self.check = self.check, lambda: None
         try:
-            threading.Thread(target=work, daemon=True).start()
-            while not finished.wait(_POLL_SECONDS):
-                self.check()
-                if report:
-                    report(self._connection.query_progress() / 100)
-        except BaseException:
-            self._interrupt(finished)
-            raise
-        (result,) = outcome
-        if isinstance(result, Exception):
-            raise _translated(result, statement) from None
-        return list(result)
+            yield
+        finally:
+            self.check = check
 
     def run_script(self, script: str) -> list[Any]:
         """The rows of the last of some statements. A failure knows which of them it is about."""
@@ -86,7 +86,7 @@ class Session:
         try:
             statements = self._connection.extract_statements(script)
         except (duckdb.Error, TypeError) as error:  # The latter is for text that is not Unicode.
-            raise _translated(error, script) from None
+            raise self._translated(error, script) from None
         rows = []
         for statement in statements:
             rows = self.execute(statement.query)
@@ -117,6 +117,54 @@ class Session:
         if not self._abandoned:
             self._connection.close()
 
+    def _supervised(
+        self,
+        statement: str,
+        read: "Callable[[DuckDBPyConnection], _T]",
+        report: Report | None = None,
+    ) -> _T:
+        """Run a statement in a second thread, so that this one is free to notice signals."""
+        outcome: list[_T | Exception] = []
+        finished = threading.Event()
+
+        def work() -> None:
+            try:
+                outcome.append(read(self._connection.execute(statement)))
+            except Exception as error:
+                outcome.append(error)
+            finally:
+                finished.set()
+
+        self.check()
+        try:
+            threading.Thread(target=work, daemon=True).start()
+            while not finished.wait(deadline.PATIENCE):
+                self.check()
+                if report:
+                    report(self._connection.query_progress() / 100)
+        except BaseException:
+            self._interrupt(finished)
+            raise
+        (result,) = outcome
+        if isinstance(result, Exception):
+            raise self._translated(result, statement) from None
+        return result
+
+    def _translated(self, error: Exception, statement: str) -> NdlgenError:
+        import duckdb
+
+        cause = str(error).strip().partition("\n")[0]
+        if isinstance(error, duckdb.OutOfMemoryException | MemoryError):
+            return LimitError(f"duckdb ran out of memory or temporary space: {cause}")
+        if isinstance(error, duckdb.FatalException | duckdb.InternalException):
+            self.is_broken = True
+            _shared.cache_clear()
+            return EngineError(f"duckdb crashed: {cause}")
+        lost = duckdb.ConnectionException, duckdb.InterruptException, duckdb.TransactionException
+        if isinstance(error, (*lost, OSError)):
+            return EngineError(f"duckdb failed: {cause}")
+        return RejectedError("duckdb", cause, type(error).__name__, statement)
+
     def _interrupt(self, finished: threading.Event) -> None:
         """Stop the running statement. One that is deaf, while it plans, is left to itself."""
         self._abandoned = True
@@ -124,13 +172,14 @@ class Session:
         while not finished.wait(0.005):
             self._connection.interrupt()
             if time.monotonic() > give_up:
+                self.is_broken = True
                 return
         self._abandoned = False
 
 
 @contextmanager
 def session(
-    spill: Path | None = None, threads: int | None = None, check: Check = lambda: None
+    spill: Path | None = None, threads: int | None = None, check: Check = deadline.check
 ) -> Iterator[Session]:
     """A session with temporary tables of its own, which spills to a folder if given one.
 
@@ -172,18 +221,6 @@ def _session(connection: "DuckDBPyConnection", check: Check) -> Iterator[Session
 @cache
 def _shared(_process: int) -> "DuckDBPyConnection":
     return started(None, None)
-
-
-def _translated(error: Exception, statement: str) -> Exception:
-    import duckdb
-
-    cause = str(error).strip().partition("\n")[0]
-    if isinstance(error, duckdb.OutOfMemoryException | MemoryError):
-        return LimitError(f"duckdb ran out of memory or temporary space: {cause}")
-    if isinstance(error, duckdb.FatalException | duckdb.InternalException):
-        _shared.cache_clear()
-        return EngineError(f"duckdb crashed: {cause}")
-    return RejectedError("duckdb", cause, type(error).__name__, statement)
 
 
 def file_pattern(path: Path) -> str:

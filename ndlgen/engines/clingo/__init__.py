@@ -55,7 +55,7 @@ class Clingo(PythonEngine):
     load_program = ClingoFile
 
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
-        deadline = Deadline(self.name, options.timeout)
+        deadline = Deadline(self.name, options.timeout, options.cancel)
         program = with_default_goal(program)
         (goal,) = program.goals
         names = predicate_names(program, STYLE)
@@ -75,7 +75,7 @@ class Clingo(PythonEngine):
             text,
             *(facts(names[p], rows) for p in program.inputs for rows in data.batches(p)),
         ]
-        deadline = Deadline(self.name, options.timeout)
+        deadline = Deadline(self.name, options.timeout, options.cancel)
         return worker.call(deadline, ground, pieces, names[goal.predicate], goal.predicate.arity)
 
 

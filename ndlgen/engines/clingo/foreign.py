@@ -42,7 +42,7 @@ class ClingoFile:
         self.unmatched = describe(used - defined - self._inputs.keys())
 
     def run(self, data: Dataset, options: RunOptions) -> Answers:
-        deadline = Deadline(self.engine, options.timeout)
+        deadline = Deadline(self.engine, options.timeout, options.cancel)
         request = self._request
         values: dict[str, str] = {}
 

@@ -39,7 +39,7 @@ class DuckDB(PythonEngine):
 
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
         program = with_default_goal(program)
-        check = Deadline(self.name, options.timeout).remaining
+        check = Deadline(self.name, options.timeout, options.cancel).remaining
         inputs, columns = program.inputs, program.goals[0].columns
         if sum(data.sizes.get(predicate, 0) for predicate in inputs) <= _SMALL_ROWS:
             with database.session(None, options.threads, check) as session:
@@ -69,7 +69,7 @@ class DuckDB(PythonEngine):
         *,
         escapes: bool = False,
     ) -> None:
-        check = Deadline(self.name, options.timeout).remaining
+        check = Deadline(self.name, options.timeout, options.cancel).remaining
         with (
             database.session(path.with_name("spill"), options.threads, check) as session,
             data.options.task("Answering") as report,
@@ -85,7 +85,7 @@ class DuckDB(PythonEngine):
     ) -> list[Row]:
         names = table_names(program, DUCKDB)
         with database.session(
-            None, None, Deadline(self.name, options.timeout).remaining
+            None, None, Deadline(self.name, options.timeout, options.cancel).remaining
         ) as session:
             tables = [
                 f"{DUCKDB.create_table.format(names[p])} {data.select(p)};" for p in program.inputs
@@ -134,10 +134,12 @@ def _chain(program: Program, data: Dataset, session: Session) -> Sequence[Relati
         return chain
     from ndlgen.engines.rounds import without_loops
 
-    return without_loops(chain, DUCKDB, _Tables(session))
+    return without_loops(chain, DUCKDB, _DuckDBStore(session))
 
 
-class _Tables:
+class _DuckDBStore:
+    """Temporary tables, for the rounds of a recursion."""
+
     def __init__(self, session: Session) -> None:
         self._session = session
 

@@ -10,9 +10,10 @@ from ndlgen.data import Dataset
 from ndlgen.deadline import Deadline
 from ndlgen.emit.sql import POSTGRES, Relation, table_names
 from ndlgen.engines.inline import inline
-from ndlgen.engines.postgres.connection import Transaction, transaction
+from ndlgen.engines.postgres.connection import INSTALL, Transaction, transaction
 from ndlgen.engines.postgres.tables import existing_tables
 from ndlgen.engines.protocol import Abilities, PythonEngine, RunOptions
+from ndlgen.engines.rounds import without_loops
 from ndlgen.engines.scratch import scratch
 from ndlgen.errors import EngineError
 from ndlgen.identifiers import with_default_goal
@@ -30,7 +31,7 @@ _LONGEST_STATEMENT = 200  # Relations. Planning more at once takes quadratic tim
 
 class Postgres(PythonEngine):
     name = "postgres"
-    install_hint = "pip install 'psycopg[binary]', and name a server with --connect"
+    install_hint = f"{INSTALL}, and name a server with --connect"
     distribution = "psycopg"
     abilities = Abilities(
         server="required",
@@ -51,7 +52,7 @@ class Postgres(PythonEngine):
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
         program = with_default_goal(program)
         names = table_names(program, POSTGRES)
-        with transaction(options, Deadline(self.name, options.timeout)) as server:
+        with transaction(options, Deadline(self.name, options.timeout, options.cancel)) as server:
             if options.in_place:
                 views = existing_tables(server, program, data.data_properties)
             else:
@@ -67,7 +68,7 @@ class Postgres(PythonEngine):
         self, text: str, program: Program, data: Dataset, options: RunOptions
     ) -> list[Row]:
         names = table_names(program, POSTGRES)
-        with transaction(options, Deadline(self.name, options.timeout)) as server:
+        with transaction(options, Deadline(self.name, options.timeout, options.cancel)) as server:
             for predicate, query in _load(server, program, data, names).items():
                 server.execute(f"{POSTGRES.create_table.format(names[predicate])} {query}")
             return server.execute(text)
@@ -95,7 +96,9 @@ def _load(
     return views
 
 
-class _Tables:
+class _PostgresStore:
+    """Temporary tables, for the rounds of a recursion."""
+
     def __init__(self, server: Transaction, over_views: Callable[[str], str]) -> None:
         self._server, self._over_views = server, over_views
         self._made: set[str] = set()
@@ -130,9 +133,7 @@ def _prepare(
     goal = table_names(program, POSTGRES)[program.goals[0].predicate]
     chain: Sequence[Relation] = needed(relations(program, POSTGRES), goal)
     if program.is_recursive:
-        from ndlgen.engines.rounds import without_loops
-
-        chain = without_loops(chain, POSTGRES, _Tables(server, over_views))
+        chain = without_loops(chain, POSTGRES, _PostgresStore(server, over_views))
     apart = barriers(chain)
     if not (server.may_store and (in_stages or len(chain) > _LONGEST_STATEMENT)):
         return over_views(closed(chain, POSTGRES, apart))

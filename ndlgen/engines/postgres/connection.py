@@ -1,9 +1,12 @@
 """A transaction with a deadline, whose failures are our errors and never show a password."""
 
 import math
+import os
 import re
-from collections.abc import Iterator
-from contextlib import closing, contextmanager, nullcontext, suppress
+import socket
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,12 +16,18 @@ from ndlgen.deadline import Deadline
 from ndlgen.engines.failures import server_failure
 from ndlgen.engines.protocol import RunOptions
 from ndlgen.engines.registry import require_postgres_address
+from ndlgen.engines.turns import turn_on
 from ndlgen.errors import EngineError, InputError, UnsupportedValueError
 from ndlgen.sql.dialects import POSTGRES
 
 if TYPE_CHECKING:
     from psycopg import Connection
 
+INSTALL = "pip install 'psycopg[binary,pool]'"
+
+_GRACE_SECONDS = 2
+# The encodings whose bytes sort as code points do. What we read as SQL_ASCII has to be UTF-8.
+_IN_ORDER = ("UTF8", "LATIN1", "SQL_ASCII")
 _CHUNK = 1 << 20
 _ROWS_A_BLOCK = 2_000
 _LONGEST_TIMEOUT_MS = 2**31 - 1
@@ -34,6 +43,7 @@ SELECT has_database_privilege(current_database(), 'TEMPORARY')
        AND current_setting('transaction_read_only') = 'off',
        set_config('search_path',
                   concat_ws(', ', 'pg_temp', nullif(current_setting('search_path'), '')), true),
+       set_config('client_encoding', 'UTF8', true),
        set_config('jit', 'off', true),
        set_config('TimeZone', 'UTC', true),
        set_config('DateStyle', 'ISO', true),
@@ -51,9 +61,15 @@ class Transaction:
     def __init__(self, connection: "Connection[Any]", deadline: Deadline) -> None:
         from psycopg.rows import tuple_row
 
-        self._cursor = connection.cursor(row_factory=tuple_row)
         self._deadline = deadline
+        self._cursor = connection.cursor(row_factory=tuple_row)
         self.may_store: bool = self.execute(_SET_UP)[0][0]
+        self.encoding = connection.info.parameter_status("server_encoding")
+
+    @property
+    def by_code_point(self) -> str:
+        """The template of a key by which text sorts as it does in Python."""
+        return '{} COLLATE "C"' if self.encoding in _IN_ORDER else "convert_to({}, 'UTF8')"
 
     def execute(self, statement: str) -> list[tuple[Any, ...]]:
         self._limit()
@@ -73,7 +89,7 @@ class Transaction:
 
     def describe(self, query: str) -> list[tuple[str, str]]:
         """The name and type of each column."""
-        self.execute(f"SELECT * FROM ({query}) AS described LIMIT 0")
+        self.execute(f"SELECT * FROM ({query}\n) AS described LIMIT 0")
         columns = [(column.name, column.type_code) for column in self._cursor.description or ()]
         types = ", ".join(f"pg_catalog.format_type({number}, NULL)" for _, number in columns)
         return list(
@@ -88,65 +104,112 @@ class Transaction:
             yield from iter(lambda: b"".join(islice(rows, _ROWS_A_BLOCK)), b"")
 
     def _limit(self) -> None:
+        """The server keeps the time too, in case this process is gone when it runs out."""
         if seconds := self._deadline.remaining():
             milliseconds = math.ceil(min(1000 * seconds, _LONGEST_TIMEOUT_MS))
             self._cursor.execute(f"SET LOCAL statement_timeout = {milliseconds}", prepare=False)
 
 
 @contextmanager
-def transaction(options: RunOptions, deadline: Deadline) -> Iterator[Transaction]:
-    """On the caller's connection, this is a savepoint in any transaction that is open."""
-    with connected(options, deadline) as connection, connection.transaction(force_rollback=True):
+def transaction(
+    options: RunOptions,
+    deadline: Deadline,
+    lend: "Callable[[Deadline], AbstractContextManager[Connection[Any]]] | None" = None,
+) -> Iterator[Transaction]:
+    """A transaction that is always rolled back, on a connection from ``lend`` or the options.
+
+    On the caller's connection, this is a savepoint in any transaction that is open.
+    """
+    with (
+        translated(options.connect, deadline),
+        lend(deadline) if lend else connected(options, deadline) as connection,
+        connection.transaction(force_rollback=True),
+    ):
+        cancel = _Cancelling(connection, may_hang_up=options.session is None)
+        try:
+            with deadline.interrupting(cancel):
+                yield Transaction(connection, deadline)
+        finally:
+            cancel()
+
+
+class _Cancelling:
+    """Asks the server to stop the statement that is running, and hangs up if it does not."""
+
+    def __init__(self, connection: "Connection[Any]", *, may_hang_up: bool) -> None:
+        self._connection, self._may_hang_up = connection, may_hang_up
+        self._give_up: float | None = None
+
+    def __call__(self) -> None:
         import psycopg
 
-        try:
-            yield Transaction(connection, deadline)
-        finally:
-            if connection.info.transaction_status == psycopg.pq.TransactionStatus.ACTIVE:
-                with suppress(psycopg.Error):
-                    connection.cancel_safe(timeout=2)
+        if self._connection.pgconn.transaction_status != psycopg.pq.TransactionStatus.ACTIVE:
+            return
+        self._give_up = self._give_up or time.monotonic() + _GRACE_SECONDS
+        with suppress(psycopg.Error):
+            self._connection.cancel_safe(timeout=_GRACE_SECONDS)
+        if self._may_hang_up and time.monotonic() >= self._give_up:
+            with (
+                suppress(OSError, psycopg.Error),
+                socket.socket(fileno=os.dup(self._connection.fileno())) as line,
+            ):
+                line.shutdown(socket.SHUT_RDWR)
 
 
 @contextmanager
 def connected(options: RunOptions, deadline: Deadline) -> "Iterator[Connection[Any]]":
+    """The caller's own connection once it is our turn, or else a new one."""
+    with translated(options.connect, deadline):
+        if options.session is not None:
+            with turn_on(options.session, deadline):
+                yield options.session
+        else:
+            with closing(connect(settings_of(options.connect), deadline.remaining())) as new:
+                yield new
+
+
+@contextmanager
+def translated(address: str | None, deadline: Deadline) -> Iterator[None]:
+    """Turn psycopg's errors into ours."""
     try:
         import psycopg
     except ImportError as error:  # It may be installed, but have found no libpq.
-        raise EngineError(str(error), hint="pip install 'psycopg[binary]'") from None
+        raise EngineError(str(error), hint=INSTALL) from None
 
     try:
-        with (
-            nullcontext(options.session)
-            if options.session is not None
-            else closing(_connect(options.connect, deadline)) as connection
-        ):
-            yield connection
+        yield
     except (psycopg.errors.UntranslatableCharacter, UnicodeEncodeError) as error:
         raise UnsupportedValueError(f"postgres cannot carry a value: {error}") from None
     except psycopg.Error as error:
         if deadline.has_passed():
             raise deadline.expired() from None
-        failure = redacted(str(error).strip(), options.connect or "")
+        failure = redacted(str(error).strip(), address or "")
         raise server_failure(POSTGRES, failure, error.sqlstate) from None
 
 
-def _connect(target: str | None, deadline: Deadline) -> "Connection[Any]":
+def settings_of(address: str | None) -> dict[str, Any]:
+    """The parts of a connection string."""
     import psycopg
-    from psycopg.conninfo import conninfo_to_dict
 
     example = "such as --connect postgresql://USER@HOST/DATABASE"
-    if target is None:
+    if address is None:
         raise InputError("the postgres engine needs a server", hint=f"name one, {example}")
-    require_postgres_address(target)
+    require_postgres_address(address)
     settings: dict[str, Any] | None = None
     with suppress(psycopg.Error):  # Its message would quote the string.
-        settings = conninfo_to_dict(target)
+        settings = psycopg.conninfo.conninfo_to_dict(address)
     # After a bare "@" in a password, the rest of it would be looked up as a host.
     if settings is None or "@" in settings.get("host", "")[1:]:
         hint = f"write one {example}, with any @ / % in a password percent-encoded"
         raise InputError("the PostgreSQL connection string is malformed", hint=hint)
+    return settings
+
+
+def connect(settings: dict[str, Any], seconds: float | None = None) -> "Connection[Any]":
+    import psycopg
+
     defaults = {"fallback_application_name": "ndlgen", "keepalives_idle": 30}
-    if seconds := deadline.remaining():
+    if seconds:
         defaults["connect_timeout"] = math.ceil(min(seconds, 3600))
     connection = psycopg.connect(**{**defaults, **settings, "client_encoding": "utf8"})
     connection.isolation_level = psycopg.IsolationLevel.REPEATABLE_READ  # All stages see one state.

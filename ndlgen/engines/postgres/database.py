@@ -2,111 +2,104 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
-from dataclasses import replace
-from functools import cached_property
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-from ndlgen.deadline import Deadline
-from ndlgen.emit.sql import POSTGRES, Relation
-from ndlgen.engines.postgres.connection import Transaction, connected, transaction
+from ndlgen.engines.database import SqlDatabase, is_spelt_alike
+from ndlgen.engines.postgres import catalogue
+from ndlgen.engines.postgres.connection import Transaction, transaction
+from ndlgen.engines.postgres.pool import Pool
 from ndlgen.engines.protocol import RunOptions
-from ndlgen.mapping.database import Database, Listed
+from ndlgen.mapping.database import Listed
+from ndlgen.sql.dialects import POSTGRES
+from ndlgen.sql.relations import Relation
 from ndlgen.sql.schema import Column, Reference, Table, Type, type_named
 
-_TABLES = """
-SELECT n.nspname, c.relname, pg_catalog.pg_table_is_visible(c.oid)
-FROM pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace
-WHERE c.relkind IN ('r', 'p', 'v', 'm', 'f')
-  AND n.nspname NOT IN ('pg_catalog', 'information_schema')
-ORDER BY 1, 2
-"""
-_IN_SCHEMA = "pg_catalog.pg_class c JOIN pg_catalog.pg_namespace n ON n.oid = c.relnamespace"
-_BASE_TYPE = """CASE WHEN t.typbasetype = 0 THEN t.oid ELSE (
-  WITH RECURSIVE under (oid, base) AS (SELECT t.oid, t.typbasetype UNION
-    SELECT b.oid, b.typbasetype FROM pg_catalog.pg_type b JOIN under ON b.oid = under.base)
-  SELECT oid FROM under WHERE base = 0) END"""
-_COLUMNS = f"""
-SELECT c.relname, a.attname,
-       pg_catalog.format_type({_BASE_TYPE}, NULL),
-       NOT a.attnotnull OR c.relkind = 'f',
-       nullif(o.collname, 'default'), coalesce(o.collisdeterministic, true)
-FROM {_IN_SCHEMA} JOIN pg_catalog.pg_attribute a ON a.attrelid = c.oid
-  JOIN pg_catalog.pg_type t ON t.oid = a.atttypid
-  LEFT JOIN pg_catalog.pg_collation o ON o.oid = a.attcollation
-WHERE n.nspname = {{}} AND c.relkind IN ('r', 'p', 'v', 'm', 'f')
-  AND a.attnum > 0 AND NOT a.attisdropped
-ORDER BY c.relname, a.attnum
-"""
-_NAMES = """ARRAY(SELECT a.attname::text FROM unnest({1}) WITH ORDINALITY AS k (number, place)
-  JOIN pg_catalog.pg_attribute a ON a.attrelid = {0} AND a.attnum = k.number ORDER BY k.place)"""
-# No key holds for the rows of a table's heirs, nor a foreign key where a policy hides its target.
-_HAS_NO_HEIRS = "NOT (c.relhassubclass AND c.relkind = 'r')"
-_KEYS = f"""
-SELECT c.relname, {_NAMES.format("c.oid", "(i.indkey::int2[])[:i.indnkeyatts - 1]")}
-FROM {_IN_SCHEMA} JOIN pg_catalog.pg_index i ON i.indrelid = c.oid
-WHERE n.nspname = {{}} AND i.indisunique AND i.indisvalid AND i.indpred IS NULL
-  AND i.indexprs IS NULL AND {_HAS_NO_HEIRS}
-ORDER BY c.relname, i.indisprimary DESC, 2
-"""
-_REFERENCES = f"""
-SELECT c.relname, {_NAMES.format("c.oid", "f.conkey")}, s.nspname, target.relname,
-       {_NAMES.format("target.oid", "f.confkey")}
-FROM {_IN_SCHEMA} JOIN pg_catalog.pg_constraint f ON f.conrelid = c.oid
-  JOIN pg_catalog.pg_class target ON target.oid = f.confrelid
-  JOIN pg_catalog.pg_namespace s ON s.oid = target.relnamespace
-WHERE n.nspname = {{}} AND f.contype = 'f' AND f.convalidated AND {_HAS_NO_HEIRS}
-  AND NOT target.relrowsecurity AND NOT target.relispartition
-ORDER BY c.relname, f.conname
-"""
 # The planner has no statistics for our views, and would sort them to join them.
 _BY_HASH = "SET LOCAL enable_mergejoin = off"
+# COPY writes three escapes that our files do not have.
 _OTHER_ESCAPES = {b"\\b": b"\b", b"\\f": b"\f", b"\\v": b"\v"}
 _HAS_OTHER_ESCAPES = re.compile(rb"\\[bfv]")
 
 
-class PostgresDatabase(Database):
+class PostgresDatabase(SqlDatabase):
+    """Calls share a pool of connections, or take turns on the caller's own."""
+
     dialect = POSTGRES
     folds_case = is_remote = True
 
     def __init__(self, options: RunOptions) -> None:
-        self._open = ExitStack()
+        super().__init__(options.timeout)
         self._options = options
+        self._pool = Pool(options.connect) if options.session is None else None
+        self._listing: list[Listed] | None = None
         self._collations: set[str] = set()
         self._schemas: dict[str, dict[str, Table]] = {}
+        self._declared: dict[Table, list[Reference]] = {}
 
     def close(self) -> None:
-        self._open.close()
+        if self._pool:
+            self._pool.close()
 
-    @cached_property
+    @property
     def listing(self) -> list[Listed]:
-        with self._reading() as server:
-            return [Listed(*row) for row in server.execute(_TABLES)]
+        with self._cataloguing():
+            if self._listing is None:
+                with self._reading() as server:
+                    self._listing = [Listed(*row) for row in server.execute(catalogue.TABLES)]
+            return self._listing
 
     def opened(self, listed: Listed) -> Table:
-        return self._schema(listed.schema)[listed.name]
+        with self._cataloguing():
+            if listed.schema not in self._schemas:
+                self._read_schema(listed.schema)
+            return self._schemas[listed.schema][listed.name]
+
+    def declared_references(self, table: Table) -> Sequence[Reference]:
+        return self._declared.get(table, ())
 
     def describe(self, query: str, reads: Sequence[str]) -> list[Column]:
         with self._reading() as server:
-            return self.described(query, server.describe(query))
+            return self._columns_of(query, server.describe(query))
 
     def copy(self, chain: Sequence[Relation], width: int, path: Path, *, ordered: bool) -> None:
-        query = self.statement(chain, width, '{} COLLATE "C"' if ordered else None)
         with self._reading() as server, path.open("wb") as file:
+            query = self._statement(chain, width, server.by_code_point if ordered else None)
             server.execute(_BY_HASH)
             for lines in server.blocks(query):
                 if _HAS_OTHER_ESCAPES.search(lines):
                     lines = re.sub(rb"\\.", lambda e: _OTHER_ESCAPES.get(e[0], e[0]), lines)
                 file.write(lines)
 
-    def _schema(self, name: str) -> dict[str, Table]:
-        if name in self._schemas:
-            return self._schemas[name]
+    def _read_schema(self, name: str) -> None:
+        """Remember a schema's tables, and those of the schemas that they refer to, or none."""
+        schemas, references = dict(self._schemas), []
         with self._reading() as server:
-            queries = (
-                query.format(POSTGRES.string(name)) for query in (_COLUMNS, _KEYS, _REFERENCES)
-            )
-            cells, keys, references = map(server.execute, queries)
+            wanted = [name]
+            for schema in wanted:
+                if schema not in schemas:
+                    cells, keys, foreign = self._ask(server, schema)
+                    schemas[schema] = self._tables(schema, cells, keys)
+                    references += [(schema, *row) for row in foreign]
+                    wanted += dict.fromkeys(theirs for _, _, theirs, *_ in foreign)
+        for schema, owner, own, target_schema, target, theirs, holds in references:
+            table, other = schemas[schema].get(owner), schemas[target_schema].get(target)
+            if table and other:  # Unless one of them is newer than the listing.
+                reference = Reference(table.named(own), other, other.named(theirs))
+                self._declared.setdefault(table, []).append(reference)
+                if holds and is_spelt_alike(reference):
+                    table.references.append(reference)
+        self._schemas = schemas
+
+    def _ask(self, server: Transaction, schema: str) -> list[list[Any]]:
+        """The caller's own connection may come to have uncommitted rows at any time."""
+        values = {"schema": POSTGRES.string(schema), "committed": self._pool is not None}
+        queries = catalogue.COLUMNS, catalogue.KEYS, catalogue.REFERENCES
+        return [server.execute(query.format(**values)) for query in queries]
+
+    def _tables(self, schema: str, cells: list[Any], keys: list[Any]) -> dict[str, Table]:
+        """Columns of two collations cannot be compared, so only the text of such ones is used."""
         columns: dict[str, list[Column]] = {}
         self._collations.update(collation for *_, collation, _ in cells if collation)
         for table, column, declared, nullable, collation, is_deterministic in cells:
@@ -114,28 +107,19 @@ class PostgresDatabase(Database):
             self.has_collations |= not is_exact
             kind = type_named(declared) if is_exact else Type.OTHER
             columns.setdefault(table, []).append(Column(column, kind, nullable))
-        tables = self._schemas[name] = {
-            listed.name: Table(
-                listed.name, self.qualified(listed), (*columns.get(listed.name, ()),)
-            )
-            for listed in self.listing
-            if listed.schema == name
+        tables = {
+            each.name: Table(each.name, self.qualified(each), tuple(columns.get(each.name, ())))
+            for each in self.listing
+            if each.schema == schema
         }
-        for table, key in (row for row in keys if row[0] in tables):
-            tables[table].keys.append(tables[table].named(key))
-        for table, own, schema, target, theirs in (row for row in references if row[0] in tables):
-            other = self._schema(schema)[target]
-            tables[table].references.append(
-                Reference(tables[table].named(own), other, other.named(theirs))
-            )
+        for table, key in keys:
+            if table in tables:
+                tables[table].keys.append(tables[table].named(key))
         return tables
 
     @contextmanager
     def _reading(self) -> Iterator[Transaction]:
-        deadline = Deadline("postgres", self._options.timeout)
-        if self._options.session is None:
-            connection = self._open.enter_context(connected(self._options, deadline))
-            self._options = replace(self._options, session=connection)
-        with transaction(self._options, deadline) as server:
+        lend = self._pool.connection if self._pool else None
+        with transaction(self._options, self._deadline(), lend) as server:
             server.execute("SET TRANSACTION READ ONLY; SET LOCAL standard_conforming_strings = on")
             yield server

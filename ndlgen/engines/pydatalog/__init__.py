@@ -49,7 +49,7 @@ class PyDatalog(PythonEngine):
     abilities = Abilities(features=frozenset([RECURSION]), emits=("pydatalog", None))
 
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
-        deadline = Deadline(self.name, options.timeout)
+        deadline = Deadline(self.name, options.timeout, options.cancel)
         program = with_default_goal(program)
         facts = {
             predicate: [row for rows in data.batches(predicate, deadline.remaining) for row in rows]
@@ -65,7 +65,7 @@ class PyDatalog(PythonEngine):
         with scratch(self.name) as directory:
             write_facts(program, data, self.name, directory / "facts")
             (directory / "program.py").write_bytes(text.encode())
-            deadline = Deadline(self.name, options.timeout)
+            deadline = Deadline(self.name, options.timeout, options.cancel)
             output = execute([sys.executable, "program.py", "facts"], directory, deadline)
         lines = output.split("\n")[:-1]
         if not program.goals[0].columns:

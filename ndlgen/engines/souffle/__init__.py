@@ -76,7 +76,7 @@ class Souffle:
         return require_recent(found[1]) if found else "unknown"
 
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
-        deadline = Deadline(self.name, options.timeout)
+        deadline = Deadline(self.name, options.timeout, options.cancel)
         if options.compiled and strata_at_risk(program):
             raise EngineError("compiling would change a carriage return in a constant")
         program, loaded = with_constants_as_data(with_default_goal(program))
@@ -103,12 +103,13 @@ class Souffle:
     def run_alone(
         self, source: str, program: Program, data: Dataset, options: RunOptions
     ) -> list[Row]:
+        deadline = Deadline(self.name, options.timeout, options.cancel)
         with scratch(self.name) as directory:
             write_facts(program, data, self.name, directory / "facts")
             (directory / PROGRAM_FILE).write_bytes(
                 f"{source}{output_directive(DEFAULT_GOAL)}\n".encode()
             )
-            return evaluate(directory, options, Deadline(self.name, options.timeout), "-F", "facts")
+            return evaluate(directory, options, deadline, "-F", "facts")
 
 
 ENGINE = Souffle()

@@ -98,7 +98,7 @@ class SouffleFile:
         self.unmatched = describe({i.relation for i in self._inputs} - self._predicates.keys())
 
     def run(self, data: Dataset, options: RunOptions) -> Answers:
-        deadline = Deadline(self.engine, options.timeout)
+        deadline = Deadline(self.engine, options.timeout, options.cancel)
         numbering = Numbering()
         with self._workplace() as directory:
             # Of two relations that share a file, one that we can feed comes last.

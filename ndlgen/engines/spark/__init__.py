@@ -62,7 +62,7 @@ class Spark(PythonEngine):
             raise InputError(
                 "spark reads its own tables through a mapping only", hint="name the DATA"
             )
-        deadline = Deadline(self.name, options.timeout)
+        deadline = Deadline(self.name, options.timeout, options.cancel)
         program = with_default_goal(program)
         columns = program.goals[0].columns
         with scratch(self.name) as directory:

@@ -3,19 +3,18 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 from urllib.parse import unquote, urlsplit
 
 from ndlgen.data.store.database import RejectedError
-from ndlgen.deadline import Deadline
 from ndlgen.emit.sql import SPARK, Relation
+from ndlgen.engines.database import SqlDatabase
 from ndlgen.engines.protocol import RunOptions
 from ndlgen.engines.spark.answers import written
 from ndlgen.engines.spark.session import supervised
 from ndlgen.errors import InputError, Location, warn
-from ndlgen.mapping.database import Database, Listed
+from ndlgen.mapping.database import Listed
 from ndlgen.mapping.model.rules import Name
 from ndlgen.results import Answers
 from ndlgen.sql.schema import Column, Table, Type, type_named
@@ -28,17 +27,20 @@ _T = TypeVar("_T")
 
 _SUFFIX = ".parquet"
 _NO_SUCH_PATH = "42K03"
+_NO_SUCH_SCHEMA = "42704"
 _PATTERN = re.compile(r"[][{}*?\\]")
 
 
-class SparkDatabase(Database):
-    """Spark enforces no key, so none is used."""
+class SparkDatabase(SqlDatabase):
+    """Spark enforces no key and no NOT NULL when it reads, so none is used."""
 
     dialect = SPARK
     is_remote = True
 
     def __init__(self, options: RunOptions) -> None:
+        super().__init__(options.timeout)
         self._options = options
+        self._listing: list[Listed] | None = None
         self._tables: dict[str, Table] = {}
         self._files: dict[str, str] = {}
 
@@ -53,12 +55,26 @@ class SparkDatabase(Database):
             if self._files.setdefault(name, entry) != entry:
                 raise InputError(f"{self._files[name]} is the table {name} too", Location(entry))
 
-    @cached_property
+    @property
     def listing(self) -> list[Listed]:
         if self._files:
             return [Listed("parquet", name) for name in sorted(self._files)]
-        rows = self._with(lambda spark: spark.sql("SHOW TABLES").collect())
-        return [Listed(schema or "session", name) for schema, name, *_ in rows]
+        with self._cataloguing():
+            if self._listing is None:
+                rows = self._with(lambda spark: spark.sql("SHOW TABLES").collect())
+                self._listing = [Listed(schema or "session", name) for schema, name, *_ in rows]
+            return self._listing
+
+    def tables_in(self, schema: str) -> list[Listed]:
+        """Temporary views are shown with every schema, but belong to none."""
+        query = f"SHOW TABLES IN {SPARK.identifier(schema)}"
+        try:
+            rows = self._with(lambda spark: spark.sql(query).collect())
+        except RejectedError as error:
+            if error.code != _NO_SUCH_SCHEMA:
+                raise
+            return []
+        return [Listed(own, name, is_visible=False) for own, name, *_ in rows if own]
 
     def table(self, name: Sequence[Name]) -> Table | None:
         if len(name) == 1:
@@ -71,7 +87,8 @@ class SparkDatabase(Database):
     def opened(self, listed: Listed) -> Table:
         if location := self._files.get(listed.name):
             return self._named(["parquet", location], listed.name)
-        return self._named([listed.name], listed.name)
+        path = [] if listed.is_visible else [listed.schema]
+        return self._named([*path, listed.name], listed.name)
 
     def describe(self, query: str, reads: Sequence[str]) -> list[Column]:
         types = self._with(lambda spark: spark.sql(query).dtypes)
@@ -79,7 +96,7 @@ class SparkDatabase(Database):
 
     def copy(self, chain: Sequence[Relation], width: int, path: Path, *, ordered: bool) -> None:
         def work(spark: "SparkSession") -> None:
-            rows = spark.sql(self.statement(chain, width, "{}" if ordered else None))
+            rows = spark.sql(self._statement(chain, width, "{}" if ordered else None))
             lines = rows.selectExpr(as_line(width, SPARK)).toLocalIterator()
             with path.open("w", encoding="utf-8", newline="") as file:
                 file.writelines(f"{line}\n" for (line,) in lines)
@@ -90,7 +107,7 @@ class SparkDatabase(Database):
         self, chain: Sequence[Relation], columns: tuple[str, ...], output: Path | str
     ) -> Answers:
         def rows(spark: "SparkSession") -> "DataFrame":
-            return spark.sql(self.statement(chain, len(columns)))
+            return spark.sql(self._statement(chain, len(columns)))
 
         options, deadline = replace(self._options, output=output), self._deadline()
         return written(columns, rows, options, deadline, in_place=True)
@@ -114,16 +131,14 @@ class SparkDatabase(Database):
     def _named(self, parts: Sequence[str], name: str) -> Table:
         sql = ".".join(map(SPARK.identifier, parts))
         key = sql if name in self._files else sql.lower()
-        if key not in self._tables:
-            columns = self.describe(f"SELECT * FROM {sql}", ())
-            self._tables[key] = Table(name, sql, tuple(columns))
-        return self._tables[key]
+        with self._cataloguing():
+            if key not in self._tables:
+                columns = self.describe(f"SELECT * FROM {sql}", ())
+                self._tables[key] = Table(name, sql, tuple(columns))
+            return self._tables[key]
 
     def _with(self, work: "Callable[[SparkSession], _T]") -> _T:
         return supervised(work, self._options, self._deadline(), in_place=True)
-
-    def _deadline(self) -> Deadline:
-        return Deadline("spark", self._options.timeout)
 
 
 def _entries(root: str, paths: Sequence[str]) -> list[str]:

@@ -10,18 +10,21 @@ import shutil
 import subprocess
 import tempfile
 import threading
+import time
 import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
+from contextvars import copy_context
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ndlgen.deadline import Deadline
+from ndlgen.deadline import PATIENCE, Deadline
 from ndlgen.engines.failures import server_failure
 from ndlgen.engines.protocol import RunOptions
 from ndlgen.engines.spark import connect
-from ndlgen.errors import EngineError, InputError, NdlgenError
+from ndlgen.errors import EngineError, InputError, NdlgenError, warn, withheld
 from ndlgen.sql.dialects import SPARK
 
 if TYPE_CHECKING:
@@ -48,7 +51,20 @@ _QUERY_SETTINGS = {
     "spark.sql.constraintPropagation.enabled": "false",
 }
 _LEAD_IN = re.compile(r"^(details = |: |Caused by: )?([\w.$]+(Exception|Error): )?")
+_GRACE_SECONDS = 1
 _starting = threading.Lock()
+_adjusting = threading.Lock()
+
+
+@dataclass
+class _Adjusted:
+    """A session that has our settings: what it had ``before``, and how many calls still use it."""
+
+    before: dict[str, str | None]
+    users: int = 0
+
+
+_adjusted: dict[int, _Adjusted] = {}
 
 
 def has_java() -> bool:
@@ -72,11 +88,12 @@ def supervised(
     group = f"ndlgen-{os.urandom(8).hex()}"
     result: Future[T] = Future()
     abandoned = threading.Event()
-    sessions = []
+    sessions, heard = [], []
 
     def attempt() -> None:
         try:
-            with _session(options, in_place) as spark:
+            with withheld() as own, _session(options, in_place) as spark:
+                heard.append(own)
                 sessions.append(spark)
                 if abandoned.is_set():
                     return
@@ -84,23 +101,37 @@ def supervised(
                     outcome = work(spark)
             result.set_result(outcome)
         except BaseException as error:
-            is_ours = isinstance(error, NdlgenError)
-            result.set_exception(error if is_ours else _failure(error, options))
+            result.set_exception(error)
 
-    seconds = deadline.remaining()
-    thread = threading.Thread(target=attempt, daemon=True)
+    deadline.remaining()
+    thread = threading.Thread(target=copy_context().run, args=(attempt,), daemon=True)
     thread.start()
     try:
-        return result.result(seconds and min(seconds, threading.TIMEOUT_MAX))
-    except TimeoutError:
-        raise deadline.expired() from None
-    finally:
-        if not result.done():
-            abandoned.set()
-            for spark in sessions:
-                with suppress(Exception):
-                    _cancel(spark, group)
-                thread.join(1)
+        while not wait([result], PATIENCE).done:
+            deadline.remaining()
+    except BaseException:
+        abandoned.set()
+        for spark in sessions:
+            _stop_jobs(spark, group, thread)
+        raise
+    for message in (message for own in heard for message in own):
+        warn(message)
+    error = result.exception()
+    if error is None or isinstance(error, NdlgenError):
+        return result.result()
+    raise _failure(error, options) from None
+
+
+def _stop_jobs(spark: Any, group: str, thread: threading.Thread) -> None:
+    """Cancel what a thread has started. It may be just about to start more, so ask again."""
+    give_up = time.monotonic() + _GRACE_SECONDS
+    while thread.is_alive() and time.monotonic() < give_up:
+        with suppress(Exception):  # The caller is to hear why we stop, not that Spark is gone too.
+            if connect.is_remote(spark):
+                spark.interruptTag(group)
+            else:
+                spark.sparkContext._jsc.sc().cancelJobGroupAndFutureJobs(group)
+        thread.join(4 * PATIENCE)
 
 
 @contextmanager
@@ -137,23 +168,24 @@ def _tagged(spark: "SparkSession", group: str) -> Iterator[None]:
         spark.removeTag(group)
 
 
-def _cancel(spark: Any, group: str) -> None:
-    if connect.is_remote(spark):
-        spark.interruptTag(group)
-    else:
-        spark.sparkContext._jsc.sc().cancelJobGroupAndFutureJobs(group)
-
-
 @contextmanager
 def _settings(spark: "SparkSession") -> Iterator[None]:
-    before = {setting: spark.conf.get(setting) for setting in _QUERY_SETTINGS}
-    for setting, value in _QUERY_SETTINGS.items():
-        spark.conf.set(setting, value)
+    """Calls may share the caller's session: the first changes it, and the last puts it back."""
     try:
+        with _adjusting:
+            adjusted = _adjusted.setdefault(id(spark), _Adjusted({}))
+            adjusted.users += 1
+            for setting, value in _QUERY_SETTINGS.items():
+                if setting not in adjusted.before:
+                    adjusted.before[setting] = spark.conf.get(setting)
+                    spark.conf.set(setting, value)
         yield
     finally:
-        for setting, old in before.items():
-            spark.conf.set(setting, str(old))
+        with _adjusting:
+            adjusted.users -= 1
+            if not adjusted.users:
+                for setting, old in _adjusted.pop(id(spark)).before.items():
+                    spark.conf.set(setting, str(old))
 
 
 def _failure(error: BaseException, options: RunOptions) -> EngineError:
@@ -167,13 +199,16 @@ def _failure(error: BaseException, options: RunOptions) -> EngineError:
 
 def _sqlstate(error: BaseException) -> str | None:
     """The code of the deepest cause that has one. A failed job only wraps its task's error."""
-    from pyspark.errors import PySparkException
-
-    code = error.getSqlState() if isinstance(error, PySparkException) else None
+    code: str | None = error.getSqlState() if hasattr(error, "getSqlState") else None
     cause = getattr(error, "java_exception", None) or getattr(error, "_origin", None)
-    while cause is not None:
-        code = (cause.getSqlState() if "getSqlState" in dir(cause) else None) or code
-        cause = cause.getCause()
+    if cause is None:
+        return code
+    from py4j.protocol import Py4JError  # type: ignore[import-untyped]
+
+    with suppress(Py4JError):  # The JVM may be gone.
+        while cause is not None:
+            code = (cause.getSqlState() if "getSqlState" in dir(cause) else None) or code
+            cause = cause.getCause()
     return code
 
 
