@@ -4,7 +4,7 @@ import os
 import signal
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,19 +15,19 @@ from ndlgen.errors import EngineError
 _LONGEST_MESSAGE = 2000
 
 
-class ExitError(EngineError):
-    """A program ended with a status other than 0. ``log`` is all of its standard error."""
-
-    log = ""
-
-
 def execute(
-    command: Sequence[str], directory: Path, deadline: Deadline, *, forks: bool = False
+    command: Sequence[str],
+    directory: Path,
+    deadline: Deadline,
+    *,
+    forks: bool = False,
+    diagnose: Callable[[str], EngineError | None] = lambda _: None,
 ) -> str:
     """The output of a command, run in a scratch directory that also takes its temporary files.
 
     One that ``forks`` gets a process group, to be killed as a whole. Others stay in ours, where
-    they share the fate of this process if its terminal closes.
+    they share the fate of this process if its terminal closes. If the command fails, ``diagnose``
+    may find a more exact error in its standard error.
     """
     deadline.remaining()
     try:
@@ -62,7 +62,5 @@ def execute(
     deadline.remaining()
     if process.returncode != 0:
         message = f"{deadline.engine} {describe_exit(process.returncode)}\n{log[:_LONGEST_MESSAGE]}"
-        failure = ExitError(message.strip())
-        failure.log = log
-        raise failure
+        raise diagnose(log) or EngineError(message.strip())
     return output

@@ -1,12 +1,17 @@
 """Finding engines, ours and other packages'."""
 
 import os
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 
+import duckdb
 import pytest
 
+from ndlgen import RunOptions
 from ndlgen.engines import engine_names, get_engine
+from ndlgen.engines.registry import engine_at
 from ndlgen.errors import InputError
 from tests.engines.fixtures import ENGINES
 from tests.support import cli
@@ -114,3 +119,35 @@ def test_listing_engines_imports_none_of_their_libraries():
         print(sorted(sys.modules.keys() & {"clingo", "duckdb", "psycopg", "pyDatalog", "pyspark"}))
     """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "[]\n"
+
+
+@pytest.mark.parametrize(
+    ("address", "named"),
+    [
+        ("mysql://ann:hunter2@127.0.0.1/shop", "MySQL"),
+        ("MySQL+pymysql://ann:hunter2@127.0.0.1/shop", "MySQL"),
+        ("sqlite:shop.db", "SQLite"),
+        ("jdbc:postgresql://127.0.0.1/shop?password=hunter2", "JDBC PostgreSQL"),
+        ("jdbc:h2:mem:shop;password=hunter2", "JDBC"),
+        ("snowflake://ann:hunter2@127.0.0.1", "snowflake:"),
+    ],
+)
+def test_the_url_of_another_database_is_refused_by_name(address, named):
+    with pytest.raises(InputError, match=named) as caught:
+        engine_at(RunOptions(connect=address))
+    assert "hunter2" not in str(caught.value)
+
+
+def test_an_address_or_a_session_leads_to_its_engine():
+    addresses = {
+        "postgres": ["postgres:///shop", "postgresql://127.0.0.1", "host=::1 password=a:b"],
+        "spark": ["local", "local[*]", "local-cluster[1,1,512]", "yarn", "sc://127.0.0.1"],
+    }
+    for engine, own in addresses.items():
+        assert {engine_at(RunOptions(connect=address)) for address in own} == {engine}
+    assert engine_at(RunOptions(session=duckdb.connect())) == "duckdb"
+    with (
+        pytest.raises(InputError, match=r"sqlite3\.Connection"),
+        closing(sqlite3.connect(":memory:")) as other,
+    ):
+        engine_at(RunOptions(session=other))

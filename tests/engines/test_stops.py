@@ -4,20 +4,17 @@ import duckdb
 import pytest
 
 import ndlgen
-from ndlgen import DataOptions, EngineError, InputError, RunOptions
+from ndlgen import EngineError, InputError
 from ndlgen.data.store import database
 from ndlgen.engines.failures import duckdb_stops
 from ndlgen.errors import StopError
 from ndlgen.logic.strata import STOP
 from tests.engines.fixtures import on
+from tests.engines.mapped import PREFIX, answers, mapping
 from tests.engines.programs import data, program
 
-PREFIX = "PREFIX : <urn:x:> PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> "
 DURATION = '<urn:x:a> <urn:x:d> "P2D"^^<http://www.w3.org/2001/XMLSchema#duration> .'
 COMPARING = PREFIX + "SELECT ?x { ?x :d ?d FILTER(?d < 'P1D'^^xsd:duration) }"
-MAPPING = """@prefix rr: <http://www.w3.org/ns/r2rml#> .
-<#m> rr:logicalTable [ rr:sqlQuery "{}" ] ; rr:subjectMap [ rr:template "urn:x:{{id}}" ] ;
-  rr:predicateObjectMap [ rr:predicate <urn:x:p> ; rr:objectMap [ rr:column "v" ] ] ."""
 ANY = program("answer(X) :- a(X).")
 
 
@@ -73,10 +70,7 @@ def test_sql_that_duckdb_cannot_plan_is_no_stop():
 @pytest.mark.parametrize("pattern", ["?x :p ?v", "?x :p ?v FILTER(?v + 1 > 0)"])
 def test_an_overflow_in_a_mappings_own_sql_blames_the_mapping(runner, pattern, tmp_path):
     query = "SELECT id, id * 2147483647 AS v FROM (VALUES (1), (2)) AS t (id)"
-    (mapping := tmp_path / "m.ttl").write_text(MAPPING.format(query))
     with pytest.raises(InputError, match=r"m\.ttl.*this mapping fails on its tables"):
-        ndlgen.loads(DURATION).run(
-            f"{PREFIX} SELECT ?x ?v {{ {pattern} }}",
-            options=RunOptions(connect=runner.options.connect),
-            data_options=DataOptions(mapping=mapping),
+        answers(
+            f"SELECT * {{ {pattern} }}", mapping(tmp_path, query), connect=runner.options.connect
         )

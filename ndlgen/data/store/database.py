@@ -58,12 +58,28 @@ class Session:
         self._abandoned = False
 
     def execute(self, statement: str, report: Report | None = None) -> list[Any]:
-        return self._supervised(statement, lambda result: result.fetchall(), report)
+        return self._supervised(
+            statement, lambda: self._connection.execute(statement).fetchall(), report
+        )
+
+    def describe(self, query: str) -> list[tuple[str, str]]:
+        """The name and type of each column.
+
+        Unlike DESCRIBE, parsing and then binding abort no transaction if the query has a mistake.
+        """
+
+        def bind() -> list[tuple[str, str]]:
+            self._connection.extract_statements(whole := f"FROM ({query}\n)")
+            relation = self._connection.sql(whole)
+            return list(zip(relation.columns, map(str, relation.types), strict=True))
+
+        return self._supervised(query, bind)
 
     def write_lines(self, query: str, path: Path) -> None:
         """Write a query's one column of text. Unlike `copy`, DuckDB needs no access to files."""
 
-        def write(result: "DuckDBPyConnection") -> None:
+        def write() -> None:
+            result = self._connection.execute(query)
             while not self._abandoned and (rows := result.fetchmany(_ROWS_A_BATCH)):
                 file.write("".join([f"{line}\n" for (line,) in rows]))
 
@@ -120,7 +136,7 @@ class Session:
     def _supervised(
         self,
         statement: str,
-        read: "Callable[[DuckDBPyConnection], _T]",
+        run: Callable[[], _T],
         report: Report | None = None,
     ) -> _T:
         """Run a statement in a second thread, so that this one is free to notice signals."""
@@ -129,7 +145,7 @@ class Session:
 
         def work() -> None:
             try:
-                outcome.append(read(self._connection.execute(statement)))
+                outcome.append(run())
             except Exception as error:
                 outcome.append(error)
             finally:

@@ -4,7 +4,7 @@ Temporary tables, registered frames and uncommitted rows are seen by that very c
 queries run on it, one call at a time. They create nothing, there or on disk.
 """
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -34,8 +34,6 @@ _ASSUMED = {
     "integer_division": "false",
     "ieee_floating_point_ops": "true",
 }
-# Otherwise a mistake in a mapping's SQL would abort the caller's transaction.
-_FORGIVING = {"current_transaction_invalidation_policy": "SYNTACTIC_ERRORS_DO_NOT_INVALIDATE"}
 
 
 class BorrowedDatabase(SqlDatabase):
@@ -69,9 +67,7 @@ class BorrowedDatabase(SqlDatabase):
 
     def describe(self, query: str, reads: Sequence[str]) -> list[Column]:
         with self._session() as session:
-            settings = _FORGIVING if _is_in_transaction(session) else {}
-            with _changed(session, settings):
-                return self._columns_of(query, session.execute(f"DESCRIBE FROM ({query}\n)"))
+            return self._columns_of(query, session.describe(query))
 
     def copy(self, chain: Sequence[Relation], width: int, path: Path, *, ordered: bool) -> None:
         order = f" ORDER BY {', '.join(column_names(width))}" if ordered else ""
@@ -106,7 +102,7 @@ class BorrowedDatabase(SqlDatabase):
 
     @contextmanager
     def _session(self) -> Iterator[Session]:
-        with self._turn() as session, _changed(session, _ASSUMED):
+        with self._turn() as session, _as_assumed(session):
             yield session
 
     @contextmanager
@@ -123,13 +119,13 @@ def _is_in_transaction(session: Session) -> bool:
 
 
 @contextmanager
-def _changed(session: Session, settings: Mapping[str, str]) -> Iterator[None]:
-    """Give some settings other values for this connection alone, and then put them back."""
-    before = _values(session, settings)
-    differing = [name for name in settings if before[name] != settings[name]]
+def _as_assumed(session: Session) -> Iterator[None]:
+    """Give this connection alone the settings that our SQL assumes, and then put its own back."""
+    before = _values(session, _ASSUMED)
+    differing = [name for name in _ASSUMED if before[name] != _ASSUMED[name]]
     try:
         for name in differing:
-            session.execute(f"SET SESSION {name} = {DUCKDB.string(settings[name])}")
+            session.execute(f"SET SESSION {name} = {DUCKDB.string(_ASSUMED[name])}")
         yield
     finally:
         with session.unlimited(), suppress(EngineError):  # An aborted transaction takes nothing.
@@ -140,7 +136,5 @@ def _changed(session: Session, settings: Mapping[str, str]) -> Iterator[None]:
 
 
 def _values(session: Session, names: Collection[str]) -> dict[str, str]:
-    if not names:
-        return {}
     values = ", ".join(f"CAST(current_setting('{name}') AS VARCHAR)" for name in names)
     return dict(zip(names, session.execute(f"SELECT {values}")[0], strict=True))

@@ -61,9 +61,9 @@ class LocalDatabase(SqlDatabase):
         return self._stored().declared.get(table, ())
 
     def describe(self, query: str, reads: Sequence[str]) -> list[Column]:
-        statement = f"DESCRIBE {self._over(reads)}FROM ({query}\n)"
+        whole = f"{self._over(reads)}FROM ({query}\n)"
         with self._session() as session:
-            return self._columns_of(query, session.execute(statement))
+            return self._columns_of(query, session.describe(whole))
 
     def copy(self, chain: Sequence[Relation], width: int, path: Path, *, ordered: bool) -> None:
         """DuckDB gives up on an untidy file. Python then cleans that, or says what is wrong."""

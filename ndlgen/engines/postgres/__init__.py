@@ -11,11 +11,12 @@ from ndlgen.deadline import Deadline
 from ndlgen.emit.sql import POSTGRES, Relation, table_names
 from ndlgen.engines.inline import inline
 from ndlgen.engines.postgres.connection import INSTALL, Transaction, transaction
+from ndlgen.engines.postgres.encodings import refusal
 from ndlgen.engines.postgres.tables import existing_tables
 from ndlgen.engines.protocol import Abilities, PythonEngine, RunOptions
 from ndlgen.engines.rounds import without_loops
 from ndlgen.engines.scratch import scratch
-from ndlgen.errors import EngineError
+from ndlgen.errors import EngineError, StopError
 from ndlgen.identifiers import with_default_goal
 from ndlgen.logic import Predicate, Program, Row
 from ndlgen.logic.features import RECURSION
@@ -53,7 +54,10 @@ class Postgres(PythonEngine):
         program = with_default_goal(program)
         names = table_names(program, POSTGRES)
         with transaction(options, Deadline(self.name, options.timeout, options.cancel)) as server:
+            if program.strata and (reason := refusal(server.encoding, program.strata.features)):
+                raise StopError(f"postgres stopped: {reason}")
             if options.in_place:
+                server.execute("SET LOCAL TimeZone = 'UTC'")
                 views = existing_tables(server, program, data.data_properties)
             else:
                 views = _load(server, program, data, names)

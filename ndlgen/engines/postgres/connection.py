@@ -26,8 +26,6 @@ if TYPE_CHECKING:
 INSTALL = "pip install 'psycopg[binary,pool]'"
 
 _GRACE_SECONDS = 2
-# The encodings whose bytes sort as code points do. What we read as SQL_ASCII has to be UTF-8.
-_IN_ORDER = ("UTF8", "LATIN1", "SQL_ASCII")
 _CHUNK = 1 << 20
 _ROWS_A_BLOCK = 2_000
 _LONGEST_TIMEOUT_MS = 2**31 - 1
@@ -37,7 +35,8 @@ _PASSWORDS = (
 )
 
 # Our tables must shadow the user's, and compiling a plan of hundreds of scans never pays. The
-# other settings decide the text of times, floats, bytes and money.
+# other settings decide the text of times, floats, bytes and money. The time zone stays, since
+# a mapping's own SQL may depend on it.
 _SET_UP = """
 SELECT has_database_privilege(current_database(), 'TEMPORARY')
        AND current_setting('transaction_read_only') = 'off',
@@ -45,7 +44,6 @@ SELECT has_database_privilege(current_database(), 'TEMPORARY')
                   concat_ws(', ', 'pg_temp', nullif(current_setting('search_path'), '')), true),
        set_config('client_encoding', 'UTF8', true),
        set_config('jit', 'off', true),
-       set_config('TimeZone', 'UTC', true),
        set_config('DateStyle', 'ISO', true),
        set_config('IntervalStyle', 'postgres', true),
        set_config('extra_float_digits', '1', true),
@@ -64,12 +62,7 @@ class Transaction:
         self._deadline = deadline
         self._cursor = connection.cursor(row_factory=tuple_row)
         self.may_store: bool = self.execute(_SET_UP)[0][0]
-        self.encoding = connection.info.parameter_status("server_encoding")
-
-    @property
-    def by_code_point(self) -> str:
-        """The template of a key by which text sorts as it does in Python."""
-        return '{} COLLATE "C"' if self.encoding in _IN_ORDER else "convert_to({}, 'UTF8')"
+        self.encoding = connection.info.parameter_status("server_encoding") or "UTF8"
 
     def execute(self, statement: str) -> list[tuple[Any, ...]]:
         self._limit()

@@ -1,16 +1,17 @@
 """A server's own tables, for a mapping. Each statement runs in a transaction that cannot write."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from ndlgen.engines.database import SqlDatabase, is_spelt_alike
-from ndlgen.engines.postgres import catalogue
+from ndlgen.engines.postgres import catalogue, encodings
 from ndlgen.engines.postgres.connection import Transaction, transaction
 from ndlgen.engines.postgres.pool import Pool
 from ndlgen.engines.protocol import RunOptions
+from ndlgen.errors import StopError, UnsupportedValueError
 from ndlgen.mapping.database import Listed
 from ndlgen.sql.dialects import POSTGRES
 from ndlgen.sql.relations import Relation
@@ -34,6 +35,7 @@ class PostgresDatabase(SqlDatabase):
         self._options = options
         self._pool = Pool(options.connect) if options.session is None else None
         self._listing: list[Listed] | None = None
+        self._encoding: str | None = None
         self._collations: set[str] = set()
         self._schemas: dict[str, dict[str, Table]] = {}
         self._declared: dict[Table, list[Reference]] = {}
@@ -59,18 +61,26 @@ class PostgresDatabase(SqlDatabase):
     def declared_references(self, table: Table) -> Sequence[Reference]:
         return self._declared.get(table, ())
 
+    def refusal(self, features: Collection[str]) -> str | None:
+        if self._encoding is None:
+            with self._reading() as server:
+                self._encoding = server.encoding
+        return encodings.refusal(self._encoding, features)
+
     def describe(self, query: str, reads: Sequence[str]) -> list[Column]:
         with self._reading() as server:
             return self._columns_of(query, server.describe(query))
 
     def copy(self, chain: Sequence[Relation], width: int, path: Path, *, ordered: bool) -> None:
-        with self._reading() as server, path.open("wb") as file:
-            query = self._statement(chain, width, server.by_code_point if ordered else None)
-            server.execute(_BY_HASH)
-            for lines in server.blocks(query):
-                if _HAS_OTHER_ESCAPES.search(lines):
-                    lines = re.sub(rb"\\.", lambda e: _OTHER_ESCAPES.get(e[0], e[0]), lines)
-                file.write(lines)
+        """A constant that is out of the range of the server's encoding is like an overflow."""
+        try:
+            with self._reading() as server, path.open("wb") as file:
+                order = encodings.sort_key(server.encoding) if ordered else None
+                server.execute(_BY_HASH)
+                blocks = server.blocks(self._statement(chain, width, order))
+                file.writelines(map(_with_our_escapes, blocks))
+        except UnsupportedValueError as error:
+            raise StopError(error.message) from None
 
     def _read_schema(self, name: str) -> None:
         """Remember a schema's tables, and those of the schemas that they refer to, or none."""
@@ -123,3 +133,9 @@ class PostgresDatabase(SqlDatabase):
         with transaction(self._options, self._deadline(), lend) as server:
             server.execute("SET TRANSACTION READ ONLY; SET LOCAL standard_conforming_strings = on")
             yield server
+
+
+def _with_our_escapes(lines: bytes) -> bytes:
+    if not _HAS_OTHER_ESCAPES.search(lines):
+        return lines
+    return re.sub(rb"\\.", lambda escape: _OTHER_ESCAPES.get(escape[0], escape[0]), lines)

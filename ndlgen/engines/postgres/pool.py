@@ -79,7 +79,8 @@ class Pool:
         while True:
             deadline.remaining()
             with suppress(PoolTimeout):
-                return self._pool.getconn(PATIENCE)
+                connection: Connection[Any] = self._pool.getconn(PATIENCE)
+                return connection
             failure = self._failure
             if failure and failure is not seen and not self._lent:
                 raise EngineError(failure.message)

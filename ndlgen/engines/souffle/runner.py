@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ndlgen.deadline import Deadline
-from ndlgen.engines.process import ExitError, execute
+from ndlgen.engines.process import execute
 from ndlgen.engines.protocol import RunOptions
 from ndlgen.errors import EngineError, StopError
 from ndlgen.logic import Row
@@ -33,12 +33,7 @@ def evaluate(directory: Path, options: RunOptions, deadline: Deadline, *flags: s
         command.append(f"--jobs={options.threads}")
     if options.compiled:
         command.append("--compile")
-    try:
-        execute([*command, PROGRAM_FILE], directory, deadline, forks=options.compiled)
-    except ExitError as error:
-        if stop := _STOPPED.search(error.log):
-            raise StopError(f"souffle stopped: {_AFTER_THE_TEXT.sub('', stop[1])}") from None
-        raise
+    execute([*command, PROGRAM_FILE], directory, deadline, forks=options.compiled, diagnose=_stop)
     try:
         rows = json.loads((directory / ANSWER_FILE).read_bytes())
     except (OSError, ValueError):
@@ -48,6 +43,11 @@ def evaluate(directory: Path, options: RunOptions, deadline: Deadline, *flags: s
     if rows and rows[0] and all(isinstance(value, str) for value in rows[0]):
         return list(map(tuple, rows))
     return [tuple(_flatten(row)) for row in rows]
+
+
+def _stop(log: str) -> StopError | None:
+    found = _STOPPED.search(log)
+    return StopError(f"souffle stopped: {_AFTER_THE_TEXT.sub('', found[1])}") if found else None
 
 
 def _flatten(value: object) -> Iterator[str]:
