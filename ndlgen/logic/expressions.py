@@ -6,7 +6,7 @@ the functions that it may call.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, TypeAlias, assert_never
+from typing import Protocol, TypeAlias, assert_never
 
 from ndlgen.logic import functions
 from ndlgen.logic.terms import Constant, Term, Variable, literal
@@ -42,11 +42,21 @@ class Call:
         return f"{self.name}({', '.join(map(_shown, self.args))})"
 
 
+class Scoped(Protocol):
+    """All that an expression knows of a graph pattern, which belongs to `ndlgen.sparql`."""
+
+    @property
+    def variables(self) -> tuple[Variable, ...]: ...
+
+    @property
+    def free(self) -> frozenset[Variable]: ...
+
+
 @dataclass(frozen=True, slots=True)
 class Exists:
-    """Whether a SPARQL pattern has a match. Lowering takes each out, so no clause has one."""
+    """Whether a graph pattern has a match. No clause has one: it becomes a join or a negation."""
 
-    pattern: Any
+    pattern: Scoped
 
     def __str__(self) -> str:
         return "EXISTS {...}"
@@ -104,7 +114,7 @@ def free_in(expression: Expression | None) -> frozenset[Variable]:
         case Call(_, args):
             return frozenset().union(*map(free_in, args))
         case Exists(pattern):
-            return frozenset(pattern.free).union(pattern.variables)
+            return pattern.free.union(pattern.variables)
         case Constant() | None:
             return frozenset()
         case _:

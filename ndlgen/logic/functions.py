@@ -60,7 +60,8 @@ class Function(NamedTuple):
 
     ``languages`` names those that write it into a program. One that ``is_fresh`` gives another
     value in each solution. One that ``sees_spelling`` can tell apart two literals of one value,
-    as STR does ``1`` and ``01``.
+    as STR does ``1`` and ``01``. An aggregate that ``sees_order`` depends on which solution of a
+    group comes first.
     """
 
     name: str
@@ -72,6 +73,7 @@ class Function(NamedTuple):
     repeats: bool = False
     is_fresh: bool = False
     sees_spelling: bool = False
+    sees_order: bool = False
     is_internal: bool = False
 
     @property
@@ -215,8 +217,8 @@ AGGREGATES = {
         Function("AVG", (_NUMBER,), _NUMBER, _SQL),
         Function("MIN", (_ORDERED,), _OPERAND, _ALL_BUT_CLINGO),
         Function("MAX", (_ORDERED,), _OPERAND, _ALL_BUT_CLINGO),
-        Function("SAMPLE", (_TERM,), _OPERAND, _ALL_BUT_CLINGO),
-        Function("GROUP_CONCAT", (_TERM,), _TEXT, _SQL, sees_spelling=True),
+        Function("SAMPLE", (_TERM,), _OPERAND, _ALL_BUT_CLINGO, sees_order=True),
+        Function("GROUP_CONCAT", (_TERM,), _TEXT, _SQL, sees_spelling=True, sees_order=True),
     )
 }
 SYNONYMS = {"URI": "IRI", "ISURI": "ISIRI"}

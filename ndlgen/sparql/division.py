@@ -1,10 +1,13 @@
-"""Which parts of a query an engine is given whole, and which are left to the second layer."""
+"""Which parts of a query an engine is given whole, and which are left to the evaluator in Python.
+
+An engine gets each largest part that can be compiled with only the features that it has.
+"""
 
 from collections.abc import Collection, Iterator
-from functools import reduce
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
-from ndlgen.logic.expressions import Exists, Expression
+from ndlgen.logic import Constant, Variable
+from ndlgen.logic.expressions import Call, Exists, Expression
 from ndlgen.logic.trees import every
 from ndlgen.sparql.algebra import (
     Block,
@@ -20,6 +23,7 @@ from ndlgen.sparql.algebra import (
     Select,
     Union,
     Values,
+    pattern_of,
 )
 from ndlgen.sparql.lowering.compiler import Compiler
 from ndlgen.sparql.lowering.patterns import UnsupportedError
@@ -40,6 +44,7 @@ class Division:
         self._refused: dict[int, Pattern] = {}
 
     def compiled(self, pattern: Pattern) -> Compiler | None:
+        """None if the engine lacks a feature for the pattern, or that reads no data."""
         has_data = any(next(every(kind, pattern), None) for kind in (Block, Match))
         if id(pattern) in self._refused or not has_data:
             return None
@@ -59,9 +64,12 @@ class Division:
             conditions.insert(0, inner.condition)
             inner = inner.pattern
         fitting = [test for test in conditions if self.compiled(Filter(inner, test))]
-        return reduce(Filter, fitting, inner), [test for test in conditions if test not in fitting]
+        for test in fitting:
+            inner = Filter(inner, test)
+        return inner, [test for test in conditions if test not in fitting]
 
     def parts(self, pattern: Pattern, depth: int = 0, *, in_engine: bool = False) -> Iterator[Part]:
+        """The pattern and all below it, from the top down, each with where it runs."""
         in_engine = in_engine or isinstance(pattern, Block) or bool(self.compiled(pattern))
         yield Part(depth, pattern, in_engine or self._moves_in(pattern))
         for child in _children(pattern):
@@ -72,6 +80,7 @@ class Division:
 
 
 def title(pattern: Pattern) -> str:
+    """One line that names a pattern for people, without the patterns below it."""
     match pattern:
         case Block(_, query):
             return f"block {' | '.join(', '.join(map(str, cq.atoms)) for cq in query.disjuncts)}"
@@ -82,15 +91,25 @@ def title(pattern: Pattern) -> str:
         case Extend(_, variable, expression):
             return f"BIND {variable} = {expression}"
         case LeftJoin(_, _, optional_condition):
-            return "OPTIONAL" + f" if {optional_condition}" * bool(optional_condition)
+            return f"OPTIONAL if {optional_condition}" if optional_condition else "OPTIONAL"
         case Group(_, keys, aggregates):
             results = ", ".join(f"{a.name}({a.operand or '*'})" for a in aggregates)
             return f"GROUP BY ({', '.join(map(str, keys))}) {results}"
         case Select(_, columns):
-            return f"SELECT {', '.join(map(str, columns))}" + ", sliced" * pattern.slices
+            return f"SELECT {', '.join(map(str, columns))}" + (", sliced" if pattern.slices else "")
         case Path(start, end):
-            return f"path{'?+*'[pattern.repeats * (1 + pattern.optional)]} from {start} to {end}"
-    return {Join: "join", Union: "UNION", Minus: "MINUS"}.get(type(pattern), "stored triples")
+            sign = "?" if not pattern.repeats else "*" if pattern.optional else "+"
+            return f"path{sign} from {start} to {end}"
+        case Join():
+            return "join"
+        case Union():
+            return "UNION"
+        case Minus():
+            return "MINUS"
+        case Match():
+            return "stored triples"
+        case _:
+            assert_never(pattern)
 
 
 def _children(pattern: Pattern) -> list[Pattern]:
@@ -103,10 +122,19 @@ def _children(pattern: Pattern) -> list[Pattern]:
             return [inner, *_tested(expression)]
         case Group(inner) | Select(inner) | Path(_, _, inner):
             return [inner]
-    return []
+        case Match() | Block() | Values():
+            return []
+        case _:
+            assert_never(pattern)
 
 
 def _tested(expression: Expression) -> list[Pattern]:
-    if isinstance(expression, Exists):
-        return [expression.pattern]
-    return [pattern for arg in getattr(expression, "args", ()) for pattern in _tested(arg)]
+    match expression:
+        case Exists():
+            return [pattern_of(expression)]
+        case Call(_, args):
+            return [pattern for arg in args for pattern in _tested(arg)]
+        case Variable() | Constant():
+            return []
+        case _:
+            assert_never(expression)

@@ -1,4 +1,8 @@
-"""Where the values of a query's variables come from, and what the query then does with them."""
+"""Where the values of a query's variables come from, and what the query then does with them.
+
+Engines compare text, so ``01`` and ``1`` have to get one spelling before they are joined, while
+``STR`` has to see each as it was written. `Flow` finds out which columns of the data need which.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -23,6 +27,7 @@ from ndlgen.sparql.algebra import (
     Select,
     Union,
     Values,
+    pattern_of,
 )
 
 Provenance: TypeAlias = Position | Variable | Constant
@@ -32,6 +37,8 @@ Origins: TypeAlias = dict[Variable, set[Provenance]]
 
 @dataclass
 class Flow:
+    """Each field has the origins of the values that the query uses in some way."""
+
     shown: Origins = field(default_factory=dict)
     joined: list[set[Provenance]] = field(default_factory=list)
     """Groups whose values are matched by their text."""
@@ -45,6 +52,7 @@ class Flow:
     compared: dict[Constant, None] = field(default_factory=dict)
     """The typed constants beside ``=`` and in ``IN``."""
     _behind: Origins = field(default_factory=dict)
+    """For each computed value, what it is computed from."""
 
     @classmethod
     def of(cls, query: AlgebraQuery) -> "Flow":
@@ -104,6 +112,8 @@ class Flow:
                 nodes = _typed([start, end]).union(ends[source], ends[target], *seeds)
                 self.joined.append(nodes)
                 return dict.fromkeys(found, nodes)
+            case _:
+                assert_never(pattern)
         return found
 
     def _join(self, *parts: Origins) -> Origins:
@@ -118,8 +128,8 @@ class Flow:
         match value:
             case Variable():
                 return known.get(value, set())
-            case Exists(pattern):
-                self._join(known, self._of(pattern, known))
+            case Exists():
+                self._join(known, self._of(pattern_of(value), known))
                 return {result} if result else set()
             case Call(name, args):
                 if FUNCTIONS[name].feature == EQUALITY:

@@ -1,14 +1,20 @@
-"""The steps of `ndlgen.pipeline.fitting` for a query in the algebra."""
+"""Making a query and its data spell each value alike.
+
+Engines match text, and ``1``, ``01`` and ``1.0`` are one value. So before a query runs, one
+spelling is chosen for each value that it may match. `Shaped` tells which columns and constants of
+a query take part in that, and then writes the query with the chosen spellings.
+"""
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from ndlgen.logic import CQ, Atom, Constant, Ontology, Query, Variable
-from ndlgen.logic.expressions import AS_JOINED, Call
+from ndlgen.logic.expressions import Call
+from ndlgen.logic.functions import AGGREGATES, AS_JOINED, EQUALITY, FUNCTIONS, ValueKind
 from ndlgen.logic.ontology import Position
 from ndlgen.logic.spellings import Spellings
 from ndlgen.logic.trees import every, replaced
+from ndlgen.logic.usage import Usage
 from ndlgen.sparql.algebra import (
     AlgebraQuery,
     Block,
@@ -20,16 +26,22 @@ from ndlgen.sparql.algebra import (
     Select,
     Values,
 )
+from ndlgen.sparql.algebra.strings import with_known_strings
 from ndlgen.sparql.provenance import Flow, Provenance
-
-if TYPE_CHECKING:
-    from ndlgen.logic.usage import Usage
 
 
 class Shaped:
-    """A query whose variable classes and properties have been spelt out."""
+    """A query whose variable classes and properties have been replaced by the names they may be.
 
-    def __init__(self, query: AlgebraQuery) -> None:
+    ``holds_strings`` tells the columns of the data that are declared to hold strings only. The
+    query then compares their values as strings, even those that look like numbers.
+    """
+
+    def __init__(
+        self, query: AlgebraQuery, holds_strings: Callable[[Position], bool] | None = None
+    ) -> None:
+        if holds_strings and query.cells:
+            query = replace(query, select=with_known_strings(query.select, holds_strings))
         self.query = query
         self._flow = Flow.of(query)
         self._joined: set[Provenance] = set().union(*self._flow.joined)
@@ -42,10 +54,12 @@ class Shaped:
 
     @property
     def joins_results(self) -> bool:
+        """Whether a number or a date that the query computes is then joined on."""
         return any(isinstance(origin, Variable) for origin in self._joined)
 
     @property
     def sources(self) -> list[list[Position]]:
+        """For each column of the answers, the columns of the data that its values come from."""
         columns = self.query.select.columns[: len(self.query.columns)]
         return [_columns(self._flow.shown[column]) for column in columns]
 
@@ -53,7 +67,7 @@ class Shaped:
         stored = [CQ(m.variables, (m.atom,)) for m in every(Match, self.query.select)]
         return [*(b.query for b in every(Block, self.query.select)), Query((), tuple(stored))]
 
-    def note(self, usage: "Usage", ontology: Ontology) -> None:
+    def note(self, usage: Usage, ontology: Ontology) -> None:
         """Add what the query does with its blocks' columns."""
         for group in self._flow.joined:
             usage.join(columns := ontology.feeding(*_columns(group)))
@@ -66,6 +80,7 @@ class Shaped:
         usage.keys |= ontology.feeding(*_columns(self._flow.keys))
 
     def respelt(self, spellings: Spellings, block: Callable[[Query], Query]) -> AlgebraQuery:
+        """The query with the chosen spellings. ``block`` does the same for one block."""
         joined = self._joined
 
         def spelt(constant: Constant) -> Constant:
@@ -81,7 +96,7 @@ class Shaped:
                 case Path(start, end):
                     start, end = replaced(Constant, (start, end), spelt)
                     return replace(node, start=start, end=end)
-                case Call("=" | "IN" as name, args):
+                case Call(name, args) if FUNCTIONS[name].feature == EQUALITY:
                     return Call(
                         name, tuple(spelt(a) if isinstance(a, Constant) else a for a in args)
                     )
@@ -104,7 +119,9 @@ def atoms_of(query: AlgebraQuery) -> list[Atom]:
 
 def _with_joinable_sums(group: Group, joined: Collection[Provenance]) -> Pattern:
     sums = [
-        a.variable for a in group.aggregates if a.name in ("SUM", "AVG") and a.variable in joined
+        a.variable
+        for a in group.aggregates
+        if AGGREGATES[a.name].operand(0) is ValueKind.NUMBER and a.variable in joined
     ]
     raw = {variable: Variable(f"{variable} as summed") for variable in sums}
     aggregates = tuple(

@@ -1,12 +1,16 @@
-"""Variable classes and properties, as unions over the names that they may stand for.
+"""Variable classes and properties, as in ``?x a ?class``, as unions over the names they may be.
 
-Such a triple is a block of its own, joined with the rest of its CQ: multiplying the CQ out would
-repeat it for every name. That join is on named values. So if the two share a variable that may be
-anonymous, the CQ is multiplied out as well, but only for the names that can hold of a null.
+Such a triple pattern becomes a block of its own, which is joined with the rest of its conjunctive
+query. Multiplying the query out instead would repeat all of it for every name.
+
+That join matches named values only. So if the two sides share a variable that may be an anonymous
+individual, the query is multiplied out as well, but only for the names that such an individual can
+have.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from ndlgen import deadline
 from ndlgen.errors import LimitError
 from ndlgen.logic import CQ, Atom, Constant, Predicate, Term, Variable, variables
 from ndlgen.logic.terms import TRIPLE, UNBOUND, substitute, unify
@@ -20,6 +24,8 @@ MOST_VARIANTS = 1_000
 
 
 class Expansion:
+    """``names`` are all the classes and properties of the ontology and the data."""
+
     def __init__(self, taxonomy: Taxonomy, names: Sequence[Predicate]) -> None:
         self._taxonomy = taxonomy
         self._names = names
@@ -33,6 +39,7 @@ class Expansion:
     def _union(self, columns: Sequence[Variable], cqs: Iterable[CQ]) -> Pattern:
         pending, plain, joins = list(cqs), [], []
         for cq in pending:
+            deadline.check()
             triple = next((atom for atom in cq.atoms if atom.predicate == TRIPLE), None)
             if triple is None:
                 plain.append(cq)
@@ -62,7 +69,7 @@ class Expansion:
         return Union((block(columns, cqs), stored)) if cqs else stored
 
     def _may_be_null(self, variable: Variable, cq: CQ) -> bool:
-        """Whether one kind of null is in every class, and has every property, that it must."""
+        """Whether some anonymous individual has all the classes and properties that it must."""
         atoms = [atom for atom in cq.atoms if variable in atom.args]
         known = [Concept.of(atom, variable) for atom in atoms if atom.predicate != TRIPLE]
         kinds = [self._taxonomy.members(frozenset([concept])) for concept in known]

@@ -28,6 +28,9 @@ IRI_PATTERN = (
 )
 """The texts that are IRIs. Those of real dumps may hold spaces, but so does "Note: this"."""
 
+WHITE_SPACE = " \t\n\r"
+"""All that XML counts as such. A cast from a string ignores it at either end."""
+
 DECIMAL = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)"
 DECORATED_PATTERN = r'"(.*)"(?:@([a-z0-9-]+)|\^\^<([^<>"]*)>)'
 

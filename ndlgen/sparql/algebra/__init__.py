@@ -1,6 +1,9 @@
-"""Queries that are more than a union of conjunctive queries: SPARQL's algebra over blocks.
+"""SPARQL's algebra, for the queries that are more than a union of conjunctive queries.
 
-A conjunctive query never imports this package.
+`patterns` has the operators, and `query` a whole query. `forms` takes a parsed query through three
+passes: `orders` hands on the order of subqueries, `strings` marks the strings that must not be read
+as numbers, and `blocks` finds the conjunctive parts, with the help of `alternatives`, `moving` and
+`seeds`.
 """
 
 from ndlgen.sparql.algebra.patterns import (
@@ -18,6 +21,7 @@ from ndlgen.sparql.algebra.patterns import (
     Select,
     Union,
     Values,
+    pattern_of,
 )
 from ndlgen.sparql.algebra.query import AlgebraQuery
 
@@ -37,4 +41,5 @@ __all__ = [
     "Select",
     "Union",
     "Values",
+    "pattern_of",
 ]

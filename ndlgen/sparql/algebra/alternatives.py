@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import TypeVar, assert_never
 
 from ndlgen.errors import LimitError
 from ndlgen.logic.query import CQ, MAX_ALTERNATIVES, MAX_ATOMS, TOO_MANY, Query
@@ -16,7 +16,22 @@ from ndlgen.logic.terms import (
     Variable,
     variables,
 )
-from ndlgen.sparql.algebra.patterns import UNIT, Block, Join, Match, Pattern, Union, Values
+from ndlgen.sparql.algebra.patterns import (
+    UNIT,
+    Block,
+    Extend,
+    Filter,
+    Group,
+    Join,
+    LeftJoin,
+    Match,
+    Minus,
+    Path,
+    Pattern,
+    Select,
+    Union,
+    Values,
+)
 from ndlgen.xsd.literals import RDF_TYPE
 
 T = TypeVar("T")
@@ -37,6 +52,7 @@ def is_conjunctive(pattern: Pattern) -> bool:
 
 
 def alternatives(pattern: Pattern) -> list[Alternative]:
+    """Those of a pattern that is made of triple patterns, VALUES, joins and unions alone."""
     match pattern:
         case Match(atom):
             return [Alternative((atom,), {})]
@@ -49,9 +65,17 @@ def alternatives(pattern: Pattern) -> list[Alternative]:
                 found += alternatives(part)
                 require_few(len(found), 0)
             return found
-    assert isinstance(pattern, Join)
+        case Join(parts):
+            return _product(parts)
+        case Block() | Path() | LeftJoin() | Minus() | Filter() | Extend() | Group() | Select():
+            raise AssertionError(f"{pattern} is no union of conjunctions")
+        case _:
+            assert_never(pattern)
+
+
+def _product(parts: Iterable[Pattern]) -> list[Alternative]:
     found = alternatives(UNIT)
-    for others in map(alternatives, pattern.parts):
+    for others in map(alternatives, parts):
         require_few(
             len(found) * len(others), _size(found) * len(others) + _size(others) * len(found)
         )

@@ -1,8 +1,11 @@
 """Finding the blocks of a pattern: the largest parts that are unions of conjunctive queries.
 
-A variable that nothing outside its block looks at is not among the block's columns, and so may
-match an anonymous individual. Where duplicates count, every variable is a column, and one more
-tells the branches of a union apart. So all that follows can work on sets.
+A block is what the rewriter is given, so it is where the ontology takes effect. Its columns are the
+variables that something outside it looks at. Any other variable may match an anonymous individual,
+one that the ontology says exists but the data does not name.
+
+Where duplicates count (the solutions are a *bag*), every variable is a column, and one more column
+tells the branches of a union apart. So all that comes after this pass can work on sets.
 """
 
 import re
@@ -12,6 +15,7 @@ from dataclasses import dataclass, field, replace
 from functools import reduce
 from itertools import count
 from math import prod
+from typing import assert_never
 
 from ndlgen.errors import LimitError
 from ndlgen.logic.expressions import (
@@ -28,6 +32,7 @@ from ndlgen.logic.trees import every
 from ndlgen.sparql.algebra import alternatives as ucq
 from ndlgen.sparql.algebra.moving import after, as_table, exposed, lifted, lowered, on_the_right
 from ndlgen.sparql.algebra.patterns import (
+    Block,
     Extend,
     Filter,
     Group,
@@ -40,18 +45,23 @@ from ndlgen.sparql.algebra.patterns import (
     Select,
     Union,
     Values,
+    pattern_of,
 )
 from ndlgen.sparql.algebra.seeds import Seeds, anchoring, sources_in, together
 
 MOST_SPREAD = 256
 _BUILT_IN = ("http://www.w3.org/2002/07/owl#", "http://www.w3.org/2000/01/rdf-schema#sub")
-"""Written in a pattern, these names match more than they do as the value of a variable."""
+"""In a triple pattern these names match what is entailed, which a variable there does not."""
 _MAY_BE_A_VALUE = re.compile(r'"(?s:.*)>|[-+.0-9].*|(?i:true|false)')
 
 
 @dataclass(frozen=True, slots=True)
 class _Demand:
-    """What the rest of the query asks of a pattern."""
+    """What the rest of the query asks of a pattern.
+
+    It looks at the ``needed`` variables, and counts duplicates if it wants a ``bag``. ``sources``
+    has patterns that limit the values of some variables, from which a path may start.
+    """
 
     needed: frozenset[Variable] = frozenset()
     bag: bool = False
@@ -61,13 +71,16 @@ class _Demand:
         return replace(self, needed=self.needed.union(*more))
 
     def beside(self, left: Pattern) -> Seeds:
-        """The sources for what is only looked up from the solutions of another pattern."""
+        """The sources for the right side of OPTIONAL, MINUS or EXISTS, given the left side."""
         own = together(sources_in(left), self.sources)
         return {variable: own[variable] for variable in own.keys() & left.certain}
 
 
 class Blocks:
-    """Unless ``anonymous``, every variable matches named values only."""
+    """The pass. Unless ``anonymous``, every variable matches named values only.
+
+    The variables that it makes up differ from those ``taken``.
+    """
 
     def __init__(self, taken: frozenset[Variable], anonymous: bool) -> None:
         self._anonymous = anonymous
@@ -115,10 +128,17 @@ class Blocks:
                 return self._afresh(inner, Step(test), context)
             case Extend(inner, variable, value) if not is_repeatable(value):
                 return self._afresh(inner, Step(value, variable), context)
-        return self._join(*lifted(pattern), context)
+            case Match() | Block() | Path() | Join() | Union() | Filter() | Extend():
+                return self._join(*lifted(pattern), context)
+            case _:
+                assert_never(pattern)
 
     def _afresh(self, pattern: Pattern, step: Step, context: _Demand) -> Pattern:
-        """A step that makes a new name for each solution has to see them all. RAND need not."""
+        """A step whose value differs each time, and which therefore stays where it is.
+
+        UUID and BNODE make a new value for each solution, duplicates too. Anonymous individuals
+        cannot be counted, so the patterns before such a call match named ones only.
+        """
         called = (FUNCTIONS[call.name] for call in every(Call, step))
         makes_names = any(f.is_fresh and f.result is not ValueKind.NUMBER for f in called)
         wider = context.needing(free_in(step.expression))
@@ -127,15 +147,19 @@ class Blocks:
 
     def _inside(self, expression: Expression, context: _Demand) -> Expression:
         match expression:
-            case Exists(pattern):
-                return Exists(self._of(pattern, replace(context, bag=False)))
+            case Exists():
+                return Exists(self._of(pattern_of(expression), replace(context, bag=False)))
             case Call(name, args):
                 return Call(name, tuple([self._inside(arg, context) for arg in args]))
-        return expression
+            case Variable() | Constant():
+                return expression
+            case _:
+                assert_never(expression)
 
     def _subquery(self, select: Select, context: _Demand) -> Pattern:
         columns = tuple(dict.fromkeys(select.columns))
-        select = replace(select, columns=columns, order=select.order if select.slices else ())
+        order = select.order if select.slices or select.position else ()
+        select = replace(select, columns=columns, order=order)
         if select.distinct:
             return self._apart(self.select(select, False), columns, context)
         if context.bag or select.offset or (select.limit or 0) > 1:
@@ -143,7 +167,7 @@ class Blocks:
         return self.select(select, False)
 
     def _apart(self, pattern: Pattern, keys: Iterable[Variable], context: _Demand) -> Pattern:
-        """Keep apart the solutions that a join would make alike by filling their gaps."""
+        """In a bag, two solutions stay two, even if a join binds what only one left unbound."""
         for variable in keys if context.bag else ():
             if variable not in pattern.certain and variable in context.needed:
                 pattern = Extend(pattern, self._fresh("Had"), Call.of("BOUND", variable))
@@ -231,7 +255,11 @@ class Blocks:
 
 
 def _cutting(parts: list[Pattern], needed: frozenset[Variable]) -> list[Union]:
-    """The unions with filters in them that share with their neighbours a variable of one block."""
+    """The unions that would cut a block in two, and so have to be multiplied out.
+
+    Such a union has more than triple patterns in it, and shares with its neighbours a variable that
+    may be anonymous.
+    """
     unions = [p for p in parts if isinstance(p, Union) and not ucq.is_conjunctive(p)]
     if not unions:
         return []
@@ -263,7 +291,11 @@ def _sorted(
 
 
 def _goes_in(table: Values, names: Collection[Term], shared: Collection[Variable]) -> bool:
-    """If it names classes or properties, or has literals that cells may spell."""
+    """Whether a VALUES has to be written into the triple patterns, rather than joined with them.
+
+    It does if it gives them their classes or properties, or has literals that the data may spell
+    in another way.
+    """
     cells = [pair for row in table.rows for pair in zip(table.columns, row, strict=True)]
     listed = [cell.text for variable, cell in cells if variable in names and cell != UNBOUND]
     values = (cell.text for variable, cell in cells if variable in shared and cell.literal)

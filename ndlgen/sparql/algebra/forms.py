@@ -1,4 +1,4 @@
-"""From a query as it was written to the form that is answered, under either semantics."""
+"""From a query as it was parsed to the form that is answered. `prepared` shows the passes."""
 
 from dataclasses import replace
 
@@ -8,21 +8,25 @@ from ndlgen.logic.query import CQ, Query, SortKey
 from ndlgen.logic.terms import TRIPLE, UNBOUND, Constant, Variable
 from ndlgen.sparql.algebra import alternatives as ucq
 from ndlgen.sparql.algebra.blocks import Blocks
+from ndlgen.sparql.algebra.orders import with_inherited_orders
 from ndlgen.sparql.algebra.patterns import Select
 from ndlgen.sparql.algebra.query import AlgebraQuery
+from ndlgen.sparql.algebra.strings import with_known_strings
 
 
 def prepared(query: AlgebraQuery, certain: bool, location: Location) -> Query | AlgebraQuery:
-    """A plain `Query` where one says the same."""
+    """A plain `Query` if that says the same. Unless ``certain``, the semantics is the W3C's."""
     select = query.select
     makes_nodes = not named_in(query.template) <= {*select.columns}
     shows_duplicates = query.template is None or makes_nodes or select.slices
     try:
         if certain and (plain := _plain(query)):
             return plain
-        blocks = Blocks(named_in(select), anonymous=certain)
         bag = not certain and not select.distinct and shows_duplicates
-        return replace(query, select=blocks.select(select, bag), cells=certain)
+        select = with_inherited_orders(select, is_listed=query.lists)
+        select = with_known_strings(select) if certain else select
+        select = Blocks(named_in(select), anonymous=certain).select(select, bag)
+        return replace(query, select=select, cells=certain)
     except LimitError as error:
         raise LimitError(error.message, location) from None
 

@@ -1,8 +1,13 @@
-"""Moving FILTER and BIND: up, so that they cut no block, and then down, so that they cut rows."""
+"""Moving FILTER and BIND about, where that changes no solution.
+
+First they move up, out of the way, so that the triple patterns on either side of one become a
+single block. Once the blocks are made, filters move down again, to drop rows as early as they can.
+"""
 
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import assert_never
 
 from ndlgen.logic.expressions import (
     Call,
@@ -15,13 +20,17 @@ from ndlgen.logic.expressions import (
 )
 from ndlgen.logic.terms import Constant, Variable
 from ndlgen.sparql.algebra.patterns import (
+    Block,
     Extend,
     Filter,
+    Group,
     Join,
     LeftJoin,
     Match,
     Minus,
+    Path,
     Pattern,
+    Select,
     Union,
     Values,
 )
@@ -56,13 +65,31 @@ def lifted(pattern: Pattern) -> tuple[list[Pattern], list[Step]]:
                 parts += inner_parts
                 steps += inner_steps
             return parts, steps
-    return [pattern], []
+        case Filter() | Extend():  # Each solution must get its own value, so it cannot move.
+            return [pattern], []
+        case (
+            Match()
+            | Block()
+            | Values()
+            | Path()
+            | Union()
+            | LeftJoin()
+            | Minus()
+            | Group()
+            | Select()
+        ):
+            return [pattern], []
+        case _:
+            assert_never(pattern)
 
 
 def lowered(
     parts: list[Pattern], steps: list[Step], among: Iterable[Pattern]
 ) -> tuple[list[Pattern], list[Step]]:
-    """The reverse, for some parts ``among`` all: a filter that one can decide moves into it."""
+    """Move each filter into a part that binds all its variables, and give the steps that are left.
+
+    ``among`` are all the parts of the join, of which ``parts`` may be only some.
+    """
     parts, later = parts.copy(), []
     bound = {v for p in among for v in p.variables}.union(s.variable for s in steps if s.variable)
     computed = {step.variable for step in steps}
@@ -94,7 +121,7 @@ def _filtered(pattern: Pattern, condition: Expression, seen: frozenset[Variable]
 
 
 def exposed(pattern: Pattern) -> frozenset[Variable]:
-    """The variables that a pattern uses outside triple patterns, or in what cuts a block."""
+    """The variables that cannot be anonymous, since more than triple patterns look at them."""
     match pattern:
         case Match():
             return frozenset()
@@ -104,7 +131,10 @@ def exposed(pattern: Pattern) -> frozenset[Variable]:
             return exposed(inner) | free_in(condition)
         case Extend(inner, variable, expression):
             return exposed(inner) | free_in(expression) | {variable}
-    return pattern.free.union(pattern.variables)
+        case Block() | Values() | Path() | LeftJoin() | Minus() | Group() | Select():
+            return pattern.free.union(pattern.variables)
+        case _:
+            assert_never(pattern)
 
 
 def as_table(condition: Expression) -> Values | None:

@@ -1,14 +1,18 @@
-"""Graph patterns.
+"""Graph patterns: the operators of SPARQL's algebra.
 
-As parsed, a pattern has a bag of solutions. Once `ndlgen.sparql.algebra.blocks` has been over it,
-it has a set: where duplicates matter, it keeps the variables that tell them apart.
+As parsed, a pattern may have the same solution several times. `ndlgen.sparql.algebra.blocks` turns
+it into one whose solutions are a set. Where duplicates matter, that one keeps extra variables,
+which tell them apart.
 """
+
+from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
 
-from ndlgen.logic.expressions import Aggregate, Expression, Order, free_in
+from ndlgen.logic.expressions import Aggregate, Exists, Expression, Order, free_in
 from ndlgen.logic.query import Query
 from ndlgen.logic.terms import UNBOUND, Atom, Constant, Term, Variable
 
@@ -20,7 +24,9 @@ class _Bindings:
     free: frozenset[Variable] = frozenset()
 
 
-class Pattern:
+class _Operator:
+    """What every pattern can say about its variables."""
+
     @property
     def variables(self) -> tuple[Variable, ...]:
         """Those that a solution may bind."""
@@ -45,7 +51,7 @@ class Pattern:
 
 
 @dataclass(frozen=True)
-class Match(Pattern):
+class Match(_Operator):
     """A triple pattern. Outside a block, it matches stored facts only."""
 
     atom: Atom
@@ -56,7 +62,7 @@ class Match(Pattern):
 
 
 @dataclass(frozen=True)
-class Block(Pattern):
+class Block(_Operator):
     """The certain answers of a union of CQs, whose heads may hold `UNBOUND`."""
 
     columns: tuple[Variable, ...]
@@ -67,7 +73,7 @@ class Block(Pattern):
 
 
 @dataclass(frozen=True)
-class Values(Pattern):
+class Values(_Operator):
     columns: tuple[Variable, ...]
     rows: tuple[tuple[Constant, ...], ...]
 
@@ -80,7 +86,7 @@ UNIT = Values((), ((),))
 
 
 @dataclass(frozen=True)
-class Join(Pattern):
+class Join(_Operator):
     parts: tuple[Pattern, ...]
 
     @staticmethod
@@ -94,7 +100,7 @@ class Join(Pattern):
 
 
 @dataclass(frozen=True)
-class Union(Pattern):
+class Union(_Operator):
     parts: tuple[Pattern, ...]
 
     @staticmethod
@@ -107,7 +113,7 @@ class Union(Pattern):
 
 
 @dataclass(frozen=True)
-class LeftJoin(Pattern):
+class LeftJoin(_Operator):
     left: Pattern
     right: Pattern
     condition: Expression | None = None
@@ -120,7 +126,7 @@ class LeftJoin(Pattern):
 
 
 @dataclass(frozen=True)
-class Minus(Pattern):
+class Minus(_Operator):
     left: Pattern
     right: Pattern
 
@@ -131,7 +137,7 @@ class Minus(Pattern):
 
 
 @dataclass(frozen=True)
-class Filter(Pattern):
+class Filter(_Operator):
     pattern: Pattern
     condition: Expression
 
@@ -142,7 +148,7 @@ class Filter(Pattern):
 
 
 @dataclass(frozen=True)
-class Extend(Pattern):
+class Extend(_Operator):
     pattern: Pattern
     variable: Variable
     expression: Expression
@@ -158,7 +164,7 @@ class Extend(Pattern):
 
 
 @dataclass(frozen=True)
-class Group(Pattern):
+class Group(_Operator):
     """Without keys there is one group, even of no solutions."""
 
     pattern: Pattern
@@ -172,8 +178,11 @@ class Group(Pattern):
 
 
 @dataclass(frozen=True)
-class Select(Pattern):
-    """Orders, projects, and slices. Solutions that tie are taken in the order of their text."""
+class Select(_Operator):
+    """Orders, projects, and slices. Solutions that tie are taken in the order of their text.
+
+    If there is a ``position``, each solution binds it to a number that grows along that order.
+    """
 
     pattern: Pattern
     columns: tuple[Variable, ...]
@@ -181,21 +190,26 @@ class Select(Pattern):
     order: Order = ()
     offset: int = 0
     limit: int | None = None
+    position: Variable | None = None
 
     @property
     def slices(self) -> bool:
         return bool(self.offset) or self.limit is not None
 
     def _scope(self) -> _Bindings:
-        return _Bindings(_distinct(self.columns), self.pattern.certain.intersection(self.columns))
+        added = [self.position] if self.position else []
+        certain = self.pattern.certain.intersection(self.columns).union(added)
+        return _Bindings(_distinct([*self.columns, *added]), certain)
 
 
 @dataclass(frozen=True)
-class Path(Pattern):
-    """The pairs that ``step`` links by leading from ``source`` to ``target``.
+class Path(_Operator):
+    """A property path with ``+``, ``*`` or ``?``, from ``start`` to ``end``.
 
-    It is taken once, more often if it ``repeats``, and not at all if it is ``optional``. A variable
-    ``start`` need only range over the values that ``seeds`` give it. An optional path has those.
+    ``step`` is the pattern for one step, which leads from its ``source`` to its ``target``. It is
+    taken once, more often if the path ``repeats``, and not at all if that is ``optional``. If
+    ``start`` is a variable, only the values that ``seeds`` gives it need to be tried. An optional
+    path from a variable always has seeds.
     """
 
     start: Term
@@ -207,11 +221,32 @@ class Path(Pattern):
     repeats: bool
     seeds: Pattern | None = None
     uncounted: Variable | None = None
-    """An end that is only a way to the other, and does not make solutions differ."""
+    """A variable of our own in the middle of a longer path. It makes no duplicates."""
 
     def _scope(self) -> _Bindings:
         found = _distinct((self.start, self.end))
         return _Bindings(found, frozenset(found))
+
+
+Pattern: TypeAlias = (
+    Match
+    | Block
+    | Values
+    | Join
+    | Union
+    | LeftJoin
+    | Minus
+    | Filter
+    | Extend
+    | Group
+    | Select
+    | Path
+)
+
+
+def pattern_of(test: Exists) -> Pattern:
+    assert isinstance(test.pattern, Pattern)
+    return test.pattern
 
 
 def _distinct(terms: Iterable[Term]) -> tuple[Variable, ...]:

@@ -15,9 +15,10 @@ Template: TypeAlias = tuple[tuple[Term, Term, Term], ...]
 class AlgebraQuery:
     """A query that is more than a union of CQs. Only ``columns`` and ``predicates`` are stable.
 
-    ``columns`` names the first columns of ``select``. Any others tell duplicates apart. With a
-    ``template``, those are the variables that it uses, and its other variables are blank nodes.
-    ``cells`` says that plain text in an expression is what it spells.
+    ``columns`` names the first columns of ``select``. Any further ones only tell duplicates apart.
+    A CONSTRUCT has a ``template``: its columns are the variables that the template uses, and the
+    template's other variables stand for blank nodes. A SELECT is the query that ``lists`` its rows.
+    With ``cells``, an expression reads plain text as the number, date or Boolean that it spells.
     """
 
     columns: tuple[str, ...]

@@ -1,16 +1,22 @@
-"""Where a repeating path has to start, so that it need not be followed from everywhere."""
+"""Where a path has to start, so that it need not be followed from every node.
+
+In ``?x a :Cook . ?x :knows+ ?y``, only the paths from cooks matter. The first pattern is then a
+*source* for ``?x``, and its values are the *seeds* of the path.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TypeAlias
+from typing import TypeAlias, assert_never
 
 from ndlgen.logic.terms import Constant, Variable
 from ndlgen.sparql.algebra.patterns import (
     Block,
     Extend,
     Filter,
+    Group,
     Join,
     LeftJoin,
+    Match,
     Minus,
     Path,
     Pattern,
@@ -24,7 +30,7 @@ Seeds: TypeAlias = Mapping[Variable, Pattern]
 
 
 def sources_in(pattern: Pattern) -> Seeds:
-    """All but a `Values` give nodes of the graph only."""
+    """The sources that a pattern offers. Any but a `Values` gives only nodes that the data has."""
     match pattern:
         case Block() | Path() | Values():
             return dict.fromkeys(pattern.certain, pattern)
@@ -40,10 +46,14 @@ def sources_in(pattern: Pattern) -> Seeds:
             return sources_in(inner)
         case Select(inner, columns):
             return {v: source for v, source in sources_in(inner).items() if v in columns}
-    return {}
+        case Match() | Union() | Group():
+            return {}
+        case _:
+            assert_never(pattern)
 
 
 def together(*several: Seeds) -> Seeds:
+    """One source for each variable: the first that gives only nodes of the data, if any does."""
     found: dict[Variable, Pattern] = {}
     for sources in several:
         found |= {v: source for v, source in sources.items() if not _is_in_graph(found.get(v))}
@@ -56,7 +66,7 @@ def anchoring(path: Path, sources: Seeds) -> tuple[int, Path]:
     def known(term: object) -> int:
         if isinstance(term, Variable) and term in sources:
             return 1 + _is_in_graph(sources[term])
-        return 3 * isinstance(term, Constant)
+        return 3 if isinstance(term, Constant) else 0
 
     if known(path.end) > known(path.start):
         path = replace(path, start=path.end, end=path.start, source=path.target, target=path.source)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from ndlgen.errors import warn
 from ndlgen.logic import Constant, Row, Term, Variable
 from ndlgen.sparql.algebra.query import Template
+from ndlgen.sparql.evaluator.pacing import paced
 from ndlgen.sparql.evaluator.solutions import GAP
 from ndlgen.xsd.literals import is_blank, is_decorated, is_iri
 
@@ -12,7 +13,10 @@ from ndlgen.xsd.literals import is_blank, is_decorated, is_iri
 def constructed(
     template: Template, columns: Sequence[Variable], rows: Iterable[Row], has_ids: bool
 ) -> set[Row]:
-    """With ``has_ids``, plain text may be a table's id of an individual, and so a subject."""
+    """The template filled in with each row, without the triples that RDF does not allow.
+
+    With ``has_ids``, plain text may be a table's id of an individual, and so a subject.
+    """
     places = {column: place for place, column in enumerate(columns)}
     nodes = {term: n for n, term in enumerate(dict.fromkeys(t for ts in template for t in ts))}
 
@@ -24,9 +28,11 @@ def constructed(
     def is_name(text: str) -> bool:
         return is_iri(text) or (has_ids and not is_decorated(text) and not is_blank(text))
 
-    made = {tuple([text(t, row, n) for t in ts]) for n, row in enumerate(rows) for ts in template}
+    made = {
+        tuple([text(t, row, n) for t in ts]) for n, row in enumerate(paced(rows)) for ts in template
+    }
     whole = {triple for triple in made if GAP not in triple}
-    kept = {t for t in whole if (is_name(t[0]) or is_blank(t[0])) and is_name(t[1])}
+    kept = {t for t in paced(whole) if (is_name(t[0]) or is_blank(t[0])) and is_name(t[1])}
     if len(kept) < len(whole):
         warn(f"left out {len(whole) - len(kept):,} triple(s) whose subject or property is no name")
     if has_ids and any(not is_iri(s) and not is_blank(s) for s, _, _ in kept):

@@ -1,13 +1,15 @@
 """The value of an expression in each of some solutions, a column at a time."""
 
 from collections.abc import Callable, Sequence
+from typing import assert_never
 
 from ndlgen.logic import Constant, Row, Variable
 from ndlgen.logic.expressions import Call, Exists, Expression
-from ndlgen.logic.functions import AS_JOINED, FUNCTIONS
-from ndlgen.sparql.algebra import Pattern
+from ndlgen.logic.functions import AS_JOINED, FUNCTIONS, ValueKind
+from ndlgen.sparql.algebra import Pattern, pattern_of
 from ndlgen.sparql.evaluator import library
 from ndlgen.sparql.evaluator.functions import OWN, as_term
+from ndlgen.sparql.evaluator.pacing import distinct, paced
 from ndlgen.sparql.evaluator.solutions import GAP, Solutions
 from ndlgen.xsd.operands import Sort, operand, truth
 
@@ -15,6 +17,8 @@ _MADE = "_:n"
 
 
 class Calculator:
+    """It remembers what must stay the same throughout one run: NOW, and the nodes of BNODE."""
+
     def __init__(
         self,
         cells: bool,
@@ -29,8 +33,8 @@ class Calculator:
 
     def holds(self, condition: Expression, found: Solutions) -> list[bool]:
         values = self.values(condition, found)
-        true = {value for value in set(values) if truth(operand(value, self._cells))}
-        return [value in true for value in values]
+        true = {value for value in paced(distinct(values)) if truth(operand(value, self._cells))}
+        return [value in true for value in paced(values)]
 
     def values(self, expression: Expression, found: Solutions) -> list[str]:
         size = len(found.rows)
@@ -39,27 +43,39 @@ class Calculator:
                 return found.column(expression)
             case Constant(text):
                 return [text] * size
-            case Exists(pattern):
-                return list(map(as_term, self._exists(pattern, found)))
-            case Call("NOW", _):
-                self._now = self._now or library.applied("NOW", [()])
-                return self._now * size
-            case Call("BNODE", args):
-                return self._blank_nodes(found, self.values(args[0], found) if args else None)
-        name, columns = expression.name, [self.values(arg, found) for arg in expression.args]
+            case Exists():
+                return list(map(as_term, paced(self._exists(pattern_of(expression), found))))
+            case Call(name, args):
+                return self._called(name, [self.values(arg, found) for arg in args], found)
+            case _:
+                assert_never(expression)
+
+    def _called(self, name: str, columns: list[list[str]], found: Solutions) -> list[str]:
+        """A function is applied once to each distinct row of operands, unless it is fresh."""
+        size, function = len(found.rows), FUNCTIONS[name]
+        if name == "NOW":
+            self._now = self._now or library.applied("NOW", [()])
+            return self._now * size
+        if name == "BNODE":
+            return self._blank_nodes(found, columns[0] if columns else None)
         if name == AS_JOINED:
-            return list(map(self._spelt, columns[0]))
-        if FUNCTIONS[name].is_fresh:
+            return list(map(self._spelt, paced(columns[0])))
+        if function.is_fresh:
             return library.applied(name, [()] * size)
-        calls: Sequence[Row] = list(zip(*columns, strict=True)) if columns else [()] * size
-        results = self._applied(name, list(dict.fromkeys(calls)))
-        return [results[call] for call in calls]
+        calls: list[Row] = list(paced(zip(*columns, strict=True))) if columns else [()] * size
+        if ValueKind.PATTERN in function.operands:
+            from ndlgen.sparql.evaluator import searching  # Its library is slow to import.
+
+            results = searching.applied(name, distinct(calls))
+        else:
+            results = self._applied(name, distinct(calls))
+        return [results[call] for call in paced(calls)]
 
     def _applied(self, name: str, calls: list[Row]) -> dict[Row, str]:
-        """Whatever our own functions have no word on goes to the library."""
+        """By our own function if there is one, and by pyoxigraph for the calls that it leaves."""
         results, left = {}, {}
         own = OWN.get(name)
-        for call in calls:
+        for call in paced(calls):
             terms = tuple([operand(text, self._cells) for text in call])
             if not own or (result := own(*terms)) is NotImplemented:
                 left[call] = terms
@@ -73,11 +89,11 @@ class Calculator:
         """Within one solution, a label always gives the same node."""
         nodes = self._nodes
         if labels is None:
-            return [nodes.setdefault(object(), f"{_MADE}{len(nodes)}") for _ in found.rows]
+            return [nodes.setdefault(object(), f"{_MADE}{len(nodes)}") for _ in paced(found.rows)]
         keys = (tuple(c for c in row if not c.startswith(_MADE)) for row in found.rows)
         return [
             nodes.setdefault((key, label), f"{_MADE}{len(nodes)}")
             if operand(label, self._cells).sort is Sort.STRING
             else GAP
-            for key, label in zip(keys, labels, strict=True)
+            for key, label in paced(zip(keys, labels, strict=True))
         ]

@@ -1,6 +1,8 @@
-"""The operators, and the functions that must know cells, spellings or numbers of any length.
+"""The operators, and the functions that we compute ourselves.
 
-Each gives None for an error, and NotImplemented to leave a call to `library`.
+These are the ones that pyoxigraph would get wrong for us: it does not read plain text as a number,
+it changes spellings, and its numbers have a fixed size. Each gives None for an error, or
+NotImplemented to leave a call to `library`.
 """
 
 import math
@@ -15,7 +17,7 @@ from ndlgen.logic.expressions import FALSE, TRUE
 from ndlgen.logic.functions import AS_STRING
 from ndlgen.logic.terms import UNBOUND
 from ndlgen.xsd import numbers, times, values
-from ndlgen.xsd.literals import LANG_STRING, STRING_MARK, XSD, is_iri, literal_text
+from ndlgen.xsd.literals import LANG_STRING, STRING_MARK, WHITE_SPACE, XSD, is_iri, literal_text
 from ndlgen.xsd.numbers import KINDS, Kind, Number
 from ndlgen.xsd.operands import Operand, Sort, equal, less, time_in, truth
 
@@ -66,7 +68,7 @@ def _str(term: Operand) -> str | None:
 
 
 def _iri(term: Operand, base: Operand | None = None) -> str | None:
-    """Where ids are cells, a relative IRI is one too."""
+    """Plain text that is no absolute IRI stays as it is, since it may be a table's id."""
     if term.sort not in (Sort.IRI, Sort.STRING):
         return None
     iri = iris.resolve(term.lexical, base and base.text)
@@ -90,7 +92,7 @@ def _strlang(term: Operand, tag: Operand) -> str | None:
 def _to_number(datatype: str, term: Operand) -> str | None:
     kind, number = KINDS[datatype], term.number
     if term.sort is Sort.STRING and not number:
-        number = numbers.number(term.lexical, kind.datatype)
+        number = numbers.number(term.lexical.strip(WHITE_SPACE), kind.datatype)
     elif term.sort is Sort.BOOLEAN:
         number = Number(Kind.INTEGER, Fraction(bool(term.truth)))
     if not number or (kind < Kind.FLOAT <= number.kind and not math.isfinite(number.value)):
@@ -102,20 +104,23 @@ def _to_number(datatype: str, term: Operand) -> str | None:
 def _to_boolean(term: Operand) -> bool | None:
     if term.truth is not None or term.number:
         return truth(term)
-    value = values.value_of(term.lexical, XSD + "boolean") if term.sort is Sort.STRING else None
+    lexical = term.lexical.strip(WHITE_SPACE)
+    value = values.value_of(lexical, XSD + "boolean") if term.sort is Sort.STRING else None
     return value and bool(value.content)
 
 
 def _to_time(name: str, term: Operand) -> Any:
-    """The usual ones keep their spelling."""
-    lexical = time_in(term.lexical)[0] if term.cell else term.lexical
+    """A cast to a date or a dateTime. Those of years 1 to 9999 keep their spelling."""
+    lexical = time_in(term.lexical)[0] if term.cell and term.instant else term.lexical
+    lexical = lexical.strip(WHITE_SPACE)
     found = _USUAL.fullmatch(lexical)
     if not found or not (term.instant or term.sort is Sort.STRING):
         return NotImplemented if term.sort in (Sort.STRING, Sort.DATE, Sort.DATE_TIME) else None
     day, time, zone = found.groups("")
     if not term.instant and bool(time) != (name == "dateTime"):
         return None
-    return literal_text(day + (time or "T00:00:00") * (name == "dateTime") + zone, XSD + name)
+    clock = (time or "T00:00:00") if name == "dateTime" else ""
+    return literal_text(day + clock + zone, XSD + name)
 
 
 def _to_string(term: Operand) -> str | None:

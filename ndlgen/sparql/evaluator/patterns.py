@@ -1,18 +1,22 @@
 """The solutions of a pattern, from those of the parts that someone else answers."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from itertools import compress
+from typing import assert_never
 
+from ndlgen import deadline
 from ndlgen.logic import Constant, Row, Term, Variable
 from ndlgen.logic.expressions import TRUE, Expression
 from ndlgen.logic.fresh import fresh_variable
-from ndlgen.results.order import rank
 from ndlgen.sparql.algebra import (
+    Block,
     Extend,
     Filter,
     Group,
     Join,
     LeftJoin,
+    Match,
     Minus,
     Path,
     Pattern,
@@ -20,15 +24,20 @@ from ndlgen.sparql.algebra import (
     Union,
     Values,
 )
-from ndlgen.sparql.evaluator.aggregates import grouped
+from ndlgen.sparql.evaluator.aggregates import grouped, whole_number
 from ndlgen.sparql.evaluator.expressions import Calculator
+from ndlgen.sparql.evaluator.ordering import in_order
+from ndlgen.sparql.evaluator.pacing import distinct, paced
 from ndlgen.sparql.evaluator.solutions import GAP, NOTHING_BOUND, Solutions
 
 
 class Evaluator:
-    """``known`` gives the solutions of each block, and of any other pattern that it cares to.
+    """One run of one query.
 
-    ``spelt`` gives a value's spelling in the data. ``check`` raises when time has run out.
+    ``known`` gives the solutions of each `Block` and `Match`, and of any other pattern that an
+    engine can answer; for the rest it gives None. With ``cells``, plain text is read as the number
+    or date that it spells. ``spelt`` gives a value's spelling in the data. ``check`` is called
+    before each pattern, and raises if the run has to end.
     """
 
     def __init__(
@@ -36,7 +45,7 @@ class Evaluator:
         known: Callable[[Pattern], Solutions | None],
         cells: bool,
         spelt: Callable[[str], str] = str,
-        check: Callable[[], object] = lambda: None,
+        check: Callable[[], object] = deadline.check,
     ) -> None:
         self._known = known
         self._cells = cells
@@ -66,7 +75,7 @@ class Evaluator:
             case Union(parts):
                 columns = tuple(dict.fromkeys((*outer.columns, *pattern.variables)))
                 every = (row for part in parts for row in below(part).cells(columns))
-                return Solutions(columns, list(dict.fromkeys(every)))
+                return Solutions(columns, distinct(every))
             case Filter(inner, condition):
                 return self.filtered(below(inner), [condition])
             case Extend(inner, variable, expression):
@@ -77,16 +86,27 @@ class Evaluator:
             case Minus(left, right):
                 found = below(left)
                 pairs = found.pairs(self.solutions(right), overlapping=True, first_only=True)
-                hits = {number for number, _, _ in pairs}
+                hits = {number for number, _, _ in paced(pairs)}
                 return found.where(number not in hits for number in range(len(found.rows)))
             case Group(inner, keys, aggregates):
                 return grouped(below(inner), keys, aggregates, self._cells)
-            case Select(inner, columns) if not pattern.slices:
-                return below(inner).only(columns)
-            case Select(inner, columns):
-                return Solutions(columns, in_order(pattern, below(inner), self._cells))
-        assert isinstance(pattern, Path)
-        return self._path(pattern)
+            case Select(inner):
+                return self._selected(pattern, below(inner))
+            case Path():
+                return self._path(pattern)
+            case Block() | Match():
+                raise AssertionError(f"only the data can answer {pattern}")
+            case _:
+                assert_never(pattern)
+
+    def _selected(self, select: Select, found: Solutions) -> Solutions:
+        if not (select.slices or select.position):
+            return found.only(select.columns)
+        rows = in_order(select, found, self._cells)
+        if not select.position:
+            return Solutions(select.columns, rows)
+        numbered = [(*row, whole_number(n).text) for n, row in enumerate(paced(rows))]
+        return Solutions((*select.columns, select.position), numbered)
 
     def _beside(self, right: Pattern, outer: Solutions) -> Solutions:
         return self.solutions(
@@ -98,7 +118,6 @@ class Evaluator:
         parts.sort(key=lambda part: len(part.rows))
         found = parts.pop(0)
         while parts:
-            self._check()
             bound = set(found.columns)
             linked = (n for n, part in enumerate(parts) if not bound.isdisjoint(part.columns))
             found = found.join(parts.pop(next(linked, 0)))
@@ -109,43 +128,45 @@ class Evaluator:
     ) -> Solutions:
         merged, origins = left.merged(right)
         kept = self._calculator.holds(condition or TRUE, merged)
-        matched = {origin for origin, keep in zip(origins, kept, strict=True) if keep}
+        matched = set(paced(compress(origins, kept)))
         padding = (GAP,) * (len(merged.columns) - len(left.columns))
-        alone = [row + padding for number, row in enumerate(left.rows) if number not in matched]
-        return Solutions(merged.columns, list(dict.fromkeys([*merged.where(kept).rows, *alone])))
+        alone = [row + padding for n, row in enumerate(paced(left.rows)) if n not in matched]
+        return Solutions(merged.columns, distinct([*merged.where(kept).rows, *alone]))
 
     def _exists(self, pattern: Pattern, tested: Solutions) -> list[bool]:
         if pattern.free.isdisjoint(tested.columns):
-            hits = {left for left, _, _ in tested.pairs(self.solutions(pattern), first_only=True)}
+            pairs = tested.pairs(self.solutions(pattern), first_only=True)
+            hits = {left for left, _, _ in paced(pairs)}
             return [number in hits for number in range(len(tested.rows))]
         seen = [v for v in tested.columns if v in pattern.free or v in pattern.variables]
         keys = tested.cells(seen)
-        numbers = {key: str(number) for number, key in enumerate(dict.fromkeys(keys))}
+        numbers = {key: str(number) for number, key in enumerate(paced(distinct(keys)))}
         label = fresh_variable(" row", tested.columns)
         outer = Solutions((*seen, label), [(*key, number) for key, number in numbers.items()])
         found = set(self.solutions(pattern, outer).column(label))
-        return [numbers[key] in found for key in keys]
+        return [numbers[key] in found for key in paced(keys)]
 
     def _path(self, path: Path) -> Solutions:
         edges: dict[str, list[str]] = {}
-        for source, target in self.solutions(path.step).cells([path.source, path.target]):
+        for source, target in paced(self.solutions(path.step).cells([path.source, path.target])):
             edges.setdefault(source, []).append(target)
         starts: Iterable[str] = edges
         if isinstance(path.start, Constant):
             starts = [path.start.text]
         elif path.seeds:
             starts = self.solutions(path.seeds).column(path.start)
-        pairs = []
-        for start in starts:
-            self._check()
-            reached = set(edges.get(start, ()))
-            pending = list(reached) if path.repeats else []
-            while pending:
-                new = [node for node in edges.get(pending.pop(), ()) if node not in reached]
-                reached.update(new)
-                pending += new
-            pairs += [(start, end) for end in (reached | {start} if path.optional else reached)]
+        pairs = ((start, end) for start in starts for end in _reached(path, start, edges))
         return matching((path.start, path.end), pairs)
+
+
+def _reached(path: Path, start: str, edges: Mapping[str, Sequence[str]]) -> set[str]:
+    reached = set(edges.get(start, ()))
+    latest = reached if path.repeats else set()
+    while latest:
+        deadline.check()
+        latest = {node for source in latest for node in edges.get(source, ())} - reached
+        reached |= latest
+    return reached | {start} if path.optional else reached
 
 
 def matching(terms: Sequence[Term], rows: Iterable[Row]) -> Solutions:
@@ -153,7 +174,7 @@ def matching(terms: Sequence[Term], rows: Iterable[Row]) -> Solutions:
     places = {term: terms.index(term) for term in terms if isinstance(term, Variable)}
     fitting = (
         tuple([row[place] for place in places.values()])
-        for row in rows
+        for row in paced(rows)
         if all(
             cell == (term.text if isinstance(term, Constant) else row[places[term]])
             for term, cell in zip(terms, row, strict=True)
@@ -162,26 +183,9 @@ def matching(terms: Sequence[Term], rows: Iterable[Row]) -> Solutions:
     return Solutions(tuple(places), list(dict.fromkeys(fitting)))
 
 
-def in_order(select: Select, found: Solutions, cells: bool) -> list[Row]:
-    """The rows of a SELECT, given the solutions of its pattern."""
-    width = len(select.columns)
-    rows = sorted(found.cells([*select.columns, *(key for key, _ in select.order)]))
-    for place, (_, descending) in reversed(list(enumerate(select.order, width))):
-        ranks = _ranks({row[place] for row in rows}, cells)
-        rows.sort(key=lambda row: ranks[row[place]], reverse=descending)
-    return list(dict.fromkeys(row[:width] for row in rows))[select.offset :][: select.limit]
-
-
-def _ranks(texts: set[str], cells: bool) -> dict[str, int]:
-    """Numbers compare sooner than the ranks themselves."""
-    ranks = {text: rank(text, cells) for text in texts}
-    numbers = {key: number for number, key in enumerate(sorted(set(ranks.values())))}
-    return {text: numbers[key] for text, key in ranks.items()}
-
-
 def _extended(found: Solutions, variable: Variable, values: Sequence[str]) -> Solutions:
     """A variable that is there already came from outside an EXISTS, and is joined on."""
-    pairs = zip(found.rows, values, strict=True)
+    pairs = paced(zip(found.rows, values, strict=True))
     if variable not in found.columns:
         return Solutions((*found.columns, variable), [(*row, value) for row, value in pairs])
     at = found.columns.index(variable)

@@ -1,12 +1,14 @@
-"""The relational operators, as rules over sets of rows in which `UNBOUND` is a value like others.
+"""Joins, unions and negation as rules, over rows in which `UNBOUND` is a value like any other.
 
-A `Body` is a rule that has no head yet. It grows for as long as one rule can say it all.
+A `Body` is a rule that has no head yet. Operators add atoms and steps to it for as long as one rule
+can say it all. Only then is it stored in a new predicate, so that programs stay short.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count, product
 
+from ndlgen import deadline
 from ndlgen.logic import Atom, Clause, Predicate, Term, Variable, variables
 from ndlgen.logic.expressions import Call, Expression, Step, free_in
 from ndlgen.logic.fresh import Names
@@ -19,7 +21,7 @@ from ndlgen.logic.trees import renamed
 class Body:
     """``terms`` gives each variable of the pattern its term in the rule.
 
-    A join takes the ``certain`` ones as they are. The ``named`` ones are never literals.
+    The ``certain`` ones are never unbound, and the ``named`` ones are never literals.
     """
 
     atoms: tuple[Atom, ...] = ()
@@ -74,6 +76,8 @@ class Body:
 
 
 class ClauseBuilder:
+    """Combines bodies, and collects in ``layers`` the rules that it has to write for that."""
+
     def __init__(self, names: Names) -> None:
         self.names = names
         self.layers: list[Stratum] = []
@@ -99,7 +103,7 @@ class ClauseBuilder:
         return Body.of(predicate(*columns), certain, named)
 
     def stored(self, body: Body, stem: str = "rows") -> Body:
-        """As one plain atom."""
+        """The same rows as a single atom, in a new predicate if need be."""
         is_atom = len(body.atoms) == 1 and body.is_plain
         return body if is_atom else self.union(stem, [body], list(body.terms))
 
@@ -114,6 +118,7 @@ class ClauseBuilder:
         terms = {**left.terms, **right.terms}
         found = []
         for choice in product(*([None, *sides] for sides in gaps)):
+            deadline.check()
             atoms: list[Atom] = []
             for side in left, right:
                 unbound = {v: UNBOUND for v, gap in zip(shared, choice, strict=True) if gap is side}
@@ -133,7 +138,7 @@ class ClauseBuilder:
         return self.union("joined", [first, *others], list(first.terms)) if others else first
 
     def keyed(self, body: Body, wanted: Iterable[Variable]) -> tuple[Body, list[Variable]]:
-        """The body with a copy of each of some variables that no join can fill in."""
+        """Copy the variables that may be unbound, so that after a join we know what they were."""
         keys = []
         for variable in wanted:
             keys.append(variable if variable in body.certain else self.fresh(variable.name))

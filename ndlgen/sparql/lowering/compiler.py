@@ -1,4 +1,4 @@
-"""Programs for queries in the algebra: a goal for each block, and strata on top."""
+"""Whole programs: the rewriter's clauses for the blocks, and the rules for SPARQL on top."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -30,11 +30,12 @@ class Compiler:
         self._listings: dict[Predicate, Listing] = {}
 
     def add_pattern(self, name: str, pattern: Pattern) -> None:
-        """A goal with all its variables, `UNBOUND` and all."""
+        """A goal with a column for each variable of the pattern, which may hold `UNBOUND`."""
         goal = Goal(_predicate(name, pattern.variables), tuple(map(str, pattern.variables)))
         self._define(goal, self._lowering.body(pattern), pattern.variables)
 
     def add_query(self, name: str, query: Query | AlgebraQuery) -> None:
+        """A goal with the set of answers and, if their order or number matters, a `Listing`."""
         goal = Goal(_predicate(name, query.columns), query.columns, str(query))
         if isinstance(query, Query):
             self._plain[name] = query
@@ -49,11 +50,12 @@ class Compiler:
             sort_keys.append(pattern)
             pattern = pattern.pattern
         body = lowering.body(pattern)
-        wanted = [features.SLICE] * select.slices + [features.ORDER] * bool(select.order)
+        asked = {features.SLICE: select.slices, features.ORDER: select.order}
+        wanted = [feature for feature in asked if asked[feature]]
         if wanted or query.has_duplicates:
             listed = body = lowering.stored(body)
             before, lowering.features = lowering.features, {}
-            lowering.need(*wanted, *[features.DUPLICATES] * query.has_duplicates)
+            lowering.need(*wanted, *([features.DUPLICATES] if query.has_duplicates else []))
             for key in reversed(sort_keys):
                 listed = lowering.extended(listed, key.variable, key.expression)
             listed = lowering.ranked(select, listed) if wanted else listed

@@ -1,8 +1,19 @@
-"""From the algebra to stratified rules over the goals of its blocks."""
+"""The rules for each operator of the algebra.
+
+Each block is a predicate, which the rewriter defines later. The operators above the blocks become
+rules with negation, in which an unbound variable has the value `UNBOUND`. So
+``?x a :Cook OPTIONAL { ?x :makes ?d }`` becomes::
+
+    matched(X) :- block_2(X, D).
+    optional(X, D) :- block(X), block_2(X, D).
+    optional(X, UNBOUND) :- block(X), not matched(X).
+"""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from typing import assert_never
 
+from ndlgen import deadline
 from ndlgen.logic import Atom, Clause, Constant, Predicate, Query, Term, Variable, features
 from ndlgen.logic.expressions import (
     FALSE,
@@ -31,6 +42,7 @@ from ndlgen.sparql.algebra import (
     Select,
     Union,
     Values,
+    pattern_of,
 )
 from ndlgen.sparql.algebra.moving import as_table
 from ndlgen.sparql.lowering.bodies import Body, ClauseBuilder
@@ -51,7 +63,10 @@ class UnsupportedError(Exception):
 
 
 class Lowering(ClauseBuilder):
-    """``blocks`` gets each block's goal, and ``features`` what the rules have needed."""
+    """Collects the predicate of each block in ``blocks``, and the ``features`` that the rules need.
+
+    A feature that is not ``allowed`` raises an `UnsupportedError`. None allows them all.
+    """
 
     def __init__(self, names: Names, cells: bool, allowed: Collection[str] | None = None) -> None:
         super().__init__(names)
@@ -66,6 +81,7 @@ class Lowering(ClauseBuilder):
 
     def body(self, pattern: Pattern, outer: Body = _ALONE) -> Body:
         """Under EXISTS, the pattern extends the ``outer`` rows, and sees their values."""
+        deadline.check()
         try:
             if pattern.free.isdisjoint(outer.terms):
                 return self._join(outer, self._lowered(pattern, _ALONE))
@@ -75,9 +91,10 @@ class Lowering(ClauseBuilder):
             raise
 
     def ranked(self, select: Select, body: Body) -> Body:
-        """Its last variable is the position."""
+        """The rows that a SELECT keeps, with one more variable, the last, for their position."""
         keys = [key for key, _ in select.order]
-        kept, columns = select.variables, tuple(dict.fromkeys([*select.variables, *keys]))
+        kept = tuple(dict.fromkeys(select.columns))
+        columns = tuple(dict.fromkeys([*kept, *keys]))
         (source,) = self.union("rows", [body], columns).atoms
         predicate = self.names.fresh("ranked", len(kept) + 1)
         slicing = select.order, select.offset, select.limit
@@ -121,15 +138,24 @@ class Lowering(ClauseBuilder):
             case Group(inner):
                 return self._grouped(self.body(inner), pattern)
             case Select(inner):
-                body = self.body(inner)
-                if pattern.slices:
-                    self.need(features.SLICE)
-                    body = self.ranked(pattern, body)
-                return body.only(pattern.variables)
-        assert isinstance(pattern, Path)
-        if pattern not in self._paths:
-            self._paths[pattern] = self._path(pattern)
-        return self._paths[pattern]
+                return self._selected(self.body(inner), pattern)
+            case Path():
+                if pattern not in self._paths:
+                    self._paths[pattern] = self._path(pattern)
+                return self._paths[pattern]
+            case _:
+                assert_never(pattern)
+
+    def _selected(self, body: Body, select: Select) -> Body:
+        if select.slices or select.position:
+            self.need(features.SLICE if select.slices else features.ORDER)
+            body = self.ranked(select, body)
+        if select.position:
+            digits = list(body.terms)[-1]
+            number = digits if self._cells else Call.of("xsd:integer", digits)
+            body = self.extended(body, select.position, number)
+            body = replace(body, certain=body.certain | {select.position})
+        return body.only(select.variables)
 
     def _grouped(self, body: Body, group: Group) -> Body:
         keys, aggregates = group.keys, group.aggregates
@@ -167,7 +193,7 @@ class Lowering(ClauseBuilder):
             raise UnsupportedError(features.MANY_GAPS)
 
     def _match_on(self, variables: Iterable[Variable]) -> None:
-        """In some languages a COUNT is a number, and equals no text."""
+        """clingo has a COUNT as a number and all else as text, so it cannot match the two."""
         if (self._counts & self._not_counts).intersection(variables):
             self.need(features.JOINED)
 
@@ -197,7 +223,7 @@ class Lowering(ClauseBuilder):
     def _hits(
         self, body: Body, other: Body, on: Sequence[Variable], *, overlapping: bool = False
     ) -> tuple[Body, Predicate]:
-        """The relation of those values of a body that another is compatible with."""
+        """A relation with the values, for some variables, of the rows that agree with another's."""
         self._match_on(on)
         if (body.certain & other.certain).issuperset(on):
             return body, self.union("matched", [other], on).atoms[0].predicate
@@ -207,7 +233,8 @@ class Lowering(ClauseBuilder):
         cases = self.cases(keyed, other.only(on), overlapping=overlapping)
         return body, self.union("matched", cases, keys).atoms[0].predicate
 
-    def _exists(self, body: Body, pattern: Pattern) -> tuple[Body, Predicate, list[Variable]]:
+    def _exists(self, body: Body, test: Exists) -> tuple[Body, Predicate, list[Variable]]:
+        pattern = pattern_of(test)
         on = [v for v in body.terms if v in pattern.free or v in pattern.variables]
         if pattern.free.isdisjoint(on):
             return *self._hits(body, self.body(pattern), on), on
@@ -219,17 +246,19 @@ class Lowering(ClauseBuilder):
     def _filtered(self, body: Body, condition: Expression | None) -> Body:
         for test in conjuncts(condition):
             match test:
-                case Exists(pattern):
-                    body = self.having(*self._exists(body, pattern), lacks=False)
-                case Call("!", (Exists(pattern),)):
+                case Exists():
+                    body = self.having(*self._exists(body, test), lacks=False)
+                case Call("!", (Exists() as denied,)):
                     self.need(features.NOT_EXISTS)
-                    body = self.having(*self._exists(body, pattern), lacks=True)
-                case _:
+                    body = self.having(*self._exists(body, denied), lacks=True)
+                case Call() | Variable() | Constant():
                     body = self._tested(body, test)
+                case _:
+                    assert_never(test)
         return body
 
     def _tested(self, body: Body, test: Expression) -> Body:
-        """A test that picks IRIs, or equates two names, is a join."""
+        """A test that lists IRIs, or equates two terms, becomes a join. Any other is a step."""
         table = as_table(test)
         if table and table.columns[0] in body.certain and len(table.rows) != 1:
             listed = self._lowered(table, _ALONE).atoms[0].predicate
@@ -270,9 +299,9 @@ class Lowering(ClauseBuilder):
     ) -> tuple[Body, Expression]:
         """Each EXISTS becomes a variable that is true or false."""
         match expression:
-            case Exists(pattern):
+            case Exists():
                 self.need(features.NOT_EXISTS)
-                found, mark = self._exists(self.stored(body), pattern), self.fresh("Exists")
+                found, mark = self._exists(self.stored(body), expression), self.fresh("Exists")
                 sides = [
                     self.having(*found, lacks=value == FALSE).bind(mark, value, certain=True)
                     for value in (TRUE, FALSE)
@@ -285,10 +314,17 @@ class Lowering(ClauseBuilder):
                     body, arg = self._without_exists(body, arg, as_condition=is_connective(name))
                     changed.append(arg)
                 return body, Call(name, tuple(changed))
-        return body, expression
+            case Variable() | Constant():
+                return body, expression
+            case _:
+                assert_never(expression)
 
     def _by_terms(self, expression: Expression, body: Body) -> Expression:
-        """Where two values are equal only if their texts are, say so."""
+        """The same with cheaper comparisons, which more languages have, wherever those are exact.
+
+        An IRI equals only itself, so ``=`` beside one is ``sameTerm``. Counts compare as an
+        engine's own numbers do.
+        """
         if not isinstance(expression, Call):
             return expression
         name, args = expression.name, [self._by_terms(arg, body) for arg in expression.args]
@@ -311,7 +347,8 @@ class Lowering(ClauseBuilder):
         return Call(name, tuple(args))
 
     def _path(self, path: Path) -> Body:
-        self.need(*[features.PATH] * path.repeats)
+        if path.repeats:
+            self.need(features.PATH)
         ends = [path.source, path.target]
         step = self.union("step", [self.body(path.step)], ends).atoms[0].predicate
         start, middle, end = Variable("Start"), Variable("Middle"), Variable("End")
@@ -321,7 +358,7 @@ class Lowering(ClauseBuilder):
             (listed,) = self.union("seeds", [self.body(path.seeds)], [path.start]).atoms
             seeds = (listed.predicate(start),)
         reach = self.names.fresh("reach", 2)
-        rules = [Clause(reach(origin, origin), seeds)] * path.optional
+        rules = [Clause(reach(origin, origin), seeds)] if path.optional else []
         if not (path.optional and path.repeats):
             rules.append(Clause(reach(origin, end), (*seeds, step(origin, end))))
         if path.repeats:

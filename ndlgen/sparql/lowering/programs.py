@@ -10,7 +10,11 @@ from ndlgen.logic.terms import Predicate
 
 
 def assembled(program: Program, strata: Strata) -> Program:
-    """Whatever is positive, and rests on nothing else, joins the clauses."""
+    """One program, without the rules that can never fire or that no goal needs.
+
+    A stratum that is positive, and reads no other stratum, becomes ordinary clauses. If all do,
+    every engine can run the program.
+    """
     clauses = list(program.clauses)
     defined = {clause.head.predicate for clause in clauses}
     wanted = [
