@@ -44,6 +44,10 @@ def ontology(source: str) -> None:
     require_supported_form(parse_ontology(source, ignore_missing_imports=True))
 
 
+def ontology_beyond_ql(source: str) -> None:
+    parse_ontology(source, ignore_missing_imports=True, beyond_ql=True)
+
+
 def query(source: str) -> None:
     parsed = parse_query(source, semantics="w3c" if len(source) % 4 == 0 else "certain")
     if not isinstance(parsed, Query):
@@ -99,13 +103,13 @@ def require_supported_form(read: Ontology) -> None:
 TARGETS = {
     "dlgp": ((ontology, query, facts, clauses), ("*.dlgp", "*.txt")),
     "sparql": ((query,), ("*.rq",)),
-    "rdfxml": ((ontology,), ("*.rdf",)),
-    "turtle": ((ontology,), ("*.ttl",)),
-    "owlxml": ((ontology,), ("*.owx",)),
-    "functional": ((ontology,), ("*.ofn",)),
-    "manchester": ((ontology,), ("*.omn",)),
-    "obo": ((ontology,), ("*.obo",)),
-    "jsonld": ((ontology,), ("*.jsonld",)),
+    "rdfxml": ((ontology, ontology_beyond_ql), ("*.rdf",)),
+    "turtle": ((ontology, ontology_beyond_ql), ("*.ttl",)),
+    "owlxml": ((ontology, ontology_beyond_ql), ("*.owx",)),
+    "functional": ((ontology, ontology_beyond_ql), ("*.ofn",)),
+    "manchester": ((ontology, ontology_beyond_ql), ("*.omn",)),
+    "obo": ((ontology, ontology_beyond_ql), ("*.obo",)),
+    "jsonld": ((ontology, ontology_beyond_ql), ("*.jsonld",)),
     "obda": ((obda_mapping,), ("*.obda",)),
     "r2rml": ((r2rml_mapping,), ("*.r2rml",)),
     "template": ((template,), ("*.templates",)),

@@ -9,11 +9,18 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from ndlgen.errors import InputError, Location, listing
 
 _LIST = ".ndlgen-written"
 _LIST_HEADER = "# Version 1. The SHA-256 of each file that ndlgen wrote here, and may replace.\n"
+
+
+class WriteError(InputError):
+    """Output could not be written. A bad path and a full disk end a run with the same status."""
+
+    exit_status = 4
 
 
 @contextmanager
@@ -71,8 +78,6 @@ def staging(directory: Path, *, force: bool = False) -> Iterator[Path]:
 
     Without ``force``, none moves if one would change a file that we did not write.
     """
-    from tempfile import TemporaryDirectory
-
     made = [folder for folder in (directory, *directory.parents) if not folder.exists()]
     try:
         with _writing(directory):
@@ -153,4 +158,4 @@ def _writing(path: Path) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise InputError(f"cannot write: {error.strerror or error}", Location(str(path))) from None
+        raise WriteError(f"cannot write: {error.strerror or error}", Location(str(path))) from None

@@ -23,7 +23,9 @@ _NO_NAME_PAST_ASCII = (
 
 def name_character(also: str = "", *, digits: bool = True) -> str:
     """A pattern for a letter of any script with its marks, ``_``, or one of ``also``."""
-    signs = "".join(c for c in punctuation + "0123456789" * (not digits) if c not in f"_{also}")
+    signs = "".join(
+        c for c in punctuation + ("" if digits else "0123456789") if c not in f"_{also}"
+    )
     return rf"[^\x00-\x20{re.escape(signs)}{_NO_NAME_PAST_ASCII}]"
 
 
@@ -238,7 +240,7 @@ def check_literal(term: object, location: Location) -> None:
 
 def warn_of_ill_typed(text: str, location: Location, others: int = 0) -> None:
     term = parts(text)
-    more = f", like {others:,} more in this file" * bool(others)
+    more = f", like {others:,} more in this file" if others else ""
     shown = f"{term.lexical[:60]!r} is no value of {iris.short(term.datatype or '')}"
     warn(f"{shown}: the literal is ill-typed, and equals only itself{more}", location)
 

@@ -17,11 +17,13 @@ _STRINGS = "|".join(
 _SOUND = re.compile(
     rf"""(?><[^<>\r\n\0]*+>|[^<"'#\\|~]++|{_STRINGS}|#[^\r\n]*+|\\.?)*+""".encode(), re.DOTALL
 )
-_LONGEST_STRING = 16 << 20
+_TOKEN = re.compile(rf"""{_STRINGS}|<[^<>\r\n]*+>|#[^\r\n]*+|[^\s<"'#]++""".encode(), re.DOTALL)
+_LONGEST_TOKEN = (16 << 20) - 4096
+"""The parser's buffer has 16 MB, and holds a little besides the token."""
 
 
 def require_closed(blocks: Iterable[bytes], name: str) -> None:
-    r"""Raise an error at the first IRI or string that is left open, or the first quoted triple.
+    r"""Raise an error at the first IRI or string that is left open or too long, or a quoted triple.
 
     Each of the ``blocks`` ends with a line.
 
@@ -33,11 +35,13 @@ def require_closed(blocks: Iterable[bytes], name: str) -> None:
     for block in blocks:
         content = rest + block
         stop = sound.end() if (sound := _SOUND.match(content)) else 0
+        if len(content) > _LONGEST_TOKEN:
+            _require_short_tokens(content, stop, Location(name, line))
         line += content.count(b"\n", 0, stop) or content.count(b"\r", 0, stop)
         rest = content[stop:]
         if rest and not rest.startswith((b'"""', b"'''")):
             break
-        if len(rest) > _LONGEST_STRING:
+        if len(rest) > _LONGEST_TOKEN:
             raise LimitError("a literal is longer than 16 MB", Location(name, line))
     if rest.startswith(b"<<"):  # Nested deeply enough, these would overflow the parser's stack.
         raise InputError("quoted triples are not supported", Location(name, line))
@@ -47,3 +51,11 @@ def require_closed(blocks: Iterable[bytes], name: str) -> None:
     if rest:
         token = "an IRI lacks its closing '>'" if rest[:1] == b"<" else "a string is never closed"
         raise InputError(f"malformed RDF: {token}", Location(name, line))
+
+
+def _require_short_tokens(content: bytes, stop: int, start: Location) -> None:
+    for token in _TOKEN.finditer(content, 0, stop):
+        if token.end() - token.start() > _LONGEST_TOKEN:
+            kind = {b'"': "literal", b"'": "literal", b"#": "comment"}.get(token[0][:1], "name")
+            line = (start.line or 1) + content.count(b"\n", 0, token.start())
+            raise LimitError(f"a {kind} is longer than 16 MB", Location(start.file, line))

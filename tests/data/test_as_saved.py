@@ -21,8 +21,9 @@ from ndlgen.data.store.parts import Scratch
 from ndlgen.data.tables.notation import Unsettled, notation_of
 from ndlgen.data.tables.table import TextTable
 from ndlgen.data.tables.wide_files import TextFile
-from ndlgen.errors import InputError, LimitError
-from ndlgen.read import limits
+from ndlgen.data.writing import write_text
+from ndlgen.errors import InputError, LimitError, NdlgenError
+from ndlgen.read import limits, turtle_tokens
 from ndlgen.read.text import read_text
 from ndlgen.xsd.literals import XSD
 from tests.data.support import KNOWS, PERSON, by_duckdb, by_python, load, warned
@@ -301,3 +302,25 @@ def test_an_ontology_that_expands_too_far_is_refused(tmp_path):
     (path := tmp_path / "o.ttl.gz").write_bytes(gzip.compress(b" " * 3_000_000))
     with mock.patch.object(limits, "FREE_BYTES", 1000), pytest.raises(LimitError, match="expands"):
         read_text(path)
+
+
+@pytest.mark.parametrize(
+    ("token", "kind"), [('"{}"', "literal"), ("<urn:{}>", "name"), ("1 #{}\n", "comment")]
+)
+def test_a_token_too_long_for_the_turtle_parser_is_named(token, kind):
+    blocks = [b"<urn:a> <urn:p> 1 .\n", f"\n<urn:a> <urn:p> {token.format('a' * 99)} .\n".encode()]
+    with (
+        mock.patch.object(turtle_tokens, "_LONGEST_TOKEN", 50),
+        pytest.raises(LimitError, match=rf"d\.ttl:3: a {kind} is longer than 16 MB"),
+    ):
+        turtle_tokens.require_closed(blocks, "d.ttl")
+
+
+@pytest.mark.parametrize("place", ["missing/out.txt", "file/out.txt", ".", "/dev/full"])
+def test_a_failed_write_has_one_status_whatever_the_cause(tmp_path, place):
+    (tmp_path / "file").touch()
+    if place.startswith("/") and not Path(place).exists():
+        pytest.skip("this system has no device that is always full")
+    with pytest.raises(NdlgenError, match="cannot write") as caught:
+        write_text(tmp_path / place, "text")
+    assert caught.value.exit_status == 4

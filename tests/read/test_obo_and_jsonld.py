@@ -96,3 +96,11 @@ def test_a_context_is_an_input_and_is_not_overwritten(tmp_path):
     result = cli("run", "o.ttl", "q.rq", "d.jsonld", "-o", "c.jsonld", cwd=folder)
     assert "is an input" in result.stderr
     assert (folder / "c.jsonld").read_text() == files["c.jsonld"]
+
+
+@pytest.mark.parametrize(
+    "line", ["holds_over_chain:", "holds_over_chain: r", "equivalent_to_chain:", "transitive_over:"]
+)
+def test_a_chain_that_lacks_a_relation_is_refused_by_its_line(line):
+    with pytest.raises(ndlgen.InputError, match=r":4: \w+ needs \d value"):
+        ndlgen.loads(f"format-version: 1.4\n[Typedef]\nid: part_of\n{line}\n", beyond_ql=True)

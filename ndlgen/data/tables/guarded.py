@@ -28,7 +28,7 @@ from ndlgen.sql.select import column_names
 from ndlgen.xsd.literals import from_cell, is_decorated
 
 if TYPE_CHECKING:
-    from ndlgen.data.tables.notation import Notation
+    from ndlgen.data.tables.notation import CellNotation
 
 _ZEROS = "\0" * 4
 """What a crash leaves at the end of a file."""
@@ -154,7 +154,7 @@ class GuardedReader:
         return margins.footer_rows(rows[::-1], layout.arity, above)
 
     @once
-    def _notations(self) -> "dict[int, Notation]":
+    def _notations(self) -> "dict[int, CellNotation]":
         if not self._datatypes:
             return {}
         from ndlgen.data.tables.notation import notation_of

@@ -36,7 +36,7 @@ class Unsettled(NamedTuple):
     hint: str
 
 
-class Notation(ABC):
+class CellNotation(ABC):
     """How the values of one datatype may be written. Its patterns suit both Python and DuckDB."""
 
     plain: str
@@ -111,7 +111,7 @@ _DIGITS = {
 }
 
 
-class _Numbers(Notation):
+class _Numbers(CellNotation):
     """The readings are named by their decimal marks."""
 
     doubtful = r"[+-]?[1-9][0-9]{0,2}[.][0-9]{3}"
@@ -179,7 +179,7 @@ _THREE_FIELDS = re.compile(
 )
 
 
-class _Dates(Notation):
+class _Dates(CellNotation):
     """The readings differ in whether the day or the month comes first."""
 
     hint = "say how dates are written with --date-format, such as %d/%m/%Y or %m/%d/%Y"
@@ -273,7 +273,7 @@ _TRUTHS = {
 }
 
 
-class _Truths(Notation):
+class _Truths(CellNotation):
     plain = "(?i:true|false)|0|1"
     telling = f"^(?i:{'|'.join(_TRUTHS)})$"
 
@@ -281,7 +281,7 @@ class _Truths(Notation):
         return {"": _TRUTHS[cell.lower()]} if cell.lower() in _TRUTHS else {}
 
 
-def notation_of(datatype: str, options: DataOptions, delimiter: str) -> Notation | None:
+def notation_of(datatype: str, options: DataOptions, delimiter: str) -> CellNotation | None:
     """None if cells of this datatype are always taken as they stand."""
     family = family_of(datatype)
     if family in ("number", "double", "float"):

@@ -19,7 +19,6 @@ _EXCEL_DELIMITER = re.compile(r'"?sep=([^"\r\n])"?[\r\n]*', re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"]*"')
 _TAB_SEPARATED = (".tsv", ".tab", ".facts")
 _ROWS_TO_JUDGE = 200
-_BROAD = ("decimal", "real", "rational")
 _WITH_DECIMAL_COMMA = re.compile(r"[-+]?[0-9][0-9.\s]*(?:,[0-9]+)?")
 
 
@@ -44,9 +43,9 @@ class Expectation:
         """That of the second column, if a person may have written its cells."""
         if not self.ranges or self.suffix == ".facts":
             return None
-        from ndlgen.xsd.values import family_of
+        from ndlgen.data.values.typed import narrowest_first
 
-        return min(self.ranges, key=lambda d: (not family_of(d), d.endswith(_BROAD), d))
+        return narrowest_first(self.ranges)[0]
 
 
 def _bare_layout(delimiter: str, expected: Expectation, options: DataOptions) -> Layout:

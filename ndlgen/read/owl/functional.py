@@ -28,10 +28,10 @@ _SUBCLASS = re.compile(rf"SubClassOf\({_NAME} {_NAME}\)\n")
 
 
 def read(text: str, document: Document) -> None:
-    _Parser(text, document).ontology()
+    _FunctionalParser(text, document).ontology()
 
 
-class _Parser(Scanner):
+class _FunctionalParser(Scanner):
     def __init__(self, text: str, document: Document) -> None:
         super().__init__(_TOKENS, text, document.name)
         self.prefixes = document.prefixes = dict(iris.STANDARD_PREFIXES)

@@ -99,7 +99,7 @@ class _Stanza:
 
 def read(text: str, document: Document) -> None:
     header, *stanzas = _stanzas(text, document.name)
-    reader = _Reader(header, stanzas, document)
+    reader = _StanzaReader(header, stanzas, document)
     for stanza in stanzas:
         reader.read(stanza)
 
@@ -138,7 +138,7 @@ def _unescaped(text: str) -> str:
     return re.sub(r"\\(.)", lambda m: {"n": "\n", "t": "\t", "W": " "}.get(m[1], m[1]), text)
 
 
-class _Reader:
+class _StanzaReader:
     def __init__(self, header: _Stanza, stanzas: list[_Stanza], document: Document) -> None:
         self._document = document
         self._own = header.first("ontology")
@@ -176,7 +176,7 @@ class _Reader:
                 document.axioms.append((("Unread", f"the macro {clause.tag}"), clause.line))
 
     def read(self, stanza: _Stanza) -> None:
-        if len(stanza.all("id")) != 1:
+        if len(stanza.all("id")) != 1 or not stanza.first("id"):
             raise InputError("a stanza needs one id", Location(self._document.name, stanza.line))
         name = self._iri(stanza.first("id"))
         kind = "AnnotationProperty" if name in self._metadata else stanza.kind
@@ -231,9 +231,10 @@ class _Reader:
             subject = self._subject(name, clause) if kind == "Class" else name
             yield compound(keyword, subject, self._iri(self._words(clause, 1)[0]))
         elif tag in _CHARACTERISTICS:
-            yield from [(_CHARACTERISTICS[tag], name)] * (clause.value == "true")
+            yield from [(_CHARACTERISTICS[tag], name)] if clause.value == "true" else []
         elif tag in _CHAINS:
-            roles = [name] * (tag == "transitive_over") + list(map(self._iri, clause.words))
+            own = [name] if tag == "transitive_over" else []
+            roles = [*own, *map(self._iri, self._words(clause, 2 - len(own)))]
             yield ("SubPropertyOf", ("PropertyChain", *roles), name)
         elif tag not in (*_READ_ELSEWHERE, *_WITHOUT_MEANING):
             yield ("Unread", f"the tag {tag}, which OBO does not have here")
@@ -265,7 +266,7 @@ class _Reader:
         parts: list[Compound] = [
             (keyword, qualifiers[key].lstrip("0") or "0", *names[:2])
             for key, keyword in _BOUNDS.items()
-            if qualifiers.get(key, "").isdigit()
+            if re.fullmatch("[0-9]+", qualifiers.get(key, ""))
         ]
         if qualifiers.get("all_only") == "true":
             parts.append(("AllValuesFrom", *names[:2]))
@@ -288,4 +289,4 @@ class _Reader:
             return self._spaces[space] + local
         if is_iri(written) and (local.startswith("//") or space == "urn"):
             return written
-        return f"{_OBO}{space}_{'#' * ('_' in local)}{local}"
+        return f"{_OBO}{space}_{'#' if '_' in local else ''}{local}"

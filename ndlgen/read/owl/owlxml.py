@@ -21,11 +21,11 @@ class _Element:
 
 
 def read(text: str, document: Document) -> None:
-    reader = _Reader(document)
+    reader = _OwlXmlReader(document)
     reader.parse(text, reader.start, reader.end, reader.pieces.append)
 
 
-class _Reader(XmlParser):
+class _OwlXmlReader(XmlParser):
     def __init__(self, document: Document) -> None:
         super().__init__(document.name)
         self.pieces: list[str] = []

@@ -44,12 +44,12 @@ _INNER_MARKUP = _Frame(_MARKUP, None, None)
 
 
 def triples(text: str, document: Document) -> list[Triple]:
-    reader = _Reader(document)
+    reader = _RdfXmlReader(document)
     reader.parse(text, reader.start, reader.end, reader.pieces.append)
     return reader.triples
 
 
-class _Reader(XmlParser):
+class _RdfXmlReader(XmlParser):
     def __init__(self, document: Document) -> None:
         super().__init__(document.name)
         self.triples: list[Triple] = []

@@ -53,11 +53,11 @@ def triples(sources: Iterable[Document], blanks: Mapping[tuple[str, str], str]) 
                 node = names.setdefault((file, node), f"_:o{len(names) + 1}")
             return Constant(node) if isinstance(node, str) else node
 
-        for triple in _Writer(document).triples if found is None else found:
+        for triple in _AxiomTripleWriter(document).triples if found is None else found:
             yield TRIPLE(*map(term, triple[:3]))
 
 
-class _Writer:
+class _AxiomTripleWriter:
     def __init__(self, document: Document) -> None:
         self.triples: list[tuple[Node, Node, Node]] = []
         self._numbers = count()
