@@ -1,13 +1,14 @@
 """From a mapping as it is written to selects over the tables of a database."""
 
 import re
-from collections.abc import Iterator
 
 from ndlgen.errors import InputError, Location, warn
+from ndlgen.mapping.binding.canonical_iris import with_canonical_iris
+from ndlgen.mapping.binding.join_conditions import join_condition
 from ndlgen.mapping.binding.lookup import Catalog, OpenScan, SourceRows, find, find_table
-from ndlgen.mapping.model.forms import Arg, Built, Fixed, Form, Slot
+from ndlgen.mapping.model.forms import Arg, Built, Fixed, Form
 from ndlgen.mapping.model.rules import LogicalTable, Mapping, Name, TermKind, TermMap, TripleRule
-from ndlgen.mapping.model.selects import Assertion, Branch, Compared, SpeltAlike, Stated, Test
+from ndlgen.mapping.model.selects import Assertion, Branch, Compared
 from ndlgen.sql.schema import NATURAL, NUMBERS, Column, Type
 from ndlgen.xsd import values
 from ndlgen.xsd.literals import XSD, XSD_STRING, is_iri, literal_text
@@ -17,17 +18,25 @@ _SCHEME = re.compile(r"[A-Za-z\0][A-Za-z0-9+.\0-]*:")
 
 
 class Binder:
+    """Looks up the tables and columns that mappings name, in one database."""
+
     def __init__(self, catalog: Catalog) -> None:
         self._catalog = catalog
         self._tables: dict[tuple[LogicalTable, bool], SourceRows] = {}
         self._base = ""
 
-    def assertions(self, mapping: Mapping) -> Iterator[Assertion]:
-        self._base = mapping.base
-        for table, term in mapping.idle:
-            self._term(term, table)
-        for rule in mapping.rules:
-            yield Assertion(self._select(rule), rule.predicate.location or rule.object.location)
+    def assertions(self, *mappings: Mapping) -> list[Assertion]:
+        """One for each rule, or several where `canonical_iris` renames some of its individuals."""
+        found = []
+        for mapping in mappings:
+            self._base = mapping.base
+            for table, term in mapping.idle:
+                self._term(term, table)
+            found += [
+                Assertion(self._select(rule), rule.predicate.location or rule.object.location)
+                for rule in mapping.rules
+            ]
+        return with_canonical_iris(found)
 
     def _select(self, rule: TripleRule) -> Branch:
         own, parent = self._rows(rule.table), rule.parent
@@ -38,9 +47,9 @@ class Binder:
             theirs = self._rows(parent.table, is_parent=True)
             rows, tests = [*rows, *theirs.rows], [*tests, *theirs.tests]
             for child, other in parent.joins:
-                left = self._cell(child, rule.table, parent.location)[0]
-                right = self._cell(other, parent.table, parent.location, is_parent=True)[0]
-                tests.append(_equal(left, right))
+                left = self._column(child, rule.table, parent.location)
+                right = self._column(other, parent.table, parent.location, is_parent=True)
+                tests.append(join_condition(left, right, self._catalog))
         else:
             head.append(self._term(rule.object, rule.table))
         present: set[Arg] = {arg for term in head for arg in term.args}
@@ -51,11 +60,12 @@ class Binder:
 
     def _term(self, term: TermMap, table: LogicalTable, *, is_parent: bool = False) -> Built:
         is_strict = term.kind is not TermKind.CELL
-        cells = [
-            self._cell(name, table, term.location, is_parent=is_parent, is_strict=is_strict)
+        columns = [
+            self._column(name, table, term.location, is_parent=is_parent, is_strict=is_strict)
             for name in term.columns
         ]
-        form = Form(term.kind, term.pieces, tuple([slot.type for slot, _ in cells]))
+        slots = tuple([row.slot(column) for row, column in columns])
+        form = Form(term.kind, term.pieces, tuple([slot.type for slot in slots]))
         if term.kind is TermKind.BLANK:
             form = form._replace(pieces=(_BLANK + term.pieces[0], *term.pieces[1:]))
         elif term.kind is TermKind.IRI and term.is_column and form.types[0] is not Type.INTEGER:
@@ -64,7 +74,7 @@ class Binder:
             form = form._replace(pieces=(self._base + term.pieces[0], *term.pieces[1:]))
         elif term.kind is TermKind.LITERAL:
             column = (
-                cells[0][1] if term.is_column and not (term.datatype or term.language) else None
+                columns[0][1] if term.is_column and not (term.datatype or term.language) else None
             )
             datatype = NATURAL.get(column.type) if column else term.datatype
             if datatype and datatype.startswith(XSD) and not values.is_known(datatype):
@@ -75,15 +85,15 @@ class Binder:
                 language=term.language,
                 is_cell=bool(column and column.has_cells),
             )
-        if cells:
-            return Built(form, tuple([slot for slot, _ in cells]))
+        if slots:
+            return Built(form, slots)
         is_literal = term.kind is TermKind.LITERAL
         text = form.pieces[0]
         return Built.constant(
             literal_text(text, form.datatype, form.language) if is_literal else text
         )
 
-    def _cell(
+    def _column(
         self,
         name: Name,
         table: LogicalTable,
@@ -91,13 +101,14 @@ class Binder:
         *,
         is_parent: bool = False,
         is_strict: bool = True,
-    ) -> tuple[Slot, Column]:
+    ) -> tuple[OpenScan, Column]:
+        """If it ``is_strict``, a name must have the quotes that R2RML requires."""
         found = self._rows(table, is_parent=is_parent)
         row = found.rows[0]
         folds = self._catalog.folds_case and not name.quoted
         if row.table.is_open:
             column = Column(name.text.lower() if folds else name.text, Type.OTHER, has_cells=True)
-            return row.slot(column), column
+            return row, column
         owner = f"the table {row.table.name}" if table.name else "the query"
         shown, row, column = found.outputs[
             find(name, [o[0] for o in found.outputs], owner, location)
@@ -105,9 +116,10 @@ class Binder:
         if folds and is_strict and table.name and shown not in (shown.lower(), shown.upper()):
             hint = f"a name in mixed case needs its quotes: {_as_turtle(shown)}"
             raise InputError(f"{owner} has no column {name.text.lower()}", location, hint)
-        return row.slot(column), column
+        return row, column
 
     def _rows(self, table: LogicalTable, *, is_parent: bool = False) -> SourceRows:
+        """A table that is joined to itself needs a second scan, so a parent has its own."""
         if (table, is_parent) not in self._tables:
             self._tables[table, is_parent] = self._opened(table)
         return self._tables[table, is_parent]
@@ -118,13 +130,13 @@ class Binder:
             return SourceRows(
                 [row], [(column.name, row, column) for column in row.table.columns], []
             )
-        from ndlgen.mapping.binding.source_query import SourceQuery
+        from ndlgen.mapping.binding.source_query import rows_of  # sqlglot is slow to import.
 
-        return SourceQuery(table.query, self._catalog, table.location).rows()
+        return rows_of(table.query, self._catalog, table.location)
 
 
 def _is_relative(form: Form, location: Location | None) -> bool:
-    """That must not depend on the row."""
+    """Whether a template gives relative IRIs. It is an error if that depends on the row."""
     scheme = _SCHEME.match("\0".join(form.pieces))
     if not scheme or (scheme[0][0] == "\0" and form.types[0] in NUMBERS):
         return True
@@ -132,17 +144,6 @@ def _is_relative(form: Form, location: Location | None) -> bool:
         hint = "start it with the scheme, or build the IRI in SQL and map it as a whole column"
         raise InputError("the scheme of this template's IRIs depends on the row", location, hint)
     return not is_iri("a".join(form.pieces))
-
-
-def _equal(left: Slot, right: Slot) -> Test:
-    """By SQL's own equality or, where it would refuse the two types, by their text."""
-    if left.type is right.type and left.type.is_comparable:
-        return Compared((left, right))
-    kinds = {left.type, right.type}
-    if len(kinds) == 1 or kinds <= NUMBERS or kinds == {Type.TEXT, Type.PADDED}:
-        return Stated((left, right), ("", " = ", ""))
-    first, second = (Form(TermKind.CELL, ("", ""), (slot.type,)) for slot in (left, right))
-    return SpeltAlike((left, right), (first, second))
 
 
 def _as_turtle(name: str) -> str:

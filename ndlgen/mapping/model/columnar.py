@@ -1,4 +1,8 @@
-"""A query's constants as values of a column, and its comparisons as SQL's own."""
+"""A query's constants as values of a column, and its comparisons as SQL's own.
+
+``FILTER (?pay > 4000)`` can be ``pay > 4000``, which an index serves, if ``?pay`` comes straight
+from a numeric column. The functions here give None wherever SQL and SPARQL might disagree.
+"""
 
 import re
 from datetime import datetime, timedelta
@@ -18,19 +22,25 @@ READABLE = {
     Type.BOOLEAN: "true|false",
     Type.UUID: "[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}",
 }
-"""All the texts of a type. A value of any other type is matched by its text, not by an index."""
+"""For the types whose values can be read back from an IRI, the pattern of their text.
+
+A column of any other type is turned into text to be compared with part of an IRI.
+"""
 ALPHABETS = {
     Type.INTEGER: "0123456789-",
     Type.BOOLEAN: "truefals",
     Type.UUID: "0123456789abcdef-",
 }
-"""The characters of the types whose texts have only a few, and are never empty."""
+"""For the types whose text is never empty and uses only a few characters, those characters."""
 
 _MOST_DIGITS = 38
 
 
 def value_for(form: Form, text: str) -> Fixed | None:
-    """The value of a native form's column that is some literal of its family, if any is."""
+    """The value that a column must have to equal a literal, or None if its type has no such.
+
+    The form must be `Form.is_native`, and of the literal's family.
+    """
     value = _as_sql(text, form.family)
     if value and form.family != "double" and value.type is not form.types[0]:
         fits = (value.type, form.types[0]) == (Type.INTEGER, Type.DECIMAL)
@@ -52,7 +62,7 @@ def compared(sign: str, a: Built, b: Built) -> Compared | None:
 
 
 def searched(text: Built, words: str, at_start: bool) -> Stated | None:
-    """That a string has some words in it, if it is just a column."""
+    """The test that a string holds some words, or starts with them. None unless it is a column."""
     form = text.form
     is_column = form.pieces == ONE_HOLE and form.types == (Type.TEXT,)
     if not is_column or form.kind is not TermKind.LITERAL or form.datatype or "\0" in words:

@@ -8,7 +8,7 @@ import re
 from urllib.parse import unquote
 
 ASCII_SAFE = "A-Za-z0-9._~"
-"""For a character class, which must end with a hyphen."""
+"""For use in a character class. The hyphen is safe too, and must be added at the class's end."""
 UNICODE_SAFE = "\xa0-\ud7ff\uf900-\ufdcf\ufdf0-\uffef" + "".join(
     f"{chr(start)}-{chr(start | 0xFFFD)}" for start in (*range(0x10000, 0xE0000, 0x10000), 0xE1000)
 )
@@ -21,16 +21,16 @@ def iri_safe(value: str) -> str:
 
 
 def split_at_separators(text: str) -> list[str]:
-    """At the characters that no value leaves in an IRI, which are kept."""
+    """Split at the characters, such as ``/``, that an escaped value cannot hold. They are kept."""
     return re.split(f"([^%{_safe(text)}])", text)
 
 
 def unescaped(text: str) -> str | None:
-    """The value that is spelt so, if any."""
+    """The value that `iri_safe` turns into just this text, if there is one."""
     value = unquote(text)
     return value if iri_safe(value) == text else None
 
 
 def _safe(text: str) -> str:
-    """The wide ranges are slow to compile."""
+    """The safe characters. Those beyond ASCII are slow to compile, so they come only if needed."""
     return f"{ASCII_SAFE}{'' if text.isascii() else UNICODE_SAFE}-"

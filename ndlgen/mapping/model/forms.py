@@ -1,4 +1,6 @@
-"""Terms that are still a template and its columns.
+"""Terms whose text has not been built yet: a template, and the columns that fill its holes.
+
+Keeping the two apart lets a join of two terms become a join of their columns.
 
 >>> staff = Form(TermKind.IRI, ("urn:x:staff/", ""), (Type.INTEGER,))
 >>> print(Built(staff, (Slot(1, Type.INTEGER),)))
@@ -41,13 +43,17 @@ Renaming: TypeAlias = Mapping[Arg, Arg]
 
 
 class Spelling(IntEnum):
-    """How a typed literal is written. Engines match text, so each value must have but one."""
+    """How a typed literal is written.
+
+    Engines compare text. So wherever literals are compared, equal values must be written alike.
+    """
 
     WRITTEN = 0
+    """As the table has it."""
     OWN = 1
     """In canonical form, with the mapping's datatype."""
     SHARED = 2
-    """With the same datatype too, whatever column it comes from."""
+    """In canonical form, and with one datatype for each value, whatever column it comes from."""
     MARKED = 3
     """A string that must not be taken for the number that it spells."""
 
@@ -62,16 +68,18 @@ _NATIVE = {
     "dateTime": (Type.TIMESTAMP, Type.INSTANT),
 }
 SPELT_IN_SQL = frozenset([*_NATIVE, "float"])
-"""The families whose values SQL can bring into one spelling."""
+"""The families of datatypes whose values SQL can write in canonical form."""
 SPELT_ONE_WAY = frozenset([None, "string", "uri", "xml", "tagged"])
+"""The families in which two literals are equal only if their text is."""
 
 
 class Form(NamedTuple):
-    """Fixed ``pieces``, with a hole of some type between each two.
+    """A template: fixed ``pieces`` of text, with a hole between each two, of the given ``types``.
 
-    An IRI with a ``base`` is a whole value, and is not escaped. A literal that ``is_cell`` has been
-    given no datatype by anyone. The ``options`` of `TermKind.ANY` are the forms that it may have been
-    made from, or None if those are not known.
+    An IRI with a ``base`` comes whole from one column. It is not percent-encoded, and the base goes
+    before it if it is relative. A literal that ``is_cell`` comes from a CSV file, and neither the
+    mapping nor the ontology has given it a datatype. A form of `TermKind.ANY` is a column of
+    finished text: its ``options`` are the forms that the text may have had, or None if unknown.
     """
 
     kind: TermKind
@@ -86,6 +94,7 @@ class Form(NamedTuple):
 
     @classmethod
     def any_of(cls, forms: "Iterable[Form] | None") -> "Form":
+        """The form of a column of finished text, which terms of some forms were written to."""
         nested = [f.options if f.kind is TermKind.ANY else {f} for f in forms or ()]
         is_known = forms is not None and None not in nested
         options = frozenset(chain.from_iterable(filter(None, nested))) if is_known else None
@@ -93,22 +102,25 @@ class Form(NamedTuple):
 
     @property
     def escapes(self) -> bool:
+        """Whether the values in its holes are percent-encoded."""
         return self.kind is TermKind.IRI and self.base is None
 
     @property
     def family(self) -> str | None:
-        """Of a literal's datatype, if that is known."""
+        """The family of a literal's datatype, such as "number", if that is known."""
         if self.kind is not TermKind.LITERAL:
             return None
         return "tagged" if self.language else values.family_of(self.datatype or XSD + "string")
 
     @property
     def is_native(self) -> bool:
-        """Whether its value is that of its column, so that SQL compares it rightly."""
+        """Whether it is just one column, of an SQL type that compares as its datatype does."""
         return self.pieces == ONE_HOLE and self.types[0] in _NATIVE.get(self.family or "", ())
 
 
 class Built(NamedTuple):
+    """A term: a form, and a slot or a fixed value for each of its holes."""
+
     form: Form
     args: tuple[Arg, ...] = ()
 

@@ -1,4 +1,8 @@
-"""One branch with a list of values, for the many that a column of class names gives."""
+"""Many selects that differ in one constant, as one select with ``IN``.
+
+If a column names each row's class, then a class with a hundred subclasses unfolds into a hundred
+selects, with ``kind = 'Saw'``, ``kind = 'Axe'`` and so on. One scan of the table does for all.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,7 +10,7 @@ from ndlgen.mapping.model.forms import Arg, Fixed, Slot
 from ndlgen.mapping.model.selects import Among, Branch, new_slot
 
 MANY_VALUES = 16
-"""Fewer branches stay apart, where each may yet be found to lie inside another."""
+"""With fewer, the selects stay apart: one of them may then turn out to be redundant."""
 
 
 def gathered(selects: Sequence[Branch]) -> list[Branch]:

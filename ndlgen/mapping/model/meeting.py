@@ -1,10 +1,14 @@
-"""The conditions on their columns under which two terms are the same.
+"""The conditions on their columns under which two terms are the same. We say that they meet.
 
-An escaped value holds no separator, so two IRIs are compared stretch by stretch between those.
-Where a stretch can be read in one way only, the condition is on the bare columns, which an index
-serves. Elsewhere it is on that stretch's text: ``{a}-{b}`` spells ``1-2-3`` in two ways.
+``:staff/{a}`` meets ``:staff/{b}`` if ``a = b``, and never meets ``:team/{c}``.
 
->>> staff = Built(Form(TermKind.IRI, ("urn:x:staff/", ""), (Type.INTEGER,)), (Slot(1, Type.INTEGER),))
+A value in an IRI is percent-encoded, so it cannot hold a separator such as ``/``. Two IRIs must
+therefore have the same separators, and are compared in the stretches between those. If a stretch
+can be split into its values in only one way, the condition is on the columns, and an index can
+serve it. Otherwise it is on the stretch's text: ``{a}-{b}`` can spell ``1-2-3`` in two ways.
+
+>>> form = Form(TermKind.IRI, ("urn:x:staff/", ""), (Type.INTEGER,))
+>>> staff = Built(form, (Slot(1, Type.INTEGER),))
 >>> [list(map(str, test.args)) for test in meet(staff, Built.constant("urn:x:staff/77"))]
 [['{1}', '77']]
 >>> meet(staff, Built.constant("urn:x:staff/077")), meet(staff, Built.constant("urn:x:firm/77"))
@@ -37,7 +41,7 @@ from ndlgen.xsd import values
 from ndlgen.xsd.literals import XSD_STRING, is_blank, is_iri, literal_text, parts
 
 Meeting: TypeAlias = tuple[Test, ...] | None
-"""None if they never are the same."""
+"""The tests under which two terms are the same: none if they always are, None if never."""
 
 _LONGEST_SEARCH = 10_000
 _NANOSECONDS = re.compile(r":[0-9]{2}[.][0-9]{7}")
@@ -65,6 +69,7 @@ def is_injective(form: Form) -> bool:
 
 @lru_cache(maxsize=1 << 16)
 def _generic(a: Form, b: Form) -> Meeting:
+    """The tests for two forms, with the slots -1, -2, ... in their holes, to be renamed later."""
     slots = [Slot(-n, kind) for n, kind in enumerate((*a.types, *b.types), 1)]
     middle = len(a.types)
     return _meet(Built(a, tuple(slots[:middle])), Built(b, tuple(slots[middle:])))
@@ -88,6 +93,7 @@ def _meet(a: Built, b: Built) -> Meeting:
 
 
 def _finished(text: Built, other: Built) -> Meeting:
+    """The first term has already been written out as text."""
     own = text.form.options
     theirs = other.form.options if other.form.kind is TermKind.ANY else {other.form}
     if own is not None and theirs is not None and own.isdisjoint(theirs):
@@ -138,6 +144,7 @@ def _cell(cell: Built, other: Built) -> Meeting:
 
 
 def _whole_iri(iri: str, column: Built) -> Meeting:
+    """A column of IRIs may hold one in full, or relative to the base."""
     rest = iri.removeprefix(column.form.base or "")
     spellings = [iri] if is_iri(rest) else [iri, rest]
     if column.form.types != (Type.TEXT,):
@@ -146,7 +153,7 @@ def _whole_iri(iri: str, column: Built) -> Meeting:
 
 
 def _literals(a: Built, b: Built) -> Meeting:
-    """The first may be a constant."""
+    """Literals meet if their values are equal. The first may be a constant."""
     family = a.form.family
     if family != b.form.family or a.form.language != b.form.language:
         return None
@@ -190,7 +197,7 @@ def _cut(term: Built) -> tuple[list[str], list[Built]]:
 
 
 def _escaped_stretches(a: Built, b: Built) -> Meeting:
-    """Escaping keeps texts apart, so it can be left out on both sides."""
+    """Different values stay different when they are escaped, so the values can be compared."""
     if not a.args and not b.args:
         return () if a == b else None
     plain = [[unescaped(piece) for piece in term.form.pieces] for term in (a, b)]
@@ -203,7 +210,7 @@ def _escaped_stretches(a: Built, b: Built) -> Meeting:
 
 
 def _stretches(a: Built, b: Built) -> Meeting:
-    """On the values' own text, unescaped."""
+    """For two templates whose values are not escaped."""
     a, b = (_template(term.form.pieces, term.args) for term in (a, b))
     if not b.args:
         a, b = b, a
@@ -215,6 +222,7 @@ def _stretches(a: Built, b: Built) -> Meeting:
 
 
 def _read(text: str, template: Built) -> Meeting:
+    """The values with which a template spells a text. If that is ambiguous, a test on the text."""
     if len(text) ** max(len(template.args) - 1, 0) <= _LONGEST_SEARCH:
         readings = list(islice(_readings(text, template.form.pieces, template.args), 2))
         if len(readings) < 2:
@@ -236,7 +244,11 @@ def _readings(text: str, pieces: Sequence[str], args: Sequence[Arg]) -> Iterator
 
 
 def _has_one_reading(a: Built, b: Built) -> bool:
-    """Whether all holes but one can be read off from the two ends."""
+    """Whether the text of two like templates can be split into values in only one way.
+
+    It can if all values but one end at a character that their type cannot hold, reading inwards
+    from the two ends of the text.
+    """
     between, holes = a.form.pieces[1:-1], list(zip(a.form.types, b.form.types, strict=True))
 
     def stops(kinds: Iterable[Type], character: str, *, after: bool) -> bool:

@@ -10,12 +10,15 @@ DEFAULT_BASE = "http://example.com/base/"
 
 
 class TermKind(StrEnum):
+    """R2RML's three kinds of term, and three of our own."""
+
     IRI = "IRI"
     BLANK = "blank node"
     LITERAL = "literal"
     CELL = "cell"
-    """Text that is whatever it looks like."""
+    """A value read by ``--map``. As in a data file, its text tells whether it is an IRI."""
     CONSTANT = "constant"
+    """A term that is the same in every row."""
     ANY = "any"
     """The finished text of a term of any kind."""
 
@@ -33,9 +36,10 @@ class Name:
 
 @dataclass(frozen=True, slots=True)
 class TermMap:
-    """Fixed ``pieces`` with a column between each two. A constant is one piece, the term's text.
+    """How a row gives a term: fixed ``pieces`` of text, with a column between each two.
 
-    One that ``is_column`` takes the value as it is, and with the datatype of its SQL type.
+    A constant has one piece, the term's text. One that ``is_column`` is R2RML's ``rr:column``: it
+    takes the value without escaping it, and a literal gets the datatype of the column's SQL type.
     """
 
     kind: TermKind
@@ -71,6 +75,8 @@ class Parent:
 
 @dataclass(frozen=True, slots=True)
 class TripleRule:
+    """One triple for each row of a table. With a ``parent``, the object is from that one's row."""
+
     table: LogicalTable
     subject: TermMap
     predicate: TermMap
@@ -80,7 +86,11 @@ class TripleRule:
 
 @dataclass(frozen=True)
 class Mapping:
-    """``idle`` are the term maps that give no triple, such as graphs. They are only checked."""
+    """The rules of one file.
+
+    ``idle`` are term maps that may give no triple, such as those of graphs. They are kept so that a
+    mistake in their columns is still reported.
+    """
 
     rules: tuple[TripleRule, ...]
     base: str = DEFAULT_BASE

@@ -1,4 +1,12 @@
-"""Conjunctive queries over tables. Each gives a set of rows of terms."""
+"""Conjunctive queries over tables, which is what mapping rules and their joins unfold into.
+
+Such a query, a `Branch`, is called a select. It is much like a Datalog rule. Its scans are the
+atoms of the body, its slots are the variables, and its tests are the further conditions::
+
+    (<staff/{1}>, {2})  :-  staff(id: {1}, name: {2}, pay: {3}), {3} > 4000
+
+The rows of a predicate are the union of several selects, as a set.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
@@ -15,7 +23,7 @@ _numbers = count(1)
 
 
 def new_slot(kind: Type) -> Slot:
-    """Numbers only tell slots apart: none shows in a program, or decides an order."""
+    """A slot that no select has yet. Its number never affects the SQL that is written."""
     return Slot(next(_numbers), kind)
 
 
@@ -35,6 +43,8 @@ class Scan(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Test:
+    """A condition on some values."""
+
     args: tuple[Arg, ...]
 
     def renamed(self, renaming: Renaming) -> Self:
@@ -43,7 +53,7 @@ class Test:
 
 @dataclass(frozen=True, slots=True)
 class Compared(Test):
-    """Two values under a sign of SQL, ``as_doubles`` or as they are."""
+    """Two values compared by an SQL operator. With ``as_doubles``, both are cast first."""
 
     sign: str = "="
     as_doubles: bool = False
@@ -56,7 +66,7 @@ class Among(Test):
 
 @dataclass(frozen=True, slots=True)
 class SpeltAlike(Test):
-    """Two forms, which share out the values, have the same text."""
+    """Two terms have the same text. The first values fill the first form, the rest the second."""
 
     forms: tuple[Form, Form]
 
@@ -84,7 +94,10 @@ class Absent(Test):
 
 
 class Branch(NamedTuple):
-    """``present`` are the slots that must not be NULL. Those of the ``head`` are among them."""
+    """A select: the terms of its ``head``, for each choice of rows that passes its tests.
+
+    ``present`` are the slots that must not be NULL. Those of the head are among them.
+    """
 
     head: tuple[Built, ...]
     scans: tuple[Scan, ...] = ()
@@ -97,6 +110,7 @@ class Branch(NamedTuple):
 
     @property
     def shown(self) -> list[Arg]:
+        """The values in its head."""
         return [arg for term in self.head for arg in term.args]
 
     @property
@@ -109,6 +123,7 @@ class Branch(NamedTuple):
         ]
 
     def all_scans(self) -> Iterator[Scan]:
+        """Its own, and those inside its `Absent` tests."""
         yield from self.scans
         for test in self.tests:
             yield from test.select.all_scans() if isinstance(test, Absent) else ()
@@ -130,7 +145,7 @@ class Branch(NamedTuple):
         return Branch(tuple(head), self.scans, self.tests, self.present)
 
     def joined(self, other: "Branch", tests: Iterable[Test] = ()) -> "Branch":
-        """With the head of the first."""
+        """The scans and tests of both selects, and some more tests, with the head of this one."""
         conditions = (*self.tests, *other.tests, *tests)
         return Branch(self.head, self.scans + other.scans, conditions, self.present | other.present)
 
@@ -139,15 +154,16 @@ class Branch(NamedTuple):
 class View(Table):
     """A relation of our own, with a column for each hole of its ``forms``.
 
-    It is the union of ``selects``. One of those may have any form where this has `Kind.ANY`.
-    Without ``selects``, a stratum defines it.
+    It is the union of its ``selects``. Where its form is `TermKind.ANY`, theirs may differ, and
+    their terms are written out as text. If ``selects`` is None, a stratum of the program, such as
+    a grouping, defines it.
     """
 
     predicate: Predicate
     forms: tuple[Form, ...]
     selects: tuple[Branch, ...] | None
     is_whole: bool = False
-    """Whether it shows all the terms of the facts that it is made of, so that few repeat."""
+    """Whether it keeps every argument of the facts that it is made of, so that few rows repeat."""
 
     @classmethod
     def of(
@@ -172,7 +188,11 @@ class View(Table):
         )
 
     def scanned(self) -> Branch:
-        """A column in which all its rows have one value holds that, for joins to pass on."""
+        """A select of all its rows.
+
+        If a column has the same value in every row, the scan says so. A join on that column then
+        passes the value on to the other table, where an index can find it.
+        """
         cells = [self._fixed.get(n) or new_slot(c.type) for n, c in enumerate(self.columns)]
         rest = iter(cells)
         head = tuple(Built(form, tuple([next(rest) for _ in form.types])) for form in self.forms)
@@ -180,7 +200,7 @@ class View(Table):
 
     @cached_property
     def plain_selects(self) -> tuple[Branch, ...]:
-        """All its selects if its columns are their values as they are, and otherwise none."""
+        """Its selects if none has a term that is written out as text, and otherwise nothing."""
         selects = self.selects or ()
         return selects if all(select.forms == self.forms for select in selects) else ()
 

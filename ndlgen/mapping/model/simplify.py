@@ -1,10 +1,15 @@
 """Fewer scans for the same rows.
 
-1. Equal values become one slot, or a constant.
-2. Two scans that agree on a key are one.
-3. A scan goes if the others imply it, alone or by a foreign key.
+A query for the name and pay of staff unfolds into two scans of ``staff``, joined on ``id``. These
+steps remove such waste:
 
-The same test of implication tells which branches of a union lie inside others.
+1. If a test says that two slots are equal, they become one slot. A slot that must equal a
+   constant becomes that constant.
+2. Two scans of a table that agree on a key are scans of the same row, and become one.
+3. A scan is dropped if the others show that its row exists, by themselves or by a foreign key.
+
+The last step is the usual test for containment of conjunctive queries. It also finds the selects
+of a union whose rows another select already gives.
 """
 
 from collections import Counter
@@ -20,7 +25,10 @@ _LONGEST_CHAIN_OF_KEYS = 3
 
 
 def simplified(select: Branch, outer: Collection[Arg] = ()) -> Branch | None:
-    """None if it has no rows. The slots of an ``outer`` query stay as they are."""
+    """A select with the same rows, or None if it cannot have any.
+
+    If it is a subquery, the slots that it shares with the ``outer`` query stay as they are.
+    """
     found = _equated(select, outer)
     while found and (merged := _merged(found, outer)):
         found = _equated(merged, outer)
@@ -33,7 +41,7 @@ def simplified(select: Branch, outer: Collection[Arg] = ()) -> Branch | None:
 
 
 def without(select: Branch, other: Branch) -> Branch | None:
-    """The rows for which another select, that may share its slots, has none."""
+    """``select`` and NOT EXISTS ``other``, which may use its slots. None if no row can be left."""
     outer = {arg for scan in select.scans for arg in scan.args if isinstance(arg, Slot)}
     found = simplified(other, outer)
     if found is None:
@@ -45,7 +53,7 @@ def without(select: Branch, other: Branch) -> Branch | None:
 
 
 def _with_null(select: Branch, other: Branch) -> Branch | None:
-    """If the other only asks for one more value in a row of the select, that value is NULL."""
+    """`without` as ``IS NULL``, if ``other`` only asks for one more value of the same row."""
     if len(other.scans) != 1 or other.tests:
         return None
     (wanted,) = other.scans
@@ -67,7 +75,7 @@ def _with_null(select: Branch, other: Branch) -> Branch | None:
 
 
 def without_contained(selects: Iterable[Branch]) -> list[Branch]:
-    """The branches of a union that no other one holds all the rows of."""
+    """The selects of a union, without those whose rows are all given by another."""
     kept: list[tuple[Branch, _Facts]] = []
     for select in sorted(selects, key=lambda s: (len(s.scans), len(s.tests), len(s.present))):
         facts = _Facts(select)
@@ -93,6 +101,7 @@ def has_no_repeats(select: Branch, joined: Sequence[Scan]) -> bool:
 
 
 def _equated(select: Branch, outer: Collection[Arg]) -> Branch | None:
+    """With equal values made one. None if two different constants would have to be equal."""
     same: dict[Arg, Arg] = {}
     others: list[Test] = []
     present = set(select.present)
@@ -130,7 +139,7 @@ def _is_equation(test: Test) -> bool:
 
 
 def _merged(select: Branch, outer: Collection[Arg]) -> Branch | None:
-    """With two scans of one row made into one, if it has such."""
+    """With two scans of the same row made into one. None if there are no such scans."""
     for (m, first), (n, second) in combinations(enumerate(select.scans), 2):
         if first.table is second.table:
             agreeing = {column for column, _ in set(first.cells) & set(second.cells)}
@@ -147,7 +156,7 @@ def _as_one_row(select: Branch, m: int, n: int, outer: Collection[Arg]) -> Branc
     same: dict[Arg, Arg] = {}
     tests = list(select.tests)
     for pair in [(cells[column], arg) for column, arg in theirs.items() if column in cells]:
-        # An equation would rule out NULL, which a cell that is joined with nothing may yet be.
+        # A slot that is used only once may be NULL. An equation would rule that out, so rename it.
         if lone := [arg for arg in pair if isinstance(arg, Slot) and uses[arg] == 1]:
             same[lone[-1]] = pair[pair[0] == lone[-1]]
         else:
@@ -157,7 +166,7 @@ def _as_one_row(select: Branch, m: int, n: int, outer: Collection[Arg]) -> Branc
 
 
 def _trimmed(select: Branch, outer: Collection[Arg]) -> Branch:
-    """Without repeats, and without the cells of which nothing is asked."""
+    """Without repeated scans and tests, and without the columns that nothing uses."""
     scans, tests = tuple(dict.fromkeys(select.scans)), tuple(dict.fromkeys(select.tests))
     uses = Counter([arg for scan in select.scans for _, arg in scan.cells])
     present = {*select.present, *(arg for arg, count in uses.items() if count > 1)}
@@ -195,7 +204,7 @@ def _with_a_scan_less(select: Branch, outer: Collection[Arg]) -> Branch | None:
 
 
 def _is_covered(scan: Scan, rest: Branch) -> bool:
-    """Whether a scan follows from the rest, whichever branches of unions gave the rows."""
+    """Whether the rest implies a scan, given the unions that their views stand for."""
     elsewhere = {arg for other in rest.scans for arg in other.args}
     needed = [arg for arg in scan.args if isinstance(arg, Slot)]
     if not elsewhere.issuperset(needed):
@@ -232,7 +241,7 @@ def _referred_to(table: Table, depth: int = _LONGEST_CHAIN_OF_KEYS) -> Iterator[
 
 
 class _Facts:
-    """The rows that a select needs, with those that their foreign keys promise."""
+    """The rows that exist wherever a select matches: its own, and those that they refer to."""
 
     def __init__(self, select: Branch) -> None:
         self._tests = select.tests

@@ -58,7 +58,8 @@ def parse(text: str, name: str) -> Mapping:
         if lacking := [key for key in ("target", "source") if key not in fields]:
             location = next(iter(fields.values())).location
             raise InputError(f"this mapping has no {lacking[0]}", location)
-        table = LogicalTable(query=fields["source"].text, location=fields["source"].location)
+        source = fields["source"]
+        table = LogicalTable(query=source.text.strip(), location=source.location)
         target = _Target(fields["target"], prefixes)
         rules += [TripleRule(table, *triple) for triple in target.triples()]
         idle += [(table, graph) for graph in target.graphs]
@@ -74,7 +75,8 @@ def _entries(text: str, name: str, prefixes: dict[str, str]) -> Iterator[dict[st
     opening = Location(name)
     for number, whole in enumerate(text.split("\n"), 1):
         line, location = whole.strip(), Location(name, number)
-        if not line or whole.startswith(";") or (line.startswith("#") and not fields):
+        is_in_field = bool(fields) and next(reversed(fields)) != "mappingId"
+        if whole.startswith(";") or (not is_in_field and (not line or line.startswith("#"))):
             continue
         if section != "MappingDeclaration" and (heading := _SECTION.match(line)):
             section, opening = heading[1], location
@@ -84,7 +86,7 @@ def _entries(text: str, name: str, prefixes: dict[str, str]) -> Iterator[dict[st
                 raise InputError("expected a prefix, a colon and an IRI", location)
             prefixes[declared[1]] = declared[2]
         elif section == "MappingDeclaration":
-            field = _FIELD.match(line)
+            field = _FIELD.match(whole.lstrip())
             if field and field[1] in fields and field[1] != "mappingId" and whole[0].isspace():
                 field = None  # A column of that name.
             if fields and (line == "]]" or (field and field[1] in ("mappingId", *fields))):
@@ -94,7 +96,7 @@ def _entries(text: str, name: str, prefixes: dict[str, str]) -> Iterator[dict[st
                 section = ""
             elif field:
                 fields[field[1]] = _Field(field[2] or "", location)
-            elif fields and next(reversed(fields)) != "mappingId":
+            elif is_in_field:
                 next(reversed(fields.values())).text += "\n" + whole
             else:
                 raise InputError("expected mappingId, target or source", location)

@@ -1,7 +1,7 @@
 """R2RML in Turtle. Whatever the recommendation calls an invalid mapping is refused by its line."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from difflib import get_close_matches
 from itertools import product
@@ -22,7 +22,7 @@ from ndlgen.mapping.model.rules import (
 )
 from ndlgen.mapping.syntax.templates import column_name, language_tag, table_name, template
 from ndlgen.read.owl.axioms import Document
-from ndlgen.read.owl.graph import Node
+from ndlgen.read.owl.graph import Node, Triple
 from ndlgen.read.owl.turtle import triples
 from ndlgen.xsd.literals import RDF_TYPE, is_blank, is_iri, parts
 
@@ -48,32 +48,60 @@ _PROPERTIES = frozenset(
         *(f"{role}Map" for role in _ALLOWED),
     ]
 )
-_RML = re.compile(r"http://(?:semweb\.mmlab\.be/ns/(?:rml|fnml)#|w3id\.org/rml/)")
-_BASE = re.compile(r"^\s*@?base\s*<([^<>\s]*)>", re.IGNORECASE | re.MULTILINE)
+_OTHER_LANGUAGES = {
+    "RML": (
+        *("http://semweb.mmlab.be/ns/rml#", "http://semweb.mmlab.be/ns/fnml#"),
+        *("http://w3id.org/rml/", "https://w3id.org/rml/"),
+    ),
+    "D2RQ": ("http://www.wiwiss.fu-berlin.de/suhl/bizer/D2RQ/0.1#dataStorage",),
+    "xR2RML": ("http://www.i3s.unice.fr/ns/xr2rml#",),
+    "R2RML-F": ("http://kdeg.scss.tcd.ie/ns/rrf#",),
+}
+"""How their properties start. To pass over those would change the triples."""
+_BASE_OR_OTHER_TOKEN = re.compile(
+    r"""(?i:@?base)(?:\s|\#.*)*+<(?P<base>[^<>\s]*)>
+    |(?P<quote>"{3}|'{3}|"|')(?s:\\.|(?!(?P=quote)).)*+(?P=quote)
+    |<[^<>\n]*>|\#.*|\w(?:[\w:-]|\\.|\.(?=\w))*+|:[\w-]*""",
+    re.VERBOSE,
+)
 
 
 def parse(text: str, name: str) -> Mapping:
-    declared = _BASE.search(text)
-    return _Reader(text, name, declared[1] if declared else DEFAULT_BASE).mapping()
+    return _Reader(text, name).mapping()
+
+
+def _refuse_other_languages(statements: Sequence[Triple], name: str) -> None:
+    for _, verb, _, line in statements:
+        for language, namespaces in _OTHER_LANGUAGES.items() if not verb.startswith(RR) else ():
+            if verb.startswith(namespaces):
+                hint = "name a table with rr:logicalTable, and a column with rr:column"
+                message = f"this is {language}, and only R2RML is read: it uses <{verb}>"
+                raise InputError(message, Location(name, line), hint)
+
+
+def _declared_base(text: str) -> str | None:
+    """The first one. Strings, comments and names are stepped over: SQL may say ``base <> 0``."""
+    tokens = _BASE_OR_OTHER_TOKEN.finditer(text) if re.search("(?i)base", text) else ()
+    return next((token["base"] for token in tokens if token["base"]), None)
 
 
 class _Reader:
-    def __init__(self, text: str, name: str, base: str) -> None:
-        self._name, self._base = name, base
+    def __init__(self, text: str, name: str) -> None:
+        statements = triples(text, Document(name, None))
+        _refuse_other_languages(statements, name)
+        self._name, self._base = name, _declared_base(text) or DEFAULT_BASE
         self._said: dict[Node, dict[str, dict[Node, int]]] = {}
+        """For each node and property of R2RML, the values with their lines."""
         self._lines: dict[Node, int] = {}
         self._idle: list[tuple[LogicalTable, TermMap]] = []
         self._maps: dict[Node, None] = {}
-        for subject, verb, value, line in triples(text, Document(name, None)):
+        for subject, verb, value, line in statements:
             self._lines.setdefault(subject, line)
             if verb.startswith(RR):
                 key = self._property(verb.removeprefix(RR), line)
                 self._said.setdefault(subject, {}).setdefault(key, {})[value] = line
                 if key in ("logicalTable", "subject", "subjectMap", "predicateObjectMap"):
                     self._maps[subject] = None
-            elif _RML.match(verb):
-                hint = "name a table with rr:logicalTable, and a column with rr:column"
-                raise InputError("this is RML, of which only R2RML is read", self._at(line), hint)
             elif (verb, value) == (RDF_TYPE, RR + "TriplesMap"):
                 self._maps[subject] = None
 

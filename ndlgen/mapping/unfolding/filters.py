@@ -20,7 +20,10 @@ class UndecidedError(Exception):
 
 
 def on_columns(condition: Expression, terms: Mapping[Variable, Built]) -> Meeting:
-    """The tests that hold just where the condition does, or None if it never does."""
+    """The tests that hold just where the condition does, or None if it never does.
+
+    Raises `UndecidedError` if there are no such tests on the columns.
+    """
 
     def term(operand: Expression) -> Built:
         if isinstance(operand, Constant):
@@ -53,7 +56,7 @@ def on_columns(condition: Expression, terms: Mapping[Variable, Built]) -> Meetin
 
 
 def _search(name: str, text: Built, others: list[Built]) -> Meeting:
-    """None where there is no string to search, and a test where fixed words are sought."""
+    """A test if fixed words are sought. None if the term is no string, so that the call fails."""
     if _is_name(text) or text.form.family not in (None, "string", "tagged"):
         return None
     sought, *flags = others

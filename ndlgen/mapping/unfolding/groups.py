@@ -1,4 +1,9 @@
-"""An atom's selects by their forms, and the choices of one group for each atom of a join."""
+"""Joining unions without multiplying them out.
+
+Three atoms with ten selects each would give a thousand joins. So each atom's selects are put in
+groups with the same templates, and a group is joined as a whole. Then one group is chosen for each
+atom, in every way in which the templates of each shared variable can give the same term.
+"""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -14,7 +19,7 @@ from ndlgen.mapping.model.selects import Branch
 from ndlgen.mapping.model.simplify import without_contained
 
 MOST_BRANCHES = 24
-"""A join with more choices gives some up, and builds their text early."""
+"""If a join has more choices than this, some terms are written out as text, to merge groups."""
 
 _MOST_CONSTANTS = 4
 _MOST_PARTIAL = 40 * MOST_BRANCHES
@@ -25,7 +30,7 @@ HeadForms: TypeAlias = tuple[Form, ...]
 
 @dataclass(eq=False)
 class Alike:
-    """Selects whose heads have these ``forms``, or are to be turned into text to have them."""
+    """A group: selects whose heads have these ``forms``, once some terms are written as text."""
 
     forms: HeadForms
     members: list[Branch] = field(default_factory=list)
@@ -40,7 +45,11 @@ class Alike:
 
 
 def grouped(selects: Sequence[Branch], as_text: Collection[int] = ()) -> list[Alike]:
-    """Text stands in the places ``as_text``, for many constants, and for what may be unbound."""
+    """The selects by the forms of their heads.
+
+    Different forms in one place are merged, as text, if that place is among ``as_text`` or may be
+    unbound. So are constants, if a place has many.
+    """
     signatures = [select.forms for select in selects]
     changes: list[dict[Form, Form]] = []
     for place, column in enumerate(zip(*signatures, strict=True)):
@@ -76,7 +85,7 @@ def choices(
 def _narrowed(
     columns: Sequence[Sequence[Variable]], options: Sequence[list[Alike]]
 ) -> list[list[Alike]]:
-    """Without the groups that meet nothing in some other atom."""
+    """Without the groups that have, for a shared variable, no partner in some other atom."""
     kept = list(options)
     places: dict[Variable, list[tuple[int, int]]] = {}
     for atom, own in enumerate(columns):
@@ -98,7 +107,7 @@ def _meets_one(form: Form, others: Collection[Form]) -> bool:
 def _combinations(
     columns: Sequence[Sequence[Variable]], options: Sequence[list[Alike]]
 ) -> list[tuple[Alike, ...]] | None:
-    """None if they are too many."""
+    """Each choice of groups whose forms may meet, or None if there are too many."""
     found: list[tuple[Alike, ...]] = [()]
     for atom, groups in enumerate(options):
         links = [

@@ -1,4 +1,9 @@
-"""From the goals of a program down to the mapping's selects."""
+"""From the goals of a program down to the mapping's selects.
+
+A predicate is unfolded once for each way in which it is used. For ``name(:staff/7, ?n)``, only the
+selects that can give ``:staff/7`` are kept, each with ``id = 7`` and with just the name for a head.
+What cannot be unfolded, such as recursion, grouping or arithmetic, stays as rules over text.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -22,7 +27,7 @@ from ndlgen.mapping.unfolding.filters import UndecidedError, on_columns
 from ndlgen.mapping.unfolding.groups import Alike, choices, grouped
 
 Adornment: TypeAlias = tuple[Constant | int | None, ...]
-"""For each place of an atom: a constant, the column of the result that shows it, or nothing."""
+"""How an atom is used. Each place has a constant, its column in the result, or None if unused."""
 
 _UNKNOWN = Form.any_of(None)
 
@@ -30,8 +35,9 @@ _UNKNOWN = Form.any_of(None)
 def unfolded(
     program: Program, sources: Callable[[Predicate], Sequence[Branch]]
 ) -> list[View | Stratum | Cycle]:
-    """What defines the goals, in order. ``sources`` gives the selects of a stored predicate.
+    """The relations that define the goals, each after those that it reads.
 
+    ``sources`` gives the selects of a stored predicate.
     A goal has a column of text for each argument, and so has whatever a stratum reads.
     """
     allow_frames(12 * len(program.derived))
@@ -76,6 +82,7 @@ class _Unfolder:
         return view
 
     def _computed(self, predicate: Predicate) -> View:
+        """The view of a predicate that is not unfolded, but computed from text."""
         if predicate not in self._views:
             layer = self._on_text[predicate]
             texts = {p: self.text(p) for p in dict.fromkeys(layer.reads) if p != predicate}
@@ -86,6 +93,7 @@ class _Unfolder:
         return self._views[predicate]
 
     def _matching(self, predicate: Predicate, pattern: Adornment) -> list[Branch]:
+        """The selects of a predicate that fit a pattern, with just the columns that it asks for."""
         if (predicate, pattern) not in self._selects:
             found: Iterable[Branch]
             if predicate in self._on_text:
@@ -99,6 +107,7 @@ class _Unfolder:
         return self._selects[predicate, pattern]
 
     def _applied(self, rule: Clause, pattern: Adornment) -> Iterable[Branch]:
+        """The selects of one rule. The pattern's constants go into its body, where they can."""
         if any(step.variable for step in rule.steps):
             return _restricted(self._derived(rule), pattern)
         shown: dict[int, Term] = {}
@@ -113,6 +122,7 @@ class _Unfolder:
         return self._derived(renamed(narrowed, unifier) if unifier else narrowed)
 
     def _derived(self, rule: Clause) -> list[Branch]:
+        """Join the body, subtract the negated atoms, and then filter and compute."""
         joined = variables(rule.body)
         tested = (
             set(every(Variable, (rule.negated, rule.steps))) if rule.steps or rule.negated else ()
@@ -136,6 +146,7 @@ class _Unfolder:
     def _stepped(
         self, head: Atom, kept: list[Variable], selects: list[Branch], steps: list[Step]
     ) -> Branch:
+        """Write some selects out as text, for the steps that cannot be done on columns."""
         stem = head.predicate.name
         rows = self._as_text(self._names.fresh(f"{stem}_rows", len(kept)), selects)
         shown = list(variables([head]))
@@ -167,6 +178,7 @@ class _Unfolder:
         return selects
 
     def _lacking(self, selects: list[Branch], kept: list[Variable], atom: Atom) -> Iterator[Branch]:
+        """The rows of some selects for which an atom does not hold."""
         own = variables([atom])
         groups = self._grouped(atom.predicate, _pattern(atom, own))
         for select in selects:
@@ -184,7 +196,11 @@ class _Unfolder:
         return self._groups[predicate, pattern]
 
     def _operand(self, group: Alike, predicate: Predicate) -> Branch:
-        """A lone select is joined as it is, unless that would undo the program's own projection."""
+        """What stands for a group in a join: a scan of its union, or else its only select.
+
+        A select that is itself a join stays in a view, which drops the columns and the repeated
+        rows that the program has dropped.
+        """
         first, *others = group.selects
         if not others and first.forms == group.forms and first.scans not in self._joins:
             return first.afresh()
@@ -238,14 +254,14 @@ def _join(
 
 
 def _cost(term: Built) -> tuple[bool, ...]:
-    """The term that stands for a variable is the one that tells most about its columns."""
+    """Lower for the term that tells most about its columns, which then stands for the variable."""
     form = term.form
     is_text = form.kind in (TermKind.ANY, TermKind.CELL) or form.base is not None
     return is_text, any(isinstance(arg, Slot) for arg in term.args), not is_injective(form)
 
 
 def _filtered(selects: list[Branch], kept: list[Variable], step: Step) -> tuple[list[Branch], bool]:
-    """With whatever columns can tell of a condition, and whether that is all of it."""
+    """The selects with a condition put on their columns, and whether that could be done in all."""
     found, is_settled = [], True
     for select in selects:
         try:
