@@ -16,9 +16,9 @@ from ndlgen.data.store.database import RejectedError, Session
 from ndlgen.errors import EngineError, StopError
 from ndlgen.sql.dialects import DUCKDB, Dialect
 
-# The classes of SQLSTATE for a fault of the connection, the login, another transaction, the
+# The classes of SQLSTATE for a fault of the connection, a transaction, the login, a lock, the
 # server's resources, an operator, the system, or the server's own code.
-_NOT_THE_STATEMENT = ("08", "28", "40", "53", "55P03", "57", "58", "F0", "HY", "XX")
+_NOT_THE_STATEMENT = ("08", "25P0", "28", "40", "53", "55P03", "57", "58", "F0", "HY", "XX")
 
 
 def server_failure(dialect: Dialect, cause: str, sqlstate: str | None) -> EngineError:

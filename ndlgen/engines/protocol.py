@@ -17,8 +17,9 @@ class RunOptions:
     """How to run a program. An engine ignores the options that mean nothing to it.
 
     ``timeout`` is in seconds. ``compiled`` has Soufflé build a C++ program. ``connect`` is a
-    PostgreSQL connection string or a Spark master, and ``session`` an open connection or Spark
-    session to use instead. ``in_place`` reads the tables that the server has, not the data.
+    PostgreSQL connection string or a Spark master. ``session`` is the caller's own psycopg or
+    DuckDB connection, or Spark session, to use instead; it is left open and unchanged.
+    ``in_place`` reads the tables that the server has, not the data.
     ``output`` is a new directory for Spark's executors to write the answers to. Setting the event
     ``cancel``, from any thread, ends the call with a `CancelledError`.
     """
@@ -74,7 +75,11 @@ class Engine(Protocol):
         """The version of what it drives, or None if that is not installed."""
 
     def run(self, program: Program, data: "Dataset", options: RunOptions) -> "Answers":
-        """The rows of the program's one goal, over ``data`` and ``program.facts``."""
+        """The rows of the program's one goal, over ``data`` and ``program.facts``.
+
+        Many threads may call it at once. It raises `ndlgen.errors.StopError` at a value that it
+        cannot treat exactly, and the work is then done elsewhere. Any other error ends the run.
+        """
 
 
 class PythonEngine:

@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
+from ndlgen import deadline
 from ndlgen.engines.protocol import Abilities, Engine, RunOptions
 from ndlgen.errors import EngineError, InputError, NdlgenError
 from ndlgen.logic import Program
@@ -142,7 +143,7 @@ def database_opener(engine: str | None, options: RunOptions) -> "Callable[[], Da
 
 def _database(name: str, options: RunOptions) -> "Database":
     engine: Any = get_engine(name)
-    database: Database = engine.database(options)
+    database: Database = (engine.borrowed if name == "duckdb" else engine.database)(options)
     return database
 
 
@@ -152,6 +153,8 @@ class _Plugin:
     def __init__(self, engine: Engine) -> None:
         self.engine, self.name, self.install_hint = engine, engine.name, engine.install_hint
         self.abilities = abilities_of(engine)
+        if run_alone := getattr(engine, "run_alone", None):
+            self.run_alone = self._guard()(run_alone)
 
     def version(self) -> str | None:
         with self._guard():
@@ -159,7 +162,9 @@ class _Plugin:
 
     def run(self, program: Program, data: "Dataset", options: RunOptions) -> "Answers":
         with self._guard():
-            return self.engine.run(program, data, options)
+            answers = self.engine.run(program, data, options)
+        deadline.check()  # We cannot interrupt it, but a late answer is still an error.
+        return answers
 
     @contextmanager
     def _guard(self) -> Iterator[None]:

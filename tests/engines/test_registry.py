@@ -11,8 +11,8 @@ import pytest
 
 from ndlgen import RunOptions
 from ndlgen.engines import engine_names, get_engine
-from ndlgen.engines.registry import engine_at
-from ndlgen.errors import InputError
+from ndlgen.engines.registry import _Plugin, engine_at
+from ndlgen.errors import EngineError, InputError
 from tests.engines.fixtures import ENGINES
 from tests.support import cli
 
@@ -151,3 +151,16 @@ def test_an_address_or_a_session_leads_to_its_engine():
         closing(sqlite3.connect(":memory:")) as other,
     ):
         engine_at(RunOptions(session=other))
+
+
+def test_a_plugin_may_run_emitted_programs():
+    class Emitting:
+        name = install_hint = "emitting"
+
+        def run_alone(self, text, program, data, options):
+            return [(text.upper(),)]
+
+    plugin = _Plugin(Emitting())
+    assert plugin.run_alone("a", None, None, None) == [("A",)]
+    with pytest.raises(EngineError, match="emitting failed: AttributeError"):
+        plugin.run_alone(None, None, None, None)

@@ -10,14 +10,16 @@ import duckdb
 import pytest
 
 from ndlgen import EngineError, InputError, LimitError, RunOptions
+from ndlgen.data.store.database import RejectedError
 from ndlgen.data.store.parts import Scratch
 from ndlgen.deadline import limited
 from ndlgen.engines import get_engine
 from ndlgen.engines.duckdb.borrowed import BorrowedDatabase
 from ndlgen.engines.duckdb.local import LocalDatabase
 from ndlgen.engines.postgres import pool
-from ndlgen.errors import CancelledError
-from tests.engines.fixtures import free_port
+from ndlgen.engines.spark.session import _shared_session
+from ndlgen.errors import CancelledError, StopError
+from tests.engines.fixtures import free_port, on
 from tests.engines.mapped import VALUES, answers, mapping
 from tests.engines.programs import data, endless, program
 from tests.engines.test_failures import eventually
@@ -178,3 +180,51 @@ def test_a_file_is_free_for_writers_between_calls(tmp_path):
             assert ask(database, "(SELECT v FROM t)") == str(value)
             with pytest.raises(EngineError):
                 ask(database, "missing")
+
+
+@pytest.fixture
+def spark(runner):
+    session = _shared_session(runner.options).newSession()
+    return session, runner.engine.database(RunOptions(session=session))
+
+
+@on("spark")
+def test_threads_leave_sparks_settings_as_they_were(spark):
+    session, database = spark
+    before = session.conf.getAll
+    with ThreadPoolExecutor(3) as threads:
+        found = threads.map(lambda n: database.fetched(f"SELECT '{n}' AS c0", [], 1), range(6))
+        assert list(found) == [[(str(n),)] for n in range(6)]
+    assert all(session.conf.get(name) == value for name, value in before.items())
+    assert session.conf.get("spark.sql.variable.substitute") == "true"
+
+
+@on("spark")
+def test_cancelling_ends_sparks_jobs(spark):
+    session, database = spark
+    jobs, cancel = session.sparkContext.statusTracker().getActiveJobsIds, threading.Event()
+
+    def work():
+        with limited(None, cancel):
+            database.fetched("SELECT string(max(hash(id))) AS c0 FROM range(1e13)", [], 1)
+
+    with ThreadPoolExecutor(1) as threads:
+        call = threads.submit(work)
+        try:
+            eventually(lambda: len(jobs()))
+        finally:
+            cancel.set()
+    assert isinstance(call.exception(), CancelledError)
+    eventually(lambda: not len(jobs()))
+
+
+@on("spark")
+def test_spark_tells_a_stop_from_a_fault_and_lists_schemas(spark):
+    _, database = spark
+    query = "SELECT string({}) AS c0 FROM range(1, 3)".format
+    for value in "raise_error(string(id))", "id * 9223372036854775807":
+        with pytest.raises(StopError):
+            database.fetched(query(value), [], 1)
+    with pytest.raises(RejectedError):
+        database.fetched(query("int('x' || id)"), [], 1)
+    assert database.tables_in("absent") == database.tables_in("default") == []

@@ -8,6 +8,7 @@ import re
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ndlgen.data import Dataset
 from ndlgen.data.store import database
@@ -24,6 +25,9 @@ from ndlgen.results import Answers
 from ndlgen.sql.relations import barriers, closed, needed, relations, staged
 from ndlgen.sql.select import as_line
 
+if TYPE_CHECKING:
+    from ndlgen.mapping.database import Database
+
 _SMALL_ROWS = 20_000
 _SMALL_RELATIONS = 40
 
@@ -36,6 +40,12 @@ class DuckDB(PythonEngine):
     name = distribution = "duckdb"
     install_hint = "pip install duckdb"
     abilities = Abilities(features=DUCKDB.features | {RECURSION}, emits=("sql", DUCKDB.name))
+
+    def borrowed(self, options: RunOptions) -> "Database":
+        """The tables that the connection ``options.session`` sees."""
+        from ndlgen.engines.duckdb.borrowed import BorrowedDatabase
+
+        return BorrowedDatabase(options.session, options.timeout)
 
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
         program = with_default_goal(program)

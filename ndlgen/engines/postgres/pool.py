@@ -40,13 +40,15 @@ class Pool:
             def connect(cls, *_args: Any, **_options: Any) -> Any:
                 try:
                     with translated(address, Deadline("postgres", None)):
-                        return connect(settings)
+                        connection = connect(settings)
                 except EngineError as error:
                     self._failure = error
                     raise
+                self._open = [*(other for other in self._open if not other.closed), connection]
+                return connection
 
         self._failure: EngineError | None = None
-        self._lent: list[Connection[Any]] = []
+        self._open: list[Connection[Any]] = []
         self._pool: ConnectionPool[Any] = ConnectionPool(
             connection_class=Noted,
             min_size=0,
@@ -61,12 +63,10 @@ class Pool:
     @contextmanager
     def connection(self, deadline: Deadline) -> "Iterator[Connection[Any]]":
         connection = self._free_connection(deadline)
-        self._lent.append(connection)
         try:
             yield connection
         finally:
             self._pool.putconn(connection)
-            self._lent.remove(connection)
 
     def close(self) -> None:
         self._pool.close(_CLOSING_SECONDS)
@@ -82,6 +82,6 @@ class Pool:
                 connection: Connection[Any] = self._pool.getconn(PATIENCE)
                 return connection
             failure = self._failure
-            if failure and failure is not seen and not self._lent:
+            if failure and failure is not seen and all(each.closed for each in self._open):
                 raise EngineError(failure.message)
             seen = failure
