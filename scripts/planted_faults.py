@@ -1,26 +1,43 @@
 """Plant one fault at a time in a copy of ndlgen, and see whether plain ``ndlgen check`` finds it.
 
 python scripts/planted_faults.py [PART OF A DESCRIPTION ...] [--OPTION-OF-CHECK=VALUE ...]
+python scripts/planted_faults.py --garbage [PART OF A DESCRIPTION ...]
+
+With ``--garbage``, each emitter in turn writes the word GARBAGE for all that is not a positive
+clause. Both ``check`` and the tests must then fail, or else something hides an engine's errors.
 """
 
 import argparse
 import compileall
 import json
+import os
 import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
-PACKAGE = Path(__file__).resolve().parent.parent / "ndlgen"
+ROOT = Path(__file__).resolve().parent.parent
+PACKAGE = ROOT / "ndlgen"
+TESTS_OF_STRATA = ("tests/sparql", "tests/pipeline/test_layers.py")
+"""Tests that go through ``run``, where a fallback would hide a broken emitter."""
 
 
 class Fault(NamedTuple):
+    """The text ``right`` occurs once in ``place``, which is a file or a folder of the package."""
+
     description: str
-    file: str
+    place: str
     right: str
     wrong: str
+
+    def occurrences(self) -> list[Path]:
+        place = PACKAGE / self.place
+        files = [place] if place.is_file() else [*place.rglob("*.py"), *place.rglob("*.dl")]
+        return [f for f in files for _ in range(f.read_text(encoding="utf-8").count(self.right))]
 
 
 # fmt: off
@@ -73,85 +90,117 @@ FAULTS = [
           "outside = {*head.args, ", "outside = {"),
     Fault("optimiser: clauses merge although their heads differ", "rewrite/passes/merge.py",
           "canonical(clause.head.args, clause.body)", "canonical((), clause.body)"),
-    Fault("emitters: clingo strings keep backslashes", "emit/clingo/__init__.py",
+    Fault("emitters: clingo strings keep backslashes", "emit/clingo",
           r""" "\\": r"\\",""", ""),
-    Fault("emitters: Soufflé strings keep quotes", "emit/souffle/__init__.py",
+    Fault("emitters: Soufflé strings keep quotes", "emit/souffle",
           r"""'"': r"\"", """, ""),
-    Fault("emitters: a variable that occurs twice becomes _", "emit/names.py",
+    Fault("emitters: a variable that occurs twice becomes _", "identifiers.py",
           "unused and count == 1", "unused and count <= 2"),
-    Fault("emitters: SQL names may differ only in case", "emit/names.py",
+    Fault("emitters: SQL names may differ only in case", "identifiers.py",
           "return name.lower() if self.ignore_case else name", "return name"),
-    Fault("emitters: SQL ignores a constant in an atom", "emit/sql/select.py",
+    Fault("emitters: SQL ignores a constant in an atom", "sql",
           'tests.append(f"{column} = {dialect.string(term.text)}")', "pass"),
     Fault("emitters: the ontology's assertions are left behind", "rewrite/pipeline.py",
           "return tuple(dict.fromkeys(facts))", "return ()"),
-    Fault("algebra: OPTIONAL forgets its condition", "rewrite/lowering.py",
+    Fault("algebra: OPTIONAL forgets its condition", "sparql/lowering",
           "(*sides, optional_condition)", "(*sides, None)"),
-    Fault("algebra: MINUS needs no shared value", "rewrite/lowering.py",
+    Fault("algebra: MINUS needs no shared value", "sparql/lowering",
           "self._hits(left, right, on, overlapping=True)", "self._hits(left, right, on)"),
-    Fault("algebra: an aggregate sees no duplicates", "rewrite/lowering.py",
+    Fault("algebra: an aggregate sees no duplicates", "sparql/lowering",
           "body.terms if any(a.sees_duplicates for a in aggregates) else ()", "()"),
-    Fault("algebra: a variable that one side of a UNION binds is certain", "rewrite/bodies.py",
+    Fault("algebra: a variable that one side of a UNION binds is certain", "sparql/lowering",
           "frozenset(columns).intersection(*(body.certain for body in bodies))",
           "frozenset(columns).intersection(bodies[0].certain if bodies else ())"),
-    Fault("mappings: scans merge on a part of a key", "logic/mappings/simplify.py",
+    Fault("mappings: scans merge on a part of a key", "mapping",
           "if any(agreeing.issuperset(key) for key in first.table.keys):", "if agreeing:"),
-    Fault("mappings: a column that may be NULL needs no test", "logic/mappings/simplify.py",
+    Fault("mappings: a column that may be NULL needs no test", "mapping",
           "return is_used or (column.nullable and arg in present)", "return is_used"),
-    Fault("mappings: a branch contains another despite its tests", "logic/mappings/simplify.py",
+    Fault("mappings: a branch contains another despite its tests", "mapping",
           "return all(test.renamed(known) in self._tests for test in select.tests)", "return True"),
-    Fault("mappings: a join to a parent ignores its columns", "read/mappings/binding.py",
+    Fault("mappings: a join to a parent ignores its columns", "mapping",
           "tests.append(_equal(left, right))", "pass"),
     Fault("values: each spelling is a value of its own", "logic/spellings.py",
           "return self._chosen.setdefault(value, text)", "return text"),
     Fault("values: a query's constants keep their spellings", "logic/spellings.py",
           "return replace(query, disjuncts=tuple(cqs))", "return query"),
-    Fault("values: SQL orders numbers as text", "emit/sql/comparing.py",
+    Fault("values: SQL orders numbers as text", "sql",
           "numbers,\n        (are_texts,", "(present(a.kind), by_text),\n        (are_texts,"),
     Fault("recursion: a closure takes two steps at most", "rewrite/beyond/feeding.py",
           "(closure(_X, _Y), step(_Y, _Z))", "(step(_X, _Y), step(_Y, _Z))"),
     Fault("recursion: a closure from the other end runs backwards", "rewrite/beyond/feeding.py",
           "(closure(_Y, _Z), step(_X, _Y))", "(closure(_Y, _Z), step(_Y, _X))"),
-    Fault("recursion: equalities are found in one round", "plan/equality.py",
+    Fault("recursion: equalities are found in one round", "pipeline",
           "is_final = size == len(names.chosen)", "is_final = True"),
     Fault("recursion: a program's equality is not symmetric", "rewrite/beyond/naming.py",
           "for pair in ((x, y), (y, x))]", "for pair in ((x, y),)]"),
 ]
+GARBAGE = [
+    Fault("garbage: SQL", "sql", "self._query(layer)", '"GARBAGE"'),
+    Fault("garbage: Soufflé", "emit/souffle", "writer.blocks", '["GARBAGE"]'),
+    Fault("garbage: clingo", "emit/clingo", "rules(program.strata, names)", '["GARBAGE"]'),
+]
 # fmt: on
 
 
-def is_caught(fault: Fault, options: list[str]) -> tuple[bool, str]:
-    with tempfile.TemporaryDirectory() as folder:
-        target = shutil.copytree(PACKAGE, Path(folder) / "ndlgen") / fault.file
-        source = target.read_text(encoding="utf-8")
-        target.write_text(source.replace(fault.right, fault.wrong), encoding="utf-8")
-        command = [sys.executable, "-m", "ndlgen", "check", "--json", *options]
-        result = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
+@contextmanager
+def planted(fault: Fault) -> Iterator[Path]:
+    """A copy of the project that has the fault."""
+    with tempfile.TemporaryDirectory() as name:
+        for folder in "ndlgen", "tests", "fixtures":
+            shutil.copytree(ROOT / folder, Path(name, folder))
+        shutil.copy(ROOT / "pyproject.toml", name)
+        (file,) = fault.occurrences()
+        faulty = file.read_text(encoding="utf-8").replace(fault.right, fault.wrong)
+        Path(name, file.relative_to(ROOT)).write_text(faulty, encoding="utf-8")
+        yield Path(name)
+
+
+def run_module(copy: Path, *arguments: str) -> subprocess.CompletedProcess[str]:
+    command, env = [sys.executable, "-m", *arguments], {**os.environ, "PYTHONPATH": str(copy)}
+    return subprocess.run(command, cwd=copy, env=env, capture_output=True, text=True, check=False)
+
+
+def by_check(copy: Path, options: Sequence[str]) -> tuple[bool, str]:
+    """Whether ``check`` has a finding, and what is to be said about that."""
+    result = run_module(copy, "ndlgen", "check", "--json", *options)
     if not result.stdout:
         return False, f"check itself failed: {result.stderr.splitlines()[-1]}"
     return result.returncode == 1, f"after {json.loads(result.stdout)['cases']} cases"
 
 
+def by_tests(copy: Path) -> tuple[bool, str]:
+    result = run_module(copy, "pytest", "-qx", "-k", "not spark", *TESTS_OF_STRATA)
+    return result.returncode == 1, f"tests: {result.stdout.splitlines()[-1]}"
+
+
 def stale() -> list[Fault]:
     """The faults that no longer have exactly one place in the source."""
-    return [f for f in FAULTS if (PACKAGE / f.file).read_text(encoding="utf-8").count(f.right) != 1]
+    return [fault for fault in (*FAULTS, *GARBAGE) if len(fault.occurrences()) != 1]
+
+
+def score(faults: Sequence[Fault], options: Sequence[str], *, with_tests: bool = False) -> int:
+    compileall.compile_dir(PACKAGE, quiet=1)  # As pip does, or it would take check's time.
+    total = 0
+    for fault in faults:
+        with planted(fault) as copy:
+            trials = [by_check(copy, options), *([by_tests(copy)] if with_tests else [])]
+        caught, details = all(found for found, _ in trials), "; ".join(said for _, said in trials)
+        total += caught
+        print(f"{'caught' if caught else 'MISSED'}  {fault.description} ({details})", flush=True)
+    print(f"{total} of {len(faults)} caught")
+    return total
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=[""])
+    parser.add_argument("--garbage", action="store_true")
     arguments, options = parser.parse_known_args()
-    if stale():
-        sys.exit(f"these no longer apply: {[fault.description for fault in stale()]}")
-    chosen = [f for f in FAULTS if any(part in f.description for part in arguments.parts)]
-    compileall.compile_dir(PACKAGE, quiet=1)  # As pip does, or it would take check's time.
-    score = 0
-    for fault in chosen:
-        caught, detail = is_caught(fault, options)
-        score += caught
-        print(f"{'caught' if caught else 'MISSED'}  {fault.description} ({detail})", flush=True)
-    print(f"{score} of {len(chosen)} caught")
-    sys.exit(score < len(chosen))
+    faults = GARBAGE if arguments.garbage else FAULTS
+    chosen = [f for f in faults if any(part in f.description for part in arguments.parts)]
+    if lost := [fault.description for fault in stale() if fault in chosen]:
+        sys.exit(f"these no longer apply: {lost}")
+    sys.exit(score(chosen, options, with_tests=arguments.garbage) < len(chosen))
 
 
 if __name__ == "__main__":

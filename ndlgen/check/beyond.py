@@ -45,13 +45,13 @@ def _case(rng: Random) -> Case:
 def _ontology(rng: Random) -> Ontology:
     core = random_ontology(rng)
     own = sorted(core.declared)
-    draw = _Draw(rng, [p for p in own if p.arity == 1], [p for p in own if p.arity == 2])
+    draw = _RuleSource(rng, [p for p in own if p.arity == 1], [p for p in own if p.arity == 2])
     kinds = [draw.transitivity, draw.chain, draw.about_a_neighbour, draw.anything]
     pair = rng.sample([*constants(3), Constant("o")], 2)
     return replace(
         core,
         rules=core.rules[: rng.randint(0, len(core.rules))],
-        facts=(*core.facts, *[SAME(*pair)] * (rng.random() < 0.2)),
+        facts=(*core.facts, *([SAME(*pair)] if rng.random() < 0.2 else [])),
         implications=tuple(rng.choice(kinds)() for _ in range(rng.randint(1, 3))),
         dependencies=tuple(draw.dependency() for _ in range(rng.choice([0, 0, 1, 1, 2]))),
         beyond_ql=True,
@@ -78,7 +78,9 @@ def _short_query(rng: Random, ontology: Ontology, names: Sequence[Term]) -> Quer
 
 
 @dataclass(frozen=True)
-class _Draw:
+class _RuleSource:
+    """Random rules of each kind, over some classes and properties."""
+
     rng: Random
     classes: list[Predicate]
     roles: list[Predicate]
@@ -105,7 +107,7 @@ class _Draw:
         return Implication(head, body)
 
     def dependency(self) -> Dependency:
-        qualified = [self._about(self.rng.choice([X, Y]))] * (self.rng.random() < 0.4)
+        qualified = [self._about(self.rng.choice([X, Y]))] if self.rng.random() < 0.4 else []
         if self.rng.random() < 0.2:
             return Dependency((X, Z), Y, (self._edge(Y, X), self._edge(Y, Z), *qualified))
         return Dependency((X,), Y, (self._edge(X, Y), *qualified))

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
+from ndlgen.api import Reasoner
 from ndlgen.chase import certain_answers, violated_constraint
 from ndlgen.check.values import canonical_atoms, canonical_row, canonical_terms
 from ndlgen.data import Dataset
@@ -106,6 +107,12 @@ class Case:
             entailed = certain_answers(rules, everything, self.dataset)
             for row in sorted(entailed.difference(self.dataset.rows(predicate))):
                 yield predicate(*map(Constant, row))
+
+
+@lru_cache(maxsize=4)
+def reasoner_for(taxonomy: Taxonomy) -> Reasoner:
+    """Cases in a row often share an ontology, and a large one is costly to prepare."""
+    return Reasoner(taxonomy.ontology)
 
 
 def without_rules(ontology: Ontology) -> Ontology:

@@ -17,7 +17,7 @@ AWKWARD_NAMES = (
 def random_ontology(rng: Random) -> Ontology:
     """Rules of every supported form, often of infinite depth, with constraints and assertions."""
     classes, roles = AWKWARD_NAMES if rng.random() < 0.15 else _PLAIN_NAMES
-    draw = _Draw(
+    draw = _AxiomSource(
         rng,
         [Predicate(name, 1) for name in classes[: rng.randint(2, 4)]],
         [Predicate(name, 2) for name in roles[: rng.randint(2, 3)]],
@@ -37,7 +37,7 @@ def random_forest(rng: Random) -> Ontology:
     """Few roles and many classes, so that nulls are much alike and yet can all be told apart."""
     roles = [Predicate(name, 2) for name in "rs"]
     classes = [Predicate(name, 1) for name in "ab"]
-    draw, rules = _Draw(rng, classes, [*roles, roles[0]]), list[Rule]()
+    draw, rules = _AxiomSource(rng, classes, [*roles, roles[0]]), list[Rule]()
     for number in range(rng.randint(3, 6)):
         own = Predicate(f"n{number}", 1)
         head = [draw.edge(X, Z) for _ in range(rng.choice([1, 1, 2]))]
@@ -53,15 +53,20 @@ def random_hierarchy(rng: Random) -> Ontology:
     """Many names with a few parents each, so that their sets of sources overlap in every way."""
     classes = [Predicate(name, 1) for name in "abcdefg"]
     roles = [Predicate(name, 2) for name in "pqrs"]
-    lower, upper = _Draw(rng, classes[:4], roles[:2]), _Draw(rng, classes[4:], roles[2:])
+    lower, upper = (
+        _AxiomSource(rng, classes[:4], roles[:2]),
+        _AxiomSource(rng, classes[4:], roles[2:]),
+    )
     rules = [Rule((upper.about(X),), lower.trigger()) for _ in range(rng.randint(5, 10))]
     rules += [Rule((upper.edge(X, Y),), lower.edge(X, Y)) for _ in range(rng.randint(1, 3))]
-    rules += [_Draw(rng, classes, roles).existential() for _ in range(rng.randint(1, 2))]
+    rules += [_AxiomSource(rng, classes, roles).existential() for _ in range(rng.randint(1, 2))]
     return Ontology(tuple(dict.fromkeys(rules)), declared=frozenset([*classes, *roles]))
 
 
 @dataclass(frozen=True)
-class _Draw:
+class _AxiomSource:
+    """Random atoms and rules over some classes and properties."""
+
     rng: Random
     classes: list[Predicate]
     roles: list[Predicate]

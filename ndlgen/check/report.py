@@ -39,12 +39,16 @@ class Report:
 
     def text(self) -> str:
         campaign = self.campaign
-        header = ("engine", "strategy", "compared", "skipped", "result")
+        header = ("engine", "strategy", "compared", "fell back", "skipped", "result")
         lines = [*_table([header, *map(_row, campaign.scores)]), ""]
         lines.append(
             f"{campaign.cases:,} case(s), seed {self.seed}: {campaign.needed_reasoning:,} needed"
-            f" reasoning, {campaign.needed_witness:,} needed a tree witness"
+            f" reasoning, {campaign.needed_witness:,} needed a tree witness,"
+            f" {campaign.fell_back:,} fell back"
         )
+        for score in campaign.scores:
+            reasons = score.fallbacks.most_common()
+            lines += [f"fell back {n:,} on {_title(score)}: {why}" for why, n in reasons]
         for score in campaign.scores:
             lines += [
                 f"skipped {n:,} on {_title(score)}: {why}" for why, n in score.skipped.items()
@@ -74,6 +78,7 @@ class Report:
             "cases": campaign.cases,
             "needed_reasoning": campaign.needed_reasoning,
             "needed_witness": campaign.needed_witness,
+            "fell_back": campaign.fell_back,
             "subjects": [_record(score) for score in campaign.scores],
             "left_out": self.absent,
             "replay": self.shrunk and self.shrunk.replay,
@@ -88,6 +93,9 @@ class Report:
         for score in scores:
             names = {"classname": score.subject.engine_name, "name": score.subject.method}
             test = ElementTree.SubElement(suite, "testcase", names, time=f"{score.seconds:.3f}")
+            if score.fallbacks:
+                said = (f"fell back {n}: {why}" for why, n in score.fallbacks.most_common())
+                ElementTree.SubElement(test, "system-out").text = _printable("\n".join(said))
             if score.finding:
                 failure = ElementTree.SubElement(test, "failure", message=_result(score))
                 replay = (
@@ -107,6 +115,8 @@ def _record(score: Score) -> dict[str, object]:
         "strategy": score.subject.method,
         "result": _result(score),
         "compared": score.compared,
+        "fell_back": score.fell_back,
+        "fallbacks": score.fallbacks,
         "skipped": score.skipped,
         "missing": verdict.missing,
         "extra": verdict.extra,
@@ -125,14 +135,14 @@ def _result(score: Score) -> str:
 
 
 def _row(score: Score) -> tuple[str, ...]:
-    counts = f"{score.compared:,}", f"{score.skipped.total():,}"
+    counts = f"{score.compared:,}", f"{score.fell_back:,}", f"{score.skipped.total():,}"
     return score.subject.engine_name, score.subject.method, *counts, _result(score)
 
 
 def _table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
-        cells = zip(row, "<<>><", widths, strict=True)
+        cells = zip(row, "<<>>><", widths, strict=True)
         yield "  ".join(f"{cell:{side}{width}}" for cell, side, width in cells).rstrip()
 
 

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from ndlgen.chase.culprits import minimal
 from ndlgen.check.case import Case
+from ndlgen.check.mappings.case import MappingCase
 from ndlgen.check.sparql.case import SparqlCase
 from ndlgen.check.subjects import AnyCase, Subject, Verdict, judge
 from ndlgen.logic import CQ, Atom, Constant, Query, Term, Variable, variables
@@ -49,6 +50,10 @@ def _shrunk_sparql(subject: Subject, case: SparqlCase, verdict: Verdict) -> tupl
             case, verdict = smaller, found
         return is_alike
 
+    whole = case
+    minimal(whole.members, lambda kept: adopted(whole.keeping(kept)))
+    if isinstance(mapped := case, MappingCase):
+        minimal(mapped.rules, lambda kept: bool(kept) and adopted(mapped.with_rules(kept)))
     while any(map(adopted, case.shorter())):
         pass
     ontology = case.ontology

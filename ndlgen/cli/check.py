@@ -4,7 +4,6 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from itertools import chain, islice
 from pathlib import Path
 
 import click
@@ -13,7 +12,6 @@ from ndlgen.chase import violated_constraint
 from ndlgen.check.campaign import Campaign
 from ndlgen.check.case import Case
 from ndlgen.check.fixture import reloaded, save
-from ndlgen.check.generate import awkward_case
 from ndlgen.check.report import Report, Shrunk
 from ndlgen.check.shrink import shrink
 from ndlgen.check.streams import KINDS, generated, given_case
@@ -65,7 +63,7 @@ _GENERATED_TIMEOUT = 120.0
     type=click.FloatRange(0),
     default=10,
     show_default=True,
-    help="How long to go on generating.",
+    help="How long to go on with random cases.",
 )
 @click.option("--report", metavar="FILE", type=options.PATH, help="Write JUnit (.xml) or JSON.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON instead of a table.")
@@ -154,15 +152,13 @@ def command(
             given = given_case(taxonomy, parsed, dataset, as_facts=bool(foreign))
             _test_given(campaign, replace(given, complete_data=complete_data, without=without))
         else:
-            first, more = generated(
+            supply = generated(
                 seed, taxonomy, parsed, kinds, foreign.program.reads if foreign else None
             )
             if cases is None:
-                if not taxonomy and kinds in ("conjunctive", "both"):
-                    campaign.run_on_each_engine(awkward_case())
-                campaign.share_out(map(configured, first), map(configured, more), seconds)
+                campaign.share_out(supply.changed(configured), seconds)
             else:
-                campaign.run_all(map(configured, chain(first, islice(more, cases))))
+                campaign.run_all(supply.changed(configured).counted(cases))
         inputs = (ontology, query) if program and ontology and query else None
         carried = reading.flags() + (["--timeout", str(timeout)] if timeout else [])
         outcome = Report(campaign, seed, absent, _shrunk(campaign, folder, inputs, carried))
@@ -206,7 +202,7 @@ def _rewriters(
             engine = get_engine(name)
             is_its = abilities_of(engine).server == "required" or engines == (name,)
             own = run if is_its else replace(run, connect=None)
-            yield from (Rewriter(engine, s, own) for s in dict.fromkeys(strategies))
+            yield from (Rewriter(engine, s, own, listed_as=name) for s in dict.fromkeys(strategies))
 
 
 def _foreign(path: Path, goal: str, ontology: Ontology, query: Query, run: RunOptions) -> Foreign:

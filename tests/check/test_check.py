@@ -249,6 +249,7 @@ def test_the_planted_faults_still_fit_the_source():
     assert planted_faults.stale() == []
 
 
+@pytest.mark.falls_back
 @on(*LOCAL, "postgres")
 def test_a_short_seeded_campaign_of_sparql(runner, tmp_path):
     flags = ["--queries", "sparql", "--strategy", "auto", "--cases", 40, "--json"]
@@ -260,6 +261,7 @@ def test_a_short_seeded_campaign_of_sparql(runner, tmp_path):
     assert min(compared["emitted"], compared["whole query"]) > 3
 
 
+@pytest.mark.falls_back
 def test_a_fault_in_emitted_sql_is_found_shrunk_and_saved(tmp_path, monkeypatch):
     less = comparing.less
     monkeypatch.setattr(comparing, "less", lambda a, _sign, b: less(a, "<", b))

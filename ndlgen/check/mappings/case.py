@@ -1,20 +1,21 @@
 """A query over generated tables, which an engine reads through their mapping."""
 
-import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import duckdb
+
+from ndlgen.api import CHASE
 from ndlgen.check.mappings.tables import DrawnRule, Tables, script
 from ndlgen.check.sparql.case import SparqlCase
-from ndlgen.data import DataOptions, Dataset, open_data
+from ndlgen.data import DataOptions
 from ndlgen.deadline import Deadline
-from ndlgen.engines import Engine, RunOptions, abilities_of
+from ndlgen.engines import RunOptions
 from ndlgen.logic.iris import RDF
 from ndlgen.mapping.syntax.r2rml import RR
-from ndlgen.pipeline.opening import server
 from ndlgen.results import Answers
 
 MAPPING, DATABASE = "mapping.ttl", "data.duckdb"
@@ -37,22 +38,27 @@ class MappingCase(SparqlCase):
         facts = (fact for rule in self.rules for fact in rule.facts(self.tables))
         return replace(self, data=tuple(dict.fromkeys(facts)))
 
-    def answers(self, engine: Engine | None, strategy: str, options: RunOptions) -> Answers:
-        if engine is None:
+    def with_rules(self, rules: Sequence[DrawnRule]) -> "MappingCase":
+        return replace(self, rules=tuple(rules)).applied()
+
+    def answers(self, engine: str, strategy: str, options: RunOptions) -> Answers:
+        if engine == CHASE:
             return super().answers(engine, strategy, options)
-        with warnings.catch_warnings(action="ignore"), self._opened(engine, options) as data:
-            return SparqlCase.answers(replace(self, data=data), engine, strategy, options)
+        with TemporaryDirectory(prefix="ndlgen-check-") as folder:
+            Path(folder, MAPPING).write_text(self.mapping, encoding="utf-8")
+            reading = DataOptions(mapping=Path(folder, MAPPING))
+            if engine == "postgres":
+                with self._on_server(options) as in_session:
+                    return self._run([], reading, engine, strategy, in_session)
+            self.write_database(database := Path(folder, DATABASE))
+            return self._run([database], reading, engine, strategy, replace(options, connect=None))
 
     def write_database(self, path: Path) -> None:
-        import duckdb
-
         with closing(duckdb.connect(path)) as database:
             database.execute(f"BEGIN; {script(self.tables, self.has_keys)} COMMIT")
 
     def shorter(self) -> Iterator[SparqlCase]:
         yield from super().shorter()
-        for n in range(len(self.rules) if len(self.rules) > 1 else 0):
-            yield replace(self, rules=self.rules[:n] + self.rules[n + 1 :]).applied()
         referred = {row["up"] for row in self.tables["t1"]}
         for name, rows in self.tables.items():
             for row in (row for row in rows if name != "t0" or row["id"] not in referred):
@@ -60,30 +66,13 @@ class MappingCase(SparqlCase):
                 yield replace(self, tables={**self.tables, name: fewer}).applied()
 
     @contextmanager
-    def _opened(self, engine: Engine, options: RunOptions) -> Iterator[Dataset]:
-        with (
-            TemporaryDirectory(prefix="ndlgen-check-") as name,
-            self._tables(engine, options, Path(name)) as (files, own),
-        ):
-            Path(name, MAPPING).write_text(self.mapping, encoding="utf-8")
-            reading = DataOptions(mapping=Path(name, MAPPING))
-            with open_data(files, self.ontology, [self.query], reading, server(None, own)) as data:
-                yield data
-
-    @contextmanager
-    def _tables(
-        self, engine: Engine, options: RunOptions, folder: Path
-    ) -> Iterator[tuple[list[Path], RunOptions]]:
-        """A server gets temporary tables, in a transaction that is rolled back."""
-        if not abilities_of(engine).in_place:
-            self.write_database(folder / DATABASE)
-            yield [folder / DATABASE], RunOptions()
-            return
+    def _on_server(self, options: RunOptions) -> Iterator[RunOptions]:
+        """A PostgreSQL session with temporary tables, in a transaction that is rolled back."""
         from ndlgen.engines.postgres.connection import connected, transaction
 
-        deadline = Deadline(engine.name, options.timeout)
+        deadline = Deadline("postgres", options.timeout)
         with connected(options, deadline) as session:
             own = replace(options, session=session)
             with transaction(own, deadline) as opened:
                 opened.execute(script(self.tables, self.has_keys, "TEMPORARY "))
-                yield [], own
+                yield own

@@ -16,22 +16,37 @@ Tables: TypeAlias = Mapping[str, Sequence[Record]]
 NAMESPACE = "urn:x:"
 TYPES = {"id": "integer", "n": "integer", "d": "decimal(9, 2)", "up": "integer"}
 TYPES |= dict.fromkeys(["a", "b", "iri", "digits"], "text")
-_NATURAL = {"integer": XSD + "integer", "decimal(9, 2)": XSD + "decimal"}
+TYPES |= {"g": "integer", "h": "integer", "f": "double precision", "yes": "boolean"}
+TYPES |= {"born": "date", "seen": "timestamp", "said": "text"}
+_NATURAL = {
+    "integer": XSD + "integer",
+    "decimal(9, 2)": XSD + "decimal",
+    "double precision": XSD + "double",
+    "boolean": XSD + "boolean",
+    "date": XSD + "date",
+    "timestamp": XSD + "dateTime",
+}
 
 
 def script(tables: Tables, has_keys: bool, kind: str = "") -> str:
-    """The column ``up`` of the second table refers to the first."""
+    """SQL that makes the tables.
+
+    Each has the keys ``id`` and ``(g, h)``, and ``up`` in the second table refers to the first.
+    That is true of the rows in any case, but only with ``has_keys`` is the database told so.
+    """
     statements = []
     for number, (name, rows) in enumerate(tables.items()):
-        columns = [f"{column} {sql}" for column, sql in TYPES.items()]
-        columns += ["PRIMARY KEY (id)"] * has_keys
-        columns += ["FOREIGN KEY (up) REFERENCES t0 (id)"] * (has_keys and number == 1)
+        columns = [
+            f"{column} {sql} NOT NULL" if has_keys and column in ("g", "h") else f"{column} {sql}"
+            for column, sql in TYPES.items()
+        ]
+        if has_keys:
+            columns += ["PRIMARY KEY (id)", "UNIQUE (g, h)"]
+            columns += ["FOREIGN KEY (up) REFERENCES t0 (id)"] if number == 1 else []
         statements.append(f"CREATE {kind}TABLE {name} ({', '.join(columns)});\n")
-        for row in rows:
-            cells = (
-                "NULL" if v is None else "'" + v.replace("'", "''") + "'" for v in row.values()
-            )
-            statements.append(f"INSERT INTO {name} VALUES ({', '.join(cells)});\n")
+        if rows:
+            listed = (f"({', '.join(_quoted(row[column]) for column in TYPES)})" for row in rows)
+            statements.append(f"INSERT INTO {name} VALUES\n" + ",\n".join(listed) + ";\n")
     return "".join(statements)
 
 
@@ -48,13 +63,17 @@ class DrawnView:
 
 
 @dataclass(frozen=True)
-class Term:
-    """A template, or else the name of a column."""
+class TermMap:
+    """How a row gives a term. ``text`` is the name of a column, or else a template."""
 
     kind: str
     text: str
     datatype: str | None = None
     language: str | None = None
+
+    @property
+    def is_typed_column(self) -> bool:
+        return TYPES.get(self.text) in _NATURAL
 
     def of(self, row: Record) -> Constant | None:
         is_column = self.text in TYPES
@@ -66,16 +85,16 @@ class Term:
             **{c: _escaped(v) if escapes else v for c, v in row.items() if v is not None}
         )
         if self.kind != "Literal":
-            return Constant(
-                f"_:m_{text}" if self.kind != "IRI" else DEFAULT_BASE * (not is_iri(text)) + text
-            )
+            is_whole = self.kind == "BlankNode" or is_iri(text)
+            text = text if is_whole else DEFAULT_BASE + text
+            return Constant(f"_:m_{text}" if self.kind == "BlankNode" else text)
         natural = _NATURAL.get(TYPES[self.text]) if is_column else None
         return literal(text, self.datatype or natural, self.language)
 
     def __str__(self) -> str:
         said = [f'rr:{"column" if self.text in TYPES else "template"} "{self.text}"']
-        said += [f"rr:datatype <{self.datatype}>"] * bool(self.datatype)
-        said += [f'rr:language "{self.language}"'] * bool(self.language)
+        said += [f"rr:datatype <{self.datatype}>"] if self.datatype else []
+        said += [f'rr:language "{self.language}"'] if self.language else []
         return f"[ {' ; '.join(said)} ; rr:termType rr:{self.kind} ]"
 
 
@@ -84,9 +103,9 @@ class DrawnRule:
     """With a ``parent``, the object is from the rows of that view which a pair of columns joins."""
 
     view: DrawnView
-    subject: Term
+    subject: TermMap
     predicate: Predicate
-    value: Term | None = None
+    value: TermMap | None = None
     parent: tuple[DrawnView, str, str] | None = None
 
     def facts(self, tables: Tables) -> Iterator[Atom]:
@@ -114,6 +133,10 @@ class DrawnRule:
             parent = f"<#{name}p> {view} ; rr:subjectMap {self.value} .\n"
         own = f"<#{name}> {self.view} ;\n  rr:subjectMap {self.subject} ;\n"
         return f"{own}  rr:predicateObjectMap [ {said} ] .\n{parent}"
+
+
+def _quoted(value: str | None) -> str:
+    return "NULL" if value is None else "'" + value.replace("'", "''") + "'"
 
 
 def _escaped(value: str) -> str:

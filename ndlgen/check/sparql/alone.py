@@ -1,18 +1,17 @@
 """Answers that `run` has no part in: of an emitted program, and of pyoxigraph for a whole query."""
 
-import re
 import warnings
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import pyoxigraph as ox
 
 from ndlgen.chase import certain_answers
 from ndlgen.check.sparql.case import SparqlCase, comparable
+from ndlgen.data import Dataset
 from ndlgen.emit import emit
 from ndlgen.engines import Engine, RunOptions, abilities_of
-from ndlgen.errors import EngineError, InputError
-from ndlgen.logic import CQ, Query, Row, Variable
-from ndlgen.logic.strata import STOP
+from ndlgen.errors import InputError, StopError
+from ndlgen.logic import CQ, Program, Query, Row, Variable
 from ndlgen.logic.terms import UNBOUND
 from ndlgen.pipeline.schema_facts import names_of
 from ndlgen.rewrite import Settings
@@ -22,16 +21,30 @@ _WARNINGS = {
     "equality of terms": "it warns that it takes = for equality of terms",
     "a program for any data": "`facts` warns that it takes an IRI for a literal",
 }
-_LOUD = re.compile(rf"{STOP}|(?i:overflow|out of range)|Could not convert string '[-+0-9]{{30}}")
 
 
 class SkippedError(Exception):
     """A subject has declined a case, as it is documented to."""
 
 
+@runtime_checkable
+class RunsText(Protocol):
+    """An engine that can run a program's text as a user would, with no help from ndlgen."""
+
+    def run_alone(
+        self, text: str, program: Program, data: Dataset, options: RunOptions
+    ) -> list[Any]: ...
+
+
+def runs_emitted(engine: Engine) -> bool:
+    """A plugin may name a language and yet have no way to run it, or the reverse."""
+    return bool(abilities_of(engine).emits) and isinstance(engine, RunsText)
+
+
 def emitted(case: SparqlCase, engine: Engine, options: RunOptions) -> tuple[set[Row], set[Row]]:
     """What the program should give, and what it gives. Datalog has sets, and no NULL."""
     language, dialect = abilities_of(engine).emits or ("", None)
+    assert isinstance(engine, RunsText)
     query = case.query
     if isinstance(query, Query) and (query.order or query.offset or query.limit is not None):
         raise SkippedError("only `run` orders a conjunctive query")
@@ -49,11 +62,9 @@ def emitted(case: SparqlCase, engine: Engine, options: RunOptions) -> tuple[set[
             raise SkippedError(reason)
     try:
         with warnings.catch_warnings(action="ignore"):
-            rows: list[Any] = engine.run_alone(text, program, data, options)  # type: ignore[attr-defined]
-    except EngineError as error:
-        if _LOUD.search(str(error)):
-            raise SkippedError("it stops at a value that it cannot treat exactly") from None
-        raise
+            rows = engine.run_alone(text, program, data, options)
+    except StopError:
+        raise SkippedError("it stops at a value that it cannot treat exactly") from None
     if language != "sql":
         wanted, found = (
             [_without_gaps(row) for row in each] for each in (case.reference.terms(), rows)

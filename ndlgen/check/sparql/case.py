@@ -1,29 +1,47 @@
-"""A SPARQL query with an ontology and data. Its reference is the chase and the second layer."""
+"""A SPARQL query with an ontology and data.
+
+The reference finds the matches of its triple patterns by the chase, and evaluates the rest of the
+query in Python.
+"""
 
 import math
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from enum import Enum
+from functools import cached_property, lru_cache, partial
+from pathlib import Path
 
+from ndlgen.api import CHASE
 from ndlgen.chase import certain_answers
-from ndlgen.check.case import dataset_of, facts_of
-from ndlgen.data import Dataset
-from ndlgen.engines import Engine, RunOptions
+from ndlgen.check.case import dataset_of, facts_of, reasoner_for
+from ndlgen.data import DataOptions, Dataset
+from ndlgen.engines import RunOptions
 from ndlgen.errors import NdlgenError
-from ndlgen.logic import Atom, Ontology, Query, Row
+from ndlgen.logic import Atom, Ontology, Query, Row, features
 from ndlgen.logic.spellings import Spellings
 from ndlgen.logic.trees import every
 from ndlgen.pipeline.fitting import AnyQuery, Fitted, fit
-from ndlgen.pipeline.running import Runner
-from ndlgen.pipeline.setting import Setting
 from ndlgen.read import parse_query
 from ndlgen.results import Answers
-from ndlgen.rewrite import Settings, Taxonomy
+from ndlgen.rewrite import Taxonomy
 from ndlgen.xsd.literals import STRING_MARK, literal_text, parts
 from ndlgen.xsd.numbers import Kind
 from ndlgen.xsd.operands import Sort, operand
+
+ON_TERMS = frozenset([features.OPTIONAL])
+ON_VALUES = ON_TERMS | {features.ARITHMETIC}
+IN_SQL = ON_VALUES | {features.SLICE}
+"""Features that mark the engines which negate and count, also compute, or do all that SQL can."""
+
+
+class Reach(Enum):
+    """Which subjects a short run gives a case of its tour to."""
+
+    ONE_ENGINE = "what it tests is the same on all"
+    EACH_ENGINE = "`run` on each"
+    PRINTED_TOO = "also the program that `rewrite` prints, which does a part of it in its own way"
 
 
 @dataclass(frozen=True)
@@ -40,6 +58,9 @@ class SparqlCase:
     without: tuple[str, ...] = ()
     parsed: "AnyQuery | None" = None
     """The query, if its text needs other files for its prefixes."""
+    aimed_at: frozenset[str] = frozenset()
+    """A short run spares the engines that lack one of these features: Python would do the work."""
+    reach: Reach = Reach.EACH_ENGINE
 
     @property
     def ontology(self) -> Ontology:
@@ -67,7 +88,7 @@ class SparqlCase:
 
     @cached_property
     def reference(self) -> Answers:
-        return self.answers(None, "auto", RunOptions())
+        return self.answers(CHASE, "auto", RunOptions())
 
     @cached_property
     def expected(self) -> set[Row]:
@@ -99,15 +120,40 @@ class SparqlCase:
             data = self.dataset if with_data else None
             return fit({"answer": self.query}, self.taxonomy, data, by_chase=by_chase)
 
-    def answers(self, engine: Engine | None, strategy: str, options: RunOptions) -> Answers:
-        work = partial(
-            Runner.finished, settings=Settings(strategy, self.complete_data, self.without)
-        )
+    def answers(self, engine: str, strategy: str, options: RunOptions) -> Answers:
+        return self._run(self.dataset, None, engine, strategy, options)
+
+    def _run(
+        self,
+        data: Dataset | list[Path],
+        reading: DataOptions | None,
+        engine: str,
+        strategy: str,
+        options: RunOptions,
+    ) -> Answers:
         with warnings.catch_warnings(action="ignore"):
-            if self.dataset.mapped:
-                queries = {"answer": self.query}
-                return Setting(queries, self.taxonomy, self.dataset, engine, options).do(work)
-            return work(Runner(self.fitted(by_chase=not engine), engine, options).settled())
+            return reasoner_for(self.taxonomy).run(
+                self.query,
+                data,
+                engine=engine,
+                strategy=strategy,
+                options=options,
+                data_options=reading,
+                complete_data=self.complete_data,
+                check_consistency=False,
+                without=self.without,
+            )
+
+    @property
+    def members(self) -> list[str]:
+        """The lines that each test something on their own, in a query that bundles many."""
+        lines = [] if self.parsed else self.text.split("\n")
+        return [line for line in lines if line.startswith("BIND(") or line.endswith("} UNION")]
+
+    def keeping(self, members: Collection[str]) -> "SparqlCase":
+        dropped = set(self.members).difference(members)
+        lines = (line for line in self.text.split("\n") if line not in dropped)
+        return replace(self, text="\n".join(lines))
 
     def shorter(self) -> Iterator["SparqlCase"]:
         """The same with a few lines of the query less, wherever that is still a query."""
@@ -122,6 +168,15 @@ class SparqlCase:
                 except NdlgenError:
                     continue
                 yield case
+
+
+def bundled(patterns: Iterable[str]) -> str:
+    """One group with the solutions of all the patterns, each numbered in ``?part``.
+
+    Starting an engine costs more than a small query, so many queries share one run.
+    """
+    lines = (f"{{ {{ {each} }} BIND({n} AS ?part) }} UNION" for n, each in enumerate(patterns, 1))
+    return "\n".join(["{", *lines, "{ VALUES ?part { } }", "}"])
 
 
 def comparable(rows: Iterable[Row], *, ordered: bool = False, as_set: bool = False) -> set[Row]:
@@ -140,6 +195,7 @@ def _has_existential(query: Query) -> bool:
     return any(cq.existential for cq in query.disjuncts)
 
 
+@lru_cache(maxsize=1 << 14)
 def _by_value(text: str) -> str:
     """A sum of doubles depends on its order in the last digits, and its spelling is free."""
     term = operand(text, False)

@@ -3,12 +3,12 @@
 A query has a line for each part, so that it can be shrunk by dropping lines.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import count
 from random import Random
 
-from ndlgen.check.sparql.case import SparqlCase
+from ndlgen.check.sparql.case import ON_TERMS, ON_VALUES, SparqlCase
 from ndlgen.check.sparql.expressions import Expressions
 from ndlgen.check.sparql.terms import AWKWARD, INDIVIDUALS, NAMESPACE, STANDARD
 from ndlgen.logic import Atom, Constant, Predicate
@@ -32,15 +32,34 @@ _AXIOMS = (
 _PATHS = (":p+", ":p*", ":q?", "(:p|^:q)+", "(:p/:q)*", ":p|:q", "^:p/:q", ":q*/:p")
 _NODES, _VALUES = ("?x", "?y", "?z"), ("?m", "?n")
 _NAMES = frozenset(Predicate(NAMESPACE + name, 1 + name.islower()) for name in "ABCpqvw")
-_PROLOGUE = f"PREFIX : <{NAMESPACE}>\nPREFIX xsd: <{XSD}>\n"
+PROLOGUE = f"PREFIX : <{NAMESPACE}>\nPREFIX xsd: <{XSD}>\n"
+_TESTS_OF_TERMS = (
+    *("BOUND({})", "!BOUND({})", "sameTerm({}, {})", "!sameTerm({}, {})", "{} IN (:a, :b)"),
+    *("{} != :a", "!BOUND({}) || sameTerm({}, :b)", "!(BOUND({}) && sameTerm({}, :c))"),
+)
+_SHARE_OF_EMPTY = 0.15
+"""Of the cases with no answer, which can show only an answer too many, so many are kept."""
 
 
 def sparql_cases(seed: int) -> Iterator[SparqlCase]:
-    return (sparql_case(Random(f"{seed}/sparql/{number}")) for number in count())
+    """Every other case compares no values, so that even the quickest engine does all of it."""
+    for number in count():
+        rng = Random(f"{seed}/sparql/{number}")
+        while True:
+            case = sparql_case(rng, on_terms=bool(number % 2))
+            if case.expected or rng.random() < _SHARE_OF_EMPTY:
+                break
+        yield case
 
 
-def sparql_case(rng: Random) -> SparqlCase:
-    standard = rng.random() < 0.25
+def taxonomy_of(axioms: Iterable[str] = ()) -> Taxonomy:
+    """An ontology of the classes A, B and C, and the properties p, q, v and w."""
+    ontology = parse_ontology("\n".join([f"@prefix : <{NAMESPACE}>", *axioms]), name="o.dlgp")
+    return Taxonomy(replace(ontology, declared=_NAMES))
+
+
+def sparql_case(rng: Random, *, on_terms: bool = False) -> SparqlCase:
+    standard = rng.random() < (0.5 if on_terms else 0.25)
     pools = STANDARD if standard else AWKWARD
     chosen = rng.sample(sorted(pools), rng.choice([1, 1, 2]))
     values = [
@@ -49,9 +68,7 @@ def sparql_case(rng: Random) -> SparqlCase:
     are_cells = (
         not standard and rng.random() < 0.3 and not any(is_decorated(v.text) for v in values)
     )
-    axioms = rng.sample(_AXIOMS, rng.randint(0, 4))
-    ontology = parse_ontology("\n".join([f"@prefix : <{NAMESPACE}>", *axioms]), name="o.dlgp")
-    ontology = replace(ontology, declared=_NAMES)
+    taxonomy = taxonomy_of(rng.sample(_AXIOMS, rng.randint(0, 4)))
     facts = [_name(c, 1)(rng.choice(INDIVIDUALS)) for c in rng.choices("ABC", k=4)]
     facts += [_name(p, 2)(*rng.choices(INDIVIDUALS, k=2)) for p in rng.choices("pq", k=6)]
     facts += [
@@ -60,11 +77,12 @@ def sparql_case(rng: Random) -> SparqlCase:
     if are_cells:
         facts = [fact.predicate(*map(Constant, fact.row)) for fact in facts]
     extra = [] if standard else rng.sample(AWKWARD["exact"], 2)
-    query = _Query(rng, [*values, *extra, rng.choice(INDIVIDUALS)], standard)
-    has_gaps = not standard and rng.random() < 0.25
-    text = _PROLOGUE + (_with_gaps(rng) if has_gaps else query.select(2, True))
+    query = _Query(rng, [*values, *extra, rng.choice(INDIVIDUALS)], standard, on_terms)
+    has_gaps = not (standard or on_terms) and rng.random() < 0.15
+    text = PROLOGUE + (_with_gaps(rng) if has_gaps else query.select(2, True))
     semantics = "w3c" if standard or rng.random() < 0.3 else "certain"
-    return SparqlCase(Taxonomy(ontology), text, tuple(facts), semantics, not are_cells, standard)
+    case = SparqlCase(taxonomy, text, tuple(facts), semantics, not are_cells, standard)
+    return replace(case, aimed_at=ON_TERMS if on_terms else ON_VALUES)
 
 
 def aimed_cases(seed: int, given: SparqlCase, query: AlgebraQuery) -> Iterator[SparqlCase]:
@@ -94,7 +112,7 @@ def aimed_cases(seed: int, given: SparqlCase, query: AlgebraQuery) -> Iterator[S
 def _with_gaps(rng: Random) -> str:
     """An operator on a variable that only some solutions bind, by a condition from outside."""
     first, second, third = rng.choices(rng.choice(["pq", "vw"]), k=3)
-    condition = [f"FILTER(?m {rng.choice(['=', '!=', '<'])} ?n)"] * (rng.random() < 0.7)
+    condition = [f"FILTER(?m {rng.choice(['=', '!=', '<'])} ?n)"] if rng.random() < 0.7 else []
     operator = rng.choice(["MINUS", "MINUS", "OPTIONAL", "FILTER EXISTS", "FILTER NOT EXISTS", ""])
     optional = ["OPTIONAL {", f"?x :{second} ?n .", *condition, "}"]
     last = [f"{operator} {{", f"?z :{third} ?n .", "}"]
@@ -106,7 +124,12 @@ def _name(local: str, arity: int) -> Predicate:
 
 
 class _Query:
-    def __init__(self, rng: Random, constants: Sequence[Constant], standard: bool) -> None:
+    """Writes one query. If it is ``on_terms``, it counts and matches, and computes nothing else."""
+
+    def __init__(
+        self, rng: Random, constants: Sequence[Constant], standard: bool, on_terms: bool
+    ) -> None:
+        self._on_terms = on_terms
         self._rng = rng
         self._constants = constants
         self._standard = standard
@@ -120,40 +143,37 @@ class _Query:
         where = self._group(depth, scope)
         if is_whole and rng.random() < 0.05:
             return f"ASK {where}"
-        shown = rng.sample(scope, rng.randint(1, min(3, len(scope))))
+        shown = rng.sample(scope, rng.randint(1, min(4, len(scope))))
         items, tail = shown.copy(), []
         if rng.random() < 0.3:
             items = shown = shown[: rng.randint(0, 2)]
-            tail += [f"GROUP BY {' '.join(shown)}"] * bool(shown)
+            tail += [f"GROUP BY {' '.join(shown)}"] if shown else []
             results = [next(self._fresh) for _ in range(rng.randint(1, 2))]
             items = [*shown, *(f"({self._aggregate(scope)} AS {result})" for result in results)]
             shown = [*shown, *results]
-            tail += [f"HAVING ({self._aggregate(scope)} {rng.choice('=<>')} 2)"] * (
-                rng.random() < 0.25
-            )
+            if rng.random() < 0.25:
+                tail.append(f"HAVING ({self._aggregate(scope)} {rng.choice('=<>')} 2)")
             scope = shown
-        if not self._standard and rng.random() < 0.25:
+        may_slice = not (self._standard or self._on_terms)
+        if may_slice and rng.random() < 0.25:
             keys = rng.sample(scope, min(len(scope), 2))
             tail.append(f"ORDER BY {' '.join(rng.choice([key, f'DESC({key})']) for key in keys)}")
-        if not self._standard and rng.random() < (0.1 if is_whole else 0.3):
+        if may_slice and rng.random() < (0.1 if is_whole else 0.3):
             tail.append(f"LIMIT {rng.randint(0, 4)} OFFSET {rng.choice([0, 0, 1])}")
         self._shown = shown
-        return "\n".join(
-            [f"SELECT{' DISTINCT' * (rng.random() < 0.3)} {' '.join(items)} {where}", *tail]
-        )
+        keyword = "SELECT DISTINCT" if rng.random() < 0.3 else "SELECT"
+        return "\n".join([f"{keyword} {' '.join(items)} {where}", *tail])
 
     def _aggregate(self, scope: Sequence[str]) -> str:
         rng = self._rng
-        free = ["MIN", "MAX", "SAMPLE", "GROUP_CONCAT", "AVG"] * (not self._standard)
-        name, distinct = (
-            rng.choice(["COUNT", "COUNT", "SUM", *free]),
-            "DISTINCT " * (rng.random() < 0.3),
-        )
+        free = [] if self._standard else ["MIN", "MAX", "SAMPLE", "GROUP_CONCAT", "AVG"]
+        name = "COUNT" if self._on_terms else rng.choice(["COUNT", "COUNT", "SUM", *free])
+        distinct = "DISTINCT " if rng.random() < 0.3 else ""
         if name == "COUNT" and rng.random() < 0.4:
             return f"COUNT({'' if self._standard else distinct}*)"
         values = [v for v in scope if v not in _NODES] or scope
         operand = rng.choice(scope if rng.random() < 0.3 else values)
-        if not self._standard and rng.random() < 0.2:
+        if not (self._standard or self._on_terms) and rng.random() < 0.2:
             operand = self._expressions.of("number", values)
         return f"{name}({distinct}{operand})"
 
@@ -163,7 +183,7 @@ class _Query:
         lines = [self._triple(own, outer)]
         for _ in range(rng.randint(0, depth + 1)):
             kinds = ["triple"] * 3 + ["FILTER"] * 3 + ["BIND"] * 2 + ["VALUES"]
-            kinds += ["OPTIONAL", "OPTIONAL", "MINUS", "UNION", "SELECT", "EXISTS"] * bool(depth)
+            kinds += ["OPTIONAL", "OPTIONAL", "MINUS", "UNION", "SELECT", "EXISTS"] if depth else []
             lines.append(self._element(rng.choice(kinds), depth - 1, own, outer))
         scope += [variable for variable in own if variable not in scope]
         return "{\n" + "\n".join(lines) + "\n}"
@@ -176,6 +196,12 @@ class _Query:
             kind = "triple"  # pyoxigraph lets a nested one see variables from outside.
         values = [v for v in visible if v not in _NODES] * 3 + visible
         match kind:
+            case "FILTER" if self._on_terms:
+                operands = rng.choices(visible, k=2)
+                return f"FILTER({rng.choice(_TESTS_OF_TERMS).format(*operands)})"
+            case "BIND" if self._on_terms:
+                own.append(next(self._fresh))
+                return f"BIND({rng.choice([*visible, ':a'])} AS {own[-1]})"
             case "FILTER":
                 return f"FILTER({self._expressions.of('condition', values)})"
             case "EXISTS":
