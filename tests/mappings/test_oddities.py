@@ -119,6 +119,7 @@ def test_rows_without_a_key_stay_apart_where_they_have_gaps(tmp_path):
 
 
 @on("postgres")
+@pytest.mark.falls_back
 def test_a_servers_domains_collations_and_terms(runner, tmp_path):
     import psycopg
 

@@ -46,6 +46,7 @@ def change(tmp_path):
 
 @pytest.mark.parametrize("engine", ["duckdb", "clingo", "chase"])
 @pytest.mark.parametrize("query", [PLAIN, FILTERED])
+@pytest.mark.falls_back
 def test_each_run_sees_a_files_new_rows(engine, query, mapping, change):
     file = change(TABLE.format(""))
     with FIRM.prepare(rq(query), file, engine=engine, data_options=mapping) as prepared:

@@ -94,6 +94,7 @@ def test_typed_text_is_matched_by_value_and_printed_as_written(tmp_path):
         ("dateTime", "2020-01-01T01:00:00+01:00", "2020-01-01T00:00:00Z"),
     ],
 )
+@pytest.mark.falls_back
 def test_values_that_sql_cannot_match_are_fetched(tmp_path, datatype, one, same):
     script = f"CREATE TABLE t (id int, v text); INSERT INTO t VALUES (1, '{one}'), (2, '{same}')"
     tables = Tables(tmp_path, script, (f":{{id}} :v {{v}}^^xsd:{datatype} .", "SELECT * FROM t"))
@@ -123,6 +124,7 @@ def test_a_class_that_depends_on_the_row(tmp_path):
     assert tables.ask("SELECT ?k { <urn:x:2> a ?k }") == ["Odd"]
 
 
+@pytest.mark.falls_back
 def test_a_violation_names_its_rows(tmp_path):
     tables = Tables(
         tmp_path,

@@ -33,6 +33,7 @@ def test_a_filter_cuts_rows_in_the_engine_even_beside_one_that_cannot(monkeypatc
 
 
 @on("duckdb", "postgres", "souffle")
+@pytest.mark.falls_back
 def test_where_an_engine_stops_the_second_layer_goes_on(runner):
     data = f':a :v {"9" * 50} . :b :v 0.5e0 . :c :v "P1D"^^xsd:duration .'
     sums = ask(data, "SELECT (?n + 1 AS ?m) { ?x :v ?n }", runner=runner)

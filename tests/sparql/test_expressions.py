@@ -43,10 +43,14 @@ VALUES = {
     "isIRI(STR(?x))": "false",
     "COALESCE(?u, 1/0, 'x')": "x",
 }
+STOP_SQL = {"-1 / 0e0", "99999999999999999999 * 99999999999999999999", "UCASE('ß'@de)"}
 
 
 @pytest.mark.parametrize("engine", ["chase", "duckdb"])
-@pytest.mark.parametrize("expression", VALUES)
+@pytest.mark.parametrize(
+    "expression",
+    [pytest.param(e, marks=pytest.mark.falls_back) if e in STOP_SQL else e for e in VALUES],
+)
 def test_values(expression, engine):
     query = f"SELECT ({expression} AS ?r) {{ ?x a :A }}"
     assert ask(":a a :A .", query, engine=engine) == [VALUES[expression]]
