@@ -35,7 +35,7 @@ def emit(program: Program) -> str:
                 "%",
                 program,
                 names,
-                f"The rules are {'non' * (not program.is_recursive)}recursive Datalog.",
+                f"The rules are {'' if program.is_recursive else 'non'}recursive Datalog.",
             ),
             *("\n".join([title, *lines]) for title, lines in sections.items() if lines),
         ]
@@ -69,4 +69,4 @@ def spell_constant(constant: Constant) -> str:
     spelt = literals.n_triples(
         text if literals.is_decorated(text) else f'"{text}{literals.STRING_MARK}'
     )
-    return spelt + literals.STRING_MARK[1:] * text.endswith(literals.STRING_MARK)
+    return spelt + literals.STRING_MARK[1:] if text.endswith(literals.STRING_MARK) else spelt

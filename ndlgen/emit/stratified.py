@@ -1,4 +1,4 @@
-"""What the languages do alike with a program's strata."""
+"""What all the Datalog languages do to a program for SPARQL before they write it."""
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -16,17 +16,17 @@ _EMPTY = Constant("")
 
 
 def require(needed: Sequence[str], language: str, known: Collection[str]) -> None:
+    """Refuse a program that needs a feature which the language lacks, and suggest another."""
     if lacking := [feature for feature in dict.fromkeys(needed) if feature not in known]:
         others = {"clingo": features.CLINGO, "souffle": features.SOUFFLE, "sql": features.SQL}
         able = [f"--to {to}" for to, has in others.items() if has.issuperset(needed)]
-        hint = "`ndlgen run` answers it, on any engine" + f"; or try {' or '.join(able)}" * bool(
-            able
-        )
+        hint = "`ndlgen run` answers it, on any engine"
+        hint += f"; or try {' or '.join(able)}" if able else ""
         raise InputError(f"{language} cannot express {', nor '.join(lacking)}", hint=hint)
 
 
 def as_sets(program: Program, language: str, known: Collection[str]) -> Program:
-    """The program without its listings, since a relation has no order and no duplicates."""
+    """The program with its answers as sets, since a relation has no order and no duplicates."""
     assert program.strata
     listed = [f for listing in program.strata.listings.values() for f in listing.features]
     require(

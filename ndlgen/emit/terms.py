@@ -1,16 +1,19 @@
 """Conditions for a language that can only tell whether two terms are the same.
 
-Each becomes a choice of rules, in which some terms are unified and others have to differ.
+A rule with such a condition becomes several, in each of which some terms are unified and others
+have to differ. ``p(X) :- q(X, Y), X = a || X != Y`` becomes ``p(a) :- q(a, Y)`` and
+``p(X) :- q(X, Y), X != Y``.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, assert_never
 
 from ndlgen.emit import stratified as strata
 from ndlgen.errors import LimitError, warn
 from ndlgen.logic import Atom, Clause, Constant, Program, Term, Variable, features
-from ndlgen.logic.expressions import OF_COUNTS, Call, Expression
+from ndlgen.logic.expressions import Call, Exists, Expression
+from ndlgen.logic.functions import CONNECTIVES, OF_COUNTS
 from ndlgen.logic.strata import Rules
 from ndlgen.logic.terms import UNBOUND, Numeral, unify
 from ndlgen.logic.trees import renamed
@@ -26,6 +29,8 @@ _OPPOSITES = {"=": "!=", "<": ">=", "<=": ">"}
 
 @dataclass(frozen=True, slots=True)
 class PlainTerms:
+    """A rule whose only conditions are ``tests`` on two terms."""
+
     head: Atom
     body: tuple[Atom, ...]
     negated: tuple[Atom, ...]
@@ -54,11 +59,17 @@ def plain(rule: Clause, cells: bool) -> Iterator[PlainTerms]:
 def is_about_terms(condition: Expression) -> bool:
     """Whether `plain` would give its exact meaning, where a count is text like any other."""
     match condition:
-        case Call("!" | "&&" | "||", args):
+        case Call(name, args) if name in CONNECTIVES:
             return all(map(is_about_terms, args))
-        case Call("SAMETERM" | "BOUND", args):
-            return not any(isinstance(arg, Call) for arg in args)
-    return isinstance(condition, Constant)
+        case Call(name, args):
+            is_flat = not any(isinstance(arg, Call) for arg in args)
+            return is_flat and features.OF_OPERATORS.get(name) == features.TERMS
+        case Constant():
+            return True
+        case Variable() | Exists():
+            return False
+        case _:
+            assert_never(condition)
 
 
 def positive(program: Program, language: str) -> Program:
@@ -89,7 +100,7 @@ class _Conditions:
         """The ways in which it has some truth value. After an error it has neither."""
         match condition:
             case Constant(text):
-                return [[]] * (truth(operand(text, self.cells)) is wanted)
+                return [[]] if truth(operand(text, self.cells)) is wanted else []
             case Call("!", (inner,)):
                 return self.cases(inner, not wanted)
             case Call("&&" | "||" as name, args) if (name == "&&") == wanted:
@@ -102,15 +113,20 @@ class _Conditions:
             case Call("IN", (first, *others)):
                 return self.cases(Call("||", tuple(Call.of("=", first, o) for o in others)), wanted)
             case Call("BOUND", (Variable() | Constant() as term,)):
-                is_open = term not in self.bound
-                return [self._present(term)] if wanted else [[(term, "=", UNBOUND)]] * is_open
+                if wanted:
+                    return [self._present(term)]
+                return [] if term in self.bound else [[(term, "=", UNBOUND)]]
             case Call("=", (Variable() | Constant() as a, Variable() | Constant() as b)):
                 return self.cases(self._by_text(a, b, wanted), wanted)
             case Call(name, (Variable() | Constant() as a, Variable() | Constant() as b)):
                 sign = name.removeprefix(OF_COUNTS) if name != "SAMETERM" else "="
-                sign = OF_COUNTS * (name != "SAMETERM") + (sign if wanted else _OPPOSITES[sign])
+                sign = sign if wanted else _OPPOSITES[sign]
+                sign = sign if name == "SAMETERM" else OF_COUNTS + sign
                 return [[*self._present(a), *self._present(b), (a, sign, b)]]
-        raise AssertionError(condition)
+            case Call() | Variable() | Exists():
+                raise AssertionError(f"{condition} takes more than comparing terms")
+            case _:
+                assert_never(condition)
 
     def _present(self, term: Term) -> list[Test]:
         return [] if term in self.bound or isinstance(term, Numeral) else [(term, "!=", UNBOUND)]

@@ -209,6 +209,8 @@ FUNCTIONS = {
     for function in group
 }
 """By the names that a `Call` has: a sign, a word in capitals, or a datatype for a cast."""
+CONNECTIVES = frozenset(f.name for f in _OPERATORS if f.operands[0] is _CONDITION)
+"""Those that only combine conditions."""
 AGGREGATES = {
     function.name: function
     for function in (

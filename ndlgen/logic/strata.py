@@ -1,4 +1,8 @@
-"""What a program does on top of its positive clauses, in an order in which it can be done."""
+"""What a program for SPARQL does on top of its positive clauses.
+
+It is a sequence of *strata*, each of which defines one predicate: by rules that may have negation
+and expressions, by grouping, or by sorting and slicing. Each may negate only those before it.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -33,7 +37,10 @@ class Rules:
 
 @dataclass(frozen=True, slots=True)
 class Grouping:
-    """The keys, then the aggregates, over the rows of ``source``, whose ``columns`` are named."""
+    """GROUP BY over the rows of ``source``, to which ``columns`` gives names.
+
+    The columns of ``predicate`` are the keys, and then the results of the aggregates.
+    """
 
     predicate: Predicate
     source: Predicate
@@ -53,7 +60,11 @@ class Grouping:
 
 @dataclass(frozen=True, slots=True)
 class Ranking:
-    """What a `Select` takes of the rows of ``source``: those ``kept``, and then a position."""
+    """ORDER BY, OFFSET and LIMIT over the rows of ``source``, to which ``columns`` gives names.
+
+    The columns of ``predicate`` are those ``kept``, and then the digits of a number that grows
+    along the order. Rows that differ only in columns that are not kept count once, at the first.
+    """
 
     predicate: Predicate
     source: Predicate
@@ -69,7 +80,7 @@ class Ranking:
 
     def __str__(self) -> str:
         head = self.predicate(*self.kept, Variable("Position"))
-        keys = ", ".join(f"{'-' * down}{key}" for key, down in self.order)
+        keys = ", ".join(f"{'-' if down else ''}{key}" for key, down in self.order)
         end = "" if self.limit is None else self.offset + self.limit
         return f"{head} :- rank {self.source(*self.columns)} by ({keys})[{self.offset}:{end}]."
 

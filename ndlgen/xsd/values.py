@@ -8,6 +8,7 @@ True
 The Booleans, dates and durations of XSD are here too, since SPARQL needs them.
 """
 
+import binascii
 import math
 import re
 import struct
@@ -91,8 +92,6 @@ def _strings(pattern: str) -> _Datatype:
 
 
 def _base64(found: re.Match[str]) -> bytes | None:
-    import binascii
-
     try:
         return binascii.a2b_base64("".join(found[0].split()), strict_mode=True)
     except binascii.Error:

@@ -1,25 +1,26 @@
-"""Programs and facts in clingo's syntax.
-
-Every constant is a quoted string, since clingo would reject ``007`` and wrap large integers.
-"""
+"""Programs and facts in clingo's syntax. `syntax` spells the parts, and `rules` adds SPARQL."""
 
 import re
 from collections.abc import Mapping, Sequence
 from itertools import chain
 
 from ndlgen.emit import text
+from ndlgen.emit.clingo.syntax import STYLE, VARIABLES, constant, string
 from ndlgen.errors import InputError
-from ndlgen.identifiers import (
-    Style,
-    predicate_names,
-    variable_names,
-)
-from ndlgen.logic import Atom, Clause, Constant, Predicate, Program, Row, Variable, features
-from ndlgen.logic.terms import Numeral
+from ndlgen.identifiers import predicate_names, variable_names
+from ndlgen.logic import Atom, Clause, Predicate, Program, Row, Variable, features
 
-STYLE = Style(frozenset({"not"}), initial=str.lower, overloads=True, max_length=200)
-VARIABLES = Style(initial=str.upper)
-_ESCAPES = str.maketrans({'"': r"\"", "\\": r"\\", "\n": r"\n"})
+__all__ = [
+    "STYLE",
+    "emit",
+    "facts",
+    "for_users",
+    "names_in",
+    "numeric_facts",
+    "statements",
+    "string",
+]
+
 _NEEDS_CARE = re.compile('["\\\\\n\0\ud800-\udfff]')
 
 
@@ -97,11 +98,3 @@ def _rule(clause: Clause, names: Mapping[Predicate, str]) -> str:
         return f"{names[atom.predicate]}({', '.join(args)})" if args else names[atom.predicate]
 
     return text.rule(show(clause.head), [show(atom) for atom in clause.body])
-
-
-def constant(term: Constant) -> str:
-    return term.text if isinstance(term, Numeral) else string(term.text)
-
-
-def string(value: str) -> str:
-    return f'"{text.checked("clingo", value).translate(_ESCAPES)}"'

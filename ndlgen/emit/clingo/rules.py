@@ -1,27 +1,32 @@
 """Negation, recursion and aggregates in clingo. A count is a number there, and no string."""
 
 from collections.abc import Iterator, Mapping
+from typing import assert_never
 
 from ndlgen.emit import text
-from ndlgen.emit.clingo import VARIABLES, constant, string
+from ndlgen.emit.clingo.syntax import VARIABLES, constant, string
 from ndlgen.emit.stratified import as_clause
 from ndlgen.emit.terms import PlainTerms, plain
 from ndlgen.identifiers import variable_names
 from ndlgen.logic import Atom, Constant, Predicate, Term, Variable
 from ndlgen.logic.expressions import OF_COUNTS
-from ndlgen.logic.strata import Grouping, Rules, Strata
+from ndlgen.logic.strata import Grouping, Ranking, Rules, Strata
 from ndlgen.logic.terms import UNBOUND
 from ndlgen.xsd.literals import parts
 
 
 def rules(strata: Strata, names: Mapping[Predicate, str]) -> Iterator[str]:
     for layer in strata.layers:
-        if isinstance(layer, Grouping):
-            yield _counting(layer, names)
-            continue
-        assert isinstance(layer, Rules)
-        found = [_rule(each, names) for rule in layer.rules for each in plain(rule, strata.cells)]
-        yield from found or [f"#defined {names[layer.predicate]}/{layer.predicate.arity}."]
+        match layer:
+            case Rules(predicate, own):
+                found = [_rule(each, names) for rule in own for each in plain(rule, strata.cells)]
+                yield from found or [f"#defined {names[predicate]}/{predicate.arity}."]
+            case Grouping():
+                yield _counting(layer, names)
+            case Ranking():
+                raise AssertionError("clingo does not declare ORDER BY or LIMIT")
+            case _:
+                assert_never(layer)
 
 
 def _rule(rule: PlainTerms, names: Mapping[Predicate, str]) -> str:
@@ -68,7 +73,7 @@ def _counting(layer: Grouping, names: Mapping[Predicate, str]) -> str:
         name = aggregate.name.lower()
         if name != "count" and aggregate.operand:
             members, test = f"{variables[aggregate.operand]}, {members}", ""
-            body += [source({})] * (name != "sum" and not layer.keys)
+            body += [source({})] if name != "sum" and not layer.keys else []
         body.append(
             f"{variables[aggregate.variable]} = #{name} {{ {members} : {source(variables)}{test} }}"
         )

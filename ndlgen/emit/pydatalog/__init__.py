@@ -9,6 +9,7 @@ from ndlgen.emit import text
 from ndlgen.emit.souffle import fact_files
 from ndlgen.identifiers import Style, predicate_names, variable_names, vocabulary_of
 from ndlgen.logic import Atom, Clause, Predicate, Program, Variable
+from ndlgen.logic.recursion import cycles
 
 # Names that a user could not write in their own pyDatalog rules.
 _SPECIAL = """abs all any ask bin bool bytes callable chr compile complex concat dict dir divmod
@@ -66,8 +67,6 @@ def _block(opening: str, lines: list[str], closing: str) -> str:
 
 def cyclic(program: Program, names: Mapping[Predicate, str]) -> dict[str, int]:
     """The arity of each predicate that depends on itself."""
-    from ndlgen.logic.recursion import cycles
-
     found = cycles(program.definitions)
     return {names[p]: p.arity for p in program.definitions if p in found}
 

@@ -1,38 +1,42 @@
 """Programs in Soufflé's syntax.
 
-The interpreter of 2.4 stops at 20 columns. A wider relation keeps its first 19, where indexes still
-serve, and packs the others into a record: ``p(X1, ..., X19, [X20, ..., X30])``.
+`syntax` spells the parts, and this module puts a file together. `layers` adds the rules for SPARQL,
+with the functions of `library`. `facts` writes fact files. `constants` and `projection` change a
+program so that Soufflé runs it rightly, and sooner.
 """
 
-import re
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain, zip_longest
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from itertools import chain
 
 from ndlgen.emit import text
 from ndlgen.emit.souffle.constants import at_risk, strata_at_risk
 from ndlgen.emit.souffle.projection import lone_columns, projected
+from ndlgen.emit.souffle.syntax import (
+    FILE_STYLE,
+    MAX_COLUMNS,
+    STYLE,
+    atom_text,
+    column_names,
+    constant,
+    declaration,
+    never,
+    record_type,
+)
 from ndlgen.errors import InputError, warn
-from ndlgen.identifiers import Style, predicate_names, stored_names, variable_names, vocabulary_of
-from ndlgen.logic import Atom, Clause, Constant, Goal, Predicate, Program, Variable, features
-from ndlgen.logic.terms import Numeral
+from ndlgen.identifiers import predicate_names, stored_names, variable_names, vocabulary_of
+from ndlgen.logic import Atom, Clause, Goal, Predicate, Program, Variable, features
 
-if TYPE_CHECKING:
-    from ndlgen.logic.words import Word
+__all__ = [
+    "FILE_STYLE",
+    "MAX_COLUMNS",
+    "STYLE",
+    "TABS",
+    "declaration",
+    "definitions",
+    "emit",
+    "fact_files",
+]
 
-MAX_COLUMNS = 20
-
-_KEYWORDS = """as autoinc band bnot bor brie bshl bshr bshru btree btree_delete bxor cat contains
-    count debug_delta eqrel false inline input land lnot lor lxor magic match max mean min nil
-    no_inline no_magic ord output overridable printsize range recursive_iteration_cnt stateful
-    strlen substr sum to_float to_number to_string to_unsigned true"""
-_MACROS = "i386 linux unix RAM_DOMAIN_SIZE"
-STYLE = Style(frozenset(f"{_KEYWORDS} {_MACROS}".split()), max_length=200)
-FILE_STYLE = Style(max_length=200, foreign=re.compile(r"[^\w.-]+"))
-
-_TYPES = {"INTEGER": "number", "FLOAT": "float"}
-_ESCAPES = str.maketrans({'"': r"\"", "\\": r"\\", "\t": r"\t", "\n": r"\n", "\r": r"\r"})
-_LONGEST_STRING = 4000  # The preprocessor gives up on long tokens and long lines.
 # This pass compares all pairs of clauses, and finds nothing to do in an optimised program.
 _PRAGMA = '.pragma "disable-transformers" "MinimiseProgramTransformer"'
 TABS = r'rfc4180=true, delimiter="\t"'
@@ -123,7 +127,7 @@ def definitions(program: Program, names: Mapping[Predicate, str]) -> list[str]:
         arities, above = arities | writer.arities, writer.blocks
     wide = sorted(arity for arity in arities if arity > MAX_COLUMNS)
     blocks = [
-        "\n".join(f".type Rest{n} = [{_typed(_columns(n)[MAX_COLUMNS - 1 :])}]" for n in wide),
+        "\n".join(map(record_type, wide)),
         "\n".join(_rule(Clause(fact), names) for fact in text.facts_read(program)),
     ]
     for predicate, clauses in program.definitions.items():
@@ -134,26 +138,11 @@ def definitions(program: Program, names: Mapping[Predicate, str]) -> list[str]:
     return [*blocks, *above]
 
 
-def declaration(name: str, arity: int, words: "Sequence[Word]" = ()) -> str:
-    columns, types = _columns(arity), [_TYPES.get(word.name, "symbol") for word in words]
-    if len(columns) <= MAX_COLUMNS:
-        return f".decl {name}({_typed(columns, types)})"
-    if any(word.is_number for word in words):
-        raise InputError(f"with --typed, Soufflé cannot have numbers in over {MAX_COLUMNS} columns")
-    return f".decl {name}({_typed(columns[: MAX_COLUMNS - 1])}, rest: Rest{len(columns)})"
-
-
-def never(name: str, arity: int, words: "Sequence[Word]" = ()) -> str:
-    """Soufflé warns of a relation that has no rule at all."""
-    args = ["0" if word.is_number else '""' for word in words] or ['""'] * arity
-    return text.rule(atom_text(name, args), ["false"])
-
-
 def _output(goal: Goal, name: str) -> str:
     """Write ``name.csv``. A wide goal's rows are joined first, or a record would show in them."""
     if goal.predicate.arity <= MAX_COLUMNS:
         return f".output {name}"
-    columns = _columns(goal.predicate.arity)
+    columns = column_names(goal.predicate.arity)
     joined = ', "\\t", '.join(columns)
     lines = f"_{name}_lines"  # No other name starts with an underscore.
     return "\n".join(
@@ -165,14 +154,6 @@ def _output(goal: Goal, name: str) -> str:
     )
 
 
-def _columns(arity: int) -> list[str]:
-    return list("xyz"[:arity]) if arity <= 3 else [f"x{i + 1}" for i in range(arity)]
-
-
-def _typed(columns: Iterable[str], types: Iterable[str] = ()) -> str:
-    return ", ".join(map(": ".join, zip_longest(columns, types, fillvalue="symbol")))
-
-
 def _rule(clause: Clause, names: Mapping[Predicate, str]) -> str:
     variables = variable_names(clause, STYLE)
 
@@ -181,20 +162,3 @@ def _rule(clause: Clause, names: Mapping[Predicate, str]) -> str:
         return atom_text(names[atom.predicate], args)
 
     return text.rule(show(clause.head), [show(atom) for atom in clause.body])
-
-
-def atom_text(name: str, args: Sequence[str]) -> str:
-    if len(args) > MAX_COLUMNS:
-        args = [*args[: MAX_COLUMNS - 1], f"[{', '.join(args[MAX_COLUMNS - 1 :])}]"]
-    return f"{name}({', '.join(args)})"
-
-
-def constant(term: Constant) -> str:
-    return term.text if isinstance(term, Numeral) else string(term.text)
-
-
-def string(value: str) -> str:
-    if len(text.checked("souffle", value)) <= _LONGEST_STRING:
-        return f'"{value.translate(_ESCAPES)}"'
-    starts = range(0, len(value), _LONGEST_STRING)
-    return "cat(" + ",\n    ".join(string(value[i : i + _LONGEST_STRING]) for i in starts) + ")"

@@ -1,15 +1,23 @@
-"""Strata in Soufflé. Each operator of an expression is an instance of a component in `library`.
+"""The rules for SPARQL in Soufflé, with their expressions and aggregates.
 
-The rows so far ask it about their values, and are then joined with its answers.
+Soufflé has no functions that a program can define, so each operator is an instance of a component
+of `library`. One rule puts the operands into the instance's ``call`` relation, and another joins
+the rows with its ``value`` relation. So ``p(X) :- q(X), X < "5"`` becomes::
+
+    .init _less1 = _Less
+    _less1.call(X, "5") :- q(X).
+    p(X) :- q(X), _less1.value(X, "5", TRUE).
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from itertools import count
+from typing import assert_never
 
 from ndlgen.emit import text
-from ndlgen.emit.souffle import MAX_COLUMNS, STYLE, atom_text, constant, declaration, library, never
+from ndlgen.emit.souffle import library
+from ndlgen.emit.souffle.syntax import MAX_COLUMNS, STYLE, atom_text, constant, declaration, never
 from ndlgen.emit.stratified import as_clause
 from ndlgen.emit.terms import is_about_terms, plain
 from ndlgen.emit.typed.steps import AS_CELL, AS_FLOAT, AS_LITERAL
@@ -23,8 +31,15 @@ from ndlgen.logic.expressions import (
     Expression,
     Step,
 )
-from ndlgen.logic.functions import AS_JOINED, AS_STRING, FUNCTIONS, OF_COUNTS, ValueKind
-from ndlgen.logic.strata import Grouping, Rules, Strata
+from ndlgen.logic.functions import (
+    AS_JOINED,
+    AS_STRING,
+    CONNECTIVES,
+    FUNCTIONS,
+    OF_COUNTS,
+    ValueKind,
+)
+from ndlgen.logic.strata import Grouping, Ranking, Rules, Strata
 from ndlgen.logic.terms import UNBOUND, Numeral
 from ndlgen.logic.trees import every, renamed
 from ndlgen.logic.words import Word
@@ -71,13 +86,16 @@ _COMPUTED: dict[str, tuple[str, Word | None]] = {
     AS_CELL: ("to_string({})", Word.TEXT),
     AS_LITERAL: (f'cat("\\"", to_string({{}}), "\\"^^<{XSD}integer>")', Word.TEXT),
 }
-"""What Soufflé does itself with its own numbers, and the word of the result if it is another."""
+"""Soufflé's own operators on numbers, each with the type of its result if not its operands'."""
 _OF_NOTHING = {"&&": TRUE, "||": FALSE, "COALESCE": UNBOUND}
 _NOTHING = Constant("")
 
 
 class StratumWriter:
-    """``arities`` has those of all the relations that it declares."""
+    """Writes ``blocks`` of text when it is made. ``arities`` has those of its relations.
+
+    ``words`` says which columns hold Soufflé's own numbers. It is empty without ``--typed``.
+    """
 
     def __init__(
         self,
@@ -87,7 +105,7 @@ class StratumWriter:
     ) -> None:
         self._is_typed, self._words = bool(words), dict(words)
         self._known: dict[Variable, Word] = {}
-        """The words of the variables of the rule at hand."""
+        """Whether each variable of the rule at hand is text or a number."""
         self.arities: set[int] = set()
         self._cells = strata.cells
         self._names = dict(names)
@@ -97,11 +115,15 @@ class StratumWriter:
         layers = []
         for layer in strata.layers:
             self._declare(layer.predicate)
-            if isinstance(layer, Rules):
-                self._rules(layer)
-            else:
-                assert isinstance(layer, Grouping)
-                self._grouping(layer)
+            match layer:
+                case Rules():
+                    self._rules(layer)
+                case Grouping():
+                    self._grouping(layer)
+                case Ranking():
+                    raise AssertionError("Soufflé does not declare ORDER BY or LIMIT")
+                case _:
+                    assert_never(layer)
             layers.append("\n".join(self._lines))
             self._lines = []
         self.blocks = [*library.components(self._used, strata.cells), *layers]
@@ -141,7 +163,7 @@ class StratumWriter:
         if step.variable:
             return isinstance(value, Call) and value.name in _COMPUTED
         if self._is_typed and isinstance(value, Call):
-            if value.name in ("!", "&&", "||"):
+            if value.name in CONNECTIVES:
                 return all(self._is_native(Step(arg)) for arg in value.args)
             return value.name.startswith(OF_COUNTS) or is_about_terms(value)
         return is_about_terms(value)
@@ -338,7 +360,7 @@ def _binary(expression: Expression) -> Expression:
         test = _condition(args[0])
         branches = Call.of("when", test, args[1]), Call.of("when", Call.of("!", test), args[2])
         return _binary(Call("COALESCE", branches))
-    operands = [_binary(_condition(arg) if name in ("!", "&&", "||") else arg) for arg in args]
+    operands = [_binary(_condition(arg) if name in CONNECTIVES else arg) for arg in args]
     if name not in _OF_NOTHING:
         return Call(name, tuple(operands))
     return reduce(lambda a, b: Call.of(name, a, b), operands or [_OF_NOTHING[name]])

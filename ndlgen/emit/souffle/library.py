@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 from string import Template
 
-from ndlgen.emit.souffle import string
+from ndlgen.emit.souffle.syntax import string
 from ndlgen.logic.expressions import FALSE, TRUE
 from ndlgen.logic.strata import STOP
 from ndlgen.logic.terms import UNBOUND
@@ -29,7 +29,7 @@ def components(wanted: Iterable[str], cells: bool) -> list[str]:
 
 @cache
 def _components() -> dict[str, str]:
-    """Each with the comment above it, and after those that it uses."""
+    """The text of each component, with its comment. Each comes after those that it uses."""
     source = Path(__file__).with_name("library.dl").read_text(encoding="utf-8")
     filled = Template(source).safe_substitute(_constants())
     found = re.finditer(r"^(?://.*\n)*\.comp (\w+)(?s:.*?)^\}", filled, re.MULTILINE)
@@ -70,7 +70,8 @@ def _constants() -> dict[str, str]:
 def _largest() -> Iterator[str]:
     """For each type of integers, and each sign that it has, the largest magnitude."""
     for name, (low, high) in values.INTEGER_BOUNDS.items():
-        ends = [(0, 0)] * (low <= 0 <= high) + [(-1, -low)] * (low < 0) + [(1, high)] * (high > 0)
+        signs = {(0, 0): low <= 0 <= high, (-1, -low): low < 0, (1, high): high > 0}
+        ends = (end for end, is_there in signs.items() if is_there)
         sizes = ((s, "9", 99_999_999) if n > 1e30 else (s, str(n), len(str(n))) for s, n in ends)
         cases = "; ".join(f's = {s}, p = {p}, d = "{d.rstrip("0")}"' for s, d, p in sizes)
         yield f"largest({string(literals.XSD + name)}, s, p, d) :- {cases}."

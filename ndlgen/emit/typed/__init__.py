@@ -1,8 +1,9 @@
-"""A program with its engine's own numbers, wherever a property's range is numeric.
+"""``rewrite --typed``: the engine's own numbers, wherever a property's range is numeric.
 
-The words of the inputs flow up through the `rules`. Comparisons, arithmetic and aggregates of
-numbers become the engine's own `steps`. Soufflé turns an integer into text where it meets text;
-whatever else an engine could not do exactly is refused by name.
+The type of a column is called its `Word`. `rules` passes the words of the inputs up through the
+program, and `steps` turns comparisons and arithmetic on numbers into the engine's own. Soufflé
+turns an integer into text where it meets text. Whatever else an engine could not do exactly is
+refused by name.
 """
 
 from collections.abc import Mapping
@@ -12,15 +13,19 @@ from ndlgen.emit import stratified as layered
 from ndlgen.emit.typed.rules import Typing
 from ndlgen.errors import InputError
 from ndlgen.logic import Predicate, Program, features
+from ndlgen.logic.functions import AGGREGATES, ValueKind
 from ndlgen.logic.ontology import Ontology
 from ndlgen.logic.strata import Rules, Strata
 from ndlgen.logic.words import Word, numeric_ranges
 from ndlgen.sparql.lowering.programs import assembled
 
 _ON_NUMBERS = {features.EQUALITY, features.LESS, features.ARITHMETIC, features.JOINED}
+_AGGREGATES_OF_NUMBERS = features.SOUFFLE.intersection(
+    f.feature for f in AGGREGATES.values() if f.operand(0) in (ValueKind.NUMBER, ValueKind.ORDERED)
+)
 _FEATURES = {
     "souffle": features.SOUFFLE,
-    "clingo": features.CLINGO | _ON_NUMBERS | {"SUM", "MIN", "MAX"},
+    "clingo": features.CLINGO | _ON_NUMBERS | _AGGREGATES_OF_NUMBERS,
 }
 
 

@@ -1,4 +1,4 @@
-"""The words of each relation, and its rules with numbers in the places that have those."""
+"""Finding the type (`Word`) of each column, and giving the rules numbers in the numeric ones."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -21,7 +21,7 @@ Words = tuple[Word, ...]
 
 
 class Typing:
-    """Takes layers in dependency order."""
+    """Is given a program's layers, each after those it reads, and collects the typed ``layers``."""
 
     def __init__(
         self, language: str, ranges: Mapping[Predicate, Word], taken: Iterable[Predicate]
@@ -85,7 +85,7 @@ class Typing:
                     self.words[layer.predicate] = tuple(map(_widest, zip(*heads, strict=True)))
 
     def _variables(self, rule: Clause) -> Steps:
-        """A variable has the narrowest word of its columns. A list of constants has any word."""
+        """The rule's steps, where each variable has the narrowest type of the columns it is in."""
         words: dict[Variable, Word] = {}
         for atom in rule.body:
             for term, word in zip(atom.args, self._of(atom.predicate), strict=True):

@@ -3,17 +3,19 @@
 import math
 from collections.abc import Iterator
 from itertools import count
+from typing import assert_never
 
 from ndlgen.errors import InputError
 from ndlgen.logic import Constant, Term, Variable
-from ndlgen.logic.expressions import AS_JOINED, FALSE, OF_COUNTS, Call, Expression, Step
+from ndlgen.logic.expressions import FALSE, Call, Exists, Expression, Step
+from ndlgen.logic.functions import AS_JOINED, CONNECTIVES, EQUALITY, FUNCTIONS, OF_COUNTS, TERMS
 from ndlgen.logic.words import Word, number_in, numeral
 from ndlgen.xsd.literals import parts
 
 AS_FLOAT, AS_CELL, AS_LITERAL = (OF_COUNTS + name for name in ("float", "cell", "literal"))
 
 _SIGNS = {"=": "=", "SAMETERM": "=", "<": "<", "<=": "<="}
-_ON_ANY_TERMS = frozenset(["!", "&&", "||", "BOUND", "SAMETERM", "=", "IN"])
+_ON_ANY_TERMS = frozenset(f.name for f in FUNCTIONS.values() if f.feature in (TERMS, EQUALITY))
 
 
 def refusal(language: str, what: str) -> InputError:
@@ -22,7 +24,7 @@ def refusal(language: str, what: str) -> InputError:
 
 
 class Steps:
-    """The ``steps`` of one rule, and the ``words`` of its variables."""
+    """Collects the ``steps`` of one rule, and in ``words`` the type of each of its variables."""
 
     def __init__(self, language: str, words: dict[Variable, Word]) -> None:
         self.words = words
@@ -44,7 +46,7 @@ class Steps:
             self.words[step.variable] = Word.TEXT
 
     def converted(self, variable: Variable, word: Word, way: str = AS_CELL) -> Variable:
-        """A variable with the same value, for a column of a word that is no narrower."""
+        """A variable with the same value, converted for a column whose type is no narrower."""
         own = self.words[variable]
         if own is word or not own.is_number or self._language == "clingo":
             return variable
@@ -58,7 +60,7 @@ class Steps:
         return variable
 
     def _word(self, value: Expression) -> Word | None:
-        """That of a number which the engine can compute."""
+        """The type of an expression, if it is a number that the engine can compute itself."""
         match value:
             case Variable():
                 word = self.words.get(value, Word.TEXT)
@@ -69,7 +71,10 @@ class Steps:
             case Call("+" | "-" | "*", args):
                 words = list(map(self._word, args))
                 return max(filter(None, words)) if all(words) else None
-        return None
+            case Call() | Constant() | Exists():
+                return None
+            case _:
+                assert_never(value)
 
     def _number(self, value: Expression, word: Word, result: Variable | None = None) -> Term:
         exact = Word.FLOAT if word is Word.FLOAT and self._language == "souffle" else Word.INTEGER
@@ -105,7 +110,7 @@ class Steps:
         if self._language == "clingo" and not (is_condition and name in _ON_ANY_TERMS):
             what = "divide" if name == "/" else f"apply {name} to anything but its own numbers"
             raise refusal("clingo", what)
-        stays = is_condition and name in ("!", "&&", "||") and self._is_native(value)
+        stays = is_condition and name in CONNECTIVES and self._is_native(value)
         inner = stays or self._language == "clingo"
         return Call(name, tuple(self._mixed(arg, is_condition=inner) for arg in args))
 
@@ -131,7 +136,7 @@ class Steps:
         if not isinstance(condition, Call):
             return isinstance(condition, Constant)
         name, args = condition.name.removeprefix(OF_COUNTS), condition.args
-        if name in ("!", "&&", "||"):
+        if name in CONNECTIVES:
             return all(map(self._is_native, args))
         words = list(map(self._word, args))
         on_terms = name == "BOUND" or (name == "SAMETERM" and not any(words))

@@ -8,21 +8,15 @@ full one reads whatever that gives up on, and is the one to say what is wrong.
 """
 
 from contextlib import suppress
-from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING
 
 from ndlgen.errors import InputError
-from ndlgen.logic import Ontology, Predicate, Query
-from ndlgen.logic.stack import allow_frames
-from ndlgen.read.limits import MAX_QUERY_PARTS
+from ndlgen.logic import Ontology, Query
 from ndlgen.read.sparql.conjunctive import ConjunctiveParser
 
 if TYPE_CHECKING:
     from ndlgen.read.sparql.prefixes import Declared
     from ndlgen.sparql.algebra import AlgebraQuery
-
-_FRAMES_A_PART = 10
 
 
 def parse_query(
@@ -36,15 +30,6 @@ def parse_query(
     if certain:
         with suppress(InputError):
             return ConjunctiveParser(text, name, ontology).query()
-    from ndlgen.logic.trees import replaced
-    from ndlgen.read.sparql.queries import QueryParser
-    from ndlgen.sparql.algebra.forms import prepared
+    from ndlgen.read.sparql.queries import parse_any
 
-    allow_frames(_FRAMES_A_PART * MAX_QUERY_PARTS)
-    parser = QueryParser(text, name, ontology, in_data)
-    query = prepared(parser.query(), certain, parser.start)
-    if isinstance(query, Query):
-        return query
-    # A class or property that VALUES put into a pattern may be a local name too.
-    resolved = partial(parser.builder.predicate, location=parser.start)
-    return replace(query, select=replaced(Predicate, query.select, resolved))
+    return parse_any(text, name, ontology, certain, in_data)

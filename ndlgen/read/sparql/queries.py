@@ -1,12 +1,15 @@
 """Groups, subqueries and whole queries, translated as section 18.2 of SPARQL 1.1 says."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 from ndlgen.errors import InputError, Location, warn
-from ndlgen.logic import Constant, Ontology, Variable
+from ndlgen.logic import Constant, Ontology, Predicate, Query, Variable
 from ndlgen.logic.expressions import Aggregate, Expression, conjoined, free_in
+from ndlgen.logic.stack import allow_frames
 from ndlgen.logic.terms import UNBOUND
-from ndlgen.logic.trees import every, renamed
+from ndlgen.logic.trees import every, renamed, replaced
+from ndlgen.read.limits import MAX_QUERY_PARTS
 from ndlgen.read.scanner import check_literal
 from ndlgen.read.sparql.expressions import ExpressionParser
 from ndlgen.read.sparql.prefixes import Declared, Prefixes
@@ -24,8 +27,10 @@ from ndlgen.sparql.algebra import (
     Union,
     Values,
 )
+from ndlgen.sparql.algebra.forms import prepared
 from ndlgen.sparql.algebra.query import Template
 
+_FRAMES_A_PART = 10
 _UPDATES = ("INSERT", "DELETE", "LOAD", "CLEAR", "CREATE", "DROP", "COPY", "MOVE", "ADD", "WITH")
 _ONE_GRAPH = "the data files together are the one graph that a query sees"
 _REFUSED = {
@@ -35,6 +40,20 @@ _REFUSED = {
     "LATERAL": ("LATERAL", None),
 }
 _CLAUSES = ("", "}", "HAVING", "ORDER", "LIMIT", "OFFSET", "VALUES")
+
+
+def parse_any(
+    text: str, name: str, ontology: Ontology | None, certain: bool, in_data: Declared
+) -> Query | AlgebraQuery:
+    """The query in the form that is answered, which is a plain `Query` if that says the same."""
+    allow_frames(_FRAMES_A_PART * MAX_QUERY_PARTS)
+    parser = QueryParser(text, name, ontology, in_data)
+    query = prepared(parser.query(), certain, parser.start)
+    if isinstance(query, Query):
+        return query
+    # A class or property that VALUES put into a pattern may be a local name too.
+    resolved = partial(parser.builder.predicate, location=parser.start)
+    return replace(query, select=replaced(Predicate, query.select, resolved))
 
 
 @dataclass
@@ -55,7 +74,7 @@ class QueryParser(ExpressionParser):
         """The SELECT whose aggregates may stand here."""
 
     def query(self) -> AlgebraQuery:
-        """The query as it is written, whose patterns have bags of solutions."""
+        """The query as it is written, before any pass over it."""
         self.prologue()
         self.start, template, lists = self.location, None, self.token.upper() == "SELECT"
         if self.keyword("ASK"):
@@ -187,7 +206,7 @@ class QueryParser(ExpressionParser):
         return cell
 
     def _subquery(self) -> Select:
-        """Its own variables get new names, so that no scope need be kept."""
+        """The variables that it does not select get new names, so that they clash with none."""
         select = self._select()
         own = dict.fromkeys(v for v in every(Variable, select) if v not in select.columns)
         return renamed(select, {variable: self.names.fresh(variable.name) for variable in own})

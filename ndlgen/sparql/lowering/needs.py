@@ -5,7 +5,7 @@ from typing import assert_never
 
 from ndlgen.logic import Constant, Variable, features
 from ndlgen.logic.expressions import Call, Exists, Expression
-from ndlgen.logic.functions import FUNCTIONS, TERMS, ValueKind
+from ndlgen.logic.functions import CONNECTIVES, FUNCTIONS, TERMS, ValueKind
 from ndlgen.sparql import regex
 from ndlgen.xsd.numbers import Kind
 from ndlgen.xsd.operands import Sort, operand
@@ -19,11 +19,6 @@ def is_small_integer(expression: Expression) -> bool:
     )
 
 
-def is_connective(name: str) -> bool:
-    """Whether a function only combines conditions, as ``!``, ``&&`` and ``||`` do."""
-    return set(FUNCTIONS[name].operands) == {ValueKind.CONDITION}
-
-
 def features_of(expression: Expression, *, as_condition: bool) -> Iterator[str]:
     """``as_condition`` says that it decides a FILTER, so that only its truth is wanted."""
     match expression:
@@ -34,7 +29,7 @@ def features_of(expression: Expression, *, as_condition: bool) -> Iterator[str]:
         case Call(name, args):
             function = FUNCTIONS[name]
             for arg in args:
-                yield from features_of(arg, as_condition=is_connective(name))
+                yield from features_of(arg, as_condition=name in CONNECTIVES)
             yield function.feature
             if function.result is ValueKind.CONDITION and not as_condition:
                 yield features.TRUTH

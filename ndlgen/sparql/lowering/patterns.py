@@ -25,7 +25,7 @@ from ndlgen.logic.expressions import (
     free_in,
 )
 from ndlgen.logic.fresh import Names
-from ndlgen.logic.functions import AGGREGATES, FUNCTIONS, OF_COUNTS
+from ndlgen.logic.functions import AGGREGATES, CONNECTIVES, FUNCTIONS, OF_COUNTS
 from ndlgen.logic.strata import Grouping, Ranking, Rules
 from ndlgen.logic.terms import UNBOUND
 from ndlgen.sparql.algebra import (
@@ -46,7 +46,7 @@ from ndlgen.sparql.algebra import (
 )
 from ndlgen.sparql.algebra.moving import as_table
 from ndlgen.sparql.lowering.bodies import Body, ClauseBuilder
-from ndlgen.sparql.lowering.needs import features_of, is_connective, is_small_integer
+from ndlgen.sparql.lowering.needs import features_of, is_small_integer
 from ndlgen.xsd.literals import is_iri
 
 _MOST_GAPS = 4
@@ -311,7 +311,7 @@ class Lowering(ClauseBuilder):
             case Call(name, args):
                 changed = []
                 for arg in args:
-                    body, arg = self._without_exists(body, arg, as_condition=is_connective(name))
+                    body, arg = self._without_exists(body, arg, as_condition=name in CONNECTIVES)
                     changed.append(arg)
                 return body, Call(name, tuple(changed))
             case Variable() | Constant():
