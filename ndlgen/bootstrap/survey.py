@@ -4,11 +4,11 @@ A database says so itself. For files, and for tables that declare no key, it is 
 names of the columns and checked against every row.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from ndlgen.logic.vocabulary import folded
-from ndlgen.mapping.database import Database
+from ndlgen.mapping.database import Database, Listed
 from ndlgen.mapping.translation.lexical import Lexical
 from ndlgen.sql.schema import NATURAL, Column, Reference, Table, Type
 from ndlgen.xsd import times
@@ -28,18 +28,24 @@ _FOR_KEYS = (Type.TEXT, Type.INTEGER, Type.UUID, Type.PADDED)
 
 @dataclass
 class SchemaSurvey:
-    """Without a ``key``, rows are named by all their columns. Those without gaps are ``full``."""
+    """What is known of one table. Its ``schema`` is empty if it is a file.
+
+    Without a ``key``, a row is named by all its values, and it ``has_repeats`` if those do not tell
+    the rows apart. The columns that are ``full`` have no NULLs.
+    """
 
     table: Table
+    schema: str
     key: tuple[Column, ...] = ()
     is_guessed: bool = False
+    has_repeats: bool = False
     full: list[Column] = field(default_factory=list)
     references: list[Reference] = field(default_factory=list)
     datatypes: dict[Column, str] = field(default_factory=dict)
 
 
-def surveyed(tables: Sequence[Table], database: Database) -> list[SchemaSurvey]:
-    surveys = [_Surveyor(table, database).survey() for table in tables]
+def surveyed(tables: Mapping[Table, Listed], database: Database) -> list[SchemaSurvey]:
+    surveys = [_Surveyor(table, database).survey(listed.schema) for table, listed in tables.items()]
     for survey in surveys:
         if survey.is_guessed and not survey.references:
             survey.references = list(_Surveyor(survey.table, database).references(survey, surveys))
@@ -51,10 +57,12 @@ class _Surveyor:
         self._table, self._database = table, database
         self._lexical = Lexical(database.dialect)
 
-    def survey(self) -> SchemaSurvey:
+    def survey(self, schema: str) -> SchemaSurvey:
         table = self._table
         key = next((key for key in table.keys if not any(c.nullable for c in key)), ())
-        found = SchemaSurvey(table, key, not key, references=list(table.references))
+        found = SchemaSurvey(table, schema, key, is_guessed=not key)
+        found.full = [column for column in table.columns if not column.nullable]
+        found.references = list(self._database.declared_references(table))
         found.datatypes = {c: NATURAL[c.type] for c in table.columns if c.type in NATURAL}
         if key:
             return found
@@ -66,6 +74,7 @@ class _Surveyor:
         own = [c for c in unique if folded(c.name) in _key_names(table)]
         first = [c for c in unique if c == table.columns[0] and c.type in _FOR_KEYS]
         found.key = (*own, *first)[:1]
+        found.has_repeats = not unique and self._distinct_rows(texts) < rows
         for column, count in zip(table.columns, filled, strict=True):
             if column.has_cells and count:
                 found.datatypes |= self._datatype(column, count)
@@ -73,8 +82,9 @@ class _Surveyor:
 
     def references(self, own: SchemaSurvey, others: Sequence[SchemaSurvey]) -> Iterator[Reference]:
         """A column refers to a key that it is named after, if all its values are there."""
+        nearest_first = sorted(others, key=lambda other: other.schema != own.schema)
         for column in self._table.columns:
-            for other in (each for each in others if len(each.key) == 1):
+            for other in (each for each in nearest_first if len(each.key) == 1):
                 (key,), name = other.key, folded(column.name)
                 names = {*_key_names(other.table), *_stems(other.table), folded(key.name)} - {"id"}
                 is_own_key = (column,) == own.key and name in _key_names(own.table)
@@ -86,6 +96,11 @@ class _Surveyor:
                 ):
                     yield Reference((column,), other.table, (key,))
                     break
+
+    def _distinct_rows(self, texts: Sequence[str]) -> int:
+        cells = ", ".join(f"{text} AS c{number}" for number, text in enumerate(texts))
+        query = f"(SELECT DISTINCT {cells} FROM {self._table.sql}) AS different"
+        return _Surveyor(replace(self._table, sql=query), self._database)._counts(["*"])[0]
 
     def _datatype(self, column: Column, count: int) -> dict[Column, str]:
         tests = (self._lexical.scope.matches(self._text(column), p) for p in _SPELLINGS.values())

@@ -17,30 +17,38 @@ from ndlgen.mapping.syntax.r2rml import RR
 from ndlgen.sql.schema import NATURAL, Column, Reference, Table, Type
 from ndlgen.xsd.literals import XSD
 
+_KEYLESS = "# No key was found, so a row is named by all its values. No two rows are equal now."
+_NUMBERED = "# No key was found, so a row is named by all its values. Equal rows are numbered."
+
 
 @dataclass(eq=False)
 class _Property:
+    """One for a column, or for a foreign key. Its name is made from the ``stem``."""
+
     owner: SchemaSurvey
     stem: str
     source: Column | Reference
 
 
 class Draft:
+    """The two files. No two tables share a class or the start of their IRIs, unless by a key."""
+
     def __init__(self, surveys: Sequence[SchemaSurvey], base: str) -> None:
         self._base = base if base.endswith(("/", ":")) else f"{base.rstrip('#')}/"
         self._all = {survey.table: survey for survey in surveys}
         self._links = {s.table: pair for s in surveys if (pair := self._linked(s))}
         self._surveys = surveys
+        self._labels = _labels(surveys)
         self._taken: set[str] = set()
-        self._classes = {s.table: self._fresh(_word(s.table.name, str.upper)) for s in surveys}
+        self._classes = {
+            t: _fresh(_word(n, str.upper), self._taken) for t, n in self._labels.items()
+        }
         self._properties = [each for s in self._surveys for each in self._properties_of(s)]
         uses = Counter(_word(each.stem) for each in self._properties)
         self._names = {}
         for each in self._properties:
-            is_free = uses[_word(each.stem)] == 1
-            self._names[each] = self._fresh(
-                _word(f"{each.owner.table.name} " * (not is_free) + each.stem)
-            )
+            owner = "" if uses[_word(each.stem)] == 1 else f"{self._labels[each.owner.table]} "
+            self._names[each] = _fresh(_word(owner + each.stem), self._taken)
 
     def mapping(self) -> str:
         return "\n".join([self._prefixes(rr=RR), *map(self._triples_map, self._surveys)])
@@ -50,7 +58,7 @@ class Draft:
         for survey in self._surveys:
             name, parent = self._classes[survey.table], self._parent(survey)
             above = f" ; rdfs:subClassOf :{self._classes[parent.table]}" if parent else ""
-            lines = [f":{name} a owl:Class{above} ."] * (survey.table not in self._links)
+            lines = [] if survey.table in self._links else [f":{name} a owl:Class{above} ."]
             lines += [self._declared(each) for each in self._properties if each.owner is survey]
             blocks.append("".join(f"{line}\n" for line in lines))
         return "\n".join(blocks)
@@ -67,14 +75,14 @@ class Draft:
 
     def _triples_map(self, survey: SchemaSurvey) -> str:
         table, name = survey.table, self._classes[survey.table]
-        source, notes = f"rr:tableName {_string(str(Name(table.name, True)))}", []
+        source, notes = f"rr:tableName {_string(_qualified(survey))}", []
         if table in self._links:
             subject = f"rr:template {self._referred(self._links[table][0])}"
         else:
-            naming = survey.key
+            naming = list(survey.key)
             if not naming:
-                notes = ["# No key was found, so equal rows are one individual."]
-                naming, query = _without_gaps(survey)
+                notes = [_NUMBERED if survey.has_repeats else _KEYLESS]
+                naming, query = _whole_row(survey)
                 source = f"rr:sqlQuery {_string(query)}" if query else source
             elif survey.is_guessed:
                 notes = ["# The key is a guess: no two rows have the same value now."]
@@ -115,7 +123,13 @@ class Draft:
             yield _Property(survey, survey.table.name, self._links[survey.table][1])
             return
         references = [r for r in survey.references if r.table in self._all]
-        referring = {column for reference in references for column in reference.columns}
+        # A foreign key of several columns says nothing of a row in which one of them is NULL.
+        referring = {
+            column
+            for reference in references
+            if len(reference.columns) == 1 or set(reference.columns).issubset(survey.full)
+            for column in reference.columns
+        }
         yield from (
             _Property(survey, c.name, c) for c in survey.table.columns if c not in referring
         )
@@ -131,15 +145,18 @@ class Draft:
                 )
 
     def _linked(self, survey: SchemaSurvey) -> tuple[Reference, Reference] | None:
+        """The two foreign keys that make up a table, if one triple for each row loses nothing."""
         references = [r for r in survey.references if self._is_by_key(r)]
         order = survey.table.columns.index
         references.sort(key=lambda reference: order(reference.columns[0]))
         covered = [column for reference in references for column in reference.columns]
         is_target = any(r.table is survey.table for s in self._all.values() for r in s.references)
         is_link = len(references) == 2 and sorted(covered) == sorted(survey.table.columns)
-        return (references[0], references[1]) if is_link and not is_target else None
+        is_whole = set(covered).issubset(survey.full) and not survey.has_repeats
+        return (references[0], references[1]) if is_link and is_whole and not is_target else None
 
     def _parent(self, survey: SchemaSurvey, seen: Sequence[Table] = ()) -> Reference | None:
+        """The foreign key that is also a table's key, and so makes it a subclass."""
         for reference in survey.references if not survey.is_guessed else ():
             is_whole = set(reference.columns) == set(survey.key) and self._is_by_key(reference)
             if is_whole and reference.table not in (survey.table, *seen):
@@ -147,8 +164,11 @@ class Draft:
         return None
 
     def _is_by_key(self, reference: Reference) -> bool:
+        """Whether its own columns spell the IRI of the row that it refers to, without a join."""
         target = self._all.get(reference.table)
-        return target is not None and set(reference.targets) == set(target.key)
+        pairs = zip(reference.columns, reference.targets, strict=True)
+        are_alike = all(a.type is b.type and a.type.is_comparable for a, b in pairs)
+        return target is not None and set(reference.targets) == set(target.key) and are_alike
 
     def _referred(self, reference: Reference) -> str:
         target = self._all[reference.table]
@@ -167,18 +187,31 @@ class Draft:
             columns = [given[own[column]] for column in survey.key]
             seen.append(survey.table)
         holes = ("{" + re.sub(r"([{}\\])", r"\\\1", _column(column)) + "}" for column in columns)
-        return _string("/".join([self._base + iri_safe(survey.table.name), *holes]))
+        return _string("/".join([self._base + iri_safe(self._labels[survey.table]), *holes]))
 
     def _prefixes(self, **others: str) -> str:
         prefixes = {"": f"{self._base}ontology#", **others, "xsd": XSD}
         return "".join(f"@prefix {name}: <{iri}> .\n" for name, iri in prefixes.items())
 
-    def _fresh(self, word: str) -> str:
-        name, number = word, 1
-        while name in self._taken:
-            name = f"{word}{(number := number + 1)}"
-        self._taken.add(name)
-        return name
+
+def _labels(surveys: Sequence[SchemaSurvey]) -> dict[Table, str]:
+    """A different name for each table: its own, after its schema's if another table has it too."""
+    uses, taken = Counter(survey.table.name for survey in surveys), set[str]()
+    labels = {}
+    for survey in surveys:
+        name = survey.table.name
+        is_shared = uses[name] > 1 and survey.schema
+        labels[survey.table] = _fresh(f"{survey.schema}.{name}" if is_shared else name, taken)
+    return labels
+
+
+def _fresh(word: str, taken: set[str]) -> str:
+    """The word, with a number after it if it is taken. That is then taken too."""
+    name, number = word, 1
+    while name in taken:
+        name = f"{word}{(number := number + 1)}"
+    taken.add(name)
+    return name
 
 
 def _word(text: str, initial: Callable[[str], str] = str.lower) -> str:
@@ -194,16 +227,36 @@ def _word(text: str, initial: Callable[[str], str] = str.lower) -> str:
     return initial(word[0]) + word[1:]
 
 
-def _without_gaps(survey: SchemaSurvey) -> tuple[tuple[Column, ...], str | None]:
-    """Columns that tell its rows apart and are never NULL, and the query for any that are new."""
-    columns = survey.table.columns
-    filled = {c: Column(f"{c.name} or none", Type.TEXT) for c in columns if c not in survey.full}
-    cells = ", ".join(
-        f"COALESCE('_' || CAST({Name(old.name, True)} AS VARCHAR), '') AS {Name(new.name, True)}"
-        for old, new in filled.items()
-    )
-    query = f"SELECT *, {cells} FROM {Name(survey.table.name, True)}" if filled else None
-    return tuple(filled.get(column, column) for column in columns), query
+def _whole_row(survey: SchemaSurvey) -> tuple[list[Column], str | None]:
+    """Columns that tell a table's rows apart and are never NULL, and a query if some are new."""
+    texts = {c: f"CAST({Name(c.name, True)} AS VARCHAR)" for c in survey.table.columns}
+    taken, naming, cells = {column.name.lower() for column in texts}, [], []
+
+    def added(name: str, value: str) -> Column:
+        column = Column(_fresh(name, taken), Type.TEXT)
+        cells.append(f"{value} AS {Name(column.name, True)}")
+        return column
+
+    for column, text in texts.items():
+        filled = f"COALESCE('_' || {text}, '')"
+        naming.append(
+            column if column in survey.full else added(f"{_brief(column)} or none", filled)
+        )
+    if survey.has_repeats:
+        # Equal rows may get each other's numbers from one query to the next, which changes nothing.
+        values = ", ".join(texts.values())
+        window = f"PARTITION BY {values} ORDER BY {next(iter(texts.values()))}"
+        naming.append(added("copy", f"ROW_NUMBER() OVER ({window})"))
+    return naming, f"SELECT *, {', '.join(cells)} FROM {_qualified(survey)}" if cells else None
+
+
+def _brief(column: Column) -> str:
+    """Short enough, with a few words after it, for a name in PostgreSQL."""
+    return column.name.lower().encode()[:48].decode(errors="ignore")
+
+
+def _qualified(survey: SchemaSurvey) -> str:
+    return ".".join(str(Name(part, True)) for part in (survey.schema, survey.table.name) if part)
 
 
 def _column(column: Column) -> str:

@@ -1,7 +1,6 @@
 """``ndlgen bootstrap``: write a first mapping and ontology for some tables."""
 
 import re
-from contextlib import closing
 from pathlib import Path
 
 import click
@@ -9,11 +8,8 @@ import click
 from ndlgen.bootstrap import bootstrap
 from ndlgen.cli import options, terminal
 from ndlgen.cli.reading import Reading, reading_tables
-from ndlgen.data.loading import open_tables
 from ndlgen.data.writing import write_folder
-from ndlgen.engines import RunOptions
 from ndlgen.mapping.model.escaping import FORBIDDEN
-from ndlgen.pipeline.opening import server
 from ndlgen.xsd.literals import is_iri
 
 
@@ -34,6 +30,13 @@ from ndlgen.xsd.literals import is_iri
     show_default=True,
     help="What the names of individuals, classes and properties start with.",
 )
+@click.option(
+    "--schema",
+    "schemas",
+    metavar="NAME",
+    multiple=True,
+    help="Take the tables of this schema. Repeatable. [default: those that SQL looks in]",
+)
 @options.tables_at
 @options.force
 @reading_tables
@@ -41,6 +44,7 @@ def command(
     data: tuple[Path, ...],
     output: Path,
     base: str,
+    schemas: tuple[str, ...],
     connect: str | None,
     force: bool,
     reading: Reading,
@@ -50,8 +54,6 @@ def command(
         raise click.UsageError("give either DATA, which are files and folders, or --connect")
     if not is_iri(f"{base}x") or re.search(FORBIDDEN, base):
         raise click.BadParameter("expected an IRI, such as https://acme.com/", param_hint="--base")
-    remote = server(None, RunOptions(connect=connect))
-    with closing(remote()) if remote else open_tables(data, reading.options) as database:
-        files = bootstrap(database, base)
+    files = bootstrap(data, reading.options, connect, base, schemas)
     write_folder(output, files, force=force)
     terminal.tell(f"wrote {' and '.join(str(output / name) for name in files)}")

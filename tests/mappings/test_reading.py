@@ -1,15 +1,20 @@
 """Both formats, and the mistakes that people make in them."""
 
+import warnings
+
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ndlgen
 from ndlgen import InputError, NdlgenWarning
 from ndlgen.errors import Location
+from ndlgen.mapping.binding.binder import Binder
+from ndlgen.mapping.database import Unseen
 from ndlgen.mapping.model.rules import TermKind
 from ndlgen.mapping.syntax import parse_mapping, read_mapping
 from ndlgen.mapping.syntax.templates import template
+from ndlgen.sql.dialects import DUCKDB
 from tests.mappings.support import RR, Tables, obda
 from tests.support import FIXTURES, ROOT, TURTLE
 
@@ -116,3 +121,52 @@ def test_the_two_formats_give_the_same_triples():
     )
     assert first == second
     assert ("http://example.org/team/R%26D", "http://example.org/firm#site", "Oslo") in first
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("m.yml", "m:\n  a: {}\n", "YARRRML"),
+        ("m", "prefixes:\n  x: 'urn:x:'\nmappings:\n", "YARRRML"),
+        ("m", '<?xml version="1.0"?>\n<rdf:RDF/>', "XML"),
+        ("m", '{"@context": {}}', "JSON"),
+        ("m", "[] <http://semweb.mmlab.be/ns/rml#source> 'a.csv' .", "this is RML"),
+        ("m", "[] <http://www.wiwiss.fu-berlin.de/suhl/bizer/D2RQ/0.1#dataStorage> [] .", "D2RQ"),
+    ],
+)
+def test_another_format_is_named(name, text, words):
+    with pytest.raises(InputError, match=words):
+        parse_mapping(text, name)
+
+
+@pytest.mark.parametrize(
+    ("before", "base"),
+    [
+        ("", "http://example.com/base/"),
+        ("# @base <urn:no:> .\n", "http://example.com/base/"),
+        ("@prefix base: <urn:no:> . :s :base <urn:no:> .", "http://example.com/base/"),
+        ("@prefix y: <urn:y#> . @base <urn:yes:> .", "urn:yes:"),
+        ("BASE # a comment\n<urn:yes:>", "urn:yes:"),
+    ],
+)
+def test_only_a_directive_sets_the_base(before, base):
+    table = '[ rr:sqlQuery """SELECT "a" FROM t WHERE\nbase <b AND c> 0""" ]'
+    text = f"{TURTLE}{RR}{before}\n:m rr:logicalTable {table} ; rr:subject :s ."
+    assert parse_mapping(text).base == base
+
+
+@settings(max_examples=300, deadline=None, derandomize=True)
+@given(st.sampled_from(["mapping.obda", "mapping.ttl"]), st.data())
+def test_a_damaged_mapping_is_bound_or_refused_with_its_place(name, data):
+    text = (FIRM / name).read_text(encoding="utf-8")
+    words = st.sampled_from([*text.split(), *"{}<>\"'\\[]();.:#\n\r\0é", "\n]]\n", "\nsource ", ""])
+    for _ in range(data.draw(st.integers(1, 3))):
+        start = data.draw(st.integers(0, len(text)))
+        text = text[:start] + data.draw(words) + text[start + data.draw(st.integers(0, 12)) :]
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            assertions = Binder(Unseen(DUCKDB)).assertions(parse_mapping(text, name))
+    except InputError as error:
+        assert error.location.file == name
+    else:
+        assert all(assertion.location.line for assertion in assertions)
