@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import TypeAlias
 
+from ndlgen import deadline
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import THING, Atom, Clause, Constant, Predicate, Term, Variable, iris, variables
 from ndlgen.logic.terms import SAME, literal
@@ -125,7 +126,9 @@ class Parser(Scanner):
         self._capitals_vary = not (re.search(r"[(,]\s*\?\w", text) and _has_marked_variables(text))
 
     def statements(self) -> Iterator[Statement]:
-        return iter(self.statement, None)
+        for statement in iter(self.statement, None):
+            deadline.check()
+            yield statement
 
     def statement(self) -> Statement | None:
         """The next statement, or None at the end."""

@@ -111,7 +111,9 @@ def test_totals_and_notes_are_skipped_with_a_warning(tmp_path, below, head):
     assert [":3: skipped the totals or notes" in text for text in texts] == [True]
 
 
-@pytest.mark.parametrize("last", ["Total,,9", "Total SA,Paris,4", "\nMary Ann,,", "Max,Bo,6"])
+@pytest.mark.parametrize(
+    "last", ["Total,,9", "Total SA,Paris,11.5", "\nMary Ann,,", "Max,Bo,6", "Printed by hand,,6"]
+)
 def test_a_last_row_that_may_be_data_is_kept(tmp_path, last):
     assert len(wide(tmp_path, STAFF + last)[1]) == 3
 
@@ -167,6 +169,7 @@ def respelt(datatype, cells, delimiter=",", **options):
         ("date", "01/01/2024|20240203", {}, "2024-01-01|2024-02-03"),
         ("date", "04/03/21|5.3.2021", {"date_format": "%d/%m/%y"}, "2021-03-04|2021-03-05"),
         ("date", "2021-04-03", {"date_format": "%Y-%d-%m"}, "2021-03-04"),
+        ("date", "2020|2021-03|soon", {}, "2020|2021-03|soon"),
         ("date", "44269", {"date_format": "excel"}, "2021-03-14"),
         ("dateTime", "3/14/2021 12:05 AM", {}, "2021-03-14T00:05:00"),
         ("dateTime", "14.03.2021 17:05:09", {}, "2021-03-14T17:05:09"),

@@ -6,6 +6,7 @@ from io import BytesIO
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
+from ndlgen import deadline
 from ndlgen.data.store.parts import ROWS_A_SPILL
 from ndlgen.data.store.source import Source
 from ndlgen.errors import InputError, LimitError, Location
@@ -78,6 +79,7 @@ def _streamed(source: Source, syntax: str, blanks: BlankNodes, files: set[str]) 
                 else:
                     yield first, quad.predicate.value, blank(target), False
                 if count % ROWS_A_SPILL == 0:
+                    deadline.check()
                     report(file.tell() / size)
         except SyntaxError as error:
             location = Location(name, error.lineno or None)

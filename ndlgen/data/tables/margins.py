@@ -115,7 +115,8 @@ def is_note(cells: Cells, size: int, *, is_apart: bool) -> bool:
     """Whether a row below a table is a remark. One that ``is_apart`` follows a blank row."""
     first, *others = _filled(cells)
     if _NOTE.match(first):
-        return is_apart or len(others) + 1 < size or first == "```"
+        is_alone = not others or first.endswith(":") or len(cells) < size
+        return (is_alone and size > 1) or (is_apart and size <= 2) or first == "```"
     fewest_words = 2 if len(cells) < size else 4
     return is_apart and size > 1 and not others and len(first.split()) >= fewest_words
 
@@ -129,7 +130,12 @@ def _may_be_footer(cells: Cells, size: int) -> bool:
 
 
 def _adds_up(total: Cells, rows: Iterable[Cells]) -> bool:
-    """Whether some cell is the sum of its column, to its last digit, with either decimal mark."""
+    """Whether a row has only numbers after its label, and at least half are their columns' sums.
+
+    They must agree to the last digit, with either decimal mark.
+    """
+    if any(cell[:1].isalpha() for cell in _filled(total)[1:]):
+        return False
     stated = {
         (place, mark): number
         for place, cell in enumerate(total)
@@ -140,11 +146,17 @@ def _adds_up(total: Cells, rows: Iterable[Cells]) -> bool:
     for cells in rows if stated else ():
         for place, mark in stated:
             sums[place, mark] += _amount(cells[place], mark) if place < len(cells) else 0
-    for key, number in stated.items():
-        last_digit = Decimal(1).scaleb(int(number.as_tuple().exponent))
-        if abs(sums[key] - number) <= max(last_digit / 2, abs(number) / 10**12):
-            return True
-    return False
+    agreeing = {
+        place
+        for (place, mark), number in stated.items()
+        if abs(sums[place, mark] - number) <= _tolerance(number)
+    }
+    return bool(agreeing) and 2 * len(agreeing) >= len({place for place, _ in stated})
+
+
+def _tolerance(number: Decimal) -> Decimal:
+    """Half of its last digit, or else the error of adding floats."""
+    return max(Decimal("0.5").scaleb(int(number.as_tuple().exponent)), abs(number) / 10**12)
 
 
 def _amount(cell: str | None, mark: str) -> Decimal:

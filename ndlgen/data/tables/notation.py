@@ -165,6 +165,8 @@ class _Numbers(CellNotation):
 
 
 _DAY_FIRST, _MONTH_FIRST, _AS_GIVEN = "day first", "month first", "as given"
+_ISO_DAY = "-?[0-9]{4,}-[0-9]{2}-[0-9]{2}"
+_LIKE_A_DAY = re.compile(r"[0-9]{5}|(?=.*[0-9])\w+\W+\w+\W+\w|[0-9]+\D+[0-9]+\D+[0-9]")
 _MONTHS = "january february march april may june july august september october november december"
 _MONTH_NUMBERS = {
     name: str(number)
@@ -188,7 +190,7 @@ class _Dates(CellNotation):
         self._has_clock = family_of(datatype) == "dateTime"
         self._format = form = options.date_format or ""
         clock = "[T ][0-9]{2}:[0-9]{2}:[0-9].*" if self._has_clock else "(?:[Z+-].*)?"
-        self.plain = "" if "%Y-%d" in form else "-?[0-9]{4,}-[0-9]{2}-[0-9]{2}" + clock
+        self.plain = "" if "%Y-%d" in form else _ISO_DAY + clock
         if order := re.match(r"[^%]*%([dm])[^%]*%[dm]", form):
             self.chosen = _DAY_FIRST if order[1] == "d" else _MONTH_FIRST
         elif form:
@@ -218,7 +220,7 @@ class _Dates(CellNotation):
         unread = [
             cell
             for cell, readings in found.items()
-            if not readings and re.search(self.telling, cell) and not re.match(_ISO_DAY, cell)
+            if not readings and _LIKE_A_DAY.match(cell) and not re.match(_ISO_DAY, cell)
         ]
         if 2 * len(unread) <= len(found):
             return None
@@ -227,9 +229,6 @@ class _Dates(CellNotation):
         else:
             hint = "say how dates are written with --date-format, such as %d.%m.%y"
         return Unsettled(unread[0], "is not written as a date that has one meaning", hint)
-
-
-_ISO_DAY = "-?[0-9]{4,}-[0-9]{2}-[0-9]{2}"
 
 
 def _moments(text: str) -> dict[str, datetime]:

@@ -50,7 +50,7 @@ class TextTable(Part):
     def has_literals(self) -> bool:
         head = self._source.head
         may_have = b'"' in head and any(mark in head for mark in (b'"@', b'"^^', b"\0"))
-        if may_have and (self._source.is_small or not self._reader.file()):
+        if may_have and (self._source.is_small or not self._reader.select()):
             self._cleaned  # noqa: B018
         return "_facts" in vars(self) and self._facts.has_literals
 
