@@ -10,6 +10,7 @@ from ndlgen.check.beyond import beyond_cases
 from ndlgen.check.case import Case
 from ndlgen.check.mappings.generate import mapping_cases
 from ndlgen.check.mappings.sweeps import mapping_sweeps
+from ndlgen.check.recursion import recursive_cases
 from ndlgen.check.sparql import generate as sparql
 from ndlgen.check.sparql.case import SparqlCase
 from ndlgen.check.sparql.shapes import shape_cases
@@ -89,9 +90,9 @@ def generated(
         "conjunctive": Supply(
             [Stream(generate.random_cases(seed), 9)], tour=[generate.awkward_case()]
         ),
-        "sparql": _with_sweeps(sparql.sparql_cases(seed), _sparql_sweeps, seed, share=3),
-        "mappings": _with_sweeps(mapping_cases(seed), mapping_sweeps, seed, share=2),
-        "beyond": Supply([Stream(beyond_cases(seed), 3)]),
+        "sparql": _with_sweeps(sparql.sparql_cases(seed), _sparql_sweeps, seed, share=2),
+        "mappings": _with_sweeps(mapping_cases(seed), mapping_sweeps, seed, share=1),
+        "beyond": Supply([Stream(beyond_cases(seed), 2)], tour=recursive_cases(Random(f"{seed}"))),
     }
     chosen = list(each.values()) if kinds == "both" else [each[kinds]]
     streams = [stream for supply in chosen for stream in supply.streams]

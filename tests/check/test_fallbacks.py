@@ -12,6 +12,7 @@ import pytest
 import ndlgen
 from ndlgen.check.campaign import Campaign
 from ndlgen.check.mappings.sweeps import mapping_sweeps
+from ndlgen.check.recursion import recursive_cases
 from ndlgen.check.report import Report
 from ndlgen.check.sparql.case import Reach
 from ndlgen.check.sparql.shapes import shape_cases
@@ -60,6 +61,7 @@ def test_the_engine_itself_does_all_of_the_tour(runner):
     if runner.name == "souffle":
         suited = [case for case in suited if case.reach is not Reach.ONE_ENGINE]
     assert len(suited) > 10
+    suited += recursive_cases(rng)
     assert [judge(subject, case) for case in suited] == [Verdict()] * len(suited)
 
 

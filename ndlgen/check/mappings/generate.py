@@ -76,6 +76,7 @@ VALUES = [
     TermMap("Literal", "said", XSD + "boolean"),
     TermMap("Literal", "n", XSD + "int"),
     TermMap("Literal", "{born}", XSD + "date"),
+    TermMap("Literal", "{born}T06:30:00.50", XSD + "dateTime"),
 ]
 _QUERIES_A_CASE = 6
 _VALUE, _WIDER = Predicate("v", 2), Predicate("w", 2)

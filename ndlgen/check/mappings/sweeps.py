@@ -11,15 +11,28 @@ from random import Random
 
 from ndlgen.check.mappings.case import MappingCase
 from ndlgen.check.mappings.generate import NAMES, VALUES, random_tables, views, where, whole
-from ndlgen.check.mappings.tables import NAMESPACE, DrawnRule, DrawnView, Tables, TermMap
+from ndlgen.check.mappings.tables import (
+    NAMESPACE,
+    DrawnClasses,
+    DrawnRule,
+    DrawnView,
+    Tables,
+    TermMap,
+)
+from ndlgen.check.ontologies import X
 from ndlgen.check.sparql.case import IN_SQL, bundled
-from ndlgen.logic import Constant, Ontology, Predicate
+from ndlgen.logic import Constant, Ontology, Predicate, Rule
 from ndlgen.rewrite import Taxonomy
 from ndlgen.xsd.literals import is_blank, n_triples, parts
 
 _ROWS = 12
 _PAIRS_THAT_MEET, _OTHER_PAIRS = 50, 10
 _BY_ID = NAMES[0]
+_KIND = NAMESPACE + "kind"
+_KINDS = tuple(
+    Rule((Predicate("Listed", 1)(X),), Predicate(f"{_KIND}{key}", 1)(X)) for key in range(3, 21)
+)
+"""Classes that a column names. They are so many that SQL gets a list of values, not a union."""
 _SEARCHES = (
     "CONTAINS(?o, '2')",
     "STRSTARTS(?o, 'a')",
@@ -52,6 +65,8 @@ _ON_KEYS = (
     "?x a :Either",
     "?x a :Wider",
     "?x a :Listed",
+    "?x a :kind2",
+    "?x :any ?u . ?y :any ?u",
     "?x a :Either ; a :Big",
     "?x a :Wider ; :n ?u",
 )
@@ -178,7 +193,6 @@ def _rules_with_keys() -> list[DrawnRule]:
         "Big": [big],
         "Either": [big, *views()[:4]],
         "Wider": [big, where("t0", "d IS NOT NULL", lambda row: row["d"] is not None)],
-        "Listed": [_with_id(str(key)) for key in range(3, 21)],
     }
     rules = [
         DrawnRule(view, _BY_ID, Predicate(name, 1))
@@ -191,20 +205,19 @@ def _rules_with_keys() -> list[DrawnRule]:
         subject = TermMap("IRI", f"{NAMESPACE}e/{holes}")
         rules.append(DrawnRule(parents, subject, Predicate(f"{name}N", 2), number))
         rules.append(DrawnRule(parents, subject, Predicate(f"{name}A", 2), text))
+    rules += [DrawnRule(children, _BY_ID, Predicate("any", 2), form) for form in NAMES[1:9]]
     return [
         *rules,
+        DrawnClasses(children, _BY_ID, Predicate("type", 2), TermMap("IRI", _KIND + "{up}")),
         DrawnRule(children, _BY_ID, Predicate("up", 2), TermMap("IRI", f"{NAMESPACE}e/{{up}}")),
         DrawnRule(children, _BY_ID, Predicate("joined", 2), _BY_ID, (big, "up", "id")),
         DrawnRule(parents, _BY_ID, Predicate("alike", 2), _BY_ID, (parents, "g", "h")),
     ]
 
 
-def _with_id(key: str) -> DrawnView:
-    return where("t1", f"up = {key}", lambda row: row["up"] == key)
-
-
 def _case(tables: Tables, rules: Sequence[DrawnRule], patterns: Iterable[str]) -> MappingCase:
-    ontology = Ontology(declared=frozenset(rule.predicate for rule in rules))
+    axioms = _KINDS if any(isinstance(rule, DrawnClasses) for rule in rules) else ()
+    ontology = Ontology(axioms, declared=frozenset(rule.predicate for rule in rules))
     text = f"PREFIX : <{NAMESPACE}>\nSELECT ?part ?x ?y ?u ?v {bundled(patterns)}"
     case = MappingCase(Taxonomy(ontology), text, (), tables=tables, aimed_at=IN_SQL)
     return replace(case, has_keys=True).with_rules(rules)

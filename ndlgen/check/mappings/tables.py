@@ -92,6 +92,8 @@ class TermMap:
         return literal(text, self.datatype or natural, self.language)
 
     def __str__(self) -> str:
+        if self.kind == "IRI" and self.text not in TYPES and "{" not in self.text:
+            return f"[ rr:constant <{self.text}> ]"
         said = [f'rr:{"column" if self.text in TYPES else "template"} "{self.text}"']
         said += [f"rr:datatype <{self.datatype}>"] if self.datatype else []
         said += [f'rr:language "{self.language}"'] if self.language else []
@@ -133,6 +135,18 @@ class DrawnRule:
             parent = f"<#{name}p> {view} ; rr:subjectMap {self.value} .\n"
         own = f"<#{name}> {self.view} ;\n  rr:subjectMap {self.subject} ;\n"
         return f"{own}  rr:predicateObjectMap [ {said} ] .\n{parent}"
+
+
+@dataclass(frozen=True)
+class DrawnClasses(DrawnRule):
+    """Each row puts its subject in the class that the ``value`` names."""
+
+    def facts(self, tables: Tables) -> Iterator[Atom]:
+        for fact in super().facts(tables):
+            yield Predicate(fact.row[1], 1)(fact.args[0])
+
+    def text(self, name: str) -> str:
+        return super().text(name).replace(f"<{NAMESPACE}{self.predicate.name}>", "rdf:type")
 
 
 def _quoted(value: str | None) -> str:

@@ -27,6 +27,8 @@ _POSITIVE = (
     "?x a :A . ?x :q? ?y",
     "?x :v ?m . ?y :w ?m",
     "?x a ?y",
+    "?x a ?y VALUES ?y { :A :B }",
+    "?x ?y :b",
     ":a ?y ?z",
     "?x ?z ?y VALUES ?z { :p :v }",
 )
@@ -54,6 +56,8 @@ _OPTIONAL = (
     "{ ?x :p ?y FILTER(?x != ?y) } UNION { ?x a :A FILTER(?x != :b) } ?y :q ?z",
     "{ ?x a :A } UNION { ?x :p ?y } FILTER(BOUND(?y))",
     "?x :p ?y { ?x a :A FILTER(!BOUND(?y)) }",
+    "?x :p ?y { ?y a :B FILTER(?x != :a) } UNION { ?y :q ?z }",
+    f"{_MAYBE_Z} FILTER(?x != :a)",
 )
 _NEGATION = (
     "?x :p ?y MINUS { ?y a :A }",
@@ -102,6 +106,7 @@ _PATHS = (
     "?x a :A . ?x :p+ ?y",
     "?y a :B . ?x :p* ?y",
     "?x a :A OPTIONAL { ?x :q+ ?y }",
+    "{ ?x a :A } UNION { ?x :q ?z FILTER(?z != :a) } ?x :p* ?y",
     "?x :q ?y FILTER NOT EXISTS { ?x :p+ ?y }",
     ":a :p+/:q* ?y",
 )

@@ -134,6 +134,15 @@ _SWEEPS = (
     ),
     _Sweep(
         IN_SQL,
+        [
+            *("STR(?m) < '9'", "STR(?m) = 7", "STR(?m) < ?n", "STR(?m) IN ('7', 10)"),
+            *("CONCAT(?m) + 1", "IF(?n, STR(?m), ?m) < 8", "COALESCE(LCASE(?m), ?n) >= ?n"),
+        ],
+        [([*_CELLS, *_EXACT[:3]], _CELLS[:5])],
+        "certain",
+    ),
+    _Sweep(
+        IN_SQL,
         [*_each("#(?m)", ["ABS", "CEIL", "FLOOR", "ROUND"]), "DATATYPE(ROUND(?m))", "STR(?m + 1)"],
         [([*_NUMBERS, *typed(decimal="-2.5 -2.51 2.49 0.999"), *_BOUNDED, *_ASCII[:2]], ())],
     ),
@@ -209,6 +218,8 @@ _ALSO_BY_PYOXIGRAPH = (
     *_each("?m # ?n", ["=", "!=", "<", ">", "<=", ">=", "+", "-", "*", "&&", "||"]),
     *_each("#(?m)", ["-", "!", "ABS", "CEIL", "FLOOR", "STR", "LANG", "isNumeric", "STRLEN"]),
     *("?m - ?n - 1", "?m + ?n * 2", "?m NOT IN (1, 2)", "IF(?m < ?n, ?m, ?n)"),
+    *("STRLANG(?m, 'en')", "STRDT(?m, :t)", "REPLACE(?m, '(a)(b?)', '$2-$1')", "UCASE(?m)"),
+    *_each("#(?m, ?n)", ["CONTAINS", "STRENDS", "STRBEFORE", "STRAFTER", "CONCAT"]),
 )
 _V, _W, _P = (Predicate(NAMESPACE + letter, 2) for letter in "vwp")
 _A = Predicate(NAMESPACE + "A", 1)
