@@ -3,6 +3,8 @@
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from ndlgen.check.case import Case
@@ -101,24 +103,48 @@ class Campaign:
         takes seconds for each gets only its first strategy.
         """
         quick = [score for score in self.scores if score.subject.pace != "slow"]
-        for case in supply.tour if quick else ():
-            if scores := _toured_by(case, quick):
-                self.test(case, scores)
-            if self.findings:
-                return
-        accounts = [_Account(stream, quick or self.scores) for stream in supply.streams]
-        for case in supply.first:
-            accounts[0].spend(self, case)
-            if self.findings:
-                return
-        deadline = time.monotonic() + seconds
-        while time.monotonic() < deadline and not self.findings:
-            min(accounts, key=_Account.due).spend(self)
         slow = [score for score in self.scores if score not in quick] if quick else []
+        with self._meanwhile(slow[:1], supply.streams[0]):
+            self._run_tour(supply.tour, quick)
+            self._take_turns(supply, quick or self.scores, seconds)
         for score in () if self.findings else slow[1:]:
             score.skipped["too slow for a short run; test it alone with --engine"] += 1
         for score in (score for score in self.scores if score not in slow[1:]):
             self._give_one(score, Supply(supply.streams).counted(_MOST_PASSED_OVER))
+
+    @contextmanager
+    def _meanwhile(self, scores: Sequence[Score], stream: Stream) -> Iterator[None]:
+        """Give one case to slow engines on another thread, since they mostly wait to start.
+
+        Only a case within QL will do: the others change the warning filters, which threads share.
+        """
+        case = next(stream.cases) if scores else None
+        if not isinstance(case, Case) or case.ontology.beyond_ql:
+            yield
+            return
+        self._count(case)
+        with ThreadPoolExecutor(1) as pool:
+            tests = [pool.submit(score.test, case) for score in scores if score.subject.takes(case)]
+            yield
+            for test in tests:
+                test.result()
+
+    def _run_tour(self, cases: Iterable[AnyCase], scores: Sequence[Score]) -> None:
+        for case in cases if scores else ():
+            if self.findings:
+                return
+            if suited := _toured_by(case, scores):
+                self.test(case, suited)
+
+    def _take_turns(self, supply: Supply, scores: Sequence[Score], seconds: float) -> None:
+        accounts = [_Account(stream, scores) for stream in supply.streams]
+        for case in supply.first:
+            if self.findings:
+                return
+            accounts[0].spend(self, case)
+        deadline = time.monotonic() + seconds
+        while time.monotonic() < deadline and not self.findings:
+            min(accounts, key=_Account.due).spend(self)
 
     def _give_one(self, score: Score, cases: Iterator[AnyCase]) -> None:
         """Go on until the subject has compared a case, or has declined too many."""
@@ -129,12 +155,15 @@ class Campaign:
             self.test(case, [score])
 
     def test(self, case: AnyCase, scores: Iterable[Score]) -> None:
-        self.cases += 1
-        self.needed_reasoning += case.needs_reasoning
-        self.needed_witness += case.needs_witness
+        self._count(case)
         verdicts = [score.test(case) for score in scores if score.subject.takes(case)]
         self.fell_back += any(verdict.fallbacks for verdict in verdicts)
         self.progress(self)
+
+    def _count(self, case: AnyCase) -> None:
+        self.cases += 1
+        self.needed_reasoning += case.needs_reasoning
+        self.needed_witness += case.needs_witness
 
 
 class _Account:

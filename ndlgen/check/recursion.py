@@ -45,7 +45,8 @@ def _all_of(atoms: list[Atom]) -> Query:
     cqs = []
     for number, atom in enumerate(atoms):
         label = Constant(f"q{number}")
-        cqs.append(CQ((label, *variables([atom]), label, label)[:3], (atom,)))
+        padded: tuple[Term, ...] = (label, *variables([atom]), label, label)
+        cqs.append(CQ(padded[:3], (atom,)))
     return Query.of(*cqs)
 
 

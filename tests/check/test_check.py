@@ -11,11 +11,16 @@ import ndlgen
 from ndlgen.check.campaign import Campaign
 from ndlgen.check.fixture import reloaded
 from ndlgen.check.generate import aimed_cases, awkward_case, random_cases
+from ndlgen.check.mappings.case import MappingCase
+from ndlgen.check.mappings.generate import whole
+from ndlgen.check.mappings.tables import TYPES, DrawnRule, TermMap
 from ndlgen.check.shrink import shrink
+from ndlgen.check.streams import Stream, Supply
 from ndlgen.check.subjects import Foreign, Rewriter, Verdict, judge
 from ndlgen.cli import check
-from ndlgen.engines import get_engine
+from ndlgen.engines import Abilities, get_engine
 from ndlgen.engines.foreign import load_foreign
+from ndlgen.logic import Ontology, Predicate
 from ndlgen.rewrite import Taxonomy
 from ndlgen.sql import comparing
 from scripts import planted_faults
@@ -252,12 +257,13 @@ def test_the_planted_faults_still_fit_the_source():
 @pytest.mark.falls_back
 @on(*LOCAL, "postgres")
 def test_a_short_seeded_campaign_of_sparql(runner, tmp_path):
-    flags = ["--queries", "sparql", "--strategy", "auto", "--cases", 40, "--json"]
+    cases = 16 if runner.name == "souffle" else 40  # It is slow to read its library of functions.
+    flags = ["--queries", "sparql", "--strategy", "auto", "--cases", cases, "--json"]
     result = cli("check", *runner.flags, *flags, cwd=tmp_path)
     report = json.loads(result.stdout)
     assert (result.returncode, report["ok"]) == (0, True), result.stdout
     compared = {subject["strategy"]: subject["compared"] for subject in report["subjects"]}
-    assert compared["auto"] == 40
+    assert compared["auto"] == cases
     assert min(compared["emitted"], compared["whole query"]) > 3
 
 
@@ -284,3 +290,29 @@ def test_a_users_own_sparql_is_checked(tmp_path, with_data):
     assert report["ok"]
     assert report["needed_reasoning"] > 0
     assert [subject["compared"] for subject in report["subjects"]] == [report["cases"]] * 2
+
+
+def test_a_slow_engine_gets_its_case_while_the_others_work():
+    class Slow(Faulty):
+        abilities = Abilities(pace="slow")
+
+    engines = get_engine("clingo"), Slow(lambda answers: ndlgen.Answers.of(answers.columns, ()))
+    campaign = Campaign.of([Rewriter(engine, "auto", ndlgen.RunOptions()) for engine in engines])
+    campaign.share_out(Supply([Stream(case for case in random_cases(0) if case.expected)]), 0.1)
+    assert [score.subject.engine_name for score in campaign.findings] == ["faulty"]
+
+
+@pytest.mark.xfail(strict=True, reason="SQL joins the column by value, whatever its datatype holds")
+def test_an_ill_typed_number_in_a_mapped_column_is_no_number():
+    tables = {"t0": [dict.fromkeys(TYPES) | {"id": "1", "n": "-1"}], "t1": []}
+    subject = TermMap("IRI", "urn:x:e/{id}")
+    value = TermMap("Literal", "n", "http://www.w3.org/2001/XMLSchema#positiveInteger")
+    rules = [
+        DrawnRule(whole("t0"), subject, Predicate(name, 2), term)
+        for name, term in {"v": value, "w": TermMap("Literal", "n")}.items()
+    ]
+    ontology = Ontology(declared=frozenset(rule.predicate for rule in rules))
+    text = "SELECT ?x { ?x <urn:x:v> ?n ; <urn:x:w> ?n }"
+    case = MappingCase(Taxonomy(ontology), text, (), tables=tables).with_rules(rules)
+    assert not case.expected
+    assert judge(Rewriter(get_engine("duckdb"), "auto", ndlgen.RunOptions()), case) == Verdict()

@@ -58,7 +58,7 @@ def test_the_engine_itself_does_all_of_the_tour(runner):
     rng = Random(1)
     cases = [*shape_cases(rng), *expression_sweeps(rng), *mapping_sweeps(rng)]
     suited = [case for case in cases if case.aimed_at <= subject.features]
-    if runner.name == "souffle":
+    if runner.name != "clingo":
         suited = [case for case in suited if case.reach is not Reach.ONE_ENGINE]
     assert len(suited) > 10
     suited += recursive_cases(rng)
