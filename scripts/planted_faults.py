@@ -118,7 +118,7 @@ FAULTS = [
     Fault("mappings: a branch contains another despite its tests", "mapping",
           "return all(test.renamed(known) in self._tests for test in select.tests)", "return True"),
     Fault("mappings: a join to a parent ignores its columns", "mapping",
-          "tests.append(_equal(left, right))", "pass"),
+          "tests.append(join_condition(left, right, self._catalog))", "pass"),
     Fault("values: each spelling is a value of its own", "logic/spellings.py",
           "return self._chosen.setdefault(value, text)", "return text"),
     Fault("values: a query's constants keep their spellings", "logic/spellings.py",
