@@ -14,6 +14,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ndlgen.errors import (
+    CancelledError,
     EngineError,
     InconsistentError,
     InputError,
@@ -25,21 +26,22 @@ from ndlgen.errors import (
 
 if TYPE_CHECKING:
     from ndlgen.api import Reasoner, Rewriting, load, loads
+    from ndlgen.api.prepared import Prepared
     from ndlgen.chase import Explanation
     from ndlgen.data import DataOptions, Dataset
     from ndlgen.engines import Abilities, Engine, RunOptions
-    from ndlgen.pipeline.prepared import Prepared
     from ndlgen.results import Answers
     from ndlgen.results.typed import IRI
     from ndlgen.sparql.algebra import AlgebraQuery
     from ndlgen.xsd.literals import Literal
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "IRI",
     "Abilities",
     "AlgebraQuery",
     "Answers",
+    "CancelledError",
     "DataOptions",
     "Dataset",
     "Engine",
@@ -63,7 +65,7 @@ __all__ = [
 _HOMES = {
     "results": ("Answers",),
     "api": ("Reasoner", "Rewriting", "load", "loads"),
-    "pipeline.prepared": ("Prepared",),
+    "api.prepared": ("Prepared",),
     "results.typed": ("IRI",),
     "xsd.literals": ("Literal",),
     "sparql.algebra": ("AlgebraQuery",),

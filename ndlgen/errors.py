@@ -44,6 +44,14 @@ class InputError(NdlgenError):
     """A file or an argument is malformed, ambiguous or unsupported."""
 
 
+class InexactError(InputError):
+    """SQL over a mapping's tables cannot give just the right answers. That takes the facts."""
+
+    @classmethod
+    def of(cls, task: str) -> "InexactError":
+        return cls(f"SQL over the tables cannot {task}", hint="`ndlgen run` answers it")
+
+
 class InconsistentError(NdlgenError):
     """The data violates a constraint of the ontology, so every tuple would be an answer."""
 
@@ -60,8 +68,12 @@ class CancelledError(LimitError):
     """The caller set the event that it had given as ``RunOptions.cancel``."""
 
 
+class BudgetError(LimitError):
+    """One way of rewriting a query passed its budget of size. Another may not."""
+
+
 class TooLargeError(LimitError):
-    """A rewriting passed its budget. The chase needs none."""
+    """Every way of rewriting a query passed its budget. The chase needs none."""
 
 
 class EngineError(NdlgenError):
@@ -95,11 +107,12 @@ _IS_MUTED = ContextVar("is muted", default=False)
 
 
 def warn(message: str, location: Location | None = None) -> None:
-    """Issue an `NdlgenWarning`, which the command line prints to standard error."""
+    """Issue an `NdlgenWarning`, which the command line prints. One call says each thing once."""
     text = f"{location}: {message}" if location else message
-    for heard in _LISTENERS.get():
+    unaware = [heard for heard in _LISTENERS.get() if text not in heard]
+    for heard in unaware:
         heard.append(text)
-    if not _IS_MUTED.get():
+    if len(unaware) == len(_LISTENERS.get()) and not _IS_MUTED.get():
         warnings.warn(text, NdlgenWarning, stacklevel=2)
 
 
@@ -115,14 +128,18 @@ def listening(heard: list[str]) -> Iterator[None]:
 
 @contextmanager
 def withheld() -> Iterator[list[str]]:
-    """Collect this thread's warnings in place of issuing them, to be issued later or never."""
+    """Collect this thread's warnings, to be issued later. An error lets them out at once."""
     heard: list[str] = []
     listeners, is_muted = _LISTENERS.set((heard,)), _IS_MUTED.set(True)
+    has_failed = True
     try:
         yield heard
+        has_failed = False
     finally:
         _IS_MUTED.reset(is_muted)
         _LISTENERS.reset(listeners)
+        for text in heard if has_failed else ():
+            warn(text)
 
 
 def listing(names: Iterable[str], most: int = 8) -> str:

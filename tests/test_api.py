@@ -5,6 +5,7 @@ import doctest
 import pytest
 
 import ndlgen
+from ndlgen.errors import BudgetError
 from tests.support import FIXTURES, ROOT, cli
 
 PLANT = FIXTURES / "plant"
@@ -87,7 +88,7 @@ def test_an_argument_that_would_be_ignored_or_misread_is_refused(query, argument
 
 def test_the_chase_answers_what_is_too_large_to_rewrite(monkeypatch):
     def refuse(*_):
-        raise ndlgen.LimitError("too many")
+        raise BudgetError("too many")
 
     for name in ("by_places", "tree_witnesses"):
         monkeypatch.setattr(f"ndlgen.rewrite.auto.{name}", refuse)

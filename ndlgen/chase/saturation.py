@@ -35,10 +35,9 @@ class Saturation:
         ontology: Ontology,
         data: Dataset,
         asked: Collection[Atom],
-        deadline: float | None = None,
     ) -> None:
         self.reasons: dict[Atom, Reason] = {}
-        self._ontology, self._data, self._deadline = ontology, data, deadline
+        self._ontology, self._data = ontology, data
         self._rules, self._predicates = _relevant(ontology, asked)
         self.asked = [*asked, *(atom for rule in self._rules for atom in rule.body)]
         self._links: dict[str, dict[str, Atom]] = defaultdict(dict)
@@ -69,8 +68,7 @@ class Saturation:
     def answers(self, cq: CQ, *, named_only: bool = False) -> set[Row]:
         """A null hangs below one name only, so answers and constants are tried by all theirs."""
         searches = (
-            Search(self.model, variant, named_only=named_only, deadline=self._deadline)
-            for variant, _ in self.variants(cq)
+            Search(self.model, variant, named_only=named_only) for variant, _ in self.variants(cq)
         )
         rows = {row for search in searches for row in search.answers()}
         if not self._links:

@@ -5,13 +5,12 @@ and each group is solved once for each binding of its neighbours, which makes th
 on tree-shaped queries. Every move follows an edge, so it ends even where the model does not.
 """
 
-import time
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, product
 
+from ndlgen import deadline
 from ndlgen.chase.model import Element, Model, Null, depth
-from ndlgen.errors import LimitError
 from ndlgen.logic import CQ, Atom, Constant, Row, Term, Variable, variables
 from ndlgen.logic.stack import allow_frames
 
@@ -33,14 +32,11 @@ class _Group:
 
 
 class Search:
-    """With ``named_only``, no variable may match a null. ``deadline`` is a monotonic time."""
+    """With ``named_only``, no variable may match a null."""
 
-    def __init__(
-        self, model: Model, cq: CQ, *, named_only: bool = False, deadline: float | None = None
-    ) -> None:
+    def __init__(self, model: Model, cq: CQ, *, named_only: bool = False) -> None:
         self._model = model
         self._cq = cq
-        self._deadline = deadline
         everything = variables(cq.atoms)
         self._named = set(everything if named_only else cq.answer)
         self._anonymous: set[Variable] = set()
@@ -107,7 +103,7 @@ class Search:
         return rows
 
     def _search(self, group: _Group, binding: Binding) -> Rows:
-        self._respect_deadline()
+        deadline.check()
         rows: Rows = set()
         for variable, element in self._choices(group, binding):
             binding[variable] = element
@@ -124,10 +120,6 @@ class Search:
                 full = (element, *row)
                 rows.add(tuple([full[i] for i in picks]))
         return rows
-
-    def _respect_deadline(self) -> None:
-        if self._deadline is not None and time.monotonic() > self._deadline:
-            raise LimitError("the chase ran out of time", hint="raise --timeout")
 
     def _combined(self, groups: list[_Group], binding: Binding) -> Rows:
         results = []
@@ -165,7 +157,7 @@ class Search:
 
     def _individuals(self, variable: Variable) -> Collection[str]:
         """The individuals that the most selective of a variable's atoms allows."""
-        self._respect_deadline()
+        deadline.check()
         return min((self._model.individuals(a, variable) for a in self._atoms[variable]), key=len)
 
     def _candidates(self, variable: Variable, group: _Group, binding: Binding) -> list[Element]:

@@ -8,11 +8,13 @@ import click
 
 from ndlgen import boolean
 from ndlgen.cli import options, terminal
-from ndlgen.cli.reading import Reading, reading_no_data
+from ndlgen.cli.reading import Reading, reading_options
+from ndlgen.engines import RunOptions
 from ndlgen.paper import analyze, boolean_circuit, draw, query_hypergraph
 from ndlgen.paper.analysis import Report
 from ndlgen.paper.drawing import few, render
 from ndlgen.pipeline.fitting import conjunctive
+from ndlgen.pipeline.forecast import Action
 
 _SHOWN = 20
 _WIDEST = 70
@@ -29,7 +31,8 @@ _MODELS: dict[str, Callable[[boolean.Hypergraph], object]] = {
 
 @click.command(name="analyze")
 @click.argument("ontology", type=options.PATH)
-@click.argument("query", type=options.PATH, required=False)
+@click.argument("query", type=options.QUERY, required=False)
+@click.argument("data", type=options.PATH, nargs=-1)
 @click.option("--json", "as_json", is_flag=True, help="Print the whole report as JSON.")
 @click.option(
     "--draw",
@@ -47,10 +50,14 @@ _MODELS: dict[str, Callable[[boolean.Hypergraph], object]] = {
 @options.strategy
 @options.complete_data
 @options.semantics
-@reading_no_data
+@options.engine_options
+@reading_options
 def command(
     ontology: Path,
-    query: Path | None,
+    query: options.QueryArgument | None,
+    data: tuple[Path, ...],
+    engine: str | None,
+    run_options: RunOptions,
     as_json: bool,
     picture: Path | None,
     model: str | None,
@@ -58,15 +65,21 @@ def command(
     complete_data: bool,
     reading: Reading,
 ) -> None:
-    """Report the depth of ONTOLOGY, and the shape, tree witnesses and rewriting sizes of QUERY."""
+    """Report the depth of ONTOLOGY, and the shape, tree witnesses and rewriting sizes of QUERY.
+
+    With a QUERY it also prints the plan of `run`: what runs where, and why. Give DATA, --mapping or
+    --connect as you would to `run`, or else the plan is for any data.
+    """
     if picture and picture.suffix.lower() not in _PICTURES:
         raise click.UsageError(f"--draw needs a file that ends in one of {', '.join(_PICTURES)}")
     if model and (as_json or not query):
         raise click.UsageError("--model needs a QUERY, and prints no JSON")
+    if not query and (run_options.connect or reading.options.maps_tables):
+        raise click.UsageError("a plan needs a QUERY")
     reasoner = reading.ontology(ontology)
     theory = reasoner.ontology
     options.require_no_input(picture, query, *theory.files)
-    parsed = reading.query(reasoner, query) if query else None
+    parsed = reading.query(reasoner, query, data) if query else None
     plain = conjunctive(parsed, "--model or --draw") if parsed and (model or picture) else None
     if plain and model == "rewriting":
         rewriting = reasoner.rewrite(plain, strategy=strategy, complete_data=complete_data)
@@ -75,6 +88,18 @@ def command(
         text = str(_MODELS[model](query_hypergraph(theory, plain)))
     else:
         report = analyze(theory, parsed, strategy=strategy, complete_data=complete_data)
+        if parsed:
+            has_data = data or run_options.connect or reading.options.maps_tables
+            actions = reasoner.plan(
+                parsed,
+                data if has_data else None,
+                engine=engine,
+                strategy=strategy,
+                options=run_options if has_data else None,
+                data_options=reading.options,
+                complete_data=complete_data,
+            )
+            report["plan"] = [action._asdict() for action in actions]
         text = json.dumps(report, indent=2) if as_json else "\n".join(_lines(report))
     if picture:
         dot, image_format = draw(theory, plain), _PICTURES[picture.suffix.lower()]
@@ -90,7 +115,7 @@ def _lines(report: Report) -> Iterator[str]:
     if report["outside_ql"]:
         yield "\nAxioms outside OWL 2 QL"
     for each in report["outside_ql"]:
-        more = "; --beyond-ql uses more" * each["beyond_ql_uses_more"]
+        more = "; --beyond-ql uses more" if each["beyond_ql_uses_more"] else ""
         yield f"  {each['location']}: {each['axiom']} ({each['use']}{more})"
     for query in report["queries"] or ():
         yield from _query_lines(query)
@@ -104,6 +129,9 @@ def _lines(report: Report) -> Iterator[str]:
     if "parts" in report:
         yield "\nWhere each part runs (`run` does it for any engine that is not listed)"
         yield from _table(list(map(_part, report["parts"])))
+    if "plan" in report:
+        yield "\nPlan"
+        yield from _table([(step["where"], str(Action(**step))) for step in report["plan"]])
 
 
 def _part(part: Report) -> tuple[str, str]:

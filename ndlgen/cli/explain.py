@@ -50,7 +50,7 @@ class _AnswerTakesValues(click.Command):
 @reading_options
 def command(
     ontology: Path,
-    query: Path,
+    query: options.QueryArgument,
     data: tuple[Path, ...],
     answer: tuple[str, ...],
     everything: bool,

@@ -13,7 +13,7 @@ from ndlgen.errors import InputError, Location
 
 @click.command(name="facts")
 @click.argument("ontology", type=options.PATH)
-@click.argument("query", type=options.PATH)
+@click.argument("query", type=options.QUERY)
 @click.argument("data", type=options.PATH, nargs=-1)
 @click.option("--to", type=click.Choice(list(WRITERS)), default="souffle", show_default=True)
 @click.option(
@@ -34,7 +34,7 @@ from ndlgen.errors import InputError, Location
 @reading_options
 def command(
     ontology: Path,
-    query: Path,
+    query: options.QueryArgument,
     data: tuple[Path, ...],
     to: str,
     output: Path,

@@ -1,5 +1,7 @@
 """Arguments and options that several commands share."""
 
+import os
+import sys
 from collections.abc import Callable
 from functools import reduce, wraps
 from os import PathLike
@@ -9,14 +11,34 @@ from typing import Any, TypeAlias
 import click
 
 from ndlgen.api import DEFAULT_ENGINE, abilities
+from ndlgen.api.arguments import is_query_text
 from ndlgen.engines import RunOptions
 from ndlgen.read import SEMANTICS
+from ndlgen.read.text import decode
 from ndlgen.rewrite import PASSES, STRATEGIES
 
 Command: TypeAlias = Callable[..., Any]
 
 PATH = click.Path(path_type=Path, readable=False)
 """Any path. The readers say what is wrong with one, in the same words everywhere."""
+QueryArgument: TypeAlias = Any
+"""A file, or the text of a query."""
+
+
+class _Query(click.ParamType):  # type: ignore[type-arg]
+    name = "query"
+
+    def convert(self, value: Any, *_: object) -> QueryArgument:
+        if value == "-":
+            return decode(sys.stdin.buffer.read(), "<standard input>") + "\n"
+        is_text = isinstance(value, str) and is_query_text(value) and not os.path.lexists(value)
+        return value if is_text else Path(value)
+
+    def shell_complete(self, *arguments: Any) -> Any:
+        return PATH.shell_complete(*arguments)
+
+
+QUERY = _Query()
 
 
 def together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
@@ -26,7 +48,7 @@ def together(*decorators: Callable[[Command], Command]) -> Callable[[Command], C
 
 ontology_query_data = together(
     click.argument("ontology", type=PATH),
-    click.argument("query", type=PATH),
+    click.argument("query", type=QUERY),
     click.argument("data", type=PATH, nargs=-1),
 )
 strategy = click.option(
@@ -57,7 +79,7 @@ timeout = click.option(
     "--timeout",
     metavar="SECONDS",
     type=click.FloatRange(0, 1e6, min_open=True),
-    help="Stop an engine that takes longer.",
+    help="Stop a query that takes longer, reading the data included.",
 )
 connect = click.option(
     "--connect",
@@ -79,7 +101,7 @@ force = click.option(
 def require_no_input(output: Path | None, *inputs: PathLike[str] | str | None) -> None:
     """Refuse to write over a file that the command reads."""
     for path in map(Path, filter(None, inputs)):
-        if output and path.is_file() and output.is_file() and path.samefile(output):
+        if output and os.path.isfile(path) and output.is_file() and path.samefile(output):  # noqa: PTH113
             raise click.UsageError(f"{output} is an input, and would be overwritten")
 
 

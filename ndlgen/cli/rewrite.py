@@ -12,12 +12,12 @@ from ndlgen.cli import options, terminal
 from ndlgen.cli.reading import Reading, reading_options
 from ndlgen.emit import LANGUAGES
 from ndlgen.engines import RunOptions
-from ndlgen.errors import warn
+from ndlgen.errors import Location, warn
 from ndlgen.logic import THING, Ontology, Program, Query
 from ndlgen.logic.terms import TRIPLE
 from ndlgen.materialize.library import as_library, one_each, predicates_of
-from ndlgen.pipeline.doubts import warn_of_unused_axioms
 from ndlgen.pipeline.fitting import AnyQuery, conjunctive
+from ndlgen.pipeline.unused_axioms import warn_of_unused_axioms
 from ndlgen.rewrite import Taxonomy
 from ndlgen.rewrite.spellings import warn_of_unknown_predicates
 
@@ -34,7 +34,7 @@ _LANGUAGE_OF_SUFFIX = {
 
 @click.command(name="rewrite")
 @click.argument("ontology", type=options.PATH)
-@click.argument("queries", metavar="QUERY...", type=options.PATH, nargs=-1)
+@click.argument("queries", metavar="QUERY...", type=options.QUERY, nargs=-1)
 @click.option(
     "--to", type=click.Choice([*LANGUAGES, "formula"]), default="souffle", show_default=True
 )
@@ -70,7 +70,7 @@ _LANGUAGE_OF_SUFFIX = {
 @reading_options
 def command(
     ontology: Path,
-    queries: tuple[Path, ...],
+    queries: tuple[options.QueryArgument, ...],
     to: str,
     output: Path | None,
     check: bool,
@@ -159,7 +159,7 @@ def _warn_of_special_inputs(program: Program, ontology: Ontology) -> None:
 
 def _goals(
     reasoner: Reasoner,
-    paths: tuple[Path, ...],
+    paths: tuple[options.QueryArgument, ...],
     names: tuple[str, ...],
     consistency: bool,
     reading: Reading,
@@ -168,7 +168,8 @@ def _goals(
     queries = [reading.query(reasoner, path, data) for path in paths]
     for path, query in zip(paths, queries, strict=True):
         if isinstance(query, Query) and (query.order or query.offset or query.limit is not None):
-            warn(f"{path}: the program gives every answer; only `run` applies ORDER BY and LIMIT")
+            place = Location(str(path)) if isinstance(path, Path) else None
+            warn("the program gives every answer; only `run` applies ORDER BY and LIMIT", place)
     defaults = ["answer"] if len(paths) == 1 else [_name_after(path) for path in paths]
     if consistency:
         queries.append(reasoner.ontology.inconsistency)
@@ -184,7 +185,9 @@ def _goals(
     return dict(zip(chosen, queries, strict=True))
 
 
-def _name_after(path: Path) -> str:
+def _name_after(path: options.QueryArgument) -> str:
+    if isinstance(path, str):
+        return "answer"
     name = re.sub(r"[^A-Za-z0-9]+", "_", path.stem)
     return name if name[:1].islower() else f"q_{name}"
 

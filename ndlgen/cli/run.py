@@ -9,7 +9,9 @@ import click
 from ndlgen.api import abilities
 from ndlgen.cli import options, terminal
 from ndlgen.cli.reading import Reading, reading_options
+from ndlgen.deadline import limited
 from ndlgen.engines import RunOptions
+from ndlgen.engines.registry import engine_at
 from ndlgen.errors import warn
 from ndlgen.logic import Query
 from ndlgen.results import FORMATS, Answers
@@ -49,7 +51,7 @@ _MAX_TABLE_ROWS = 1000
 @reading_options
 def command(
     ontology: Path,
-    query: Path,
+    query: options.QueryArgument,
     data: tuple[Path, ...],
     engine: str | None,
     run_options: RunOptions,
@@ -63,7 +65,10 @@ def command(
     without: tuple[str, ...],
     reading: Reading,
 ) -> None:
-    """Print the certain answers of QUERY over ONTOLOGY and DATA, any mix of files and folders."""
+    """Print the certain answers of QUERY over ONTOLOGY and DATA, any mix of files and folders.
+
+    QUERY is a file, the query itself, or - for standard input.
+    """
     if spark_output and (output or layout or not _writes_answers(engine, run_options)):
         raise click.UsageError("--spark-output needs --engine spark, and neither -o nor --format")
     if output and layout == "table":
@@ -79,7 +84,10 @@ def command(
     if named in OF_GRAPHS and not (is_graph or layout):
         warn(f"{output} gets tsv; only a CONSTRUCT gives triples")
         named = None
-    with reading.data(reasoner, data, parsed, engine=engine, options=run_options) as dataset:
+    with (
+        limited(run_options.timeout),
+        reading.data(reasoner, data, parsed, engine=engine, options=run_options) as dataset,
+    ):
         options.require_no_input(output, query, *data, *reasoner.ontology.files, *dataset.paths)
         answers = reasoner.run(
             parsed,
@@ -92,6 +100,8 @@ def command(
             check_consistency=not no_consistency_check,
             without=without,
         )
+    for reason in answers.why_empty:
+        terminal.tell(f"note: there are no answers, since {reason}")
     if spark_output:
         terminal.tell(f"the answers are in {spark_output}")
     elif layout == "table" or (
@@ -105,8 +115,6 @@ def command(
 
 
 def _writes_answers(engine: str | None, run_options: RunOptions) -> bool:
-    from ndlgen.pipeline.opening import engine_at
-
     name = engine or engine_at(run_options)
     return bool(name and abilities(name).writes_answers)
 
@@ -136,5 +144,5 @@ def _print_table(answers: Answers) -> None:
     console = Console(highlight=False)
     with console.capture() as page:  # Left to print, it would exit with status 1 on a closed pipe.
         console.print(table)
-        console.print(f"{len(answers):,} answer{'s' * (len(answers) != 1)}", style="dim")
+        console.print(f"{len(answers):,} answer{'' if len(answers) == 1 else 's'}", style="dim")
     terminal.say_styled(page.get())

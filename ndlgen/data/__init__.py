@@ -1,7 +1,8 @@
 """Facts from files, folders, tuples and data frames, under the names that the ontology uses.
 
 `loading` hands each file to the reader of its format. Each reader makes `parts`, which give their
-rows to Python and to DuckDB alike, and a `Dataset` holds the parts of each predicate.
+rows to Python and to DuckDB alike. The `inventory` lists them under the names that the files use,
+and a `Dataset` holds the parts of each predicate.
 """
 
 from importlib import import_module
@@ -11,16 +12,16 @@ from ndlgen.data.options import DataOptions
 
 if TYPE_CHECKING:
     from ndlgen.data.dataset import Dataset
-    from ndlgen.data.loading import open_data
     from ndlgen.data.store.parts import CsvFile, ParquetFile
+    from ndlgen.pipeline.opening import open_data
 
 __all__ = ["CsvFile", "DataOptions", "Dataset", "ParquetFile", "open_data"]
 
 _MODULES = {
-    "CsvFile": "store.parts",
-    "ParquetFile": "store.parts",
-    "Dataset": "dataset",
-    "open_data": "loading",
+    "CsvFile": "data.store.parts",
+    "ParquetFile": "data.store.parts",
+    "Dataset": "data.dataset",
+    "open_data": "pipeline.opening",
 }
 
 if not TYPE_CHECKING:
@@ -29,4 +30,4 @@ if not TYPE_CHECKING:
         """Every command has the options, but one that reads no data should load no reader."""
         if name not in _MODULES:
             raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
-        return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+        return getattr(import_module(f"ndlgen.{_MODULES[name]}"), name)

@@ -7,12 +7,12 @@
 ([('ann', 'bo')], [('ann',), ('bo',)])
 """
 
+import weakref
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from copy import copy
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, Self, TypeVar
+from typing import Self, TypeVar
 
 from ndlgen.data.options import DataOptions
 from ndlgen.data.store import database
@@ -33,20 +33,20 @@ from ndlgen.logic.iris import is_schema
 from ndlgen.logic.terms import DIFFERENT, SAME, TRIPLE, in_order
 from ndlgen.xsd.literals import DECORATED_PATTERN, is_blank, is_decorated, is_iri
 
-if TYPE_CHECKING:
-    from ndlgen.mapping.binding.bound import Mapped
-
 _T = TypeVar("_T")
 
 _DECORATED = f"'(?s){DECORATED_PATTERN}'"
 
 
 class Dataset:
-    """The data of one run. Files are read when their rows are first asked for.
+    """Facts by predicate. Files are read when their rows are first asked for.
 
     ``owl:Thing`` holds every individual in the data, also of predicates that no axiom names. The
     assertions of an ontology are not here: they travel with the program.
     """
+
+    mapped = False
+    """Whether a mapping gives some of the facts, or all."""
 
     def __init__(
         self,
@@ -66,8 +66,6 @@ class Dataset:
         self.unmatched = unmatched
         self.data_properties = ontology.data_properties
         self.scratch = scratch
-        self.mapped: Mapped | None = None
-        """The mapping behind some of the parts, or all."""
         self._copies: frozenset[Predicate] = frozenset()
 
     @classmethod
@@ -85,9 +83,16 @@ class Dataset:
 
     def with_parts(self, parts: Mapping[Predicate, Sequence[Part]]) -> "Dataset":
         """A view in which some predicates have other parts. It lasts as long as this one."""
-        view = copy(self)
-        view.parts = {**self.parts, **parts}
-        view.__dict__.pop("sizes", None)
+        every = {**self.parts, **parts}
+        view = Dataset(every, self.unmatched, Ontology(), self.scratch, self.options)
+        view._take_over(self)
+        return view
+
+    def with_own_scratch(self) -> "Dataset":
+        """A view whose own temporary files go as soon as nobody holds it any more."""
+        view = self.with_parts({})
+        view.scratch = Scratch()
+        weakref.finalize(view, view.scratch.close)
         return view
 
     def with_copies(self, parts: Mapping[Predicate, Sequence[Part]]) -> "Dataset":
@@ -213,6 +218,10 @@ class Dataset:
             if not mended:
                 raise
         return attempt()
+
+    def _take_over(self, other: "Dataset") -> None:
+        self.data_properties, self.only_rdf = other.data_properties, other.only_rdf
+        self.paths, self.mapped, self._copies = other.paths, other.mapped, other._copies
 
     def _few(self, parts: Iterable[Part]) -> Sequence[Part]:
         return gathered([part for part in parts if part.size], self.scratch)

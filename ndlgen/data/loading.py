@@ -1,33 +1,32 @@
-"""From what the user names to a `Dataset`."""
+"""From the files, folders and rows that the user names to an `Inventory` of what they hold."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import closing, contextmanager
-from functools import cached_property, partial
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ndlgen.data import formats
-from ndlgen.data.collector import Collector
-from ndlgen.data.dataset import Dataset, ground
+from ndlgen.data.collector import Collector, leave_out, require_possible
+from ndlgen.data.dataset import ground
+from ndlgen.data.inventory import Inventory, NamedTable
 from ndlgen.data.options import DataOptions
 from ndlgen.data.resolver import Resolver
+from ndlgen.data.store.parts import Part, Rows, Scratch
 from ndlgen.data.store.source import Source
 from ndlgen.data.tables import souffle
 from ndlgen.data.tables.parquet import Parquet
 from ndlgen.data.tables.sniff import Expectation
 from ndlgen.data.tables.table import TextTable
 from ndlgen.errors import InputError, Location, listing, warn
-from ndlgen.logic import Atom, Ontology, Predicate, Query, Row
+from ndlgen.logic import Atom, Ontology, Predicate, Row
 from ndlgen.logic.iris import BUILT_IN_ONTOLOGIES
-from ndlgen.logic.terms import DIFFERENT, SAME
+from ndlgen.logic.terms import TRIPLE
 from ndlgen.read.scanner import warn_of_ill_typed
 from ndlgen.xsd.literals import parts
 
 if TYPE_CHECKING:
-    from ndlgen.mapping.binding.tables import Tables
-    from ndlgen.mapping.database import Database
-    from ndlgen.sparql.algebra import AlgebraQuery
+    from ndlgen.data.tables.wide_files import TableFile
 
 DataSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 """A file, a folder, or a mapping from predicate names to tuples, data frames or paths."""
@@ -35,65 +34,32 @@ DataSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 _PAPERWORK = ("readme", "license", "licence", "_success", "thumbs.db", "desktop.ini", "catalog-v")
 
 
-def open_data(
-    sources: DataSource | Iterable[DataSource],
+def take_inventory(
+    sources: object,
     ontology: Ontology,
-    queries: "Iterable[Query | AlgebraQuery]" = (),
-    options: DataOptions | None = None,
-    server: "Callable[[], Database] | None" = None,
+    expected: Resolver,
+    options: DataOptions,
+    scratch: Scratch,
     *,
-    any_iri: bool = False,
-) -> Dataset:
-    """The facts in some sources, under the predicates of an ontology and some queries.
+    for_mapping: bool = False,
+) -> Inventory:
+    """Tables are only listed here. RDF and fact files, which mix predicates, are read at once.
 
-    Tables are only listed here. RDF and fact files, which mix predicates, are read at once. A
-    mapping's tables are those of the ``server``, if the sources have none. With ``any_iri``, an IRI
-    that they do not know is a predicate too.
+    The ``expected`` names only help to tell data from other files, and a header from a row.
     """
-    options = options or DataOptions()
-    queries = list(queries)
-    ontology = ontology.with_annotations(p for query in queries for p in query.predicates)
-    known = ontology.predicates.union(*(query.predicates for query in queries))
-    known |= {SAME, DIFFERENT} if ontology.beyond_ql else set()
-    loader = _Loader(Collector(Resolver(known, options.names, any_iri), options), ontology)
-    collector = loader.collector
-    collector.knows_equality = ontology.beyond_ql
-    try:
-        for source in listed(sources):
-            if isinstance(source, Mapping):
-                for name, table in source.items():
-                    loader.load_named(name, table)
-            elif isinstance(source, str | os.PathLike):
-                loader.load_path(Path(source))
-            else:
-                raise InputError(
-                    f"the type {type(source).__name__} is no source of data",
-                    hint="give a path, or name the predicate: {'worksFor': rows}",
-                )
-        mapped = loader.tables.finish(server) if loader.maps_tables else None
-        loader.finish()
-    except BaseException:
-        collector.scratch.close()
-        raise
-    known_parts = {predicate: group for predicate, group in collector.parts.items() if predicate}
-    unmatched = collector.parts.get(None, [])
-    data = Dataset(
-        known_parts, unmatched, ontology, collector.scratch, options, loader.only_rdf, loader.paths
-    )
-    if mapped:
-        mapped.adopt(data)
-    return data
-
-
-@contextmanager
-def open_tables(paths: Iterable[Path], options: DataOptions) -> Iterator["Database"]:
-    """The tables among some files and folders, whatever their names."""
-    collector = Collector(Resolver(frozenset(), {}), options)
-    loader = _Loader(collector, Ontology(), sets_aside=True)
-    with closing(collector.scratch):
-        for path in paths:
-            loader.load_path(path)
-        yield loader.tables.local()
+    loader = _Loader(ontology, expected, options, scratch, for_mapping or options.maps_tables)
+    for source in listed(sources):
+        if isinstance(source, Mapping):
+            for name, table in source.items():
+                loader.load_named(name, table)
+        elif isinstance(source, str | os.PathLike):
+            loader.load_path(Path(source))
+        else:
+            raise InputError(
+                f"the type {type(source).__name__} is no source of data",
+                hint="give a path, or name the predicate: {'worksFor': rows}",
+            )
+    return loader.finish()
 
 
 def listed(sources: object) -> list[Any]:
@@ -104,28 +70,27 @@ def listed(sources: object) -> list[Any]:
 
 class _Loader:
     def __init__(
-        self, collector: Collector, ontology: Ontology, *, sets_aside: bool = False
+        self,
+        ontology: Ontology,
+        names: Resolver,
+        options: DataOptions,
+        scratch: Scratch,
+        for_mapping: bool,
     ) -> None:
-        self.collector = collector
-        self.only_rdf = True
-        self.paths = set(map(os.path.realpath, collector.options.mappings))
-        self.maps_tables = self._sets_aside = sets_aside or collector.options.maps_tables
-        self._names = collector.names
-        self._options = collector.options
-        self._ontology = ontology
+        self._ontology, self._names, self._options = ontology, names, options
+        self._scratch, self._for_mapping = scratch, for_mapping
+        self._collector = Collector(ontology, options, scratch)
+        self._tables: list[NamedTable] = []
+        self._files: dict[str, list[TableFile]] = {}
+        self._database: Path | None = None
+        self._only_rdf = True
+        self._mappings = frozenset(map(os.path.realpath, options.mappings))
+        self._paths = set(self._mappings)
         self._seen: set[tuple[str, str | None]] = set()
-        self._headers_unused = set(self._options.header_in)
+        self._headers_unused = set(options.header_in)
         self._graphs = 0
-        self._mappings = frozenset(self.paths)
         self._empty: list[str] = []
-        self._parquet: dict[tuple[Path, str], list[Parquet]] = {}
-
-    @cached_property
-    def tables(self) -> "Tables":
-        from ndlgen.mapping.binding.tables import Tables
-
-        self.maps_tables = True
-        return Tables(self.collector, self._ontology)
+        self._parquet: dict[tuple[Path, str, tuple[int, ...]], list[Parquet]] = {}
 
     def load_path(self, path: Path) -> None:
         if not path.is_dir():
@@ -142,33 +107,49 @@ class _Loader:
         if isinstance(table, str | os.PathLike):
             path = Path(table)
             (self._load_pieces if path.is_dir() else self._load_file)(path, name)
-        elif self._sets_aside and hasattr(table, "columns"):
-            self.tables.add_frame(name, table, partial(self._load_rows, name, table))
         else:
             self._load_rows(name, table)
+
+    def finish(self) -> Inventory:
+        if self._empty:
+            files = "this data file is" if len(self._empty) == 1 else "these data files are"
+            warn(f"{listing(self._empty)}: {files} empty")
+        collector = self._collector
+        loaded = {*self._ontology.iris, *collector.ontologies, *BUILT_IN_ONTOLOGIES}
+        for iri, location in collector.imports.items():
+            if iri not in loaded:
+                problem = f"it imports <{iri}>, which is given neither as ontology nor as data"
+                leave_out(problem, location, self._options)
+        if self._headers_unused:
+            raise InputError(f"--header-in {min(self._headers_unused)}: the data has no such table")
+        held = tuple(collector.entries), tuple(self._tables), self._files
+        return Inventory(*held, self._database, frozenset(self._paths), self._only_rdf)
+
+    def _add(self, table: NamedTable) -> None:
+        self._tables.append(table)
+        if table.file:
+            table.file.join(self._files.setdefault(table.name, []))
 
     def _load_rows(self, name: str, table: Any) -> None:
         from ndlgen.data.tables.frames import rows_of
 
-        if rows := rows_of(name, table):
-            self.only_rdf = False
-            written, location = Predicate(name, len(rows[0])), Location(f"<data for {name}>")
-            hint = "a data frame's index does not count; DataOptions(columns=...) picks columns"
-            self._require_width(name, written.arity, location, hint)
-            self.collector.bucket(written, location).extend(rows)
+        location, file = Location(f"<data for {name}>"), None
 
-    def finish(self) -> None:
-        self._names.warn_of_unmatched()
-        if self._empty:
-            files = "this data file is" if len(self._empty) == 1 else "these data files are"
-            warn(f"{listing(self._empty)}: {files} empty")
-        loaded = {*self._ontology.iris, *self.collector.ontologies, *BUILT_IN_ONTOLOGIES}
-        for iri, location in self.collector.imports.items():
-            if iri not in loaded:
-                problem = f"it imports <{iri}>, which is given neither as ontology nor as data"
-                self.collector.left_out(problem, location)
-        if self._headers_unused:
-            raise InputError(f"--header-in {min(self._headers_unused)}: the data has no such table")
+        @cache
+        def part() -> Rows | None:
+            if not (rows := rows_of(name, table)):
+                return None
+            require_possible(Predicate(name, len(rows[0])), location)
+            return Rows(len(rows[0]), self._scratch, rows)
+
+        if self._for_mapping and hasattr(table, "columns"):
+            from ndlgen.data.tables.wide_files import FrameTable
+
+            file = FrameTable(name, table, self._scratch)
+        else:
+            part()  # The rows may be gone by the time that a query asks for them.
+        hint = "a data frame's index does not count; DataOptions(columns=...) picks columns"
+        self._add(NamedTable(name, location, lambda _: part(), file=file, hint=hint))
 
     def _load_folder(self, folder: Path) -> None:
         """Take the files that look like data or are named after a predicate, and no subfolder."""
@@ -177,7 +158,7 @@ class _Loader:
             name, suffix = formats.name_and_suffix(path)
             if path.is_dir():
                 is_table = formats.BY_EXTENSION.get(suffix) in ("table", "parquet")
-                is_in_parts = self._sets_aside and any(path.glob("part*"))
+                is_in_parts = self._for_mapping and any(path.glob("part*"))
                 if is_table or is_in_parts or self._names.vocabulary.named(path.name):
                     self._load_pieces(path, name if is_table else path.name)
                 else:
@@ -206,7 +187,7 @@ class _Loader:
     def _load_file(self, path: Path, name: str | None = None) -> None:
         identity = os.path.realpath(path)
         stem, suffix = formats.name_and_suffix(path)
-        source = Source(path, self._options, self.collector.scratch)
+        source = Source(path, self._options, self._scratch)
         kind = formats.detect(source, suffix)
         is_table = kind in ("table", "parquet", "results")
         if name and not is_table:
@@ -221,20 +202,17 @@ class _Loader:
         ):
             return
         self._seen.add(key)
-        self.paths.add(identity)
-        self.only_rdf &= kind in formats.RDF_SYNTAXES or kind in ("table", "parquet", "database")
+        self._paths.add(identity)
+        self._only_rdf &= kind in formats.RDF_SYNTAXES or kind in ("table", "parquet", "database")
         if kind == "results" and not self._load_results(source, name or stem):
             kind = "table"
-        load = partial(self._load_table, source, kind, name or stem, suffix)
         if kind == "database":
-            self.tables.attach(source.path)
-        elif kind in ("table", "parquet") and self._sets_aside:
-            self.tables.add_file(name or stem, source, kind, suffix, load)
+            self._attach(source.path)
         elif kind in ("table", "parquet"):
-            load()
+            self._load_table(source, kind, name or stem, suffix)
         elif not is_table:
             self._load_facts(source, kind)
-        if ill_typed := self.collector.ill_typed:
+        if ill_typed := self._collector.ill_typed:
             lexical = parts(ill_typed[0]).lexical
             location = source.locate(f'"{lexical}"^^', f'"{lexical}"', lexical)
             warn_of_ill_typed(ill_typed[0], location, len(ill_typed) - 1)
@@ -253,18 +231,25 @@ class _Loader:
                 raise
             return False
         self._has_header(name, Path(source.name))
-        self._require_width(
-            name, len(found[0][0]) if found else 0, location, "select fewer variables"
-        )
-        if not self.collector.add_facts(((name, *row, location) for row in found), is_rdf=True):
+        alike: dict[frozenset[int], list[Row]] = {}
+        for row, literals in found:
+            alike.setdefault(literals, []).append(row)
+            self._collector.check(row[-1] if row else "")
+        for literals, rows in alike.items():
+            self._add_results(name, Rows(len(rows[0]), self._scratch, rows, literals), location)
+        if not found:
             self._empty.append(source.name)
         return True
 
-    def _require_width(self, name: str, width: int, location: Location, hint: str) -> None:
-        arities = self._names.candidates(name, location)
-        if width and arities and width not in arities:
-            message = f"the rows have {width} value(s), but a fact has {min(arities)}"
-            raise InputError(message, location, hint)
+    def _add_results(self, name: str, part: Rows, location: Location) -> None:
+        part.is_rdf = True
+        self._add(NamedTable(name, location, lambda _: part, hint="select fewer variables"))
+
+    def _attach(self, file: Path) -> None:
+        if self._database:
+            message = f"only one database can be read, and {self._database} is"
+            raise InputError(message, Location(str(file)))
+        self._database = file
 
     def _load_facts(self, source: Source, kind: str) -> None:
         readers = {"dlgp": self._load_dlgp, "clingo": self._load_clingo, "owl": self._load_owl}
@@ -272,28 +257,44 @@ class _Loader:
             self._empty.append(source.name)
 
     def _load_table(self, source: Source, kind: str, name: str, suffix: str) -> None:
-        location, scratch = Location(source.name), self.collector.scratch
-        candidates = self._names.candidates(name, location, "souffle" * (suffix == souffle.SUFFIX))
-        self.only_rdf = False
-        part: Parquet | TextTable
-        if kind == "parquet" and not source.is_blank:
-            pieces = self._parquet.setdefault((Path(source.name).parent, name), [])
-            part = Parquet(source, name, tuple(candidates), scratch, pieces)
-        else:
-            header = self._has_header(name, Path(source.name))
-            arities, words = tuple(candidates) or (1, 2), self._names.words
+        location, is_parquet = Location(source.name), kind == "parquet" and not source.is_blank
+        header = None if is_parquet else self._has_header(name, Path(source.name))
+        style, words = "souffle" if suffix == souffle.SUFFIX else "", self._names.words
+
+        @cache
+        def read(candidates: tuple[Predicate, ...]) -> Part:
+            arities = tuple(predicate.arity for predicate in candidates)
+            if is_parquet:
+                pieces = self._parquet.setdefault((Path(source.name).parent, name, arities), [])
+                return Parquet(source, name, arities, self._scratch, pieces)
+            ranges = tuple(d for p in candidates for d in self._ontology.ranges.get(p, ()))
             expected = Expectation(
-                source.name, name, suffix, arities, words, header, bool(candidates)
+                source.name,
+                name,
+                suffix,
+                arities or (1, 2),
+                words,
+                header,
+                bool(candidates),
+                ranges,
             )
-            part = TextTable(source, expected, self._options, scratch)
-        predicate = candidates[part.arity] if candidates else None
-        self.collector.add(predicate, part, Predicate(name, 0), location)
-        if not candidates and suffix != souffle.SUFFIX:
-            self._names.titles[name] = lambda: part.titles
-        is_empty = source.is_blank or (kind == "parquet" and not part.size)
+            return TextTable(source, expected, self._options, self._scratch)
+
+        file = self._with_all_columns(source, kind, suffix) if self._for_mapping else None
+        self._add(NamedTable(name, location, read, style, file))
+        is_empty = source.is_blank
+        if is_parquet and not file:
+            is_empty = not read(tuple(self._names.candidates(name, location).values())).size
         # Soufflé needs a file for every input, so most of those that we write are empty.
-        if is_empty and not (suffix == souffle.SUFFIX and souffle.has_thing_beside(source)):
+        if is_empty and not (style and souffle.has_thing_beside(source)):
             self._empty.append(source.name)
+
+    def _with_all_columns(self, source: Source, kind: str, suffix: str) -> "TableFile":
+        from ndlgen.data.tables.wide_files import ParquetTable, TextFile
+
+        if kind == "parquet":
+            return ParquetTable(source)
+        return TextFile(source, suffix, self._options, self._scratch)
 
     def _has_header(self, name: str, path: Path) -> bool | None:
         naming = [
@@ -309,19 +310,19 @@ class _Loader:
     def _load_rdf(self, source: Source, syntax: str) -> int:
         from ndlgen.data.rdf.loading import load
 
-        return load(source, syntax, self._blank_prefix(), self.paths, self.collector)
+        return load(source, syntax, self._blank_prefix(), self._paths, self._collector)
 
     def _load_dlgp(self, source: Source) -> int:
         from ndlgen.read.dlgp import parse_facts
 
         facts = parse_facts(source.text(), source.name, blanks=self._blank_prefix())
-        return self._load_atoms(facts, source)
+        return self._collector.add_facts(_grounded(facts, source))
 
     def _load_clingo(self, source: Source) -> int:
         from ndlgen.data.native import clingo
 
         facts = clingo.parse("".join(source.lines()), source.name)
-        return self.collector.add_facts(
+        return self._collector.add_facts(
             ((n, row, frozenset(), at) for n, row, at in facts), "clingo"
         )
 
@@ -331,31 +332,35 @@ class _Loader:
 
         if source.is_blank:
             return 0
-        wanted = self._names.vocabulary.predicates
-        facts, has_axioms = read_assertions(
-            source.path, self._ontology, wanted, encoding=self._options.encoding
+        encoding = self._options.encoding
+        every, has_axioms = read_assertions(
+            source.path, self._ontology, [TRIPLE], encoding=encoding
         )
+        facts = read_assertions(source.path, self._ontology, encoding=encoding)[0]
+        annotations = every[len(facts) :]
         if has_axioms:
             problem = "it has axioms, which belong in the ontology"
-            self.collector.left_out(problem, Location(source.name))
-        return self._load_atoms(facts, source, self._blank_prefix()) + has_axioms
-
-    def _load_atoms(self, atoms: Iterable[Atom], source: Source, blanks: str = "") -> int:
-        location = Location(source.name)
-
-        def facts() -> Iterator[tuple[str, Row, frozenset[int], Location]]:
-            for atom in atoms:
-                row, literals = ground(atom)
-                if blanks:
-                    row = tuple([blanks + c[2:] if c.startswith("_:") else c for c in row])
-                yield atom.predicate.name, row, literals, location
-
-        return self.collector.add_facts(facts())
+            leave_out(problem, Location(source.name), self._options)
+        blanks = self._blank_prefix()
+        count = self._collector.add_facts(_grounded(facts, source, blanks))
+        count += self._collector.add_facts(_grounded(annotations, source, blanks), is_remark=True)
+        return count + has_axioms
 
     def _blank_prefix(self) -> str:
         """A start for the blank nodes of one file, which no other file shares."""
         self._graphs += 1
         return f"_:d{self._graphs}_"
+
+
+def _grounded(
+    atoms: Iterable[Atom], source: Source, blanks: str = ""
+) -> Iterator[tuple[str, Row, frozenset[int], Location]]:
+    location = Location(source.name)
+    for atom in atoms:
+        row, literals = ground(atom)
+        if blanks:
+            row = tuple([blanks + c[2:] if c.startswith("_:") else c for c in row])
+        yield atom.predicate.name, row, literals, location
 
 
 def _entries(folder: Path) -> list[Path]:
@@ -372,3 +377,9 @@ def _is_clutter(path: Path) -> bool:
     is_data = formats.BY_EXTENSION.get(suffix) is not None
     is_paperwork = name.startswith(_PAPERWORK) and not is_data
     return is_paperwork or name.startswith((".", "~$")) or name.endswith("~")
+
+
+def open_tables(paths: Iterable[Path], options: DataOptions) -> Any:
+    from ndlgen.pipeline import tables
+
+    return tables.open_tables(paths, options)

@@ -1,16 +1,18 @@
 """From the names that data uses to the predicates of the ontology and queries."""
 
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cached_property, lru_cache
 
+from ndlgen.data.store.parts import Part
 from ndlgen.data.tables.wide import way_in
 from ndlgen.emit import clingo, souffle
 from ndlgen.errors import InputError, Location, listing, warn
 from ndlgen.identifiers import stored_names
 from ndlgen.logic import THING, Predicate, Vocabulary
-from ndlgen.logic.iris import is_schema
+from ndlgen.logic.iris import is_reserved, is_schema
+from ndlgen.logic.terms import TRIPLE
 from ndlgen.logic.vocabulary import folded
 from ndlgen.xsd.literals import is_iri
 
@@ -18,28 +20,31 @@ _MAX_WARNINGS = 3
 
 
 class Resolver:
-    """Resolves names, and remembers those that match nothing."""
+    """Resolves names, and remembers those that match nothing.
+
+    ``chosen`` has the names that the user has assigned to predicates. With ``any_iri``, an unknown
+    IRI stands for itself.
+    """
 
     def __init__(
         self, predicates: frozenset[Predicate], chosen: Mapping[str, str], any_iri: bool = False
     ) -> None:
-        self._any_iri = any_iri
         self.vocabulary = Vocabulary(predicates)
-        self.titles: dict[str, Callable[[], list[str]]] = {}
-        """For a table that matches nothing, what gives the names of its columns."""
-        self._chosen: dict[str, str] = {}
-        self._unmatched: dict[str, tuple[Predicate, Location]] = {}
-        for name, target in chosen.items():
-            self.choose(name, target)
+        self.wants_triples = TRIPLE in predicates
+        """Whether a query has a variable class or property, which any name may match."""
+        self._any_iri = any_iri
+        self._chosen = {name: to.removeprefix("<").removesuffix(">") for name, to in chosen.items()}
+        self._unmatched: dict[str, tuple[Predicate, Location, Part | None]] = {}
 
-    def choose(self, name: str, target: str) -> None:
-        target = self._chosen[name] = target.removeprefix("<").removesuffix(">")
-        if not any(self._direct(Predicate(target, n), name, None) for n in (1, 2)):
-            nearest = self.vocabulary.nearest(Predicate(target, 2))
-            raise InputError(
-                f"--map {name}={target}: the ontology and query have no such predicate",
-                hint=nearest and f"did you mean {nearest}?",
-            )
+    def require_chosen(self) -> None:
+        """Each name that the user has assigned must have gone to a known predicate."""
+        for name, target in self._chosen.items():
+            if not any(self._direct(Predicate(target, n), name, None) for n in (1, 2)):
+                nearest = self.vocabulary.nearest(Predicate(target, 2))
+                raise InputError(
+                    f"--map {name}={target}: the ontology and query have no such predicate",
+                    hint=nearest and f"did you mean {nearest}?",
+                )
 
     def is_known(self, name: str) -> bool:
         return name in self._chosen or bool(self.vocabulary.named(name))
@@ -63,13 +68,21 @@ class Resolver:
             return written
         return found or (THING if (name, written.arity) == (THING.local_name, 1) else None)
 
+    def resolve_remark(self, written: Predicate, location: Location) -> Predicate | None:
+        """The same for an annotation or an axiom. A name of RDFS or OWL is only matched in full."""
+        if is_reserved(written.name):
+            return written if written in self.vocabulary.predicates and written != THING else None
+        return self._direct(written, written.name, location)
+
     def candidates(self, name: str, location: Location, style: str = "") -> dict[int, Predicate]:
         """By arity, the predicates that a table of this name might hold."""
         found = {n: self.resolve(Predicate(name, n), location, style) for n in (1, 2)}
         return {arity: predicate for arity, predicate in found.items() if predicate}
 
-    def note_unmatched(self, written: Predicate, location: Location) -> None:
-        self._unmatched.setdefault(written.name, (written, location))
+    def note_unmatched(
+        self, written: Predicate, location: Location, table: Part | None = None
+    ) -> None:
+        self._unmatched.setdefault(written.name, (written, location, table))
 
     def warn_of_unmatched(self) -> None:
         """Warn in a few lines. Names that look like a slip for a known one come first."""
@@ -77,16 +90,14 @@ class Resolver:
             self._unmatched.values(), key=lambda e: folded(e[0].local_name) not in self.words
         )
         shown = entries if len(entries) <= _MAX_WARNINGS + 1 else entries[:_MAX_WARNINGS]
-        for written, location in shown:
+        for written, location, table in shown:
             name = written.name if written.name == written.local_name else f"<{written.name}>"
-            name += f"/{written.arity}" * (written.arity > 2)
+            name += f"/{written.arity}" if written.arity > 2 else ""
             nearest = self.vocabulary.nearest(written)
             guess = f"; did you mean {nearest}?" if nearest else ""
-            warn(
-                f"{name} matches nothing in the ontology or query{guess}{self._way_in(name)}",
-                location,
-            )
-        if rest := [written.local_name for written, _ in entries[len(shown) :]]:
+            more = guess + self._way_in(name, table)
+            warn(f"{name} matches nothing in the ontology or query{more}", location)
+        if rest := [written.local_name for written, *_ in entries[len(shown) :]]:
             warn(f"{len(rest)} more names in the data match nothing: {listing(rest)}")
 
     @cached_property
@@ -94,16 +105,16 @@ class Resolver:
         """The known local names, `folded`."""
         return frozenset(folded(p.local_name) for p in self.vocabulary.predicates)
 
-    def _way_in(self, table: str) -> str:
+    def _way_in(self, name: str, table: Part | None) -> str:
         """For a wide table, a ``--map`` of its first column and one named like a property."""
         titles: list[str] = []
         with suppress(InputError):
-            titles = self.titles.get(table, list)()
+            titles = getattr(table, "titles", [])
         if len(titles) < 3:
             return ""
         known = {folded(p.local_name): str(p) for p in self.vocabulary.predicates if p.arity == 2}
         second = next((title for title in titles[1:] if folded(title) in known), titles[1])
-        return "; " + way_in(table, [titles[0], second], 2, known.get(folded(second), "PROPERTY"))
+        return "; " + way_in(name, [titles[0], second], 2, known.get(folded(second), "PROPERTY"))
 
     def _direct(self, written: Predicate, name: str, location: Location | None) -> Predicate | None:
         return self.vocabulary.resolve(written, location, f"choose one with --map {name}=IRI")

@@ -6,13 +6,12 @@ from itertools import product
 from typing import TYPE_CHECKING
 
 from ndlgen.chase import Explainer, Explanation, certain_answers
-from ndlgen.engines import RunOptions
 from ndlgen.errors import InputError
 from ndlgen.logic import Atom, Constant, Query, Row
 from ndlgen.logic.spellings import Written
 from ndlgen.logic.terms import UNBOUND
 from ndlgen.pipeline.fitting import Fitted
-from ndlgen.pipeline.running import Runner
+from ndlgen.pipeline.plan import Plan, Remainder, Target
 from ndlgen.results import Answers
 from ndlgen.xsd.literals import bare, from_cell, literal_text, parts
 from ndlgen.xsd.values import typed_cell
@@ -22,10 +21,10 @@ if TYPE_CHECKING:
     from ndlgen.sparql.algebra import AlgebraQuery
 
 
-def explain(fitted: Fitted, row: Row) -> Explanation | None:
+def explain(plan: Plan, row: Row) -> Explanation | None:
     """Printed text may stand for a cell, a string or a value in any spelling."""
+    fitted, mapped = plan.target.fitted, plan.target.catalogue.mapped
     spellings, ontology = fitted.spellings, fitted.given
-    mapped = fitted.view.data.mapped if fitted.view else None
     written = [pair for column in spellings.written.values() for pair in column.items()]
 
     def readings(place: int, text: str) -> dict[str, None]:
@@ -39,17 +38,18 @@ def explain(fitted: Fitted, row: Row) -> Explanation | None:
     query, options = fitted.queries["answer"], list(map(readings, range(len(row)), row))
     if isinstance(query, Query):
         found = map(_explainer(fitted, query).explain, product(*options))
-        return next((_printed(fitted, each) for each in found if each), None)
+        return next((_printed(plan.target, each) for each in found if each), None)
 
     def fits(term: str, text: str, others: Container[str]) -> bool:
         return term in others or text == ("" if term == UNBOUND.text else parts(term).lexical)
 
-    support = _support(fitted, query)
+    support = _support(plan, query)
     answers = (answer for answer in support.answers() if all(map(fits, answer, row, options)))
-    return next((_printed(fitted, support.explain(answer)) for answer in answers), None)
+    return next((_printed(plan.target, support.explain(answer)) for answer in answers), None)
 
 
-def explain_all(fitted: Fitted) -> Iterator[tuple[Row, Explanation]]:
+def explain_all(plan: Plan) -> Iterator[tuple[Row, Explanation]]:
+    fitted = plan.target.fitted
     assert fitted.view
     query = fitted.queries["answer"]
     why: Callable[[Row], Explanation | None]
@@ -60,13 +60,13 @@ def explain_all(fitted: Fitted) -> Iterator[tuple[Row, Explanation]]:
         listed = answers.arranged(query.order, query.offset, query.limit).terms()
         rows = [tuple(map(fitted.spellings.choose, row)) for row in listed]
     else:
-        support = _support(fitted, query)
+        support = _support(plan, query)
         why, rows = support.explain, support.answers()
     written = fitted.as_written("answer")
     for row in rows:
         if explanation := why(row):
             shown = (_shown(term, own.get(term)) for term, own in zip(row, written, strict=True))
-            yield tuple(shown), _printed(fitted, explanation)
+            yield tuple(shown), _printed(plan.target, explanation)
 
 
 def _explainer(fitted: Fitted, query: Query) -> Explainer:
@@ -74,12 +74,13 @@ def _explainer(fitted: Fitted, query: Query) -> Explainer:
     return Explainer(fitted.taxonomy.ontology, query, fitted.view.data)
 
 
-def _support(fitted: Fitted, query: "AlgebraQuery") -> "Support":
+def _support(plan: Plan, query: "AlgebraQuery") -> "Support":
     from ndlgen.explain.solutions import Support
 
     if query.template is not None:
         raise InputError("a CONSTRUCT cannot be explained", hint="ask a SELECT of its pattern")
-    return Support(Runner(fitted, None, RunOptions()), query)
+    assert isinstance(plan.answers, Remainder)
+    return Support(plan.answers, plan.target)
 
 
 def _shown(term: str, own: Written | None) -> str:
@@ -88,7 +89,9 @@ def _shown(term: str, own: Written | None) -> str:
     return "" if term == UNBOUND.text else bare(term)
 
 
-def _printed(fitted: Fitted, explanation: Explanation) -> Explanation:
+def _printed(target: Target, explanation: Explanation) -> Explanation:
+    fitted, mapped = target.fitted, target.catalogue.mapped
+
     def shown(atom: Atom) -> Atom:
         args = list(atom.args)
         for place, term in enumerate(args):
@@ -100,22 +103,9 @@ def _printed(fitted: Fitted, explanation: Explanation) -> Explanation:
         return atom.predicate(*args)
 
     match, facts = (tuple(map(shown, atoms)) for atoms in (explanation.match, explanation.facts))
-    rows = {shown(fact): row for fact, row in with_rows(explanation, fitted).rows}
+    if mapped:
+        from ndlgen.pipeline.source_rows import with_rows
+
+        explanation = with_rows(explanation, fitted, mapped)
+    rows = {shown(fact): row for fact, row in explanation.rows}
     return replace(explanation, match=match, facts=facts, rows=tuple(rows.items()))
-
-
-def with_rows(explanation: Explanation, fitted: Fitted) -> Explanation:
-    mapped = fitted.view.data.mapped if fitted.view else None
-    if not mapped:
-        return explanation
-    from ndlgen.pipeline.probes import origin
-
-    def as_written(fact: Atom) -> Atom:
-        tables = (
-            fitted.spellings.written.get((fact.predicate, n), {}) for n in range(len(fact.row))
-        )
-        own = (table.get(text, Written(text)) for table, text in zip(tables, fact.row, strict=True))
-        return fact.predicate(*(Constant(cell or term) for term, cell in own))
-
-    rows = ((fact, origin(as_written(fact), mapped)) for fact in explanation.facts)
-    return replace(explanation, rows=tuple((fact, row) for fact, row in rows if row))

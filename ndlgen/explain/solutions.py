@@ -4,12 +4,11 @@ from collections.abc import Iterator, Mapping
 from itertools import islice
 
 from ndlgen.chase import Explainer, Explanation
+from ndlgen.engines import RunOptions
 from ndlgen.logic import Query, Row, Variable
-from ndlgen.pipeline.layers import Layers
-from ndlgen.pipeline.running import Runner
-from ndlgen.rewrite import Settings
+from ndlgen.pipeline.plan import Remainder, Target
+from ndlgen.pipeline.remainder import Evaluation
 from ndlgen.sparql.algebra import (
-    AlgebraQuery,
     Block,
     Extend,
     Filter,
@@ -31,26 +30,24 @@ _Solution = Mapping[Variable, str]
 class Support:
     """Explains by one solution, or by the first members of a group. What is absent is not shown."""
 
-    def __init__(self, runner: Runner, query: AlgebraQuery) -> None:
-        self._runner = runner
-        self._query = query
-        self._layers = Layers(runner, query.cells, Settings())
+    def __init__(self, remainder: Remainder, target: Target) -> None:
+        self._target = target
+        self._evaluation = Evaluation(remainder, target, RunOptions())
         self._explainers: dict[Query, Explainer] = {}
         self._indexes: dict[tuple[int, tuple[Variable, ...]], dict[Row, list[_Solution]]] = {}
 
     def answers(self) -> list[Row]:
-        width = len(self._query.columns)
-        return list(dict.fromkeys(row[:width] for row in self._layers.rows(self._query.select)))
+        return list(dict.fromkeys(self._evaluation.rows()))
 
     def explain(self, answer: Row) -> Explanation:
-        select, whole = self._query.select, Explanation((), (), (), ())
+        select, whole = self._evaluation.query.select, Explanation((), (), (), ())
         wanted = dict(zip(select.columns, answer, strict=False))
         agreeing = self._fitting(select.pattern, wanted)
         exact = (s for s in agreeing if all(s.get(v, GAP) == wanted[v] for v in wanted))
         for query, row in dict.fromkeys(self._under(select.pattern, next(exact))):
             if query not in self._explainers:
-                ontology = self._runner.fitted.taxonomy.ontology
-                self._explainers[query] = Explainer(ontology, query, self._runner.data)
+                ontology = self._target.fitted.taxonomy.ontology
+                self._explainers[query] = Explainer(ontology, query, self._target.data)
             if part := self._explainers[query].explain(row):
                 whole = _together(whole, part)
         return whole
@@ -102,7 +99,7 @@ class Support:
         keys = tuple(v for v in pattern.variables if v in known and v in pattern.certain)
         if (id(pattern), keys) not in self._indexes:
             index = self._indexes[id(pattern), keys] = {}
-            found = self._layers.solutions(pattern)
+            found = self._evaluation.solutions(pattern)
             for key, row in sorted(zip(found.cells(keys), found.rows, strict=True)):
                 index.setdefault(key, []).append(dict(zip(found.columns, row, strict=True)))
         for solution in self._indexes[id(pattern), keys].get(tuple([known[v] for v in keys]), ()):

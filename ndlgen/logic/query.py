@@ -56,6 +56,9 @@ class Query:
     lists: bool = field(default=False, compare=False)
     """Whether, without columns, it is a SELECT all the same, and no ASK."""
 
+    text: str = field(default="", init=False, compare=False, repr=False)
+    """What it was read from, if that is SPARQL. A changed copy has none."""
+
     @classmethod
     def of(cls, first: CQ, *others: CQ) -> "Query":
         """The union of some CQs, with columns named after the answer terms of the first."""

@@ -5,20 +5,24 @@ Equal variables are one object, and so are equal predicates: the compiler hashes
 
 import json
 import re
+import threading
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import TypeAlias
+from weakref import WeakValueDictionary
 
 from ndlgen.xsd.literals import UNBOUND_TEXT, literal_text
 
 _WORD = re.compile(r"[a-z][A-Za-z0-9_]*|[0-9]+")
 _IRI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:[^\s<>\"]*")
-_VARIABLES: dict[str, "Variable"] = {}
-_PREDICATES: dict[tuple[str, int, bool], "Predicate"] = {}
+# Weak, so that a process which lives long keeps only those that are still in use.
+_VARIABLES: "WeakValueDictionary[str, Variable]" = WeakValueDictionary()
+_PREDICATES: "WeakValueDictionary[tuple[str, int, bool], Predicate]" = WeakValueDictionary()
+_INTERNING = threading.RLock()
 
 
-@dataclass(frozen=True, slots=True, order=True, init=False)
+@dataclass(frozen=True, slots=True, weakref_slot=True, order=True, init=False)
 class Variable:
     name: str
 
@@ -26,7 +30,8 @@ class Variable:
         variable = _VARIABLES.get(name)
         if variable is None:
             object.__setattr__(new := object.__new__(cls), "name", name)
-            return _VARIABLES.setdefault(name, new)
+            with _INTERNING:
+                return _VARIABLES.setdefault(name, new)
         return variable
 
     __eq__, __hash__ = object.__eq__, object.__hash__
@@ -75,7 +80,7 @@ def literal(lexical: str, datatype: str | None = None, language: str | None = No
     return Constant(literal_text(lexical, datatype, language), literal=True)
 
 
-@dataclass(frozen=True, slots=True, order=True, init=False)
+@dataclass(frozen=True, slots=True, weakref_slot=True, order=True, init=False)
 class Predicate:
     """A relation, named by a full IRI or a bare name.
 
@@ -94,7 +99,8 @@ class Predicate:
             assign(new, "name", name)
             assign(new, "arity", arity)
             assign(new, "derived", derived)
-            return _PREDICATES.setdefault(key, new)
+            with _INTERNING:
+                return _PREDICATES.setdefault(key, new)
         return predicate
 
     __eq__, __hash__ = object.__eq__, object.__hash__

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields, is_dataclass, replace
+from functools import cache
 from typing import Any, TypeVar
 
 from ndlgen.logic.terms import Constant, Predicate, Term, Variable
@@ -17,21 +18,19 @@ def every(kind: type[N], tree: object) -> Iterator[N]:
         node = pending.pop()
         if isinstance(node, kind):
             yield node
-        pending += reversed(_children(node))
+        pending += reversed(children(node))
 
 
 def replaced(kind: type[N], tree: T, change: Callable[[N], object]) -> T:
     """The tree with each node of some kind changed, from the bottom up."""
     node: Any = tree
-    old = _children(node)
+    old = children(node)
     new = [replaced(kind, child, change) for child in old]
     if any(before is not after for before, after in zip(old, new, strict=True)):
         if isinstance(node, tuple):
             node = tuple(new)
         else:
-            node = replace(
-                node, **{f.name: part for f, part in zip(fields(node), new, strict=True)}
-            )
+            node = replace(node, **dict(zip(_parts_of(type(node)), new, strict=True)))
     result: T = change(node) if isinstance(node, kind) else node  # type: ignore[assignment]
     return result
 
@@ -40,9 +39,14 @@ def renamed(tree: T, names: Mapping[Variable, Term]) -> T:
     return replaced(Variable, tree, lambda variable: names.get(variable, variable))
 
 
-def _children(node: object) -> tuple[object, ...]:
+def children(node: object) -> tuple[object, ...]:
     if isinstance(node, tuple):
         return node
     if is_dataclass(node) and not isinstance(node, Variable | Constant | Predicate):
-        return tuple([getattr(node, field.name) for field in fields(node)])
+        return tuple([getattr(node, name) for name in _parts_of(type(node))])
     return ()
+
+
+@cache
+def _parts_of(kind: Any) -> tuple[str, ...]:
+    return tuple([field.name for field in fields(kind) if field.init])

@@ -75,12 +75,9 @@ class MappedPart(Part):
             warn_of_ill_typed(ill_typed[0], self.locate(ill_typed[0]), len(ill_typed) - 1)
         return found
 
-    def forget(self) -> None:
-        """Have the facts fetched again."""
-        if path := self.__dict__.pop("_path", None):
-            path.unlink()
-        for name in "_select", "has_literals":
-            self.__dict__.pop(name, None)
+    def anew(self, scratch: Scratch) -> "MappedPart":
+        """The same part, before anything has been fetched."""
+        return MappedPart(self.assertions, self._database, scratch)
 
     def locate(self, text: str) -> Location:
         return self.assertions[0].location or Location("<mapping>")

@@ -1,15 +1,18 @@
 """The facts of many predicates, written as triples or as tables, a block of lines at a time."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from io import BytesIO
+from itertools import chain, islice
 from pathlib import Path
 from typing import IO, TypeAlias
 
 from ndlgen.logic import Predicate, Row
+from ndlgen.logic.iris import ANNOTATION_PROPERTIES
 from ndlgen.logic.spellings import Written
+from ndlgen.materialize.stated import as_facts
 from ndlgen.results import formats, w3c
 from ndlgen.results.answers import Answers
 from ndlgen.xsd.escapes import unescaped
@@ -26,6 +29,7 @@ from ndlgen.xsd.literals import (
 _Report: TypeAlias = Callable[[float], None]
 
 _BLOCK = 1 << 18
+_BATCH = 50_000
 _SCHEMES = (b"http://", b"https://", b"urn:")
 _UNSAFE_IN_IRIS = bytes(range(0x21)).translate(None, b"\t\n") + b'<>"{}|^`\\'
 _WITH_STRING = re.compile(rb'\t((?:https?://|urn:)[^\x00-\x20<>"{}|^`\\]+)\t([^"\\:\n]*)\n')
@@ -35,6 +39,7 @@ _WITH_STRING = re.compile(rb'\t((?:https?://|urn:)[^\x00-\x20<>"{}|^`\\]+)\t([^"
 class Facts:
     """``answers`` are sorted rows: ``n`` and a predicate's number, a subject, and a value.
 
+    ``stated`` has the triples that are only copied.
     Unless the data ``is_rdf``, plain text is an id where it is a subject, or follows one of the
     ``links``, but never after one of the ``attributes``. ``written`` has the data's own spellings
     of values.
@@ -42,27 +47,36 @@ class Facts:
 
     answers: Answers
     predicates: Sequence[Predicate]
+    stated: Answers
     written: Mapping[str, Written]
     is_rdf: bool
     links: Collection[Predicate]
     attributes: Collection[Predicate]
 
+    @property
+    def names(self) -> frozenset[Predicate]:
+        return frozenset(self.predicates).union(predicate for predicate, _ in self._stated_runs())
+
     def write_triples(self, stream: IO[bytes], report: _Report) -> int:
         """As N-Triples, which is Turtle too. Returns their number."""
         count = 0
         for predicate, label, lines in self._runs(report):
-            text = self._quickly(predicate, label, lines) or self._slowly(predicate, lines)
+            text = self._quickly(predicate, label, lines)
+            text = text or self._slowly(predicate, self._rows(predicate, lines))
             formats.write_all(stream, text)
             count += text.count(b"\n")
+        for predicate, rows in self._stated_runs():
+            formats.write_all(stream, self._slowly(predicate, rows))
+            count += len(rows)
         return count
 
     def write_tables(self, paths: Mapping[Predicate, Path], report: _Report) -> int:
         """As CSV without headers. A predicate that has no fact gets no file."""
         count = 0
-        for predicate, _, lines in self._runs(report):
+        entailed = ((p, self._rows(p, lines)) for p, _, lines in self._runs(report))
+        for predicate, facts in chain(entailed, self._stated_runs()):
             rows = [
-                ",".join(formats.csv_cell(self._as_cell(text)) for text in row) + "\n"
-                for row in self._rows(predicate, lines)
+                ",".join(formats.csv_cell(self._as_cell(t)) for t in row) + "\n" for row in facts
             ]
             if rows:
                 with paths[predicate].open("ab") as file:
@@ -84,6 +98,14 @@ class Facts:
                 report(len(seen) / len(self.predicates))
                 start = end
 
+    def _stated_runs(self) -> Iterator[tuple[Predicate, list[Row]]]:
+        facts = as_facts(self.stated, frozenset(self.predicates))
+        while batch := list(islice(facts, _BATCH)):
+            runs: dict[Predicate, list[Row]] = {}
+            for predicate, row in batch:
+                runs.setdefault(predicate, []).append(row)
+            yield from runs.items()
+
     def _quickly(self, predicate: Predicate, label: bytes, lines: bytes) -> bytes | None:
         """By replacing separators, if the terms are all plain IRIs, or else IRIs and strings."""
         count, name = lines.count(b"\n"), _name(predicate).encode()
@@ -101,9 +123,9 @@ class Facts:
             return b"".join([b'<%s> %s "%s" .\n' % (s, name, value) for s, value in pairs])
         return None
 
-    def _slowly(self, predicate: Predicate, lines: bytes) -> bytes:
+    def _slowly(self, predicate: Predicate, rows: Iterable[Row]) -> bytes:
         name, found = _name(predicate), []
-        for subject, *values in self._rows(predicate, lines):
+        for subject, *values in rows:
             rest = (
                 f"{name} {self._value(predicate, values[0])}" if values else f"<{RDF_TYPE}> {name}"
             )
@@ -121,6 +143,7 @@ class Facts:
     def _value(self, predicate: Predicate, text: str) -> str:
         text = self.written[text].term if text in self.written else text
         may_be_id = not (self.is_rdf or is_decorated(text) or predicate in self.attributes)
+        may_be_id = may_be_id and predicate.name not in ANNOTATION_PROPERTIES
         is_id = may_be_id and (predicate in self.links or text in self._ids)
         return w3c.as_node(text) if is_id else n_triples(text)
 

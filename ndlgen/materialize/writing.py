@@ -3,18 +3,28 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import IO
 
 from ndlgen.data import Dataset
 from ndlgen.data.writing import own_files, replacing, staging
 from ndlgen.emit.souffle import FILE_STYLE
-from ndlgen.errors import InputError, Location, warn
+from ndlgen.engines import RunOptions
+from ndlgen.errors import InputError, Location
 from ndlgen.identifiers import stored_names
-from ndlgen.logic import Ontology, Predicate, Query
+from ndlgen.logic import Ontology, Predicate
+from ndlgen.logic.iris import is_reserved
+from ndlgen.logic.terms import TRIPLE
 from ndlgen.materialize.facts import Facts
-from ndlgen.pipeline.running import Runner
-from ndlgen.rewrite import Settings
+from ndlgen.materialize.library import all_in_one, predicates_of
+from ndlgen.materialize.stated import stated
+from ndlgen.pipeline.executing import as_written, require_consistent
+from ndlgen.pipeline.fitting import Fitted
+from ndlgen.pipeline.opening import Opened
+from ndlgen.pipeline.plan import Plan, Remainder, Request
+from ndlgen.pipeline.rows import rows_of
+from ndlgen.pipeline.stages import carry_out
 
 FORMATS = ("ntriples", "turtle", "tables")
 _BY_SUFFIX = {".nt": "ntriples", ".ttl": "turtle", "": "tables"}
@@ -27,37 +37,58 @@ def format_for(output: Path | IO[bytes], chosen: str | None) -> str:
         if chosen == "tables":
             raise InputError("tables need a folder to go to", hint="give one with -o")
         return chosen or "ntriples"
-    suffix = "" if output.is_dir() else output.suffix.lower() or ".nt" * output.exists()
+    suffix = "" if output.is_dir() else output.suffix.lower() or (".nt" if output.exists() else "")
     if found := chosen or _BY_SUFFIX.get(suffix):
         return found
     hint = "end its name in .nt or .ttl, name a folder, or give --format"
     raise InputError("cannot tell what to write here", Location(str(output)), hint)
 
 
-def require_apart(output: Path | IO[bytes], ontology: Ontology, data: Dataset) -> None:
+def _require_apart(output: Path | IO[bytes], ontology: Ontology, data: Dataset) -> None:
     """The output must neither replace an input nor join the data's tables."""
     target = os.path.realpath(output) if isinstance(output, Path) else None
     if target in {*ontology.files, *data.paths, *map(os.path.dirname, data.paths)}:
         raise InputError("the facts would replace or join the input", Location(str(output)))
 
 
-def facts_of(runner: Runner, predicates: Sequence[Predicate], data: Dataset) -> Facts:
-    query, ontology = runner.fitted.queries["answer"], runner.fitted.given
-    assert isinstance(query, Query)
-    if data.mapped and data.mapped.of(None):
-        warn("a name that the mapping takes from a row is written only if the ontology has it")
-    answers = replace(runner, spools=True).answers(query, Settings())
+def materialize(
+    request: Request,
+    data: Opened,
+    options: RunOptions,
+    output: Path | IO[bytes],
+    format: str,
+    force: bool,
+) -> int:
+    """Write the facts that follow from the data and whatever else it states, and count them."""
+    ontology = request.taxonomy.ontology
+    _require_apart(output, ontology, data)
+    known = data.catalogue(ontology, (), any_iri=True).data
+    predicates = predicates_of(ontology, [p for p in known.parts if not is_reserved(p.name)])
+    request = replace(request, query=all_in_one(predicates))
+    with data.catalogue(ontology, [TRIPLE], any_iri=True).fetching() as everything:
+        work = partial(_facts, predicates, everything.data)
+        return _write(carry_out(request, data, options, work), output, format, data, force)
+
+
+def _facts(
+    predicates: Sequence[Predicate], everything: Dataset, plan: Plan, options: RunOptions
+) -> Facts:
+    require_consistent(plan, options)
+    fitted, data, task = plan.target.fitted, plan.target.catalogue.data, plan.answers
+    assert task and not isinstance(task, Remainder)
+    ontology, answers = fitted.given, rows_of(task, plan.target, options, spools=True)
+    others = stated(everything, predicates, fitted.taxonomy.ontology.aliases or {})
     is_rdf = data.is_all_rdf if data.sizes else bool(ontology.declared)
     is_rdf &= bool(ontology.declared or not ontology.facts)  # A rule file's facts are cells.
-    links = set() if is_rdf else _links(runner, predicates)
+    links = set() if is_rdf else _links(fitted, predicates)
     attributes = {p for p, parts in data.parts.items() if all(part.literals for part in parts)}
     attributes = attributes - links | data.data_properties
-    return Facts(answers, predicates, runner.as_written()[2], is_rdf, links, attributes)
+    return Facts(answers, predicates, others, as_written(plan)[2], is_rdf, links, attributes)
 
 
-def _links(runner: Runner, predicates: Sequence[Predicate]) -> set[Predicate]:
+def _links(fitted: Fitted, predicates: Sequence[Predicate]) -> set[Predicate]:
     """The properties whose values some axiom takes for individuals."""
-    ontology, taxonomy = runner.fitted.given, runner.fitted.taxonomy
+    ontology, taxonomy = fitted.given, fitted.taxonomy
     found = {p for p in predicates if p.arity == 2 and taxonomy.is_object_property(p)}
     for atoms in ([rule.head, *rule.body] for rule in ontology.implications):
         subjects = {atom.args[0] for atom in atoms}
@@ -65,14 +96,14 @@ def _links(runner: Runner, predicates: Sequence[Predicate]) -> set[Predicate]:
     return found | ontology.object_properties
 
 
-def write(facts: Facts, output: Path | IO[bytes], format: str, data: Dataset, force: bool) -> int:
+def _write(facts: Facts, output: Path | IO[bytes], format: str, data: Dataset, force: bool) -> int:
     with data.options.task("Writing") as report:
         if not isinstance(output, Path):
             return facts.write_triples(output, report)
         if format != "tables":
             with replacing(output) as scratch, scratch.open("wb") as file:
                 return facts.write_triples(file, report)
-        names = stored_names(frozenset(facts.predicates), FILE_STYLE)
+        names = stored_names(facts.names, FILE_STYLE)
         with staging(output, force=force) as stage:
             paths = {predicate: stage / f"{name}.csv" for predicate, name in names.items()}
             for name in own_files(output):  # An earlier run's facts may no longer hold.

@@ -72,7 +72,9 @@ def analyze(
         return of_blocks | {"parts": parts(query)}
     taxonomy = prepared(ontology)
     chosen = Settings(strategy, complete_data)
-    predicates = taxonomy.ontology.predicates - {THING}
+    # Reading beyond QL adds two constraints, which say what equality means.
+    constraints = taxonomy.ontology.constraints[: -2 if taxonomy.ontology.beyond_ql else None]
+    predicates = replace(taxonomy.ontology, constraints=constraints).predicates - {THING}
     report: Report = {
         "depth": "infinite" if taxonomy.depth is None else taxonomy.depth,
         "ontology": {
@@ -80,7 +82,7 @@ def analyze(
             "properties": sum(predicate.arity == 2 for predicate in predicates),
             "rules": len(taxonomy.ontology.rules),
             "generators": len(taxonomy.generators),
-            "constraints": len(taxonomy.ontology.constraints),
+            "constraints": len(constraints),
             "assertions": len(taxonomy.ontology.facts),
         },
         "outside_ql": list(map(_described, taxonomy.ontology.findings)),

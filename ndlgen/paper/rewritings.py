@@ -13,7 +13,7 @@ from typing import Any, TypeAlias
 
 from ndlgen.boolean import Circuit, Formula, Hypergraph, Label
 from ndlgen.data import Dataset
-from ndlgen.data.loading import listed, open_data
+from ndlgen.data.loading import listed
 from ndlgen.errors import InputError, LimitError
 from ndlgen.logic import (
     CQ,
@@ -34,6 +34,7 @@ from ndlgen.paper.firstorder import Node, conjoin, disjoin, exists, negate
 from ndlgen.paper.meaning import Meaning, all_equal
 from ndlgen.paper.notation import LATEX, TEXT, render
 from ndlgen.paper.shape import has_cycle
+from ndlgen.pipeline.opening import open_data
 from ndlgen.rewrite import Settings, Taxonomy, rewrite
 from ndlgen.rewrite.circuit import require_function, witness_hypergraph
 from ndlgen.rewrite.concepts import normalised

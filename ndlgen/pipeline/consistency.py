@@ -2,44 +2,48 @@
 
 from ndlgen.chase import Explanation, explain_violation, violated_constraint
 from ndlgen.data import Dataset
-from ndlgen.errors import EngineError, InconsistentError, Location, warn
+from ndlgen.engines import RunOptions
+from ndlgen.errors import EngineError, InexactError, Location, warn
 from ndlgen.logic import Constraint, Ontology, Origin, Predicate
-from ndlgen.pipeline.running import Runner
-from ndlgen.rewrite import Settings
+from ndlgen.pipeline.plan import Plan, Target, Task
+from ndlgen.pipeline.rows import rows_of
 from ndlgen.xsd.literals import bare, is_decorated
 
 
-def require_consistent(runner: Runner, data: Dataset) -> None:
-    if found := violation(runner, data, thorough=False):
-        raise InconsistentError(f"the data is inconsistent with the ontology\n{found}")
+def violation(plan: Plan, options: RunOptions, *, thorough: bool) -> Explanation | None:
+    """A violated constraint or range, and the facts behind it.
 
-
-def violation(runner: Runner, data: Dataset, *, thorough: bool) -> Explanation | None:
-    """Unless ``thorough``, no table is read for its datatypes alone."""
-    view, ontology = runner.fitted.view, runner.fitted.given
+    Unless ``thorough``, no table is read for its datatypes alone.
+    """
+    target = plan.target
+    view, ontology = target.fitted.view, target.fitted.given
     opened = None if thorough or not view else frozenset(view.parts)
-    return find_misfit(ontology, runner.judged(data), opened) or find_violation(runner)
+    misfit = None
+    if ontology.datatypes and target.sources:
+        with target.catalogue.fetching() as fetched:
+            misfit = find_misfit(ontology, target.sources.doubtful(fetched.data), opened)
+    elif ontology.datatypes:
+        misfit = find_misfit(ontology, target.catalogue.data, opened)
+    return misfit or _violated(plan.consistency, target, options)
 
 
-def find_violation(runner: Runner) -> Explanation | None:
-    """A violated constraint and the facts behind it, if any."""
-    ontology, engine = runner.fitted.taxonomy.ontology, runner.engine
-    if not ontology.constraints:
+def _violated(task: Task | None, target: Target, options: RunOptions) -> Explanation | None:
+    if not task or (target.engine and not rows_of(task, target, options)):
         return None
-    if engine:
-        program = runner.program(ontology.inconsistency, Settings())
-        if not program.clauses or not runner.run(program, printed=False):
-            return None
-    runner = runner.given or runner
-    ontology = runner.fitted.taxonomy.ontology
-    constraint = violated_constraint(ontology, runner.data, timeout=runner.options.timeout)
-    if constraint:
-        from ndlgen.explain.answers import with_rows
+    if target.sources:
+        raise InexactError.of("show the facts that violate a constraint")
+    given = target.unmerged or target
+    ontology, mapped = given.fitted.taxonomy.ontology, given.catalogue.mapped
+    if constraint := violated_constraint(ontology, given.data):
+        explanation = explain_violation(ontology, constraint, given.data)
+        if not mapped:
+            return explanation
+        from ndlgen.pipeline.source_rows import with_rows
 
-        return with_rows(explain_violation(ontology, constraint, runner.data), runner.fitted)
-    if engine:
+        return with_rows(explanation, given.fitted, mapped)
+    if target.engine:
         raise EngineError(
-            f"{engine.name} finds the data inconsistent, but the chase does not",
+            f"{target.name} finds the data inconsistent, but the chase does not",
             hint="this is a bug: `ndlgen check` on the same files will isolate it",
         )
     return None
@@ -53,8 +57,6 @@ def find_misfit(
     A run reads only the tables that it has ``opened``. It takes a plain string as lightly as a
     cell, since exports so often drop datatypes.
     """
-    if not ontology.datatypes:
-        return None
     from ndlgen.data.values.ranges import misfits
     from ndlgen.xsd.values import short
 
@@ -75,6 +77,6 @@ def find_misfit(
             fact = (misfit.fact,)
             return Explanation(fact, (), fact, (), Constraint(fact, origin))
     if strings:
-        more = f", and so do {len(strings) - 1:,} more properties" * (len(strings) > 1)
+        more = f", and so do {len(strings) - 1:,} more properties" if strings[1:] else ""
         warn(f"{strings[0]}{more}; `ndlgen consistent` counts that as an inconsistency")
     return None

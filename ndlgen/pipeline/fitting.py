@@ -1,8 +1,8 @@
 """Fitting queries, an ontology and data to each other, so that matching text is matching values."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, TypeAlias
 
 from ndlgen.errors import InputError
 from ndlgen.logic import CQ, Atom, Ontology, Predicate, Program, Query
@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from ndlgen.sparql.usage import Shaped
 
 AnyQuery: TypeAlias = "Query | AlgebraQuery"
-_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -37,14 +36,6 @@ class Fitted:
     sources: Mapping[str, Sequence[Iterable[Position]]]
     """For each column of each query, the columns of its atoms whose values it may show."""
     usage: "Usage | None" = None
-    _made: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
-
-    def once(self, key: Hashable, make: Callable[[], _T]) -> _T:
-        """Something that is compiled for these queries, and kept for their next run."""
-        if key not in self._made:
-            self._made[key] = make()
-        made: _T = self._made[key]
-        return made
 
     def program(self, settings: Settings) -> Program:
         """One for all the queries. If the data is known, it reads just what that has."""
@@ -81,7 +72,7 @@ def fit(
     taxonomy = _with_facts_asked_for(taxonomy, queries.values(), asked, by_chase)
     present = None if data is None else data.sizes
     if not quiet and any(finding.effects for finding in taxonomy.ontology.findings):
-        from ndlgen.pipeline.doubts import warn_of_unused_axioms
+        from ndlgen.pipeline.unused_axioms import warn_of_unused_axioms
 
         warn_of_unused_axioms(taxonomy.ontology, asked if queries else None, present)
     given = ontology = taxonomy.ontology

@@ -1,6 +1,5 @@
 """A server's own tables as a `Dataset`, for the little that has to be looked at from here."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,7 +8,7 @@ from ndlgen.data.store.parts import Later, Part
 from ndlgen.data.values.typed import narrowest_first
 from ndlgen.data.values.view import RespeltData
 from ndlgen.engines import Engine, RunOptions
-from ndlgen.errors import InputError
+from ndlgen.errors import InputError, withheld
 from ndlgen.logic import (
     THING,
     Atom,
@@ -22,16 +21,31 @@ from ndlgen.logic import (
     Row,
     Variable,
 )
+from ndlgen.logic.iris import is_schema
 from ndlgen.logic.spellings import Written
+from ndlgen.logic.terms import TRIPLE
+from ndlgen.pipeline.catalogue import Catalogue
 from ndlgen.pipeline.fitting import Fitted
+from ndlgen.pipeline.plan import Request
 from ndlgen.results import Answers
+from ndlgen.rewrite.spellings import warn_of_unknown_predicates
 from ndlgen.xsd.literals import is_decorated
 from ndlgen.xsd.values import typed_cell
 
 _COLUMNS = Variable("X"), Variable("Y"), Variable("Z")
 
 
-def on_server(
+def catalogue(request: Request, options: RunOptions) -> Catalogue:
+    assert request.engine
+    ontology = request.taxonomy.ontology
+    asked = request.query.predicates if request.query else frozenset()
+    known = ontology.with_annotations(asked)
+    own = frozenset(p for p in asked - {TRIPLE} if not is_schema(p.name))
+    warn_of_unknown_predicates(own, known, None)
+    return Catalogue(_on_server(ontology, known.predicates | asked, request.engine, options))
+
+
+def _on_server(
     ontology: Ontology, vocabulary: frozenset[Predicate], engine: Engine, options: RunOptions
 ) -> Dataset:
     """Rows are fetched only when they are asked for."""
@@ -44,7 +58,7 @@ def on_server(
         clause = Clause(goal(*(args[n] for n in places)), (predicate(*args),))
         program = Program((clause,), (Goal(goal, ("C",) * len(places)),), (), vocabulary)
         # The real run tells of missing tables.
-        with warnings.catch_warnings(action="ignore"):
+        with withheld():
             try:
                 return engine.run(program, empty, options).terms()
             except InputError:

@@ -5,17 +5,21 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ndlgen.data import DataOptions, Dataset, open_data
+from ndlgen.data import DataOptions, Dataset
 from ndlgen.emit import sql
 from ndlgen.engines import RunOptions
+from ndlgen.engines.registry import database_opener
 from ndlgen.errors import InputError, warn
+from ndlgen.logic import Predicate
 from ndlgen.mapping.database import Unseen
 from ndlgen.mapping.translation import Translation
 from ndlgen.mapping.unfolding import unfolded
-from ndlgen.mapping.unfolding.sources import Sources, outline
+from ndlgen.mapping.unfolding.sources import outline
+from ndlgen.pipeline import unfolding
+from ndlgen.pipeline.catalogue import Catalogue
 from ndlgen.pipeline.fitting import AnyQuery, fit
-from ndlgen.pipeline.opening import server
-from ndlgen.pipeline.probes import require_plain_cells
+from ndlgen.pipeline.opening import Opened, Server, opened
+from ndlgen.pipeline.probes import Probes
 from ndlgen.rewrite import Settings, Taxonomy
 from ndlgen.sql.shape import reshaped
 
@@ -36,37 +40,38 @@ class Script:
     options: RunOptions | None
 
     def text(self, dialect: str | None, namespace: str | None, library: str) -> str:
-        with self._opened(dialect) as data:
-            assert data.mapped
-            database = data.mapped.database
+        asked = {predicate for query in self.queries.values() for predicate in query.predicates}
+        with self._opened(dialect, asked) as data:
+            catalogue = data.catalogue(self.taxonomy.ontology, asked)
+            assert catalogue.mapped
+            database = catalogue.mapped.database
             if isinstance(database, Unseen):
                 warn(_UNSEEN)
             if dialect and sql.dialect_named(dialect) != database.dialect:
                 message = f"the tables are in {database.sql}, so their SQL cannot be for {dialect}"
                 raise InputError(message, hint="leave out --dialect")
-            if not data.mapped.is_whole:
+            if not catalogue.mapped.is_whole:
                 raise InputError("SQL over a mapping reads the mapping's tables, and no other data")
-            return self._over(data, namespace, library)
+            return self._over(catalogue, namespace, library)
 
-    def _opened(self, dialect: str | None) -> AbstractContextManager[Dataset]:
+    def _opened(self, dialect: str | None, asked: set[Predicate]) -> AbstractContextManager[Opened]:
         if isinstance(self.data, Dataset):
-            return nullcontext(self.data)
+            return nullcontext(Opened.around(self.data))
         unseen = Unseen(sql.dialect_named(dialect or sql.DUCKDB.name))
-        tables = server(None, self.options or RunOptions()) or (lambda: unseen)
-        queries = self.queries.values()
-        return open_data(self.data, self.taxonomy.ontology, queries, self.data_options, tables)
+        tables = database_opener(None, self.options or RunOptions()) or (lambda: unseen)
+        return opened(self.data, self.taxonomy.ontology, asked, self.data_options, Server(tables))
 
-    def _over(self, data: Dataset, namespace: str | None, library: str) -> str:
-        assert data.mapped
-        database = data.mapped.database
+    def _over(self, catalogue: Catalogue, namespace: str | None, library: str) -> str:
+        assert catalogue.mapped
+        data, database = catalogue.data, catalogue.mapped.database
         fitted = fit(self.queries, self.taxonomy, outline(data), quiet=True, canonical=True)
         program = fitted.program(self.settings)
         goals = (replace(g, comment=str(self.queries[g.predicate.name])) for g in program.goals)
         program, strata = replace(program, goals=tuple(goals), library=library), program.strata
         sql.require_features(program, database.dialect)
-        sources = Sources(data, fitted)
+        sources = unfolding.sources(catalogue, fitted)
         if not isinstance(database, Unseen):
-            require_plain_cells(fitted, sources, database)
+            Probes.of(fitted, sources).require_plain_cells()
         layers = unfolded(reshaped(program), sources)
         translation = Translation(layers, database.dialect, database.names())
         results = (*program.goals, *(strata.listings.values() if strata else ()))

@@ -48,6 +48,8 @@ class Answers:
     """The warnings of the call that gave these answers, and of no other."""
     fallbacks: tuple[str, ...] = ()
     """Why some work was not done where the plan first puts it: one reason for each time."""
+    why_empty: tuple[str, ...] = ()
+    """If there are no answers, any reasons for that which need no look at the data's rows."""
     _cells: Sequence[Mapping[str, str]] = ()
     """For each column, how the tables wrote its values."""
     _is_arranged = False

@@ -1,13 +1,16 @@
-"""Terms as Python's own values, and as data frames of them."""
+"""Terms as Python's own values, and back, and as data frames."""
 
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
+from ndlgen.errors import InputError
+from ndlgen.logic.terms import Constant, literal
 from ndlgen.xsd import values
-from ndlgen.xsd.literals import XSD, is_blank, is_iri, parts
+from ndlgen.xsd.literals import XSD, Literal, is_blank, is_iri, parts
 
 if TYPE_CHECKING:
     import pandas
@@ -46,6 +49,54 @@ def python_value(text: str) -> Any:
             case ("duration", (0, seconds)) if _fits_microseconds(seconds):
                 return timedelta(microseconds=int(seconds * 10**6))
     return term
+
+
+def term_of(name: str, value: object) -> Constant:
+    """The term for a value that is given to a variable. A ``str`` is a string, never an IRI.
+
+    >>> [term_of("x", value).text for value in (IRI("urn:x:ann"), "Ann")]
+    ['urn:x:ann', 'Ann']
+    >>> python_value(term_of("x", 2.5).text), python_value(term_of("x", date(2020, 1, 2)).text)
+    (2.5, datetime.date(2020, 1, 2))
+    """
+    match value:
+        case IRI() if is_iri(value) or is_blank(value):
+            return Constant(str(value))
+        case IRI():
+            raise InputError(f"the value of {name} is no IRI: {value!r}")
+        case str():
+            return literal(str(value))
+        case Literal(lexical, datatype, language):
+            return literal(lexical, datatype, language)
+    if typed := _typed(value):
+        return literal(typed[0], XSD + typed[1])
+    hint = "give a str, a number, a bool, a date or time, an ndlgen.IRI or an ndlgen.Literal"
+    raise InputError(f"the value of {name} cannot be {type(value).__name__}", hint=hint)
+
+
+def _typed(value: object) -> tuple[str, str] | None:
+    """A lexical form, and the name of its datatype."""
+    match value:
+        case bool():
+            return str(value).lower(), "boolean"
+        case Integral():
+            return str(int(value)), "integer"
+        case Decimal() if value.is_finite():
+            return format(value, "f"), "decimal"
+        case float():
+            return repr(float(value)).replace("inf", "INF").replace("nan", "NaN"), "double"
+        case datetime():
+            return value.isoformat(), "dateTime"
+        case date():
+            return value.isoformat(), "date"
+        case time():
+            return value.isoformat(), "time"
+        case timedelta():
+            seconds = Decimal(abs(value) // timedelta(microseconds=1)).scaleb(-6)
+            return f"{'-' if value < timedelta() else ''}PT{seconds:f}S", "dayTimeDuration"
+        case bytes():
+            return value.hex().upper(), "hexBinary"
+    return None
 
 
 def _fits_microseconds(seconds: Any) -> bool:

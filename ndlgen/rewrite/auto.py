@@ -4,7 +4,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 
-from ndlgen.errors import LimitError, TooLargeError
+from ndlgen.errors import BudgetError, TooLargeError
 from ndlgen.logic import CQ, Clause, Predicate
 from ndlgen.rewrite.hierarchy import Everywhere
 from ndlgen.rewrite.minimise import minimise, without_implied_witnesses
@@ -37,17 +37,17 @@ def auto(cq: CQ, goal: Predicate, context: Context, skipped: Collection[str]) ->
 
     candidates: list[tuple[float, list[Clause]]] = []
     if witnesses is not None:
-        with suppress(LimitError):
+        with suppress(BudgetError):
             most = min(_FEW_DISJUNCTS, 1 + _UCQ_ATOMS // len(cq.atoms))
             union = ucq(cq, goal, witnesses, most)
             candidates.append((size(union) / _UCQ_ALLOWANCE, union))
-        with suppress(LimitError):
+        with suppress(BudgetError):
             divided = split(Splitter(cq, witnesses), goal, context.names, budget)
             candidates.append((size(divided), divided))
     if not candidates:
         return _for_hard_query(cq, goal, context, budget)
     if min(weight for weight, _ in candidates) > 2 * budget:
-        with suppress(LimitError):
+        with suppress(BudgetError):
             placed = by_places(cq, goal, context.hierarchy.taxonomy, context.names, 10 * budget)
             candidates.append((size(placed), placed))
     return min(candidates, key=lambda candidate: candidate[0])[1]
@@ -64,7 +64,7 @@ def _reduced(
             cq = minimise(cq, everywhere)
         try:
             witnesses = tree_witnesses(cq, taxonomy, budget)
-        except LimitError:
+        except BudgetError:
             return cq, None
         smaller = without_implied_witnesses(cq, witnesses, everywhere) if may_minimise else cq
         if smaller == cq:
@@ -82,16 +82,16 @@ def _for_hard_query(cq: CQ, goal: Predicate, context: Context, budget: int) -> l
 
     try:
         placed = by_places(cq, goal, taxonomy, context.names)
-    except LimitError as too_many_places:
+    except BudgetError as too_many_places:
         try:
             return divided(MAX_CLAUSES)
-        except LimitError as error:
+        except BudgetError as error:
             hint = "`ndlgen run --engine chase` needs no rewriting"
             raise TooLargeError(
                 f"{too_many_places.message}, and {error.message}", hint=hint
             ) from None
     if len(placed) > 2 * budget:
-        with suppress(LimitError):
+        with suppress(BudgetError):
             return min(placed, divided(len(placed)), key=_body_atoms)
     return placed
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from ndlgen import deadline
 from ndlgen.errors import InputError
 from ndlgen.logic import CQ, THING, Atom, Clause, Goal, Predicate, Program, Query
 from ndlgen.logic.fresh import Names
@@ -130,6 +131,7 @@ def _disjuncts(query: Query, goal: Predicate, context: Context, settings: Settin
 def _over_complete_data(
     cq: CQ, goal: Predicate, vocabulary: frozenset[Predicate], context: Context, settings: Settings
 ) -> list[Clause]:
+    deadline.check()
     taxonomy = context.hierarchy.taxonomy
     cq = without_tautologies(cq, taxonomy)
     if settings.strategy == "auto":

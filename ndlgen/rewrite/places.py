@@ -15,7 +15,8 @@ treewidth. The paper's lower bounds forbid that only to rewritings without const
 
 from collections.abc import Iterator
 
-from ndlgen.errors import LimitError
+from ndlgen import deadline
+from ndlgen.errors import BudgetError
 from ndlgen.logic import CQ, Atom, Clause, Constant, Predicate, Term, Variable
 from ndlgen.logic.fresh import Names, fresh_variable
 from ndlgen.logic.terms import unify
@@ -33,7 +34,7 @@ Nulls = dict[Variable, dict[Place, None]]
 def by_places(
     cq: CQ, goal: Predicate, taxonomy: Taxonomy, names: Names, limit: int = MAX_PLACES
 ) -> list[Clause]:
-    """The rewriting over complete data. Raises `LimitError` beyond ``limit`` candidate places."""
+    """The rewriting over complete data. Raises `BudgetError` beyond ``limit`` candidate places."""
     walker = Walker(QueryGraph(cq), taxonomy)
     nulls = candidate_nulls(walker, limit)
     return _Encoder(walker, {v: places for v, places in nulls.items() if places}, names).run(goal)
@@ -56,6 +57,7 @@ def _reachable(walker: Walker, limit: int) -> Nulls:
     for _ in graph.existential:
         following = []
         for variable, null, previous in frontier:
+            deadline.check()
             moves = {n: walker.moves(variable, null, n) for n in graph.edges[variable]}
             if not all(moves.values()):
                 continue
@@ -66,7 +68,7 @@ def _reachable(walker: Walker, limit: int) -> Nulls:
                     following += [step for step in steps if step not in seen]
                     seen.update(steps)
             if len(seen) > limit:
-                raise LimitError(f"the query's variables have over {limit:,} anonymous matches")
+                raise BudgetError(f"the query's variables have over {limit:,} anonymous matches")
         frontier = following
     return nulls
 

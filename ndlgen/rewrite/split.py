@@ -7,7 +7,8 @@ then do. Both ways the query falls into smaller parts that meet only in individu
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from ndlgen.errors import LimitError
+from ndlgen import deadline
+from ndlgen.errors import BudgetError
 from ndlgen.logic import CQ, Atom, Clause, Predicate, Variable
 from ndlgen.logic.fresh import Names
 from ndlgen.rewrite.graph import Part, QueryGraph, elimination_order
@@ -79,7 +80,7 @@ class Splitter:
 def split(
     splitter: Splitter, goal: Predicate, names: Names, limit: int = MAX_CLAUSES
 ) -> list[Clause]:
-    """The rewriting over complete data. Raises `LimitError` rather than exceed ``limit``."""
+    """The rewriting over complete data. Raises `BudgetError` rather than exceed ``limit``."""
     graph = splitter.graph
     heads: dict[Part, Atom] = {}
     pending: list[Part] = []
@@ -93,11 +94,12 @@ def split(
         return heads[part]
 
     def add(head: Atom, case: SplitCase) -> None:
+        deadline.check()
         used = [case.witness] if case.witness else []
         body = (*(t.condition for t in used), *case.atoms, *map(subquery, case.parts))
         clauses.append(Clause(head, body).substitute(merge_roots(used) or {}))
         if len(clauses) > limit:
-            raise LimitError(f"the 'split' rewriting has over {limit:,} clauses", hint=USE_AUTO)
+            raise BudgetError(f"the 'split' rewriting has over {limit:,} clauses", hint=USE_AUTO)
 
     add(goal(*graph.cq.answer), splitter.whole())
     for part in pending:

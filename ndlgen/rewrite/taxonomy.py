@@ -15,8 +15,10 @@ from typing import TypeVar
 from ndlgen.logic import Atom, Ontology, Predicate, Rule, Term, variables
 from ndlgen.rewrite.concepts import TOP, Concept, Role, Shape
 
+K = TypeVar("K")
 T = TypeVar("T")
 
+_LEAST_KEPT = 5_000
 _ENDS = (Shape.DOMAIN, Shape.RANGE)
 
 
@@ -84,15 +86,18 @@ class Taxonomy:
 
     def subconcepts(self, concepts: frozenset[Concept]) -> frozenset[Concept]:
         """The concepts that entail one of ``concepts``."""
-        if concepts not in self._subconcepts:
-            self._subconcepts[concepts] = closure(concepts, self.directly_below)
-        return self._subconcepts[concepts]
+        found = self._subconcepts.get(concepts)
+        if found is None:
+            found = self._kept(self._subconcepts, concepts, closure(concepts, self.directly_below))
+        return found
 
     def subroles(self, role: Role) -> frozenset[Role]:
         """The roles that entail ``role``."""
-        if role not in self._subroles:
-            self._subroles[role] = closure([role], lambda r: self._down.roles.get(r, ()))
-        return self._subroles[role]
+        found = self._subroles.get(role)
+        if found is None:
+            below = closure([role], lambda r: self._down.roles.get(r, ()))
+            found = self._kept(self._subroles, role, below)
+        return found
 
     def superconcepts(self, concepts: Iterable[Concept]) -> frozenset[Concept]:
         """Everything that holds of an element in all of ``concepts``."""
@@ -131,11 +136,13 @@ class Taxonomy:
 
     def members(self, concepts: frozenset[Concept]) -> frozenset[Generator]:
         """The generators whose nulls are in one of ``concepts``."""
-        if concepts not in self._members:
+        found = self._members.get(concepts)
+        if found is None:
             below = self.subconcepts(concepts)
-            found = [g for concept in below for g in self._seeded_with.get(concept, ())]
-            self._members[concepts] = frozenset([*found, ANYONE] if TOP in below else found)
-        return self._members[concepts]
+            own = [g for concept in below for g in self._seeded_with.get(concept, ())]
+            own += [ANYONE] if TOP in below else []
+            found = self._kept(self._members, concepts, frozenset(own))
+        return found
 
     def along(self, role: Role) -> frozenset[Generator]:
         """The generators whose nulls are reached from their parents by ``role``."""
@@ -180,6 +187,13 @@ class Taxonomy:
         except CycleError:
             return None
         return max(heights.values(), default=0)
+
+    def _kept(self, known: dict[K, T], key: K, value: T) -> T:
+        """Queries may ask about ever new names, so what is known is forgotten now and then."""
+        if len(known) > _LEAST_KEPT + 4 * len(self.ontology.rules):
+            known.clear()
+        known[key] = value
+        return value
 
     def _directly_above(self, concept: Concept) -> Iterator[Concept]:
         yield from self._up.concepts.get(concept, ())

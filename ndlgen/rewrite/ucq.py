@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ndlgen.errors import LimitError
+from ndlgen.errors import BudgetError
 from ndlgen.logic import CQ, Clause, Predicate
 from ndlgen.rewrite.witnesses import TreeWitness, merge_roots
 
@@ -25,15 +25,15 @@ def independent_sets(witnesses: Sequence[TreeWitness]) -> Iterator[tuple[TreeWit
 def ucq(
     cq: CQ, goal: Predicate, witnesses: Sequence[TreeWitness], limit: int = MAX_CLAUSES
 ) -> list[Clause]:
-    """The rewriting over complete data. Raises `LimitError` rather than exceed ``limit``."""
+    """The rewriting over complete data. Raises `BudgetError` rather than exceed ``limit``."""
     sets = []
     too_many = f"the 'ucq' rewriting has over {limit:,} clauses"
     if len(witnesses) >= limit:
-        raise LimitError(too_many, hint=USE_AUTO)
+        raise BudgetError(too_many, hint=USE_AUTO)
     for chosen in independent_sets(witnesses):
         sets.append(chosen)
         if len(sets) > limit or 2 ** len(chosen) > limit:
-            raise LimitError(too_many, hint=USE_AUTO)
+            raise BudgetError(too_many, hint=USE_AUTO)
     clauses = []
     for chosen in sets:
         if (merged := merge_roots(chosen)) is not None:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from math import inf
 from zlib import crc32
 
-from ndlgen.errors import LimitError
+from ndlgen import deadline
+from ndlgen.errors import BudgetError
 from ndlgen.logic import CQ, Atom, Constant, Term, Variable
 from ndlgen.logic.stack import allow_frames
 from ndlgen.logic.terms import unify
@@ -47,7 +48,7 @@ def merge_roots(witnesses: Iterable[TreeWitness]) -> dict[Variable, Term] | None
 def tree_witnesses(
     cq: CQ, taxonomy: Taxonomy, limit: int = MAX_WITNESSES, work: float = inf
 ) -> list[TreeWitness]:
-    """Every tree witness, smallest first. Raises `LimitError` rather than list over ``limit``.
+    """Every tree witness, smallest first. Raises `BudgetError` rather than list over ``limit``.
 
     ``work`` bounds the variables in all the sets that are tried on the way.
     """
@@ -116,15 +117,16 @@ class _Search:
         allow_frames(8 * len(self.graph.existential))
 
     def respect_limit(self, witnesses: int) -> None:
+        deadline.check()
         if witnesses > self.limit:
-            raise LimitError(f"the query has over {self.limit:,} tree witnesses", hint=TRY_AUTO)
+            raise BudgetError(f"the query has over {self.limit:,} tree witnesses", hint=TRY_AUTO)
         if len(self._settled) > _MAX_STEPS:
-            raise LimitError(f"listing the tree witnesses takes over {_MAX_STEPS:,} steps")
+            raise BudgetError(f"listing the tree witnesses takes over {_MAX_STEPS:,} steps")
 
     def _spend(self, variables: int) -> None:
         self._work -= variables
         if self._work < 0:
-            raise LimitError("its tree witnesses are too many and too large to list")
+            raise BudgetError("its tree witnesses are too many and too large to list")
 
     def interiors(self, part: Part, top: Variable, null: Generator) -> set[Part]:
         """The subsets of ``part`` that match from ``top`` at a null downwards, and no higher."""

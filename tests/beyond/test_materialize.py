@@ -32,9 +32,11 @@ def test_on_every_engine(runner, tmp_path):
     assert written(KITCHEN, tmp_path / "d.ttl", engine=runner.name, options=runner.options) == [
         "<ann> <makes> <soup> .",
         "<ann> a <Cook> .",
+        '<soup> <http://www.w3.org/2000/01/rdf-schema#label> "x" .',
         "<soup> <madeBy> <ann> .",
         '<soup> <own> "07"^^<http://www.w3.org/2001/XMLSchema#integer> .',
         '<soup> <own> "a:b" .',
+        "<soup> a <http://www.w3.org/2002/07/owl#NamedIndividual> .",
     ]
 
 

@@ -103,6 +103,11 @@ def test_bad_input_names_file_and_line_and_leaves_the_output_alone(write, tmp_pa
     assert sorted(path.name for path in tmp_path.iterdir()) == ["o.dlgp", "p.dl"]
 
 
+def test_a_failed_write_is_exit_status_4(tmp_path):
+    result = cli("rewrite", ONTOLOGY, QUERY, "-o", "nowhere/p.dl", cwd=tmp_path)
+    assert (result.returncode, result.stdout, "Traceback" in result.stderr) == (4, "", False)
+
+
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -111,7 +116,6 @@ def test_bad_input_names_file_and_line_and_leaves_the_output_alone(write, tmp_pa
         ["run", ONTOLOGY, QUERY, "--engine", "prolog"],
         ["run", ONTOLOGY, QUERY, "--compiled"],
         ["rewrite", ONTOLOGY],
-        ["rewrite", ONTOLOGY, QUERY, "-o", "nowhere/p.dl"],
         ["rewrite", ONTOLOGY, QUERY, QUERY],
         ["check", ONTOLOGY, "--program", "p.dl"],
         ["frobnicate"],

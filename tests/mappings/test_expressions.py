@@ -36,7 +36,6 @@ def tables(tmp_path):
 
 @on("duckdb", "postgres", "spark")
 def test_expressions_on_a_column_of_one_datatype(runner, tables, tmp_path, monkeypatch):
-    monkeypatch.setattr("ndlgen.pipeline.layers.EngineError", ())  # No second layer hides bad SQL.
     (mapping := tmp_path / "rows.obda").write_text(obda((TARGET, " ".join(ROWS.split()))))
     reasoner, reading = ndlgen.loads(TURTLE), ndlgen.DataOptions(mapping=mapping)
     searches = ["SELECT ?x ?p { ?x ?p ?v FILTER (CONTAINS(?v, 'r W') || false) }"]

@@ -8,7 +8,7 @@ import pytest
 
 import ndlgen
 from ndlgen import DataOptions, EngineError, InconsistentError, InputError, RunOptions
-from ndlgen.pipeline import running
+from ndlgen.pipeline import tasks
 from ndlgen.sparql.lowering.compiler import Compiler
 from tests.engines.fixtures import on
 from tests.support import TURTLE, rq
@@ -76,7 +76,7 @@ def test_each_run_sees_a_servers_new_rows(runner, mapping):
 def test_nothing_is_compiled_twice(query, mapping, change):
     with FIRM.prepare(rq(query), change(TABLE.format("")), data_options=mapping) as prepared:
         first = list(prepared.run())
-        with patch.object(running, "rewrite", None), patch.object(Compiler, "program", None):
+        with patch.object(tasks, "rewrite", None), patch.object(Compiler, "program", None):
             assert list(prepared.run()) == first == [("urn:x:1",)]
 
 

@@ -3,7 +3,7 @@
 import warnings
 
 from ndlgen.logic.terms import TRIPLE
-from ndlgen.pipeline.doubts import warn_of_unused_axioms
+from ndlgen.pipeline.unused_axioms import warn_of_unused_axioms
 from ndlgen.read import parse_ontology
 from tests.read.syntaxes import NS, PREFIXES
 

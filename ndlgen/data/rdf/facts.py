@@ -1,20 +1,19 @@
 """Facts from RDF: ``s rdf:type C`` is ``C(s)``, and any other triple is ``p(s, o)``.
 
-Triples in the vocabulary of RDFS and OWL are kept only for a query that may match them.
-Declarations and annotations say nothing about individuals; the others belong in the ontology, and
-we say so.
+Declarations, annotations and axioms are kept as *remarks*, which only a query that names them
+matches. The axioms belong in the ontology, and we say so.
 """
 
 from collections import Counter
 from collections.abc import Iterable
 
-from ndlgen.data.collector import ALWAYS_EMPTY, Collector
+from ndlgen.data.collector import ALWAYS_EMPTY, Collector, leave_out
 from ndlgen.data.rdf.triples import Triple
 from ndlgen.data.store.parts import ROWS_A_SPILL
 from ndlgen.errors import InconsistentError, Location, listing
 from ndlgen.logic import THING, Predicate, Row
 from ndlgen.logic.iris import OWL, RDF, RDFS, TYPE, is_schema, key
-from ndlgen.logic.terms import DIFFERENT, SAME, TRIPLE
+from ndlgen.logic.terms import DIFFERENT, SAME
 
 _PREFIXES = {RDF: "rdf:", RDFS: "rdfs:", OWL: "owl:"}
 
@@ -56,17 +55,12 @@ def collect(triples: Iterable[Triple], location: Location, collector: Collector)
         else:
             written, literals = Predicate(name, len(row)), frozenset([1] * is_literal)
             fact = judge.as_fact(written, row)
-            is_asked = fact != written and written in collector.names.vocabulary.predicates
-            if fact:
-                bucket = collector.bucket(fact, location, literals, is_rdf=True)
-                bucket.append(row)
-            if is_asked:
-                collector.bucket(written, location, literals, is_rdf=True).append(row)
-            if collector.keeps_all and fact in (None, THING):
-                places = frozenset([2] * is_literal)
-                triple = (subject, predicate, target)
-                collector.bucket(TRIPLE, location, places, is_rdf=True).append(triple)
-            elif fact and not is_asked:
+            is_remark = fact != written
+            bucket = collector.bucket(written, location, literals, is_rdf=True, is_remark=is_remark)
+            bucket.append(row)
+            if is_remark and fact:
+                collector.bucket(fact, location, is_rdf=True).append(row)
+            if subject not in declared and (fact or judge.only_annotates(name)) and fact != THING:
                 buckets[name] = bucket
         if count % ROWS_A_SPILL == 0:
             collector.spill()
@@ -97,14 +91,17 @@ class _Judge:
             problem = f"it has {triples}, but axioms belong in the ontology"
             if axioms.keys() == {"owl:sameAs"}:
                 problem = f"it has {total:,} of owl:sameAs, which only --beyond-ql uses"
-            self._collector.left_out(problem, self._location)
+            leave_out(problem, self._location, self._collector.options)
+
+    def only_annotates(self, name: str) -> bool:
+        return _short(name) in _ANNOTATIONS or self.declared.get(name) == "owl:AnnotationProperty"
 
     def as_fact(self, written: Predicate, row: Row) -> Predicate | None:
         """The predicate under which this triple is a fact; None, after noting it, if it is not."""
         name = _short(written.name)
         if name in _INDIVIDUAL and written.arity == 1:
             return THING
-        is_known = written in self._collector.names.vocabulary.predicates
+        is_known = written in self._collector.vocabulary.predicates
         is_equality = self._collector.knows_equality and written in (SAME, DIFFERENT)
         if (
             is_equality
@@ -126,10 +123,7 @@ class _Judge:
                 raise InconsistentError(message, self._location)
             self._collector.bucket(THING, self._location, is_rdf=True).extend([row[:1], row[1:]])
         elif name == written.name or name in _ORDINARY or name.startswith("rdf:_"):
-            annotates = (
-                row[0] in self.declared or self.declared.get(name) == "owl:AnnotationProperty"
-            )
-            if not annotates or self._collector.names.resolve(written, self._location):
+            if row[0] not in self.declared and not self.only_annotates(name):
                 return written
         elif name not in _ANNOTATIONS:
             self._axioms[f"{name} with a class expression" if written.name == TYPE else name] += 1

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, filterfalse
 
 from ndlgen.data.collector import Collector
+from ndlgen.data.inventory import Entry
 from ndlgen.data.rdf import lines, turtle
 from ndlgen.data.rdf.facts import collect
 from ndlgen.data.rdf.lines import Sorted, sorted_lines
@@ -71,11 +72,10 @@ def _left_over(
         declares = declares or _declares(triple)
         yield triple
     for piece in found.pieces:
-        predicate = collector.names.resolve(piece.written, location)
-        if declares and not predicate:  # It may only annotate what is declared.
-            yield from _triples(piece)
+        if declares and not collector.vocabulary.resolve(piece.written, location):
+            yield from _triples(piece)  # It may only annotate what is declared.
             continue
-        collector.add(predicate, piece, piece.written, location)
+        collector.entries.append(Entry(piece.written, piece, location))
         for text in piece.distinct(1, '"^^<') if piece.has_literals else ():
             collector.check(text)
 

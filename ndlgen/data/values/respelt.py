@@ -1,5 +1,6 @@
 """A part whose values are replaced as it is read, in Python and in DuckDB alike."""
 
+import threading
 from collections.abc import Collection, Iterator, Mapping
 from itertools import islice
 
@@ -35,6 +36,7 @@ class Respelt(Part):
         self._scratch = scratch
         self._met: dict[int, list[str]] | None = None
         self._tables: dict[int, Rows] = {}
+        self._turn = threading.RLock()  # Several threads may follow one plan.
 
     @property
     def arity(self) -> int:
@@ -50,12 +52,14 @@ class Respelt(Part):
 
     def meet_literals(self) -> dict[int, list[str]]:
         """Choose a spelling for each literal that the part is known to have, and list them."""
-        if self._met is None and self.part.has_literals:
-            self._met = {place: self.part.distinct(place, '"') for place in self.changes}
-            for place, texts in self._met.items():
-                for text in texts:
-                    self.meet(place, Written(text))
-            self._tables.clear()
+        with self._turn:
+            if self._met is None and self.part.has_literals:
+                met = {place: self.part.distinct(place, '"') for place in self.changes}
+                for place, texts in met.items():
+                    for text in texts:
+                        self.meet(place, Written(text))
+                self._met = met
+                self._tables.clear()
         return self._met or {}
 
     def meet(self, place: int, written: Written) -> None:
@@ -77,11 +81,13 @@ class Respelt(Part):
 
     def select(self) -> str:
         source = self.part.select()
-        self.meet_literals()
-        for place, changes in self.changes.items():
-            if changes and place not in self._tables:
-                self._tables[place] = Rows(2, self._scratch).extend(iter(changes.items()))
-        return _looking_up(source, self.arity, self._tables)
+        with self._turn:
+            self.meet_literals()
+            for place, changes in self.changes.items():
+                if changes and place not in self._tables:
+                    pairs = list(changes.items())
+                    self._tables[place] = Rows(2, self._scratch).extend(iter(pairs))
+            return _looking_up(source, self.arity, self._tables)
 
     def mend(self, session: Session) -> bool:
         return self.part.mend(session)

@@ -1,23 +1,26 @@
 """A mapping bound to its tables, and its assertions sorted by the predicates that they feed."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
 
-from ndlgen.data.collector import Collector
+from ndlgen.data.collector import leave_out
 from ndlgen.data.dataset import Dataset
+from ndlgen.data.options import DataOptions
+from ndlgen.data.resolver import Resolver
+from ndlgen.data.store.parts import Part
 from ndlgen.data.values.typed import narrowest_first
 from ndlgen.errors import InputError, Location, warn
-from ndlgen.logic import Ontology, Predicate
+from ndlgen.logic import THING, Ontology, Predicate
+from ndlgen.logic.iris import is_reserved
 from ndlgen.logic.ontology import Position
 from ndlgen.logic.terms import SAME, TRIPLE
 from ndlgen.logic.vocabulary import folded
-from ndlgen.mapping.binding.binder import Binder
 from ndlgen.mapping.database import Database
 from ndlgen.mapping.model.forms import Built, Form
 from ndlgen.mapping.model.meeting import meet
-from ndlgen.mapping.model.rules import Mapping, TermKind
+from ndlgen.mapping.model.rules import TermKind
 from ndlgen.mapping.model.selects import Assertion, Branch
 from ndlgen.mapping.parts import MappedPart, sort_of
 from ndlgen.xsd import values
@@ -27,7 +30,7 @@ _TYPE = Built.constant(RDF_TYPE)
 _MOST_WARNINGS = 5
 
 
-@dataclass
+@dataclass(frozen=True)
 class Mapped:
     """``assertions`` have a term for each argument. Those under None feed no known predicate.
 
@@ -36,10 +39,8 @@ class Mapped:
 
     database: Database
     has_terms: bool
-    assertions: dict[Predicate | None, list[Assertion]] = field(default_factory=dict)
+    assertions: Mapping[Predicate | None, Sequence[Assertion]]
     is_whole: bool = True
-    parts: list[MappedPart] = field(default_factory=list)
-    _has_run: bool = field(default=False, init=False)
 
     @cached_property
     def whole_iris(self) -> list[tuple[Predicate | None, Assertion, Built]]:
@@ -49,66 +50,85 @@ class Mapped:
             (p, a, term) for p, a in every for term in a.select.head if term.form.base is not None
         ]
 
-    def refresh(self) -> None:
-        """Begin a run, which sees none of the rows that were fetched for an earlier one."""
-        for part in self.parts if self._has_run else ():
-            part.forget()
-        self._has_run = True
-
     def of(self, predicate: Predicate | None) -> Sequence[Assertion]:
         return self.assertions.get(predicate, ())
+
+    def behind(self, predicates: Iterable[Predicate]) -> list[Assertion]:
+        """Those that a program with some inputs reads. All of them say who is in ``owl:Thing``."""
+        keys = (key for p in predicates for key in (self.assertions if p == THING else [p]))
+        return [assertion for key in dict.fromkeys(keys) for assertion in self.of(key)]
 
     def datatypes(self, columns: Iterable[Position]) -> set[str]:
         forms = (a.select.forms[place] for predicate, place in columns for a in self.of(predicate))
         return {form.datatype for form in forms if form.datatype}
 
-    def adopt(self, data: Dataset) -> None:
-        """Tell the dataset which of its cells are known to be data values."""
-        data.mapped = self
+    def added_to(self, others: Dataset) -> Dataset:
+        """The other data with a part for each group of assertions that give terms of one sort."""
+        found: dict[Predicate | None, list[Part]] = {}
+        for predicate, group in self.assertions.items():
+            alike: dict[object, list[Assertion]] = {}
+            for each in group:
+                sorts = [
+                    (sort_of(f), f.kind is TermKind.CELL, f.datatype) for f in each.select.forms
+                ]
+                alike.setdefault(tuple(sorts), []).append(each)
+            found[predicate] = [
+                MappedPart(g, self.database, others.scratch) for g in alike.values()
+            ]
+        data = others.with_parts({p: [*others.parts.get(p, ()), *found[p]] for p in found if p})
+        data.mapped, data.unmatched = True, [*others.unmatched, *found.get(None, ())]
         lasts = {p: [a.select.forms[-1] for a in group] for p, group in self.assertions.items()}
         data.data_properties |= {
             p for p, forms in lasts.items() if p and all(f.kind is TermKind.LITERAL for f in forms)
         }
         data.only_rdf &= all(sort_of(form) != "cell" for forms in lasts.values() for form in forms)
+        return data
+
+    def fetched_into(self, data: Dataset) -> Dataset:
+        """The same data, whose mapped parts are yet to be fetched, into its own scratch folder."""
+
+        def anew(parts: Iterable[Part]) -> list[Part]:
+            return [p.anew(data.scratch) if isinstance(p, MappedPart) else p for p in parts]
+
+        data.parts = {predicate: anew(group) for predicate, group in data.parts.items()}
+        data.unmatched = anew(data.unmatched)
+        return data
 
 
 def bound(
-    mappings: Iterable[Mapping], database: Database, collector: Collector, ontology: Ontology
+    assertions: Sequence[Assertion],
+    database: Database,
+    names: Resolver,
+    ontology: Ontology,
+    options: DataOptions,
 ) -> Mapped:
-    """The collector gets the parts."""
-    binder = Binder(database)
-    assertions = [assertion for mapping in mappings for assertion in binder.assertions(mapping)]
-    mapped = Mapped(database, any(a.select.forms[0].kind is not TermKind.CELL for a in assertions))
+    """Sort the assertions by the predicates that they feed. Rows may name several."""
+    sorted_out: dict[Predicate | None, list[Assertion]] = {}
     unknown: dict[Predicate, Location] = {}
     for assertion in assertions:
         location = assertion.location or Location("<mapping>")
         written, named = _named(assertion)
-        predicate = written and collector.names.resolve(written, location)
+        predicate = written and names.resolve(written, location)
         found: list[tuple[Predicate | None, Assertion]] = [(predicate, named)]
-        if written == SAME and not collector.knows_equality:
-            collector.left_out("it gives owl:sameAs, which only --beyond-ql uses", location)
-        elif written and not predicate:
+        if written == SAME and not ontology.beyond_ql:
+            leave_out("it gives owl:sameAs, which only --beyond-ql uses", location, options)
+        elif written and not predicate and not _is_annotation(written, ontology):
             unknown.setdefault(written, location)
         if not written:
-            found += _instances(assertion, collector.names.vocabulary.predicates)
-        if not predicate and collector.keeps_all:
+            found += _instances(assertion, names.vocabulary.predicates)
+        if not predicate and names.wants_triples:
             found.append((TRIPLE, assertion))
         for key, each in found:
-            mapped.assertions.setdefault(key, []).append(
-                typed(each, key, ontology, TermKind.LITERAL)
-            )
-    _warn_of_slips(unknown, mapped, collector)
-    for predicate, group in mapped.assertions.items():
-        alike: dict[object, list[Assertion]] = {}
-        for assertion in group:
-            sorts = [
-                (sort_of(f), f.kind is TermKind.CELL, f.datatype) for f in assertion.select.forms
-            ]
-            alike.setdefault(tuple(sorts), []).append(assertion)
-        parts = [MappedPart(each, database, collector.scratch) for each in alike.values()]
-        collector.parts.setdefault(predicate, []).extend(parts)
-        mapped.parts += parts
+            sorted_out.setdefault(key, []).append(typed(each, key, ontology, TermKind.LITERAL))
+    has_terms = any(each.select.forms[0].kind is not TermKind.CELL for each in assertions)
+    mapped = Mapped(database, has_terms, sorted_out)
+    _warn_of_slips(unknown, mapped, names, options)
     return mapped
+
+
+def _is_annotation(written: Predicate, ontology: Ontology) -> bool:
+    """Such a name is known, though no axiom uses it, so it is no misspelling of another."""
+    return written in ontology.annotation_properties or is_reserved(written.name)
 
 
 def typed(
@@ -155,10 +175,10 @@ def _headed(assertion: Assertion, *head: Built) -> Assertion:
 
 
 def _warn_of_slips(
-    unknown: dict[Predicate, Location], mapped: Mapped, collector: Collector
+    unknown: dict[Predicate, Location], mapped: Mapped, names: Resolver, options: DataOptions
 ) -> None:
     """A mapping may say more than the ontology knows. Only a near miss is worth a word."""
-    known = sorted(collector.names.vocabulary.predicates - {TRIPLE})
+    known = sorted(names.vocabulary.predicates - {TRIPLE})
     unfed = {folded(p.local_name): p for p in known if p not in mapped.assertions}
     by_spelling = {folded(p.local_name): p for p in known} | unfed
     slips = []
@@ -170,7 +190,7 @@ def _warn_of_slips(
         if near and (near not in mapped.assertions or _space(near) == _space(written)):
             slips.append((_slip(written, near), location))
     for message, location in slips[:_MOST_WARNINGS]:
-        if collector.options.strict:
+        if options.strict:
             raise InputError(message, location)
         warn(message, location)
     if rest := len(slips[_MOST_WARNINGS:]):

@@ -9,27 +9,19 @@ from functools import cached_property
 from ndlgen.data import Dataset
 from ndlgen.data.dataset import is_about_individuals
 from ndlgen.data.store.parts import Part
-from ndlgen.errors import InputError
-from ndlgen.logic import THING, Predicate, Row
+from ndlgen.errors import InexactError
+from ndlgen.logic import THING, Ontology, Predicate, Row
 from ndlgen.logic.ontology import DatatypeTest, Position
-from ndlgen.logic.usage import merged
-from ndlgen.mapping.binding.bound import typed
+from ndlgen.logic.usage import Usage, merged
+from ndlgen.mapping.binding.bound import Mapped, typed
 from ndlgen.mapping.model.forms import SPELT_IN_SQL, SPELT_ONE_WAY, Built, Form, Spelling
 from ndlgen.mapping.model.rules import TermKind
-from ndlgen.mapping.model.selects import Assertion, Branch
+from ndlgen.mapping.model.selects import Branch
 from ndlgen.mapping.parts import MappedPart, sort_of
-from ndlgen.pipeline.fitting import Fitted
 from ndlgen.xsd import values
 from ndlgen.xsd.literals import XSD_STRING, parts
 
 _SPELT_AS_CONSTANTS_ARE = frozenset(["number", "boolean", "date"])
-
-
-class InexactError(InputError):
-    """SQL over the tables could not give just the right answers."""
-
-    def __init__(self, task: str) -> None:
-        super().__init__(f"SQL over the tables cannot {task}", hint="`ndlgen run` answers it")
 
 
 class _Outline(Part):
@@ -50,10 +42,10 @@ class _Outline(Part):
         return []
 
     def rows(self) -> Iterator[Row]:
-        raise InexactError("show the facts themselves")
+        raise InexactError.of("show the facts themselves")
 
     def select(self) -> str:
-        raise InexactError("show the facts themselves")
+        raise InexactError.of("show the facts themselves")
 
 
 def outline(data: Dataset) -> Dataset:
@@ -64,18 +56,24 @@ def outline(data: Dataset) -> Dataset:
 
 
 class Sources:
-    def __init__(self, data: Dataset, fitted: Fitted) -> None:
-        assert data.mapped and fitted.usage
-        self._data, self._mapped = data, data.mapped
-        self._ontology, self._usage = fitted.given, fitted.usage
-        self._shown = [self._ontology.feeding(*c) for own in fitted.sources.values() for c in own]
-        self._verbatim = self._usage.verbatim
-        self.read: list[Assertion] = []
+    """``shown`` has, for each column of the answers, the columns of atoms that it comes from."""
+
+    def __init__(
+        self,
+        mapped: Mapped,
+        data: Dataset,
+        ontology: Ontology,
+        usage: Usage,
+        shown: Iterable[Iterable[Position]],
+    ) -> None:
+        self.mapped, self._data_properties = mapped, data.data_properties
+        self._ontology, self._usage = ontology, usage
+        self._shown = [ontology.feeding(*columns) for columns in shown]
+        self._verbatim = usage.verbatim
 
     def __call__(self, predicate: Predicate) -> Sequence[Branch]:
         if predicate == THING:
             return list(self._individuals())
-        self.read += self._mapped.of(predicate)
         selects = self.as_written(predicate)
         for test in self._ontology.tests:
             selects += self._passing(test) if test.predicate == predicate else ()
@@ -85,7 +83,7 @@ class Sources:
         ]
 
     def as_written(self, predicate: Predicate) -> list[Branch]:
-        assertions = self._mapped.of(predicate)
+        assertions = self.mapped.of(predicate)
         return [typed(each, predicate, self._ontology, TermKind.CELL).select for each in assertions]
 
     def spelt(self, term: Built, column: Position) -> Built:
@@ -105,7 +103,7 @@ class Sources:
             spelling = Spelling.MARKED if is_ordered and "string" in families else Spelling.WRITTEN
         return Built(form._replace(spelling=spelling), term.args)
 
-    def doubtful(self) -> Dataset:
+    def doubtful(self, data: Dataset) -> Dataset:
         """The data whose values may lie outside their property's range."""
 
         def may_misfit(part: Part, ranges: Iterable[str]) -> bool:
@@ -114,10 +112,10 @@ class Sources:
             return is_literal and not all(_holds(datatype, form) for datatype in ranges if form)
 
         ranges = self._ontology.ranges
-        return self._data.with_parts(
+        return data.with_parts(
             {
                 predicate: [p for p in group if may_misfit(p, ranges.get(predicate, ()))]
-                for predicate, group in self._data.parts.items()
+                for predicate, group in data.parts.items()
                 if predicate in ranges
             }
         )
@@ -151,28 +149,28 @@ class Sources:
         datatypes = {*(f.datatype for f in literals), *constants} - {None}
         families = {values.family_of(datatype or "") for datatype in datatypes}
         if is_matched and families - SPELT_IN_SQL - SPELT_ONE_WAY:
-            raise InexactError(f"match the values of {name}, which have many spellings")
+            raise InexactError.of(f"match the values of {name}, which have many spellings")
         is_beside_typed = not group.isdisjoint(usage.beside_typed)
         if (
             is_joined
             and (datatypes or asserted or is_beside_typed)
             and "cell" in map(sort_of, forms)
         ):
-            raise InexactError(f"join cells that have no type with the typed values of {name}")
+            raise InexactError.of(f"join cells that have no type with the typed values of {name}")
         met = families if is_beside_typed else families & asserted
         if met - _SPELT_AS_CONSTANTS_ARE - SPELT_ONE_WAY:
-            raise InexactError(f"match the values of {name} with those in the query or ontology")
+            raise InexactError.of(f"match the values of {name} with those in the query or ontology")
         kinds = {(f.family, f.datatype, f.types * (f.family == "double")) for f in literals}
         kinds |= {(values.family_of(d), d, ()) for d in constants if d}
         has_zones = is_matched and not families.isdisjoint(["date", "dateTime"])
         return bool(met) or has_zones or len(kinds) > len({family for family, *_ in kinds})
 
     def _individuals(self) -> Iterator[Branch]:
-        for predicate, group in self._mapped.assertions.items():
+        for predicate, group in self.mapped.assertions.items():
             if predicate and not is_about_individuals(predicate):
                 continue
             for select in (assertion.select for assertion in group):
-                terms = select.head[:1] if predicate in self._data.data_properties else select.head
+                terms = select.head[:1] if predicate in self._data_properties else select.head
                 yield from (select.with_head([t]) for t in terms if sort_of(t.form) != "literal")
 
     def _passing(self, test: DatatypeTest) -> Iterator[Branch]:
@@ -185,7 +183,7 @@ class Sources:
                 elif sort_of(form) != "name" and (
                     form.family in families or form.is_cell or not form.family
                 ):
-                    raise InexactError(f"tell which values of {role} are in a datatype")
+                    raise InexactError.of(f"tell which values of {role} are in a datatype")
 
 
 def _holds(datatype: str, form: Form) -> bool:

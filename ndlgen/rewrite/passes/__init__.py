@@ -6,6 +6,7 @@ second sees plain Datalog over the stored facts.
 
 from collections.abc import Collection, Sequence
 
+from ndlgen import deadline
 from ndlgen.logic import Clause
 from ndlgen.rewrite.passes.constants import push_constants
 from ndlgen.rewrite.passes.context import Context, Pass, tidy
@@ -44,6 +45,7 @@ def optimise(
     """Run the passes of a schedule, but for those whose names are ``skipped``."""
     clauses = tidy(clauses, context.goals, context.is_empty)
     for name, run in schedule:
+        deadline.check()
         if name not in skipped and (changed := run(clauses, context)) != clauses:
             clauses = tidy(changed, context.goals, context.is_empty)
     return clauses

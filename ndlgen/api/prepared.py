@@ -1,0 +1,66 @@
+"""A query that is compiled once, and run many times."""
+
+import threading
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ndlgen.api.job import Job, one_call
+from ndlgen.data.prefixes import declared
+from ndlgen.errors import InputError
+from ndlgen.pipeline import executing
+from ndlgen.pipeline.fitting import AnyQuery
+from ndlgen.results import Answers
+
+
+class Prepared:
+    """Made by `Reasoner.prepare`. Each run reads a database's rows as they are then.
+
+    Any number of threads may run it at once.
+    """
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._is_open = True
+
+    def run(
+        self,
+        *,
+        check_consistency: bool = True,
+        bind: Mapping[str, Any] | None = None,
+        timeout: float | None = None,
+        cancel: threading.Event | None = None,
+    ) -> Answers:
+        """The certain answers. Raises `InconsistentError` if the data violates a constraint.
+
+        ``bind`` gives values to some of the query's variables. ``timeout`` and ``cancel`` are for
+        this run, in place of those in the options that it was prepared with.
+        """
+        if not self._is_open:
+            raise InputError("this prepared query is closed", hint="run it inside its `with`")
+        job = self._job
+        options = replace(
+            job.options,
+            timeout=job.options.timeout if timeout is None else timeout,
+            cancel=cancel or job.options.cancel,
+        )
+        with one_call(options) as record:
+            query = _bound(job, bind) if bind else job.request.query
+            request = replace(job.request, query=query, checks_consistency=check_consistency)
+            answers = Job(request, job.data, options).do(executing.answers)
+        answers.warnings, answers.fallbacks = tuple(record.warnings), tuple(record.fallbacks)
+        return answers
+
+    def close(self) -> None:
+        self._is_open = False
+
+
+def _bound(job: Job, values: Mapping[str, Any]) -> AnyQuery:
+    from ndlgen.read.bindings import bound
+    from ndlgen.results.typed import term_of
+
+    assert job.request.query
+    terms = {name: term_of(name, value) for name, value in values.items()}
+    prefixes = partial(declared, sorted(job.data.paths), job.data.options)
+    return bound(job.request.query, terms, job.request.taxonomy.ontology, prefixes)

@@ -1,0 +1,21 @@
+"""Saying why a query has no answers, where its plan alone can tell."""
+
+from ndlgen.errors import listing
+from ndlgen.logic.iris import is_schema
+from ndlgen.logic.terms import TRIPLE
+from ndlgen.pipeline.plan import Plan
+from ndlgen.rewrite.hierarchy import Hierarchy
+
+
+def why_empty(plan: Plan) -> list[str]:
+    """Sentences for a user: predicates that nothing gives, or templates that cannot join."""
+    target = plan.target
+    taxonomy, query = target.fitted.taxonomy, plan.request.query
+    if not query or target.in_place or taxonomy.ontology.implications:
+        return []
+    hierarchy = Hierarchy(taxonomy, target.sizes)
+    own = (p for p in sorted(query.predicates - {TRIPLE}) if not is_schema(p.name))
+    if lacking := [str(predicate) for predicate in own if hierarchy.never_holds(predicate)]:
+        source = "mapping rule" if target.catalogue.mapped else "fact in the data"
+        return [f"no {source} gives {listing(lacking)}, even through the ontology"]
+    return []

@@ -1,0 +1,83 @@
+"""The side of opening that only a mapping needs: finding its tables, and binding it to them."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from ndlgen.data.inventory import Inventory, NamedTable
+from ndlgen.data.loading import take_inventory
+from ndlgen.data.options import DataOptions
+from ndlgen.data.resolver import Resolver
+from ndlgen.data.store.parts import Scratch
+from ndlgen.engines.duckdb.local import LocalDatabase
+from ndlgen.logic import Ontology
+from ndlgen.mapping.binding.binder import Binder
+from ndlgen.mapping.binding.bound import Mapped, bound
+from ndlgen.mapping.binding.by_name import implicit_mapping
+from ndlgen.mapping.binding.cell_types import declare_datatypes
+from ndlgen.mapping.database import Database
+from ndlgen.mapping.model.rules import Mapping
+from ndlgen.mapping.syntax import columns, read_mapping
+
+
+class MappedTables:
+    """The tables are the server's, unless the data has some that the mapping could mean.
+
+    ``renamed`` has the files that ``--map`` gives to a predicate whole, though their names end in
+    brackets, as a list of columns does.
+    """
+
+    def __init__(
+        self,
+        inventory: Inventory,
+        expected: Resolver,
+        options: DataOptions,
+        scratch: Scratch,
+        server: Callable[[], Database] | None,
+        threads: int | None,
+    ) -> None:
+        self._inventory, self._options, files = inventory, options, inventory.files
+        mappings = [read_mapping(path, options.encoding) for path in options.mappings]
+        sides = {line: line.partition("=") for line in options.columns}
+        self.renamed = {name: target for name, _, target in sides.values() if name in files}
+        self._rules = [columns.parse(line) for line in sides if sides[line][0] not in files]
+        self._local = local = LocalDatabase(files, inventory.database, scratch, threads)
+        is_here = (
+            inventory.database
+            or any(not expected.is_known(name) for name in files.keys() - self.renamed)
+            or any(local.table(rule.table.name) for rule in self._rules)
+        )
+        self.database = server() if server and (options.spark_inputs or not is_here) else local
+        scratch.closing(self.database.close)
+        for location in options.spark_inputs:
+            self.database.include(location)
+        self._binder = Binder(self.database)
+        self._assertions = self._binder.assertions(*mappings, Mapping(tuple(self._rules)))
+
+    def mapped(self, ontology: Ontology, names: Resolver) -> Mapped:
+        """Without a mapping file, a database's table may also be named after its predicate."""
+        assertions = self._assertions
+        if not self._options.mappings:
+            place = next(iter(self._options.spark_inputs), self._inventory.database)
+            implicit = implicit_mapping(self.database, self._rules, names, place)
+            assertions = [*assertions, *self._binder.assertions(implicit)]
+        mapped = bound(assertions, self.database, names, ontology, self._options)
+        if self.database is self._local:
+            declare_datatypes(mapped.assertions, self._inventory.files, ontology)
+        return mapped
+
+    def of_facts(self, names: Resolver) -> Iterator[NamedTable]:
+        """The files that the mapping does not read. Beside a mapping file, others may lie about."""
+        for table in self._inventory.tables:
+            is_wanted = not self._options.mappings or names.is_known(table.name)
+            if not table.file or (is_wanted and table.name not in self._local.used):
+                yield table
+
+
+@contextmanager
+def open_tables(paths: Iterable[Path], options: DataOptions) -> Iterator[Database]:
+    """The tables among some files and folders, whatever their names."""
+    with closing(Scratch()) as scratch:
+        nothing = Resolver(frozenset(), {})
+        found = take_inventory(paths, Ontology(), nothing, options, scratch, for_mapping=True)
+        yield LocalDatabase(found.files, found.database, scratch)

@@ -1,0 +1,124 @@
+"""Which parts of a query an engine is given whole, and which are left to Python.
+
+From the top down, the engine takes each part that needs only features which it has. So Python gets
+the top of the query, and the engine the largest subtrees under that.
+"""
+
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+
+from ndlgen.logic import Variable
+from ndlgen.logic.expressions import Exists, Expression
+from ndlgen.logic.trees import children, every
+from ndlgen.sparql.algebra import AlgebraQuery, Block, Filter, Match, Pattern, Select
+from ndlgen.sparql.division import title
+from ndlgen.sparql.lowering.compiler import Compiler
+from ndlgen.sparql.lowering.patterns import UnsupportedError
+
+
+@dataclass(frozen=True)
+class Portion:
+    """A part of the query, ``depth`` levels below its top.
+
+    The engine does all of it if it has a ``compiler``, or is a block. Otherwise Python does its top
+    operator, and ``lacking`` is a feature in it that the engine does not have.
+    """
+
+    depth: int
+    pattern: Pattern
+    compiler: Compiler | None = field(default=None, compare=False, repr=False)
+    lacking: str | None = None
+
+    @property
+    def title(self) -> str:
+        return title(self.pattern)
+
+    @property
+    def in_engine(self) -> bool:
+        return bool(self.compiler) or isinstance(self.pattern, Block)
+
+
+@dataclass(frozen=True)
+class Division:
+    """``root`` gives the columns and sort keys of the query, and ``last`` orders and slices them.
+
+    If it ``is_whole``, the engine does the root, and its rows are the answers as they are.
+    ``reordered`` has, for some filters in a row, those that the engine does, and then the others.
+    """
+
+    root: Select
+    last: Select
+    parts: tuple[Portion, ...]
+    reordered: Mapping[Pattern, tuple[Pattern, tuple[Expression, ...]]]
+    is_whole: bool
+
+
+def divide(query: AlgebraQuery, allowed: Collection[str] | None) -> Division:
+    """``allowed`` are the features that the engine has. With None, it only answers blocks."""
+    select = query.select
+    keys = tuple(dict.fromkeys([*select.columns, *(key for key, _ in select.order)]))
+    root, last = Select(select.pattern, keys), select
+    if select.slices and set(keys) == set(
+        select.columns
+    ):  # What a slice keeps can be put in order.
+        root, last = replace(select, columns=keys), replace(select, offset=0, limit=None)
+    divider = _Divider(allowed, query.cells)
+    parts = tuple(divider.parts(root, frozenset(), 0))
+    is_set = not (select.order or select.slices or query.has_duplicates or query.template)
+    is_whole = is_set and len(keys) == len(query.columns) and bool(parts[0].compiler)
+    return Division(root, last, parts, divider.reordered, is_whole)
+
+
+class _Divider:
+    def __init__(self, allowed: Collection[str] | None, cells: bool) -> None:
+        self._allowed, self._cells = allowed, cells
+        self._refused: dict[int, tuple[Pattern, str]] = {}
+        self.reordered: dict[Pattern, tuple[Pattern, tuple[Expression, ...]]] = {}
+
+    def parts(self, pattern: Pattern, outer: frozenset[Variable], depth: int) -> Iterator[Portion]:
+        """A part that looks at the ``outer`` variables of an EXISTS cannot be run on its own."""
+        is_alone = pattern.free.isdisjoint(outer) and not isinstance(pattern, Block)
+        compiler = self._compiled(pattern) if is_alone else None
+        _, lacking = self._refused.get(id(pattern), (None, None))
+        yield (part := Portion(depth, pattern, compiler, lacking))
+        if part.in_engine:
+            return
+        below: object = pattern
+        if is_alone and isinstance(pattern, Filter) and (split := self._split(pattern)):
+            below = self.reordered[pattern] = split
+        for child, is_tested in _patterns_in(below):
+            seen = outer.union(pattern.variables) if is_tested else outer
+            yield from self.parts(child, seen, depth + 1)
+
+    def _compiled(self, pattern: Pattern) -> Compiler | None:
+        has_data = any(next(every(kind, pattern), None) for kind in (Block, Match))
+        if self._allowed is None or id(pattern) in self._refused or not has_data:
+            return None
+        compiler = Compiler(["answer"], self._cells, self._allowed)
+        try:
+            compiler.add_pattern("answer", pattern)
+        except UnsupportedError as error:
+            self._refused |= {id(part): (part, error.feature) for part in error.around}
+            return None
+        return compiler
+
+    def _split(self, pattern: Filter) -> tuple[Pattern, tuple[Expression, ...]] | None:
+        conditions: list[Expression] = []
+        inner: Pattern = pattern
+        while isinstance(inner, Filter):
+            conditions.insert(0, inner.condition)
+            inner = inner.pattern
+        fitting = [test for test in conditions if self._compiled(Filter(inner, test))]
+        others = tuple([test for test in conditions if test not in fitting])
+        for test in fitting:
+            inner = Filter(inner, test)
+        return (inner, others) if fitting and others else None
+
+
+def _patterns_in(node: object, is_tested: bool = False) -> Iterator[tuple[Pattern, bool]]:
+    """The patterns directly below a node, each with whether it is that of an EXISTS."""
+    for child in children(node):
+        if isinstance(child, Pattern):
+            yield child, is_tested
+        else:
+            yield from _patterns_in(child, isinstance(child, Exists))
