@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 import click
@@ -10,6 +11,7 @@ from ndlgen import boolean
 from ndlgen.cli import options, terminal
 from ndlgen.cli.reading import Reading, reading_options
 from ndlgen.engines import RunOptions
+from ndlgen.errors import withheld
 from ndlgen.paper import analyze, boolean_circuit, draw, query_hypergraph
 from ndlgen.paper.analysis import Report
 from ndlgen.paper.drawing import few, render
@@ -87,9 +89,10 @@ def command(
     elif plain and model:
         text = str(_MODELS[model](query_hypergraph(theory, plain)))
     else:
-        report = analyze(theory, parsed, strategy=strategy, complete_data=complete_data)
+        has_data = data or run_options.connect or reading.options.maps_tables
+        with withheld() if has_data else nullcontext():  # The plan knows better what to warn of.
+            report = analyze(theory, parsed, strategy=strategy, complete_data=complete_data)
         if parsed:
-            has_data = data or run_options.connect or reading.options.maps_tables
             actions = reasoner.plan(
                 parsed,
                 data if has_data else None,

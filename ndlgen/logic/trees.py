@@ -30,7 +30,7 @@ def replaced(kind: type[N], tree: T, change: Callable[[N], object]) -> T:
         if isinstance(node, tuple):
             node = tuple(new)
         else:
-            node = replace(node, **dict(zip(_parts_of(type(node)), new, strict=True)))
+            node = replace(node, **dict(zip(_parts_of(node.__class__), new, strict=True)))
     result: T = change(node) if isinstance(node, kind) else node  # type: ignore[assignment]
     return result
 
@@ -43,7 +43,7 @@ def children(node: object) -> tuple[object, ...]:
     if isinstance(node, tuple):
         return node
     if is_dataclass(node) and not isinstance(node, Variable | Constant | Predicate):
-        return tuple([getattr(node, name) for name in _parts_of(type(node))])
+        return tuple([getattr(node, name) for name in _parts_of(node.__class__)])
     return ()
 
 

@@ -1,10 +1,17 @@
 """Saying why a query has no answers, where its plan alone can tell."""
 
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
 from ndlgen.errors import listing
+from ndlgen.logic import THING, Predicate
 from ndlgen.logic.iris import is_schema
 from ndlgen.logic.terms import TRIPLE
-from ndlgen.pipeline.plan import Plan
+from ndlgen.pipeline.plan import DatabaseTask, EngineTask, Plan
 from ndlgen.rewrite.hierarchy import Hierarchy
+
+if TYPE_CHECKING:
+    from ndlgen.mapping.model.selects import Assertion
 
 
 def why_empty(plan: Plan) -> list[str]:
@@ -18,4 +25,12 @@ def why_empty(plan: Plan) -> list[str]:
     if lacking := [str(predicate) for predicate in own if hierarchy.never_holds(predicate)]:
         source = "mapping rule" if target.catalogue.mapped else "fact in the data"
         return [f"no {source} gives {listing(lacking)}, even through the ontology"]
-    return []
+    mapped, task = target.catalogue.mapped, plan.answers
+    if not (mapped and mapped.is_whole and isinstance(task, DatabaseTask | EngineTask)):
+        return []
+    from ndlgen.mapping.unfolding.mismatches import mismatches
+
+    def assertions(predicate: Predicate) -> "Sequence[Assertion] | None":
+        return None if predicate == THING else mapped.assertions.get(predicate)
+
+    return [] if taxonomy.ontology.aliases else mismatches(task.program, assertions)
