@@ -68,6 +68,7 @@ def test_any_target_is_read_or_refused_by_its_line(target):
         (":{id} a :A .", "SELECT id FROM staff a, staff b", 6, "more than one column"),
         (":{id} a :A .", "SELECT id FROM staff WHERE nosuch(id)", 6, "this SQL fails"),
         (":{id} a :A .", "SELECT id FROM staff WHERE id IS 1", 6, "this SQL fails"),
+        (":{id} a :A .", "SELECT * AS other FROM staff", 5, "no column 'id'"),
         ("<urn:x:{id> a :A .", "SELECT id FROM staff", 5, "never closed"),
         ("<urn:x: {id}> a :A .", "SELECT id FROM staff", 5, "gives no IRI"),
         ("ex:{id} a :A .", "SELECT id FROM staff", 5, "'ex:' is not declared"),

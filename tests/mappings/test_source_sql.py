@@ -170,6 +170,9 @@ def session(runner):
         "SELECT id AS v FROM t WHERE to_hex(id) = 'ff' AND a = id::double precision - 155",
         "SELECT v FROM t, regexp_split_to_table(s, ';') AS v",
         "SELECT v FROM t CROSS JOIN LATERAL generate_subscripts(ARRAY[7, 8], 1) AS v",
+        "SELECT id AS v FROM t WHERE t.* IS NULL OR (ARRAY[1, 2])[:id] = '{1, 2}'",
+        "SELECT id AS v FROM t WHERE t.* IS NOT NULL",
+        "SELECT user AS v FROM t",
         "SELECT (pair).x AS v FROM t",
         "SELECT id AS v FROM t WHERE pair IS NOT NULL",
         "SELECT id AS v FROM t WHERE t IS NOT NULL OR ctid IS NOT NULL",
@@ -182,7 +185,8 @@ def session(runner):
 def test_postgres_gives_what_it_gives_for_the_text_itself(session, tmp_path, source):
     session.execute(
         "CREATE TYPE two AS (x int, y int); CREATE TABLE t AS"
-        " SELECT 255 AS id, 100::float8 AS a, text 'a;b' AS s, ROW(1, NULL)::two AS pair"
+        " SELECT 255 AS id, 100::float8 AS a, text 'a;b' AS s, ROW(1, NULL)::two AS pair,"
+        " 1 AS user"
     )
     expected = sorted(str(v) for (v,) in session.execute(source))
     assert values(tmp_path, source, options=RunOptions(session=session)) == expected

@@ -26,11 +26,14 @@ _NOT_ON_ONE_ROW = (
     *(exp.Lambda, exp.Comprehension, exp.Columns, exp.PositionalColumn, exp.Dot),
 )
 """These look at other rows, or name columns in ways that `exp.Column` does not show."""
+_KEYWORDS = ("user", "current_role", "current_catalog", "system_user")
+"""To PostgreSQL these are functions, even if a column has the same name."""
 _HOLE = "\0"
 
 
-def is_flat(tree: Any) -> bool:
+def is_flat(statement: Statement) -> bool:
     """Whether a query has the right shape: inner joins of tables, and columns as they are."""
+    tree = statement.tree
     if type(tree) is not exp.Select or not tree.args.get("from_") or not _has_only(tree, *_CLAUSES):
         return False
     are_inner = all(
@@ -44,10 +47,13 @@ def is_flat(tree: Any) -> bool:
         and not node.alias_column_names
         for node in _sources(tree)
     )
-    are_columns = all(isinstance(node.unalias(), exp.Column | exp.Star) for node in tree.selects)
+    are_columns = all(
+        isinstance(node if node.unalias().is_star else node.unalias(), exp.Column | exp.Star)
+        for node in tree.selects
+    )
     are_simple = all(
         node is tree or (isinstance(node, exp.Star | exp.Distinct) and _has_only(node))
-        for node in tree.find_all(exp.Star, exp.Distinct, *_NOT_ON_ONE_ROW)
+        for node in statement.nodes(exp.Star, exp.Distinct, *_NOT_ON_ONE_ROW)
     )
     return are_inner and are_tables and are_columns and are_simple
 
@@ -61,9 +67,8 @@ class FlatQuery:
         joins = self._tree.args.get("joins") or ()
         clauses = [*(join.args.get("on") for join in joins), self._tree.args.get("where")]
         self._conditions = [part for clause in clauses if clause for part in _conjuncts(clause)]
-        self._columns = [
-            node for part in (*self._tree.selects, *self._conditions) for node in _columns(part)
-        ]
+        outputs = [node.unalias() for node in self._tree.selects]
+        self._columns = [node for part in (*outputs, *self._conditions) for node in _columns(part)]
         self._found = {id(node): self._meanings(node) for node in self._columns}
 
     @property
@@ -73,10 +78,10 @@ class FlatQuery:
 
     def rows(self, casts: Sequence[Edit]) -> SourceRows | None:
         """None if some name is not just one column of a table, such as the field of a struct."""
-        if not all(len(self._found[id(node)]) == 1 or node.is_star for node in self._columns):
-            return None
-        if not all(self._among(node) for node in self._columns):
-            return None
+        for node in self._columns:
+            is_all_of_a_table = node.is_star and node.parent is self._tree and self._among(node)
+            if not (is_all_of_a_table or len(self._found[id(node)]) == 1):
+                return None
         outputs = [output for node in self._tree.selects for output in self._outputs(node)]
         # Under some collations, DISTINCT keeps just one of several different texts.
         if self._tree.args.get("distinct") and any(c.type is Type.OTHER for *_, c in outputs):
@@ -96,15 +101,19 @@ class FlatQuery:
 
     def _among(self, node: exp.Column) -> list[OpenScan]:
         """The scans that a column may belong to, by what stands before its name."""
-        if not node.table:
+        if not node.args.get("table"):
             return self._scans
         places = matching(name_of(node.args["table"]), [scan.alias for scan in self._scans])
         # In ``a.b.c``, ``a`` is a schema, unless it is a table or a column with the field ``b``.
-        names = [name for s in self._scans for name in (s.alias, *(c[0] for c in s.table.columns))]
-        is_field = node.db and matching(name_of(node.args["db"]), names)
+        names = (name for s in self._scans for name in (s.alias, *(c[0] for c in s.table.columns)))
+        is_field = node.db and matching(name_of(node.args["db"]), list(names))
         return [self._scans[places[0]]] if len(places) == 1 and not is_field else []
 
     def _meanings(self, node: exp.Column) -> list[tuple[OpenScan, Column]]:
+        """The columns that a name may stand for. ``t.*`` has none."""
+        is_bare = self._statement.dialect == "postgres" and not node.table
+        if node.is_star or (is_bare and not node.this.quoted and node.name.lower() in _KEYWORDS):
+            return []
         pairs = [(scan, column) for scan in self._among(node) for column in scan.table.columns]
         return [pairs[n] for n in matching(name_of(node.this), [c.name for _, c in pairs])]
 
@@ -180,7 +189,7 @@ def _sources(tree: exp.Select) -> list[Any]:
 
 
 def _columns(node: Any) -> list[exp.Column]:
-    return list(node.find_all(exp.Column))
+    return [node] if type(node) is exp.Column else list(node.find_all(exp.Column))
 
 
 def _has_only(node: Any, *keys: str) -> bool:

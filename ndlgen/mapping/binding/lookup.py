@@ -85,7 +85,9 @@ def matching(name: Name, names: Sequence[str]) -> list[int]:
     """
     written, lower = name.text, ascii_lower(name.text)
     for text in (written, lower) if name.quoted else (lower, written):
-        if text in names:
+        if (count := names.count(text)) == 1:
+            return [names.index(text)]
+        if count:
             return [place for place, other in enumerate(names) if other == text]
     for fold in ascii_lower, str.casefold:
         if places := [place for place, other in enumerate(names) if fold(other) == fold(written)]:

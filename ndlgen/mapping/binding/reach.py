@@ -6,6 +6,7 @@ mapping from elsewhere from doing more than it seems to.
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 from sqlglot import TokenType, exp
@@ -34,18 +35,18 @@ _TABLES_ONLY = "a mapping's SQL may read tables only, not files"
 def require_harmless(statement: Statement, location: Location | None) -> None:
     """Raise an error unless the statement is one query, which only reads tables."""
     tree, tokens = statement.tree, statement.tokens
-    kinds = set(map(type, tree.walk())) if tree else set()
     if (
         not isinstance(tree, exp.Query | exp.Values)
-        or any(issubclass(kind, _WRITES) for kind in kinds)
+        or statement.nodes(*_WRITES)
         or any(token.token_type is TokenType.SEMICOLON for token in tokens)
         or "\0" in statement.text
         or not is_balanced(tokens)
     ):
         raise InputError("a mapping's SQL must be a single SELECT that changes nothing", location)
-    if any(issubclass(kind, exp.Placeholder | exp.Parameter) for kind in kinds):
+    parameters = statement.nodes(exp.Placeholder, exp.Parameter)
+    if not all(node.find_ancestor(exp.Bracket) for node in parameters):  # list[:n] is a slice.
         raise InputError("a mapping's SQL cannot have parameters", location)
-    if any(issubclass(kind, _READS_OUTSIDE) for kind in kinds):
+    if statement.nodes(*_READS_OUTSIDE):
         raise InputError(f"{_TABLES_ONLY}: it has SUMMARIZE, DESCRIBE or TRANSFORM", location)
     for name in _barred_calls(statement):
         hint = "if that is what you want, put it in a view of your database, and map the view"
@@ -57,7 +58,7 @@ def table_names(statement: Statement) -> list[exp.Table]:
     """The nodes that name a table of the database, and not one that the query itself defines."""
     return [
         node
-        for node in statement.tree.find_all(exp.Table)
+        for node in statement.nodes(exp.Table)
         if isinstance(node.this, exp.Identifier)
         and (node.db or not is_shadowed(node.this, node, statement.dialect))
     ]
@@ -99,14 +100,13 @@ def _folded(name: exp.Identifier, dialect: str) -> str:
 
 
 def _barred_calls(statement: Statement) -> Iterator[str]:
-    tokens = statement.tokens
-    for place, token in enumerate(tokens[:-1]):
-        is_call = tokens[place + 1].token_type is TokenType.L_PAREN
+    for token, following in pairwise(statement.tokens):
+        is_call = following.token_type is TokenType.L_PAREN
         if is_call and re.fullmatch(_BARRED_FUNCTIONS[statement.dialect], token.text.lower()):
             yield token.text
     if statement.dialect != "duckdb":
         return
-    for node in statement.tree.find_all(exp.Table, exp.Lateral):
+    for node in statement.nodes(exp.Table, exp.Lateral):
         source = node.this
         if isinstance(source, exp.Subquery | exp.Unnest) or (
             isinstance(node, exp.Table) and isinstance(source, exp.Identifier)

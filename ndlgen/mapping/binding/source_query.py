@@ -167,8 +167,8 @@ class _SourceQuery:
 
     @cached_property
     def _flat(self) -> FlatQuery | None:
-        tree, tables = self.statement.tree, self._tables
-        if not is_flat(tree) or any(table.is_open for table in tables.values()):
+        tables = self._tables
+        if not is_flat(self.statement) or any(table.is_open for table in tables.values()):
             return None
         return FlatQuery(self.statement, lambda node: tables[id(node)])
 

@@ -13,6 +13,7 @@ import logging
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache, cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -55,13 +56,27 @@ class Statement:
     def parsed(cls, text: str, dialect: str) -> "Statement":
         """If the text has several statements, the tree is that of the first."""
         tokens = _tokens(text, dialect)
-        trees = Dialect.get_or_raise(dialect).parser().parse(tokens, text)
+        trees = _dialect(dialect).parser().parse(tokens, text)
         return cls(text, dialect, tokens, next(iter(trees), None))
 
     @classmethod
     def unparsed(cls, text: str, dialect: str) -> "Statement":
         """For syntax that sqlglot does not know. The tree is an empty SELECT."""
         return cls(text, dialect, _tokens(text, dialect), exp.Select())
+
+    def nodes(self, *kinds: type) -> list[Any]:
+        """Those of some kinds, anywhere in the tree."""
+        return [
+            node for kind in self._nodes if issubclass(kind, kinds) for node in self._nodes[kind]
+        ]
+
+    @cached_property
+    def _nodes(self) -> dict[type, list[Any]]:
+        """A mapping may have thousands of queries, so each tree is walked just once."""
+        found: dict[type, list[Any]] = {}
+        for node in self.tree.walk() if self.tree else ():
+            found.setdefault(type(node), []).append(node)
+        return found
 
     def written(self, edits: Iterable[Edit] = (), part: Span | None = None) -> str:
         """The text, or a part of it, with some edits, and with one space for each comment.
@@ -101,7 +116,7 @@ class Statement:
         if last >= len(self.tokens) or not is_balanced(tokens):
             return False
         with suppress(ParseError):
-            parser = Dialect.get_or_raise(self.dialect).parser()
+            parser = _dialect(self.dialect).parser()
             found = parser.parse_into(exp.Condition, tokens, self.text)[0]
             # Outside its lambda, a parameter is read as a column.
             if found and node.find_ancestor(exp.Lambda):
@@ -136,8 +151,13 @@ def name_of(identifier: Any) -> Name:
     return Name(identifier.name, bool(identifier.args.get("quoted")))
 
 
+@cache
+def _dialect(name: str) -> Dialect:
+    return Dialect.get_or_raise(name)
+
+
 def _tokens(text: str, dialect: str) -> list[Token]:
-    tokens = list(Dialect.get_or_raise(dialect).tokenize(text))
+    tokens = list(_dialect(dialect).tokenize(text))
     while tokens and tokens[-1].token_type is TokenType.SEMICOLON:
         tokens.pop()
     return tokens
