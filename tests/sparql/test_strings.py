@@ -73,7 +73,7 @@ def test_known_strings_sort_by_code_point(texts):
 
 def test_a_string_beside_a_number_gets_a_warning():
     query = rq("SELECT ?c { ?x :code ?c FILTER(SUBSTR(?c, 1, 1) > 5) }")
-    with pytest.warns(ndlgen.NdlgenWarning, match=r"is a string.* cast it with xsd:integer"):
+    with pytest.warns(ndlgen.NdlgenWarning, match="compared with 5.* with xsd:integer"):
         assert not ndlgen.loads(TURTLE + ONTOLOGY).run(query, CELLS)
 
 

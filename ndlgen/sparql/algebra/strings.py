@@ -39,7 +39,8 @@ from ndlgen.sparql.algebra.patterns import (
     Values,
     pattern_of,
 )
-from ndlgen.xsd.literals import XSD, XSD_STRING, parts
+from ndlgen.xsd.literals import XSD_STRING, parts
+from ndlgen.xsd.values import short
 
 _READ_BY_LOOK = (ValueKind.VALUE, ValueKind.ORDERED, ValueKind.CONDITION)
 
@@ -260,10 +261,9 @@ def _warn_of_typed_constants(compared: Iterable[Expression], known: _Known) -> N
     for a, b in (pair for other in others for pair in ((first, other), (other, first))):
         if _gives(a, known) is _Holds.STRINGS and isinstance(b, Constant) and _is_typed_constant(b):
             term = parts(b.text)
-            cast = (term.datatype or "").replace(XSD, "xsd:")
-            problem = f"{a} is a string, which is neither equal to, less nor more than {term}"
-            warn(f"{problem}; to compare their values, cast it with {cast}(...)")
-            return
+            if (cast := short(term.datatype or "")) in FUNCTIONS:
+                problem = f"a string is compared with {term}, and is neither equal, less nor more"
+                warn(f"{problem}; to compare their values, cast the string with {cast}(...)")
 
 
 def _either(*alternatives: _Known) -> _Known:

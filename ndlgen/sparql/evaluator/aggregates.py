@@ -5,15 +5,16 @@ unbound. Where SPARQL leaves the order of a group's members open, they go by cod
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from itertools import count
 
-from ndlgen import deadline
 from ndlgen.logic import Row, Variable
 from ndlgen.logic.expressions import Aggregate
+from ndlgen.logic.functions import AGGREGATES
 from ndlgen.results.order import rank
 from ndlgen.sparql.evaluator.ordering import standings
-from ndlgen.sparql.evaluator.pacing import paced, paced_sort
+from ndlgen.sparql.evaluator.pacing import distinct, paced, paced_sort
 from ndlgen.sparql.evaluator.solutions import GAP, Solutions
 from ndlgen.xsd.literals import is_blank, literal_text, parts
 from ndlgen.xsd.numbers import Kind, Number, calculate
@@ -23,37 +24,39 @@ from ndlgen.xsd.operands import operand
 def grouped(
     found: Solutions, keys: Sequence[Variable], aggregates: Sequence[Aggregate], cells: bool
 ) -> Solutions:
-    groups: dict[Row, list[int]] = {} if keys else {(): []}
-    for number, key in enumerate(paced(found.cells(keys))):
-        groups.setdefault(key, []).append(number)
-    results = [
-        [_result(aggregate, values, cells) for values in _values(found, groups, aggregate, cells)]
-        for aggregate in aggregates
-    ]
+    owners = found.cells(keys)
+    groups = distinct(owners) if keys else [()]
+    results = []
+    for aggregate in aggregates:
+        values = found.column(aggregate.operand) if aggregate.operand else [""] * len(owners)
+        apart = (
+            range(len(owners)) if aggregate.distinct is None else found.cells(aggregate.distinct)
+        )
+        members: dict[Row, dict[object, str]] = {key: {} for key in paced(groups)}
+        for number in paced(_taken_in_order(found, aggregate, values, cells)):
+            members[owners[number]][apart[number]] = values[number]
+        results.append(
+            [_result(aggregate, [*own.values()], cells) for own in paced(members.values())]
+        )
     rows = [(*key, *own) for key, *own in paced(zip(groups, *results, strict=True))]
     return Solutions((*keys, *(aggregate.variable for aggregate in aggregates)), rows)
 
 
-def whole_number(count: int) -> Number:
-    return Number(Kind.INTEGER, Fraction(count))
+def whole_number(value: int) -> Number:
+    return Number(Kind.INTEGER, Fraction(value))
 
 
-def _values(
-    found: Solutions, groups: Mapping[Row, list[int]], aggregate: Aggregate, cells: bool
-) -> Iterator[list[str]]:
-    """For each group, the operand's values, in the order that the aggregate asks for, if any."""
-    values = found.column(aggregate.operand) if aggregate.operand else [""] * len(found.rows)
-    apart = range(len(values)) if aggregate.distinct is None else found.cells(aggregate.distinct)
-    is_text = aggregate.name == "GROUP_CONCAT"
-    places = standings(found, aggregate.order, cells) if aggregate.order or is_text else None
-    for members in groups.values():
-        deadline.check()
-        if places:
-            words = (parts(values[n]).lexical if is_text else values[n] for n in members)
-            ranked = [(places[n], word, n) for n, word in zip(members, paced(words), strict=True)]
-            paced_sort(ranked)
-            members = [number for _, _, number in ranked]
-        yield list({apart[n]: values[n] for n in paced(members)}.values())
+def _taken_in_order(
+    found: Solutions, aggregate: Aggregate, values: list[str], cells: bool
+) -> Iterable[int]:
+    """The numbers of the solutions, in the order in which an aggregate takes them."""
+    if not AGGREGATES[aggregate.name].sees_order:
+        return range(len(values))
+    if aggregate.name == "GROUP_CONCAT":
+        values = [parts(value).lexical for value in paced(values)]
+    ranked = list(paced(zip(standings(found, aggregate.order, cells), values, count())))
+    paced_sort(ranked)
+    return (number for _, _, number in ranked)
 
 
 def _result(aggregate: Aggregate, values: list[str], cells: bool) -> str:
@@ -61,8 +64,7 @@ def _result(aggregate: Aggregate, values: list[str], cells: bool) -> str:
         case "COUNT":
             return whole_number(len(values) - values.count(GAP)).text
         case "SAMPLE":
-            bound = (value for value in values if value != GAP)
-            return next(bound, GAP) if aggregate.order else min(bound, default=GAP)
+            return next((value for value in values if value != GAP), GAP)
         case _ if GAP in values:
             return GAP
         case "MIN" | "MAX":

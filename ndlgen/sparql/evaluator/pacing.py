@@ -12,15 +12,18 @@ _BATCH = 2_000
 _SORTED_AT_ONCE = 50_000
 
 
-def batches(items: Iterable[T], size: int = _BATCH) -> Iterator[list[T]]:
+def batches(items: Iterable[T]) -> Iterator[list[T]]:
     rest = iter(items)
-    while batch := list(islice(rest, size)):
+    while batch := list(islice(rest, _BATCH)):
         deadline.check()
         yield batch
 
 
-def paced(items: Iterable[T]) -> Iterator[T]:
+def paced(items: Iterable[T]) -> Iterable[T]:
     """The same items. Raises a `LimitError` among them if the call has to end."""
+    if isinstance(items, list) and len(items) <= _BATCH:
+        deadline.check()
+        return items
     return chain.from_iterable(batches(items))
 
 

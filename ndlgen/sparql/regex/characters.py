@@ -57,9 +57,14 @@ def in_any_case(first: int, last: int) -> Ranges:
     return merged([(first, last), *each_of(variants)])
 
 
+def _has_case(text: str) -> bool:
+    return text.lower() != text or text.upper() != text
+
+
 @cache
 def _case_variants() -> dict[int, str]:
-    cased = [c for c in map(chr, range(_CASED_BELOW)) if c.lower() != c or c.upper() != c]
+    blocks = ("".join(map(chr, range(n, n + 256))) for n in range(0, _CASED_BELOW, 256))
+    cased = [c for block in blocks if _has_case(block) for c in block if _has_case(c)]
     by_small: dict[str, str] = {}
     by_capital: dict[str, str] = {}
     for c in cased:

@@ -11,6 +11,7 @@ Plain(pattern='^[Aa][^\n\r][0-9]+', needs_ascii=True)
 True
 """
 
+import re
 import unicodedata
 from dataclasses import replace
 from typing import NamedTuple, assert_never
@@ -52,7 +53,8 @@ def plain(pattern: str, flags: str) -> Plain | None:
     except PatternError:
         return None
     # Whoever names a category or a block expects text on which the program would have to stop.
-    names_property = "q" not in flags and any(f"\\{p}" in "".join(pattern.split()) for p in "pP")
+    escapes = re.findall(r"\\\s*(.)" if "x" in flags else r"\\(.)", pattern)
+    names_property = "q" not in flags and not {"p", "P"}.isdisjoint(escapes)
     if names_property or copies(found) > _MOST_COPIES:
         return None
     pieces = [_written(token, before) for token, before in zip(found, [None, *found], strict=False)]
