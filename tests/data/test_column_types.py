@@ -137,6 +137,7 @@ def test_each_type_of_pandas_has_its_datatype(dtype):
         ([timedelta(hours=1)], None, ["01:00:00"]),
         ([UUID(int=1)], None, [str(UUID(int=1))]),
         ([1, "b", date(2020, 1, 2)], None, ["1", "2020-01-02", "b"]),
+        ([[1, "é"], {"k": NOON.date()}], None, ['[1, "é"]', '{"k": "2020-03-04"}']),
         ([None], None, [None]),
     ],
 )

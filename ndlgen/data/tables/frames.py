@@ -1,5 +1,6 @@
 """Rows from Python values: tuples, or the data frames of pandas, Polars and Arrow."""
 
+import json
 from collections.abc import Iterable, Mapping, Sequence, Set
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -24,6 +25,7 @@ _BY_CLASS = (
     (time, "TIME"),
     (timedelta, "INTERVAL"),
     (bytes, "BLOB"),
+    (bytearray, "BLOB"),
     (UUID, "UUID"),
 )
 _BY_DTYPE = {"bool": "BOOLEAN", "float16": "FLOAT", "float32": "FLOAT"}
@@ -63,7 +65,7 @@ def rows_of(name: str, table: Any) -> list[Row]:
 def typed_columns(frame: Any, place: str) -> list[tuple[str, list[str | None]]]:
     """For each column of a data frame, its DuckDB type and the text from which that is cast.
 
-    A column of mixed values is text. A value that cannot be text, such as a list, is missing.
+    A column of mixed values is text. So is one of lists or dictionaries, in JSON.
     """
     found = []
     for values in _columns(frame):
@@ -79,7 +81,7 @@ def _sql_type(values: Sequence[Any]) -> str:
         largest = max(abs(int(value)) for value in values)
         return "BIGINT" if largest < 2**63 else "HUGEINT" if largest < 2**127 else "VARCHAR"
     if kinds in ({"DECIMAL"}, {"DECIMAL", "BIGINT"}):
-        return _decimal_type(list(map(Decimal, values)))
+        return _decimal_type([Decimal(str(value)) for value in values])
     if kinds == {"TIMESTAMP"} and any(getattr(value, "nanosecond", 0) for value in values):
         return "TIMESTAMP_NS"
     if kinds == {"TIMESTAMP WITH TIME ZONE"} and any(getattr(v, "nanosecond", 0) for v in values):
@@ -91,8 +93,9 @@ def _sql_type(values: Sequence[Any]) -> str:
 
 def _type_of(value: object) -> str:
     """NumPy's own scalars are told by their ``dtype``."""
-    if own := _BY_DTYPE.get(str(getattr(value, "dtype", ""))):
-        return own
+    dtype = "" if isinstance(value, Iterable) else str(getattr(value, "dtype", ""))
+    if dtype in _BY_DTYPE:
+        return _BY_DTYPE[dtype]
     kind = next((name for python, name in _BY_CLASS if isinstance(value, python)), "VARCHAR")
     return f"{kind} WITH TIME ZONE" if _zone(value) else kind
 
@@ -112,12 +115,12 @@ def _decimal_type(values: Sequence[Decimal]) -> str:
 def _cell(value: Any, kind: str, place: str, row: int) -> str | None:
     if type(value) is str or value is None:
         return value
-    if isinstance(value, bytes):
+    if isinstance(value, bytes | bytearray):
         return (
             "".join(f"\\x{byte:02X}" for byte in value) if kind == "BLOB" else value.hex().upper()
         )
     if isinstance(value, Iterable) and not isinstance(value, str):
-        return None
+        return json.dumps(value, ensure_ascii=False, default=_for_json)
     if isinstance(value, timedelta):
         microseconds = value // timedelta(microseconds=1)
         return f"{microseconds} microseconds" if kind == "INTERVAL" else str(value)
@@ -125,6 +128,11 @@ def _cell(value: Any, kind: str, place: str, row: int) -> str | None:
         return f"{value:f}"
     is_span = type(value).__name__ in ("Period", "Interval")  # Those of pandas.
     return str(value) if is_span else _text(value, Location(place, row))
+
+
+def _for_json(value: object) -> object:
+    """NumPy's arrays and numbers become Python's."""
+    return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
 def _records(table: Any) -> Iterable[Any]:
