@@ -22,7 +22,11 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGE = ROOT / "ndlgen"
-TESTS_OF_STRATA = ("tests/sparql", "tests/pipeline/test_layers.py")
+TESTS_OF_STRATA = (
+    "tests/pipeline/test_semantics.py",
+    "tests/pipeline/test_layers.py",
+    "tests/sparql",
+)
 """Tests that go through ``run``, where a fallback would hide a broken emitter."""
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import count, cycle
+from itertools import chain, count, cycle
 from random import Random
 
 from ndlgen.check.mappings.case import MappingCase
@@ -130,9 +130,10 @@ def _rows(rng: Random, size: int, targets: Sequence[str | None]) -> list[Record]
         {"id": key, "g": g, "h": h} for key, (g, h) in zip(keys, pairs, strict=True)
     ]
     for column, values in {**_CELLS, "up": targets}.items():
-        # Each value comes once before any comes again, and so does NULL.
-        cells = rng.sample([*values, None], len(values) + 1)
-        for row, cell in zip(rows, cycle(cells)):
+        # A quarter of the cells are NULL. Each value comes once before any comes again.
+        nulls = [None] * ((size + rng.randrange(4)) // 4)
+        cells = chain(nulls, cycle(rng.sample(values, len(values)) or [None]))
+        for row, cell in zip(rows, cells, strict=False):
             row[column] = cell
         rng.shuffle(rows)
     return [*rows]

@@ -78,6 +78,8 @@ _ON_NULLS = (
     "?x :n ?u OPTIONAL { ?x :d ?v FILTER(?v > ?u) }",
     "?x :partN ?u FILTER NOT EXISTS { ?x :partA [] }",
     "?x :n ?u FILTER NOT EXISTS { ?x :d ?u }",
+    "?x :gluedN ?u FILTER NOT EXISTS { ?x :gluedA [] }",
+    "?x :pairN ?u FILTER NOT EXISTS { ?x :pairA [] }",
     "?x a :Parent FILTER NOT EXISTS { ?x a :Big }",
     "?x a :Big FILTER NOT EXISTS { ?x a :Parent }",
     "?x a :Parent MINUS { [] :up ?x }",

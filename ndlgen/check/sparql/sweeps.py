@@ -3,6 +3,8 @@
 One query applies several functions to every value, or to every pair, so a single run of an engine
 makes thousands of comparisons. A value at which a program stops would hand the whole query to
 Python, and then nothing would be tested. So those values have small cases of their own.
+
+An engine sees one spelling of each value, so each odd spelling here has a value that no other has.
 """
 
 from collections.abc import Iterator, Sequence
@@ -16,7 +18,7 @@ from ndlgen.logic import Atom, Constant, Predicate
 from ndlgen.logic.terms import literal
 from ndlgen.xsd.literals import n_triples
 
-_EXACT = typed(integer="0 1 -1 2 -3 +07 10 999", decimal="0.5 -0.5 2.5 -2.25 0.1 2.0 99.999 .003")
+_EXACT = typed(integer="0 1 -1 2 -3 +07 10 999", decimal="0.5 -0.5 2.5 -2.25 0.1 3.0 99.999 .003")
 _LARGE = typed(
     integer="2147483647 2147483648 -2147483648 -2147483649 9007199254740992 9007199254740993",
     decimal="1.000000000000000001",
@@ -34,7 +36,7 @@ _TAGGED = [
 _ASCII = plain("", "a", "b", "ab", "aba", "B", "Ab c", "a\nb", "a.b", "%", "_", "a'b", 'a"\\', "a1")
 _STRINGS = [*_ASCII, *plain("é", "a𝄞b", "\uffee", "urn:x:a", '"a"@en'), *_TAGGED]
 _TIMES = typed(
-    dateTime="2020-01-01T00:00:00Z 2019-12-31T19:00:00-05:00 2020-01-01T05:30:00+05:30"
+    dateTime="2020-01-01T00:00:00Z 2019-12-31T18:29:59-05:30 2020-01-01T05:45:00.5+05:45"
     " 2020-01-01T00:00:01Z 2020-01-01T14:00:00 2020-01-01T14:00:00.001 2019-12-31T10:00:00"
     " 2020-02-29T23:58:59.5+14:00 2020-03-01T00:00:00Z 1969-12-31T23:59:59Z 2021-02-29T00:00:00",
     date="2020-01-01 2020-01-02Z 2020-01-01Z 1900-03-01-05:00 2020-13-01",
@@ -45,7 +47,7 @@ _CELLS = plain(
     *("2020-01-01", "2020-02-30", "2020-01-01 06:00:00+01", "2020-01-01T05:00:00Z"),
 )
 _OTHERS = [
-    *typed(boolean="true false 1 0 maybe", integer="three"),
+    *typed(boolean="true false maybe", integer="three"),
     *(literal(text, NAMESPACE + "type") for text in "ab"),
     *map(Constant, (NAMESPACE + "a", NAMESPACE + "b", "_:one")),
 ]
@@ -78,6 +80,7 @@ def _each(form: str, fillings: Sequence[str]) -> list[str]:
 
 _SHORT = [*_EXACT, *_FLOATING[:-2], *_ZEROS_AND_BEYOND]
 _SWEEPS = (
+    _Sweep(ON_VALUES, ["!?m"], [(typed(boolean="1 0"), ())]),
     _Sweep(
         ON_VALUES,
         [
