@@ -60,7 +60,7 @@ _NOT_STANDARD = frozenset(["<", "<=", "/", "ROUND", "DATATYPE", "STR", "SUBSTR",
 """Where, on some operands, SPARQL leaves a choice or pyoxigraph departs from it."""
 
 
-def forms_of(function: Function) -> Iterator[str]:
+def _forms_of(function: Function) -> Iterator[str]:
     """A call with each number of operands that it may have, up to three if there is no limit."""
     for count in range(max(function.least, 1), (3 if function.repeats else function.most) + 1):
         holes = [f"{{{_sort(function.operand(place))}}}" for place in range(count)]
@@ -86,8 +86,10 @@ def _weighted_forms(standard: bool, beyond_datalog: bool) -> dict[str, dict[str,
         is_open = function.name in _NOT_STANDARD or function.is_cast or not function.languages
         if function.is_internal or function.is_fresh or (standard and is_open):
             continue
-        weight = 2 if in_datalog else 0 if not beyond_datalog else 1 if function.languages else 0.2
-        own = list(forms_of(function))
+        if not (in_datalog or beyond_datalog):
+            continue
+        weight = 2 if in_datalog else 1 if function.languages else 0.2
+        own = list(_forms_of(function))
         for form in own:
             forms.get(_sort(function.result), forms["number"])[form] = weight / len(own)
     return forms

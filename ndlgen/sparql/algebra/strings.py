@@ -21,7 +21,7 @@ from ndlgen.errors import warn
 from ndlgen.logic import CQ, Constant, Term, Variable
 from ndlgen.logic.expressions import Aggregate, Call, Exists, Expression, Order, named_in
 from ndlgen.logic.fresh import fresh_variable
-from ndlgen.logic.functions import AGGREGATES, AS_STRING, EQUALITY, FUNCTIONS, ValueKind
+from ndlgen.logic.functions import AGGREGATES, AS_STRING, EQUALITY, FUNCTIONS, LESS, ValueKind
 from ndlgen.logic.ontology import Position
 from ndlgen.sparql.algebra.patterns import (
     Block,
@@ -133,11 +133,8 @@ class _Strings:
         aggregates: list[Aggregate] = []
         marked: dict[Variable, Variable] = {}
         for aggregate in group.aggregates:
-            function, result, operand = (
-                AGGREGATES[aggregate.name],
-                aggregate.variable,
-                aggregate.operand,
-            )
+            function = AGGREGATES[aggregate.name]
+            result, operand = aggregate.variable, aggregate.operand
             if function.result is ValueKind.TEXT:
                 found[result] = _Holds.STRINGS
             elif function.result is ValueKind.OPERAND and operand:
@@ -185,13 +182,13 @@ class _Strings:
                 args = tuple([self._expression(arg, known) for arg in args])
                 if function.feature == EQUALITY and all(_is_untyped(arg, known) for arg in args):
                     return Call(name, args)  # Two texts are equal by their spelling in any case.
-                if function.operands[-1:] in ((ValueKind.VALUE,), (ValueKind.ORDERED,)):
+                if function.feature in (EQUALITY, LESS):
                     _warn_of_typed_constants(args, known)
-                kinds = map(function.operand, range(len(args)))
-                pairs = zip(args, kinds, strict=True)
-                return Call(
-                    name, tuple(_marked(a, known) if k in _READ_BY_LOOK else a for a, k in pairs)
+                marked = (
+                    _marked(arg, known) if function.operand(place) in _READ_BY_LOOK else arg
+                    for place, arg in enumerate(args)
                 )
+                return Call(name, tuple(marked))
             case _:
                 assert_never(expression)
 

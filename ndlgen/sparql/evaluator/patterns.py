@@ -36,8 +36,7 @@ class Evaluator:
 
     ``known`` gives the solutions of each `Block` and `Match`, and of any other pattern that an
     engine can answer; for the rest it gives None. With ``cells``, plain text is read as the number
-    or date that it spells. ``spelt`` gives a value's spelling in the data. ``check`` is called
-    before each pattern, and raises if the run has to end.
+    or date that it spells. ``spelt`` gives a value's spelling in the data.
     """
 
     def __init__(
@@ -45,16 +44,14 @@ class Evaluator:
         known: Callable[[Pattern], Solutions | None],
         cells: bool,
         spelt: Callable[[str], str] = str,
-        check: Callable[[], object] = deadline.check,
     ) -> None:
         self._known = known
         self._cells = cells
-        self._check = check
         self._calculator = Calculator(cells, spelt, self._exists)
 
     def solutions(self, pattern: Pattern, outer: Solutions = NOTHING_BOUND) -> Solutions:
         """Under EXISTS, the pattern extends the ``outer`` solutions, and sees their values."""
-        self._check()
+        deadline.check()
         if not pattern.free.isdisjoint(outer.columns):
             return self._computed(pattern, outer)
         found = self._known(pattern) or self._computed(pattern, NOTHING_BOUND)
