@@ -8,6 +8,7 @@ from typing import TypeVar
 from ndlgen.api.arguments import CHASE, DEFAULT_ENGINE, Data, abilities, maps_tables
 from ndlgen.calls import Record, recorded
 from ndlgen.data.dataset import Dataset
+from ndlgen.data.loading import listed
 from ndlgen.data.options import DataOptions
 from ndlgen.deadline import limited
 from ndlgen.engines import Engine, RunOptions, get_engine
@@ -109,6 +110,17 @@ def facts_for(
         asked = {predicate for query in queries for predicate in query.predicates}
         with stages.catalogue_of(own, ontology, asked).fetching() as fetched:
             yield fetched.data
+
+
+def prefixes_in(
+    data: Data, options: DataOptions | None = None, encoding: str | None = None
+) -> list[tuple[str, Mapping[str, str]]]:
+    """For each file of the data, the prefixes that it declares."""
+    from ndlgen.data.prefixes import declared
+
+    if isinstance(data, Dataset):
+        return declared(sorted(data.paths), data.options)
+    return declared(listed(data), options or DataOptions(encoding=encoding))
 
 
 def _engine(

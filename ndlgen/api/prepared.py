@@ -6,8 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ndlgen.api.job import Job, one_call
-from ndlgen.data.prefixes import declared
+from ndlgen.api.job import Job, one_call, prefixes_in
 from ndlgen.errors import InputError
 from ndlgen.pipeline import executing
 from ndlgen.pipeline.fitting import AnyQuery
@@ -62,5 +61,5 @@ def _bound(job: Job, values: Mapping[str, Any]) -> AnyQuery:
 
     assert job.request.query
     terms = {name: term_of(name, value) for name, value in values.items()}
-    prefixes = partial(declared, sorted(job.data.paths), job.data.options)
+    prefixes = partial(prefixes_in, job.data)
     return bound(job.request.query, terms, job.request.taxonomy.ontology, prefixes)

@@ -73,6 +73,7 @@ class Reasoner:
         encoding: str | None = None,
         semantics: str | None = None,
         data: Data = (),
+        data_options: "DataOptions | None" = None,
     ) -> "Query | AlgebraQuery":
         """Read a query, with its local names resolved against the ontology.
 
@@ -83,12 +84,9 @@ class Reasoner:
             return _as_parsed(query, semantics)
 
         def prefixes() -> list[tuple[str, Mapping[str, str]]]:
-            from ndlgen.data import DataOptions, Dataset
-            from ndlgen.data.loading import listed
-            from ndlgen.data.prefixes import declared
+            from ndlgen.api.job import prefixes_in
 
-            sources = sorted(data.paths) if isinstance(data, Dataset) else listed(data)
-            return declared(sources, DataOptions(encoding=encoding))
+            return prefixes_in(data, data_options, encoding)
 
         semantics = semantics or "certain"
         if isinstance(query, str) and is_query_text(query):
@@ -322,7 +320,7 @@ class Reasoner:
         from ndlgen.api.job import job
         from ndlgen.api.prepared import Prepared
 
-        parsed = self.query(query, semantics=semantics, data=data)
+        parsed = self.query(query, semantics=semantics, data=data, data_options=data_options)
         with (
             job(self._taxonomy, parsed, data, data_options, engine, options, settings) as own,
             closing(Prepared(own)) as prepared,

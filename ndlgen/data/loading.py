@@ -21,7 +21,6 @@ from ndlgen.data.tables.table import TextTable
 from ndlgen.errors import InputError, Location, listing, warn
 from ndlgen.logic import Atom, Ontology, Predicate, Row
 from ndlgen.logic.iris import BUILT_IN_ONTOLOGIES
-from ndlgen.logic.terms import TRIPLE
 from ndlgen.read.scanner import warn_of_ill_typed
 from ndlgen.xsd.literals import parts
 
@@ -332,12 +331,8 @@ class _Loader:
 
         if source.is_blank:
             return 0
-        encoding = self._options.encoding
-        every, has_axioms = read_assertions(
-            source.path, self._ontology, [TRIPLE], encoding=encoding
-        )
-        facts = read_assertions(source.path, self._ontology, encoding=encoding)[0]
-        annotations = every[len(facts) :]
+        read = read_assertions(source.path, self._ontology, encoding=self._options.encoding)
+        facts, annotations, has_axioms = read
         if has_axioms:
             problem = "it has axioms, which belong in the ontology"
             leave_out(problem, Location(source.name), self._options)

@@ -18,6 +18,7 @@ from ndlgen.sql.schema import Type
 from ndlgen.sql.scope import Scope
 from ndlgen.sql.select import column_names
 from ndlgen.xsd import times, values
+from ndlgen.xsd.literals import XSD
 
 _USUAL = {
     "number": "-?[0-9]+",
@@ -78,7 +79,10 @@ class Probes:
 
 def _may_be_odd(form: Form) -> bool:
     is_foreign = len(form.types) == 1 and not form.is_native and form.family != "float"
-    return form.family in SPELT_IN_SQL and (form.types == (Type.TEXT,) or is_foreign)
+    is_whole = (form.datatype or "").removeprefix(XSD) in values.INTEGER_BOUNDS
+    may_have_fraction = is_whole and form.types == (Type.DECIMAL,)
+    is_text = form.types == (Type.TEXT,)
+    return form.family in SPELT_IN_SQL and (is_text or is_foreign or may_have_fraction)
 
 
 def _unusual(pair: Branch, database: Database) -> list[Row]:

@@ -9,7 +9,7 @@ A parser is imported only when its syntax is met, which keeps start-up short.
 
 import gc
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -19,7 +19,7 @@ from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Atom, Constraint, Ontology, Origin, Predicate, Query, Variable
 from ndlgen.logic.ontology import Use
 from ndlgen.logic.stack import allow_frames
-from ndlgen.logic.terms import CLASH, DIFFERENT
+from ndlgen.logic.terms import CLASH, DIFFERENT, TRIPLE
 from ndlgen.read.formats import Syntax, detect
 from ndlgen.read.limits import MAX_NESTING
 from ndlgen.read.text import read_text, tidy
@@ -70,12 +70,10 @@ def parse_ontology(
 
 
 def read_assertions(
-    path: Path, ontology: Ontology, wanted: Iterable[Predicate] = (), *, encoding: str | None = None
-) -> tuple[list[Atom], bool]:
-    """The facts in an OWL document that is given as data, and whether it has other axioms too.
-
-    The annotations of ``wanted`` properties are facts.
-    """
+    path: Path, ontology: Ontology, *, encoding: str | None = None
+) -> tuple[list[Atom], Sequence[Atom], bool]:
+    """Of an OWL document that is given as data: its facts, its annotations, and whether it has
+    other axioms too."""
     from ndlgen.read import owl
 
     text, name = read_text(path, encoding), os.fspath(path)
@@ -83,10 +81,11 @@ def read_assertions(
         document = owl.parse_document(text, name, detect(text, name), path)
         documents = owl.with_imports(document, True, encoding, ontology.iris)
         found = owl.translate(documents, beyond_ql=ontology.beyond_ql)
-    facts = [fact for fact in found.with_annotations(wanted).facts if not fact.predicate.derived]
+    facts = [fact for fact in found.facts if not fact.predicate.derived]
+    annotations = found.with_annotations([TRIPLE]).facts[len(found.facts) :]
     is_unused = any(each.use is not Use.FULL or not ontology.beyond_ql for each in found.findings)
     others = found.rules, found.constraints, found.implications, found.dependencies
-    return facts, is_unused or any(others)
+    return facts, annotations, is_unused or any(others)
 
 
 def read_query(
