@@ -134,7 +134,7 @@ FAULTS = [
     Fault("recursion: a closure from the other end runs backwards", "rewrite/beyond/feeding.py",
           "(closure(_Y, _Z), step(_X, _Y))", "(closure(_Y, _Z), step(_Y, _X))"),
     Fault("recursion: equalities are found in one round", "pipeline",
-          "is_final = size == len(names.chosen)", "is_final = True"),
+          "has_grown = size < len(names.chosen)", "has_grown = False"),
     Fault("recursion: a program's equality is not symmetric", "rewrite/beyond/naming.py",
           "for pair in ((x, y), (y, x))]", "for pair in ((x, y),)]"),
 ]
