@@ -143,7 +143,7 @@ def database_opener(engine: str | None, options: RunOptions) -> "Callable[[], Da
 
 def _database(name: str, options: RunOptions) -> "Database":
     engine: Any = get_engine(name)
-    database: Database = (engine.borrowed if name == "duckdb" else engine.database)(options)
+    database: Database = engine.database(options)
     return database
 
 

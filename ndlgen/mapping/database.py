@@ -128,9 +128,6 @@ class Database(ABC):
         No `StopError` leaves this, since there is no other place to run a mapping's own SQL.
         """
 
-    def obey(self, threads: int | None, check: object) -> None:  # noqa: B027
-        """Nothing: each statement takes its limits from `ndlgen.deadline`."""
-
     def close(self) -> None:  # noqa: B027
         """Give up any connections."""
 

@@ -3,9 +3,10 @@
 import duckdb
 import pytest
 
-from ndlgen import EngineError
+from ndlgen import DataOptions, EngineError
 from ndlgen.engines.duckdb.borrowed import BorrowedDatabase
 from ndlgen.mapping.model.rules import Name
+from tests.engines.mapped import VALUES, answers, mapping
 
 STATE = """SELECT name, value FROM duckdb_settings()
            UNION ALL SELECT table_catalog, table_name FROM information_schema.tables ORDER BY ALL"""
@@ -84,3 +85,32 @@ def test_a_closed_connection_is_an_error(mine):
     mine.close()
     with pytest.raises(EngineError, match="closed"):
         BorrowedDatabase(mine, None)
+
+
+@pytest.mark.parametrize("kind", ["TABLE", "TEMPORARY TABLE", "TEMPORARY VIEW", "frame"])
+@pytest.mark.parametrize("way", ["mapping", "query", "columns", "by name"])
+def test_each_kind_of_table_is_read_in_each_way(mine, kind, way, tmp_path):
+    if kind == "frame":
+        mine.register("p", pytest.importorskip("pandas").DataFrame({"id": [1], "v": ["a\tb"]}))
+    else:
+        mine.execute(f"CREATE {kind} p AS SELECT 1 AS id, 'a\tb' AS v")
+    options, subject = {
+        "mapping": lambda: (mapping(tmp_path, "p"), "urn:x:1"),
+        "query": lambda: (mapping(tmp_path, "SELECT id + 1 AS id, v FROM p"), "urn:x:2"),
+        "columns": lambda: (DataOptions(columns=["p(id,v)=p"]), "1"),
+        "by name": lambda: (None, "1"),
+    }[way]()
+    before = mine.execute(STATE).fetchall()
+    assert answers(VALUES, options, session=mine) == [(subject, "a\tb")]
+    assert mine.execute(STATE).fetchall() == before
+
+
+@pytest.mark.falls_back
+def test_an_open_transaction_survives_a_query_that_overflows(mine, tmp_path):
+    large = 10**37
+    mine.execute(f"CREATE TABLE t (id int, v hugeint); BEGIN; INSERT INTO t VALUES (1, {large})")
+    query = "SELECT (?v * ?v AS ?n) { ?x :p ?v }"
+    found = answers(query, mapping(tmp_path, "t"), session=mine)
+    mine.commit()
+    assert found == answers(query, mapping(tmp_path, "t"), session=mine)
+    assert (len(found), mine.execute("SELECT v FROM t").fetchall()) == (1, [(large,)])

@@ -149,7 +149,7 @@ def test_a_lost_connection_fails_one_call(postgres_url, administrator):
 
 
 @pytest.mark.parametrize("kill", ["pg_terminate_backend", "pg_cancel_backend"])
-@pytest.mark.parametrize("query", [VALUES])
+@pytest.mark.parametrize("query", [VALUES, "SELECT ?x { ?x :p ?v FILTER(?v + 1 > 0) }"])
 def test_a_killed_query_is_not_sent_again(postgres_url, administrator, tmp_path, kill, query):
     slow = mapping(tmp_path, "SELECT 1 AS id, 2 AS v WHERE pg_sleep(30) IS NOT NULL")
     killing = f"SELECT {kill}(pid) {OURS} AND wait_event = 'PgSleep'"

@@ -68,6 +68,7 @@ def test_sql_that_duckdb_cannot_plan_is_no_stop():
 
 @on("duckdb", "postgres")
 @pytest.mark.parametrize("pattern", ["?x :p ?v", "?x :p ?v FILTER(?v + 1 > 0)"])
+@pytest.mark.falls_back
 def test_an_overflow_in_a_mappings_own_sql_blames_the_mapping(runner, pattern, tmp_path):
     query = "SELECT id, id * 2147483647 AS v FROM (VALUES (1), (2)) AS t (id)"
     with pytest.raises(InputError, match=r"m\.ttl.*this mapping fails on its tables"):

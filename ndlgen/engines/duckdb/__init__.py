@@ -41,7 +41,7 @@ class DuckDB(PythonEngine):
     install_hint = "pip install duckdb"
     abilities = Abilities(features=DUCKDB.features | {RECURSION}, emits=("sql", DUCKDB.name))
 
-    def borrowed(self, options: RunOptions) -> "Database":
+    def database(self, options: RunOptions) -> "Database":
         """The tables that the connection ``options.session`` sees."""
         from ndlgen.engines.duckdb.borrowed import BorrowedDatabase
 
