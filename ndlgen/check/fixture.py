@@ -11,9 +11,9 @@ from ndlgen.check.case import Case
 from ndlgen.check.mappings.case import DATABASE, MAPPING, MappingCase
 from ndlgen.check.mappings.tables import script
 from ndlgen.check.subjects import AnyCase
-from ndlgen.data.writing import write_text
+from ndlgen.data.writing import WriteError, write_text
 from ndlgen.emit.dlgp import spell_constant, spell_name
-from ndlgen.errors import InputError, Location
+from ndlgen.errors import Location
 from ndlgen.logic import Atom, Term, Variable, variables
 from ndlgen.pipeline.fitting import conjunctive
 from ndlgen.read import parse_ontology, parse_query
@@ -51,7 +51,7 @@ def files(case: AnyCase) -> dict[str, str]:
 
 
 def save(
-    case: AnyCase, parent: Path, inputs: tuple[Path, Path] | None, flags: Iterable[str]
+    case: AnyCase, parent: Path, inputs: tuple[Path, Path | str] | None, flags: Iterable[str]
 ) -> str:
     """Write a new folder under ``parent``, and return the command that replays it.
 
@@ -62,7 +62,7 @@ def save(
         (folder / "queries").mkdir(parents=True)
         (folder / "expected").mkdir()
     except OSError as error:
-        raise InputError(f"cannot write: {error.strerror}", Location(str(parent))) from None
+        raise WriteError(f"cannot write: {error.strerror}", Location(str(parent))) from None
     expected = BytesIO()
     if isinstance(case, Case):
         Answers.of(case.query.columns, case.expected).write(expected)

@@ -31,7 +31,7 @@ _GENERATED_TIMEOUT = 120.0
 
 @click.command(name="check")
 @click.argument("ontology", type=options.PATH, required=False)
-@click.argument("query", type=options.PATH, required=False)
+@click.argument("query", type=options.QUERY, required=False)
 @click.argument("data", type=options.PATH, nargs=-1)
 @click.option("--program", metavar="FILE", type=options.PATH, help="Test this .dl or .lp file.")
 @click.option("--name", default="answer", show_default=True, help="The goal of --program.")
@@ -84,7 +84,7 @@ _GENERATED_TIMEOUT = 120.0
 @reading_options
 def command(
     ontology: Path | None,
-    query: Path | None,
+    query: options.QueryArgument | None,
     data: tuple[Path, ...],
     program: Path | None,
     name: str,
@@ -220,7 +220,7 @@ def _foreign(path: Path, goal: str, ontology: Ontology, query: Query, run: RunOp
 
 
 def _shrunk(
-    campaign: Campaign, folder: Path, inputs: tuple[Path, Path] | None, carried: list[str]
+    campaign: Campaign, folder: Path, inputs: tuple[Path, Path | str] | None, carried: list[str]
 ) -> Shrunk | None:
     """``carried`` are the flags of this run that a replay needs too."""
     for score in campaign.scores:

@@ -21,7 +21,7 @@ Command: TypeAlias = Callable[..., Any]
 
 PATH = click.Path(path_type=Path, readable=False)
 """Any path. The readers say what is wrong with one, in the same words everywhere."""
-QueryArgument: TypeAlias = Any
+QueryArgument: TypeAlias = Path | str
 """A file, or the text of a query."""
 
 

@@ -146,9 +146,11 @@ class Reading:
                 beyond_ql=self.beyond_ql,
             )
 
-    def query(self, reasoner: Reasoner, path: Path, data: Sequence[Path] = ()) -> AnyQuery:
-        encoding = self.options.encoding
-        return reasoner.query(path, encoding=encoding, semantics=self.semantics, data=data)
+    def query(self, reasoner: Reasoner, given: Path | str, data: Sequence[Path] = ()) -> AnyQuery:
+        encoding, semantics = self.options.encoding, self.semantics
+        return reasoner.query(
+            given, encoding=encoding, semantics=semantics, data=data, data_options=self.options
+        )
 
     def data(
         self,

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ndlgen.errors import InputError, Location, warn
-from ndlgen.logic import Atom, Constraint, Ontology, Origin, Predicate, Query, Variable
+from ndlgen.logic import Atom, Constraint, Ontology, Origin, Query, Variable
 from ndlgen.logic.ontology import Use
 from ndlgen.logic.stack import allow_frames
 from ndlgen.logic.terms import CLASH, DIFFERENT, TRIPLE
