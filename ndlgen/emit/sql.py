@@ -23,17 +23,12 @@ from ndlgen.errors import InputError
 from ndlgen.logic import Goal, Predicate, Program
 from ndlgen.logic.fresh import distinct_names
 from ndlgen.logic.terms import UNBOUND
-from ndlgen.sql.dialects import DIALECTS, DUCKDB, POSTGRES, SPARK, STYLE, Dialect
-from ndlgen.sql.relations import (
-    Relation,
-    barriers,
-    needed,
-    relations,
-    staged,
-    table_names,
-    with_clause,
-)
+from ndlgen.sql.chains import Relation, after, barriers, needed, staged
+from ndlgen.sql.dialects import DIALECTS, DUCKDB, POSTGRES, SPARK, STYLE, Dialect, SqlType
+from ndlgen.sql.printer import printed
+from ndlgen.sql.relations import relations, table_names
 from ndlgen.sql.select import column_names
+from ndlgen.sql.tree import Cast, ColumnRef, FromItem, Operation, Scalar, SelectQuery
 
 if TYPE_CHECKING:
     from ndlgen.sql.recursion import Loop
@@ -83,7 +78,7 @@ def script(
     for goal in program.goals:
         listing = strata.listings.get(goal.predicate) if strata else None
         chain = needed(everything, names[(listing or goal).predicate])
-        for relation in (relation for relation in chain if not relation.query):
+        for relation in (relation for relation in chain if not relation.body):
             raise cast("Loop", relation).refusal()
         gaps = strata.gaps.get(goal.predicate, ()) if strata else ()
         result = _result(goal, chain[-1].name, sql, gaps, bool(listing and listing.is_ranked))
@@ -101,32 +96,37 @@ def script(
     return "\n".join(filter(None, sections))
 
 
-def _query(result: str, chain: Sequence[Relation], sql: Dialect) -> list[str]:
+def _query(result: SelectQuery, chain: Sequence[Relation], sql: Dialect) -> list[str]:
     """One statement where the dialect allows it; otherwise temporary tables come first."""
     apart = barriers(chain)
     if len(chain) <= sql.max_ctes:
-        return [with_clause(chain, sql, apart) + result]
+        return [printed(after(chain, result, apart), sql) + ";"]
     *stored, last = staged(chain, sql, apart)
     creations = [f"{sql.create_table.format(r.name)}\n{r.query};" for r in stored]
-    return [*creations, with_clause([last], sql) + result]
+    return [*creations, printed(after([last], result), sql) + ";"]
 
 
-def _view(name: str, result: str, chain: Sequence[Relation], sql: Dialect) -> list[str]:
-    query = with_clause(chain, sql, barriers(chain)) + result
+def _view(name: str, result: SelectQuery, chain: Sequence[Relation], sql: Dialect) -> list[str]:
+    query = printed(after(chain, result, barriers(chain)), sql)
     allowance = sql.allow_ctes.format(2 * len(chain)) if len(chain) > sql.max_ctes else ""
-    return [*filter(None, [allowance]), f"{sql.create_view.format(name)}\n{query}"]
+    return [*filter(None, [allowance]), f"{sql.create_view.format(name)}\n{query};"]
 
 
-def _result(goal: Goal, name: str, sql: Dialect, gaps: Collection[int], is_ranked: bool) -> str:
+def _result(
+    goal: Goal, name: str, sql: Dialect, gaps: Collection[int], is_ranked: bool
+) -> SelectQuery:
+    """The goal's rows under the query's own names, with NULL where a variable is unbound."""
+    source = (FromItem(name),)
     if not goal.columns:
-        return f"SELECT EXISTS (SELECT 1 FROM {name}) AS {name};"
+        holds = Operation("EXISTS ({})", (SelectQuery(((1, ""),), source, compact=True),))
+        return SelectQuery(((holds, name),), compact=True)
     titles = distinct_names([STYLE.spell(column) for column in goal.columns], ignore_case=True)
-    values = [
-        f"nullif(c{n}, '{UNBOUND.text}')" if n in gaps else f"c{n}" for n in range(len(titles))
-    ]
-    cells = ", ".join(f"{v} AS {sql.identifier(t)}" for v, t in zip(values, titles, strict=True))
-    order = f" ORDER BY CAST({name}.c{len(titles)} AS bigint)" if is_ranked else ""
-    return f"SELECT {cells} FROM {name}{order};"
+    cells: list[Scalar] = [ColumnRef(column) for column in column_names(len(titles))]
+    for place in gaps:
+        cells[place] = Operation("nullif({}, {})", (cells[place], UNBOUND.text))
+    columns = tuple(zip(cells, map(sql.identifier, titles), strict=True))
+    order = (Cast(ColumnRef(f"c{len(titles)}", name), SqlType.BIGINT),) if is_ranked else ()
+    return SelectQuery(columns, source, order_by=order, compact=True)
 
 
 def _inputs(program: Program, names: Mapping[Predicate, str]) -> str:

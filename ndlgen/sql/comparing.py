@@ -1,55 +1,63 @@
 """Truth, equality and order in SQL. An error is NULL, which its logic treats as SPARQL's does."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
-from ndlgen.sql.scope import (
-    FALSE,
-    NULL,
-    TRUE,
+from ndlgen.sql.dialects import Idiom, SqlType
+from ndlgen.sql.operators import (
     all_of,
     any_of,
     case,
+    infix,
+    is_constant,
     negated,
     one_of,
     present,
+    shared,
+    stop,
 )
 from ndlgen.sql.terms import Condition, Known
-from ndlgen.sql.values import SqlValue
-from ndlgen.xsd.numbers import KINDS
+from ndlgen.sql.tree import FALSE, NULL, TRUE, Scalar, listed, sql
+from ndlgen.sql.values import UNIT, SqlValue
+from ndlgen.xsd.numbers import KINDS, Kind
 from ndlgen.xsd.operands import WIDEST_ZONE
 
+_INCOMPARABLE = stop("comparing such values", SqlType.BOOLEAN)
+_UNBOUND, _BLANK, _IRI, _NUMBER, _TIME, _TRUTH, _OTHER = range(7)
+"""The sorts of terms, in the order of ORDER BY."""
 
-def truth(value: SqlValue) -> str:
+
+def truth(value: SqlValue) -> Scalar:
+    """SPARQL's effective Boolean value."""
     if isinstance(value, Condition):
         return value.truth
     return case(
         (present(value.truth), value.truth),
-        (present(value.kind), all_of(f"{value.double} <> 0", negated(value.is_nan))),
+        (present(value.kind), all_of(infix(value.double, "<>", 0), negated(value.is_nan))),
         (value.has(*KINDS, "boolean"), FALSE),
-        (value.is_text, f"{value.lexical} <> ''"),
+        (value.is_text, infix(value.lexical, "<>", "")),
     )
 
 
-def same(a: SqlValue, b: SqlValue) -> str:
-    return case((all_of(a.bound, b.bound), f"{a.text} = {b.text}"))
+def same(a: SqlValue, b: SqlValue) -> Scalar:
+    return case((all_of(a.bound, b.bound), infix(a.text, "=", b.text)))
 
 
-def equal(a: SqlValue, b: SqlValue, *, only_true: bool = False) -> str:
+def equal(a: SqlValue, b: SqlValue, *, only_true: bool = False) -> Scalar:
     """With ``only_true``, false may stand for an error, and far less has to be looked at."""
     are_literals = all_of(a.is_literal, b.is_literal, negated(a.is_tagged), negated(b.is_tagged))
-    is_rare = any_of(a.is_rare, b.is_rare) if not only_true else _may_meet_rarely(a, b)
+    is_rare = _may_meet_rarely(a, b) if only_true else any_of(a.is_rare, b.is_rare)
     return case(
         (negated(all_of(a.bound, b.bound)), NULL),
-        (all_of(a.is_string, b.is_string), f"{a.lexical} = {b.lexical}"),
+        (all_of(a.is_string, b.is_string), infix(a.lexical, "=", b.lexical)),
         *_by_value(a, "=", b),
-        (f"{a.text} = {b.text}", TRUE),
-        (all_of(are_literals, is_rare), a.scope.stop("comparing such values", "boolean")),
+        (infix(a.text, "=", b.text), TRUE),
+        (all_of(are_literals, is_rare), _INCOMPARABLE),
         (FALSE if only_true else all_of(are_literals, any_of(_is_opaque(a), _is_opaque(b))), NULL),
         otherwise=FALSE,
     )
 
 
-def among(a: SqlValue, options: Sequence[SqlValue], *, only_true: bool = False) -> str:
+def among(a: SqlValue, *options: SqlValue, only_true: bool = False) -> Scalar:
     """Constants of one kind make one list. The first says whether a miss is an error."""
     kinds: dict[object, list[SqlValue]] = {}
     for option in options:
@@ -61,13 +69,13 @@ def among(a: SqlValue, options: Sequence[SqlValue], *, only_true: bool = False) 
     return any_of(*tests, *(_is_listed(a, rest) for _, *rest in kinds.values() if rest))
 
 
-def _is_listed(a: SqlValue, options: Sequence[SqlValue]) -> str:
-    def hits(view: Callable[[SqlValue], str]) -> str:
-        return f"{view(a)} IN ({', '.join(map(view, options))})"
+def _is_listed(a: SqlValue, options: Sequence[SqlValue]) -> Scalar:
+    def hits(view: Callable[[SqlValue], Scalar]) -> Scalar:
+        return sql("{} IN ({})", view(a), listed(*map(view, options)))
 
     first = options[0]
     by_number = case(
-        (one_of(a.kind, ["3"]), hits(lambda value: a.scope.cast(value.double, "single"))),
+        (a.is_of(Kind.FLOAT), hits(_single)),
         (negated(hits(lambda value: value.double)), FALSE),
         (a.is_exact, hits(lambda value: value.exact)),
         otherwise=TRUE,
@@ -80,81 +88,98 @@ def _is_listed(a: SqlValue, options: Sequence[SqlValue]) -> str:
     )
 
 
-def less(a: SqlValue, sign: str, b: SqlValue) -> str:
+def less(a: SqlValue, sign: str, b: SqlValue) -> Scalar:
     numbers, *others = _by_value(a, sign, b)
-    are_texts = all_of(a.is_text, b.is_text)
-    by_text = f"{a.scope.idiom('ordered', a.lexical)} {sign} {b.lexical}"
-    is_alike = TRUE if a.language == b.language else f"{a.language} = {b.language}"
+    by_text = infix(by_code_points(a.lexical), sign, b.lexical)
+    is_alike = TRUE if a.language == b.language else infix(a.language, "=", b.language)
     return case(
         numbers,
-        (are_texts, case((is_alike, by_text))),
+        (all_of(a.is_text, b.is_text), case((is_alike, by_text))),
         *others,
-        (_may_meet_rarely(a, b), a.scope.stop("comparing such values", "boolean")),
+        (_may_meet_rarely(a, b), _INCOMPARABLE),
     )
 
 
-def rank(value: SqlValue) -> list[str]:
+def by_code_points(text: Scalar) -> Scalar:
+    return sql(Idiom.ORDERED, text)
+
+
+def rank(value: SqlValue) -> list[Scalar]:
     """The keys of `ndlgen.results.order.rank`. None is ever NULL."""
-    scope = value.scope
-    is_number = all_of(present(value.kind), negated(value.is_nan))
-    is_time = all_of(negated(value.is_string), present(value.time))
-    is_truth = all_of(negated(value.is_string), present(value.truth))
-    tests = (negated(value.bound), value.is_blank, value.is_iri, is_number, is_time, is_truth)
-    sort = scope.let("sort", case(*((test, str(n)) for n, test in enumerate(tests)), otherwise="6"))
-    exactly = case(
-        (one_of(sort, ["3"]), case((value.is_exact, value.exact), otherwise="0")),
-        (one_of(sort, ["4"]), value.instant),
-        (all_of(one_of(sort, ["5"]), value.truth), "1"),
-        otherwise="0",
+    sorts = case(
+        (negated(value.bound), _UNBOUND),
+        (value.is_blank, _BLANK),
+        (value.is_iri, _IRI),
+        (all_of(present(value.kind), negated(value.is_nan)), _NUMBER),
+        (all_of(negated(value.is_string), present(value.time)), _TIME),
+        (all_of(negated(value.is_string), present(value.truth)), _TRUTH),
+        otherwise=_OTHER,
     )
-    keys = {
-        "sort": sort,
-        "roughly": case((one_of(sort, ["3"]), value.double), otherwise="0"),
-        "finer": case((all_of(one_of(sort, ["3"]), value.is_exact), "1"), otherwise="0"),
-        "exactly": exactly,
-    }
-    words = scope.let("words", case((one_of(sort, ["1", "2", "6"]), value.lexical), otherwise="''"))
-    return [*(scope.let(*key) for key in keys.items()), scope.idiom("ordered", words)]
+    sort = shared("sort", sorts)
+    is_number = one_of(sort, [_NUMBER])
+    exactly = case(
+        (is_number, case((value.is_exact, value.exact), otherwise=0)),
+        (one_of(sort, [_TIME]), value.instant),
+        (all_of(one_of(sort, [_TRUTH]), value.truth), 1),
+        otherwise=0,
+    )
+    words = case((one_of(sort, [_BLANK, _IRI, _OTHER]), value.lexical), otherwise="")
+    keys = [
+        sort,
+        shared("roughly", case((is_number, value.double), otherwise=0)),
+        shared("finer", case((all_of(is_number, value.is_exact), 1), otherwise=0)),
+        shared("exactly", exactly),
+        by_code_points(shared("words", words)),
+    ]
+    return [key for key in keys if not is_constant(key)]
 
 
-def _by_value(a: SqlValue, sign: str, b: SqlValue) -> list[tuple[str, str]]:
+def sort_keys(order: Iterable[tuple[SqlValue, bool]]) -> list[Scalar]:
+    """What ORDER BY lists for some values, each of which comes with whether it descends."""
+    return [sql("{} DESC", key) if down else key for value, down in order for key in rank(value)]
+
+
+def _by_value(a: SqlValue, sign: str, b: SqlValue) -> list[tuple[Scalar, Scalar]]:
     """When two values are of one family, and how they then compare. Numbers come first."""
-    scope = a.scope
-    singles = f" {sign} ".join(scope.cast(value.double, "single") for value in (a, b))
-    are_exact = all_of(a.is_exact, b.is_exact)
-    has_single = any_of(*(one_of(value.kind, ["3"]) for value in (a, b)))
-    has_double = any_of(*(one_of(value.kind, ["4"]) for value in (a, b)))
+    is_a_tie = all_of(a.is_exact, b.is_exact, infix(a.double, "=", b.double))
+    has_single = any_of(a.is_of(Kind.FLOAT), b.is_of(Kind.FLOAT))
+    has_double = any_of(a.is_of(Kind.DOUBLE), b.is_of(Kind.DOUBLE))
     # Rounding keeps order, so only a tie calls for all the digits.
     numbers = case(
-        (all_of(are_exact, f"{a.double} = {b.double}"), f"{a.exact} {sign} {b.exact}"),
+        (is_a_tie, infix(a.exact, sign, b.exact)),
         (any_of(a.is_nan, b.is_nan), FALSE),
-        (all_of(has_single, negated(has_double)), singles),
-        otherwise=f"{a.double} {sign} {b.double}",
+        (all_of(has_single, negated(has_double)), infix(_single(a), sign, _single(b))),
+        otherwise=infix(a.double, sign, b.double),
     )
-    are_alike = any_of(a.is_cell, b.is_cell, f"{a.has('date')} = {b.has('date')}")
-    is_open = all_of(
-        f"{a.is_zoned} <> {b.is_zoned}",
-        f"abs({a.instant} - {b.instant}) <= {WIDEST_ZONE} * {scope.unit}",
+    are_alike = any_of(a.is_cell, b.is_cell, infix(a.has("date"), "=", b.has("date")))
+    depends_on_the_zone = all_of(
+        infix(a.is_zoned, "<>", b.is_zoned),
+        sql("abs({} - {}) <= {} * {}", a.instant, b.instant, WIDEST_ZONE, UNIT),
     )
     return [
         (all_of(present(a.kind), present(b.kind)), numbers),
-        (all_of(present(a.truth), present(b.truth)), f"{a.truth} {sign} {b.truth}"),
+        (all_of(present(a.truth), present(b.truth)), infix(a.truth, sign, b.truth)),
         (
             all_of(present(a.instant), present(b.instant), are_alike),
-            case((negated(is_open), f"{a.instant} {sign} {b.instant}")),
+            case((negated(depends_on_the_zone), infix(a.instant, sign, b.instant))),
         ),
     ]
 
 
-def _may_meet_rarely(a: SqlValue, b: SqlValue) -> str:
+def _single(value: SqlValue) -> Scalar:
+    return sql(Idiom.AS_SINGLE, value.double)
+
+
+def _may_meet_rarely(a: SqlValue, b: SqlValue) -> Scalar:
     """A value of a rare datatype may be a number, or a string, or what a cell spells."""
 
-    def could_pair(value: SqlValue) -> str:
+    def could_pair(value: SqlValue) -> Scalar:
         return any_of(value.is_rare, value.is_string, value.has(*KINDS))
 
     return any_of(all_of(a.is_rare, could_pair(b)), all_of(b.is_rare, could_pair(a)))
 
 
-def _is_opaque(value: SqlValue) -> str:
+def _is_opaque(value: SqlValue) -> Scalar:
+    """Whether it is a literal whose value is not known, so that it may equal any other."""
     views = map(present, (value.kind, value.truth, value.instant))
     return negated(any_of(value.is_string, value.has("anyURI"), *views))

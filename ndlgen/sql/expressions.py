@@ -1,243 +1,170 @@
-"""SPARQL's expressions in SQL."""
+"""SPARQL's expressions in SQL: how each function of `ndlgen.logic.functions` is written."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import assert_never
 
 from ndlgen.logic import Constant, Variable
-from ndlgen.logic.expressions import AS_JOINED, OF_COUNTS, Call, Expression
-from ndlgen.sparql import regex
-from ndlgen.sql import arithmetic, comparing
-from ndlgen.sql.scope import (
-    FALSE,
-    NULL,
-    TRUE,
-    Scope,
+from ndlgen.logic.expressions import Call, Exists, Expression
+from ndlgen.logic.functions import AS_JOINED, AS_STRING, OF_COUNTS
+from ndlgen.sql import arithmetic, casts, comparing, strings
+from ndlgen.sql.dialects import SqlType
+from ndlgen.sql.operators import (
     all_of,
     any_of,
+    call,
     case,
+    infix,
+    matches,
     negated,
-    one_of,
     present,
+    shared,
+    stop,
 )
-from ndlgen.sql.terms import Condition, Known, Numeric, Stored, Text
-from ndlgen.sql.values import GAP, SqlValue
-from ndlgen.xsd import times
-from ndlgen.xsd.literals import LANG_STRING, XSD, XSD_STRING, parts
-from ndlgen.xsd.numbers import KINDS, PLACES
+from ndlgen.sql.terms import Condition, Known, Numeric, Stored, SurelyString, Text, whole_number
+from ndlgen.sql.tree import FALSE, NULL, Scalar
+from ndlgen.sql.values import GAP, SqlValue, from_digits
+from ndlgen.xsd.literals import LANG_STRING, XSD, XSD_STRING
+from ndlgen.xsd.numbers import Kind
 from ndlgen.xsd.operands import operand
-
-_ASCII = r"[\x00-\x7f]*"
-_DATE_PARTS = {"YEAR": (1, 4), "MONTH": (6, 2), "DAY": (9, 2)}
-_CLOCK_PARTS = {"HOURS": (2, 2), "MINUTES": (5, 2), "SECONDS": (8, 2)}
 
 
 class Translator:
-    def __init__(self, scope: Scope, variables: Mapping[Variable, SqlValue]) -> None:
-        self._scope = scope
-        self._variables = variables
+    """With ``cells``, a string is read as the number, truth value or time that it spells."""
 
-    def holds(self, condition: Expression) -> str:
+    def __init__(self, variables: Mapping[Variable, SqlValue], cells: bool) -> None:
+        self._variables = variables
+        self._cells = cells
+
+    def holds(self, condition: Expression) -> Scalar:
         """True where the condition is. False and NULL need not be told apart."""
         match condition:
-            case Call("&&" | "||" as name, args):
-                return (all_of if name == "&&" else any_of)(*map(self.holds, args))
-            case Call("=" | "IN", (first, *others)):
-                options = list(map(self.value, others))
-                return comparing.among(self.value(first), options, only_true=True)
+            case Call("&&", args):
+                return all_of(*map(self.holds, args))
+            case Call("||", args):
+                return any_of(*map(self.holds, args))
+            case Call("=" | "IN", args):
+                return comparing.among(*map(self.value, args), only_true=True)
         return comparing.truth(self.value(condition))
 
     def value(self, expression: Expression) -> SqlValue:
-        scope = self._scope
-        if isinstance(expression, Variable):
-            return self._variables[expression]
-        if isinstance(expression, Constant):
-            return Known(scope, operand(expression.text, scope.cells))
-        assert isinstance(expression, Call)
-        name, args = expression.name.removeprefix(OF_COUNTS), list(map(self.value, expression.args))
-        if name == "REGEX":
-            written = [
-                parts(arg.text).lexical for arg in expression.args[1:] if isinstance(arg, Constant)
-            ]
-            return Condition(scope, _regex(args[0], written[0], "".join(written[1:])))
-        if (test := _test(name, args)) is not None:
-            return Condition(scope, test)
-        if name in ("IF", "COALESCE"):
-            return Stored(scope, _chosen(name, args))
-        return _on_numbers(name, args) or _on_times(name, args) or _on_text(scope, name, args)
+        match expression:
+            case Variable():
+                return self._variables[expression]
+            case Constant():
+                return Known(operand(expression.text, self._cells))
+            case Call(name, args):
+                return self._result(name.removeprefix(OF_COUNTS), list(map(self.value, args)))
+            case Exists():
+                raise AssertionError("lowering leaves no EXISTS in a rule")
+            case _:
+                assert_never(expression)
+
+    def _result(self, name: str, args: list[SqlValue]) -> SqlValue:
+        if name in _CONDITIONS:
+            return Condition(_CONDITIONS[name](*args))
+        if name in _STRINGS:
+            return Text(*_STRINGS[name](*args), cells=self._cells)
+        if name in _TERMS:
+            return Stored(_TERMS[name](*args), cells=self._cells)
+        return _VALUES[name](*args)
 
 
-def _test(name: str, args: list[SqlValue]) -> str | None:
-    match name, args:
-        case "&&" | "||", _:
-            return (all_of if name == "&&" else any_of)(*map(comparing.truth, args))
-        case "!", [a]:
-            return negated(comparing.truth(a))
-        case "=" | "IN", [a, *others]:
-            return comparing.among(a, others)
-        case "<" | "<=", [a, b]:
-            return comparing.less(a, name, b)
-        case "SAMETERM", [a, b]:
-            return comparing.same(a, b)
-        case "BOUND", [a]:
-            return a.bound
-        case "ISIRI" | "ISBLANK" | "ISLITERAL" | "ISNUMERIC", [a]:
-            views = {"ISIRI": a.is_iri, "ISBLANK": a.is_blank, "ISLITERAL": a.is_literal}
-            return case((a.bound, views.get(name) or present(a.kind)))
-        case "CONTAINS" | "STRSTARTS", [a, b]:
-            place = a.scope.idiom("position", a.lexical, b.lexical)
-            return case(
-                (_are_compatible(a, b), f"{place} {'> 0' if name == 'CONTAINS' else '= 1'}")
-            )
-        case "STRENDS", [a, b]:
-            return case(
-                (_are_compatible(a, b), f"right({a.lexical}, length({b.lexical})) = {b.lexical}")
-            )
-        case "LANGMATCHES", [a, b]:
-            tag, wanted = (
-                f"concat(lower({a.scope.idiom('ordered', v.lexical)}), '-')" for v in (a, b)
-            )
-            is_within = f"{a.scope.idiom('position', tag, wanted)} = 1"
-            found = case((one_of(b.lexical, ["'*'"]), f"{a.lexical} <> ''"), otherwise=is_within)
-            return case((all_of(a.is_string, b.is_string), found))
-        case "xsd:boolean", [a]:
-            is_value = any_of(present(a.truth), present(a.kind))
-            words = [
-                (one_of(a.lexical, [f"'{w}'", n]), w) for w, n in ((TRUE, "'1'"), (FALSE, "'0'"))
-            ]
-            return case((is_value, comparing.truth(a)), (a.is_string, case(*words)))
-    return None
+def _chosen(condition: SqlValue, first: SqlValue, second: SqlValue) -> Scalar:
+    test = shared("test", comparing.truth(condition))
+    return case((test, first.text), (negated(test), second.text), otherwise=GAP)
 
 
-def _chosen(name: str, args: list[SqlValue]) -> str:
-    if name == "COALESCE":
-        return case(*((arg.bound, arg.text) for arg in args), otherwise=GAP)
-    test = args[0].scope.let("test", comparing.truth(args[0]))
-    return case((test, args[1].text), (negated(test), args[2].text), otherwise=GAP)
+def _datatype(value: SqlValue) -> Scalar:
+    is_whole = infix(value.datatype, "LIKE", "%:%")
+    own = case((is_whole, value.datatype), otherwise=call("concat", XSD, value.datatype))
+    usual = (value.is_string, XSD_STRING), (value.is_tagged, LANG_STRING)
+    return case(*usual, (value.is_literal, own), otherwise=GAP)
 
 
-def _on_numbers(name: str, args: list[SqlValue]) -> SqlValue | None:
-    match name, args:
-        case "+" | "-" | "*" | "/", [a, b]:
-            return arithmetic.calculated(name, a, b)
-        case "ABS" | "CEIL" | "FLOOR" | "ROUND", [a]:
-            return arithmetic.rounded(name, a)
-        case "STRLEN", [a]:
-            return _whole(a, a.is_text, f"length({a.lexical})")
-        case _, [a] if name == AS_JOINED:
-            return arithmetic.as_joined(a)
-        case _, [a] if name.replace("xsd:", XSD) in KINDS:
-            return arithmetic.cast(name.removeprefix("xsd:"), a)
-    return None
+def _of_the_day(start: int, length: int, value: SqlValue) -> SqlValue:
+    digits = call("substr", value.time, start, length)
+    return whole_number(_unless_rare(value, present(value.time)), digits)
 
 
-def _on_times(name: str, args: list[SqlValue]) -> SqlValue | None:
-    if name not in (*_DATE_PARTS, *_CLOCK_PARTS, "xsd:date", "xsd:dateTime"):
-        return None
-    (a,), scope = args, args[0].scope
-    if name.startswith("xsd:"):
-        clock = (a.clock, times.USUAL_TIME) if name == "xsd:dateTime" else ("''", "")
-        lexical = case(
-            (present(a.time), f"concat(left({a.time}, 10), {clock[0]}, {a.zone})"),
-            (
-                all_of(a.is_string, a.spells(times.UNUSUAL)),
-                scope.stop("such a date or time", "text"),
-            ),
-            (all_of(a.is_string, a.spells(f"{times.USUAL_DAY}{clock[1]}{times.ZONE}?")), a.lexical),
-        )
-        lexical = scope.let("lexical", lexical)
-        typed = f"""concat('"', {lexical}, '"^^<{name.replace("xsd:", XSD)}>')"""
-        return Stored(scope, case((present(lexical), typed), otherwise=GAP))
-    has_part = present(a.time) if name in _DATE_PARTS else scope.matches(a.time, ".{10}T.*")
-    has_part = case(
-        (a.is_rare, scope.stop("a part of such a value", "boolean")), otherwise=has_part
-    )
-    text = a.time if name in _DATE_PARTS else a.clock
-    digits = "substr({}, {}, {})".format(text, *{**_DATE_PARTS, **_CLOCK_PARTS}[name])
-    if name != "SECONDS":
-        return _whole(a, has_part, digits)
-    exact = scope.cast(f"concat({digits}, rpad(substr({text}, 11), {PLACES}, '0'))", "wide")
-    return Numeric(scope, case((has_part, "2")), exact, NULL)
+def _of_the_clock(start: int, value: SqlValue) -> SqlValue:
+    return whole_number(_has_a_clock(value), call("substr", value.clock, start, 2))
 
 
-def _on_text(scope: Scope, name: str, args: list[SqlValue]) -> SqlValue:
-    match name, args:
-        case "STR", [a]:
-            return Text(scope, case((negated(a.is_blank), a.lexical)))
-        case "xsd:string", [a]:
-            number = Numeric(scope, case((negated(a.is_string), a.kind)), a.exact, a.double)
-            is_truth = all_of(negated(a.is_string), present(a.truth))
-            plain = (negated(a.is_blank), a.lexical)
-            shown = Condition(scope, a.truth).lexical
-            return Text(scope, case((number.bound, number.lexical), (is_truth, shown), plain))
-        case "LANG", [a]:
-            return Text(scope, case((a.is_literal, a.language)))
-        case "DATATYPE", [a]:
-            own = case(
-                (f"{a.datatype} LIKE '%:%'", a.datatype), otherwise=f"concat('{XSD}', {a.datatype})"
-            )
-            usual = (a.is_string, f"'{XSD_STRING}'"), (a.is_tagged, f"'{LANG_STRING}'")
-            return Stored(scope, case(*usual, (a.is_literal, own), otherwise=GAP))
-        case "UCASE" | "LCASE", [a]:
-            changed = (
-                f"{'upper' if name == 'UCASE' else 'lower'}({scope.idiom('ordered', a.lexical)})"
-            )
-            stop = scope.stop(f"{name} of such letters", "text")
-            found = case(
-                (a.spells(scope.idioms["cased"]), scope.idiom("usual", changed)), otherwise=stop
-            )
-            return Text(scope, case((a.is_text, found)), a.language)
-        case "STRBEFORE" | "STRAFTER", [a, b]:
-            at = scope.let(
-                "at", case((_are_compatible(a, b), scope.idiom("position", a.lexical, b.lexical)))
-            )
-            before, after = (
-                f"left({a.lexical}, {at} - 1)",
-                f"substr({a.lexical}, {at} + length({b.lexical}))",
-            )
-            has_it = all_of(present(at), f"{at} > 0")
-            found = case((has_it, before if name == "STRBEFORE" else after), (present(at), "''"))
-            return Text(scope, found, case((has_it, a.language), otherwise="''"))
-        case "SUBSTR", [a, *numbers]:
-            return _substring(a, numbers)
-    assert name == "CONCAT"
-    joined = f"concat({', '.join(arg.lexical for arg in args)})" if args else "''"
-    tags = list(dict.fromkeys(arg.language for arg in args)) or ["''"]
-    language = case((all_of(*(f"{tags[0]} = {tag}" for tag in tags[1:])), tags[0]), otherwise="''")
-    return Text(scope, case((all_of(*(arg.is_text for arg in args)), joined)), language)
+def _seconds(value: SqlValue) -> SqlValue:
+    exact = from_digits(call("substr", value.clock, 8, 2), call("substr", value.clock, 11))
+    return Numeric(case((_has_a_clock(value), Kind.DECIMAL.value)), exact, NULL)
 
 
-def _substring(text: SqlValue, numbers: list[SqlValue]) -> SqlValue:
-    scope = text.scope
-    are_usual = [
-        all_of(number.is_exact, number.spells(pattern))
-        for number, pattern in zip(numbers, ["[1-9][0-9]{0,8}", "[0-9]{1,9}"], strict=False)
-    ]
-    counts = ", ".join(scope.cast(number.double, "integer") for number in numbers)
-    found = case(
-        (all_of(*are_usual), f"substr({text.lexical}, {counts})"),
-        (
-            all_of(*(present(number.kind) for number in numbers)),
-            scope.stop("such a SUBSTR", "text"),
-        ),
-    )
-    return Text(scope, case((text.is_text, found)), text.language)
+def _has_a_clock(value: SqlValue) -> Scalar:
+    return _unless_rare(value, matches(value.time, ".{10}T.*"))
 
 
-def _regex(text: SqlValue, pattern: str, flags: str) -> str:
-    scope, plain = text.scope, regex.plain(pattern, flags)
-    assert plain
-    is_odd = negated(text.spells(_ASCII)) if plain.needs_ascii else FALSE
-    found = scope.idiom("finds", text.lexical, scope.string(scope.idiom("part", plain.pattern)))
-    stop = scope.stop("a class of characters in text that is not ASCII", "boolean")
-    return case((text.is_text, case((is_odd, stop), otherwise=found)))
+def _unless_rare(value: SqlValue, test: Scalar) -> Scalar:
+    return case((value.is_rare, stop("a part of such a value", SqlType.BOOLEAN)), otherwise=test)
 
 
-def _are_compatible(text: SqlValue, part: SqlValue) -> str:
-    return all_of(
-        text.is_text,
-        any_of(part.is_string, all_of(part.is_tagged, f"{text.language} = {part.language}")),
-    )
+_CONDITIONS: Mapping[str, Callable[..., Scalar]] = {
+    "!": lambda a: negated(comparing.truth(a)),
+    "&&": lambda *args: all_of(*map(comparing.truth, args)),
+    "||": lambda *args: any_of(*map(comparing.truth, args)),
+    "=": comparing.among,
+    "IN": comparing.among,
+    "<": lambda a, b: comparing.less(a, "<", b),
+    "<=": lambda a, b: comparing.less(a, "<=", b),
+    "SAMETERM": comparing.same,
+    "BOUND": lambda a: a.bound,
+    "ISIRI": lambda a: case((a.bound, a.is_iri)),
+    "ISBLANK": lambda a: case((a.bound, a.is_blank)),
+    "ISLITERAL": lambda a: case((a.bound, a.is_literal)),
+    "ISNUMERIC": lambda a: case((a.bound, present(a.kind))),
+    "CONTAINS": strings.contains,
+    "STRSTARTS": strings.starts,
+    "STRENDS": strings.ends,
+    "LANGMATCHES": strings.language_matches,
+    "REGEX": strings.searched,
+    "xsd:boolean": casts.to_boolean,
+}
+"""Each gives a truth value of SQL's."""
 
+_STRINGS: Mapping[str, Callable[..., tuple[Scalar, Scalar]]] = {
+    "STR": lambda a: (case((negated(a.is_blank), a.lexical)), ""),
+    "LANG": lambda a: (case((a.is_literal, a.language)), ""),
+    "SUBSTR": strings.substring,
+    "CONCAT": strings.joined,
+    "STRBEFORE": strings.before,
+    "STRAFTER": strings.after,
+    "UCASE": partial(strings.in_case, "upper"),
+    "LCASE": partial(strings.in_case, "lower"),
+    "xsd:string": casts.to_string,
+}
+"""Each gives a lexical form and a language tag."""
 
-def _whole(near: SqlValue, exists: str, number: str) -> SqlValue:
-    scope = near.scope
-    return Numeric(scope, case((exists, "1")), f"{scope.cast(number, 'wide')} * {scope.unit}", NULL)
+_TERMS: Mapping[str, Callable[..., Scalar]] = {
+    "IF": _chosen,
+    "COALESCE": lambda *args: case(*((a.bound, a.text) for a in args), otherwise=GAP),
+    "DATATYPE": _datatype,
+    AS_JOINED: casts.as_joined,
+}
+"""Each gives the text of any term."""
+
+_VALUES: Mapping[str, Callable[..., SqlValue]] = {
+    **{sign: partial(arithmetic.calculated, sign) for sign in "+-*/"},
+    "ABS": arithmetic.absolute,
+    "CEIL": arithmetic.ceiling,
+    "FLOOR": arithmetic.floor,
+    "ROUND": arithmetic.nearest,
+    "STRLEN": strings.length,
+    "YEAR": partial(_of_the_day, 1, 4),
+    "MONTH": partial(_of_the_day, 6, 2),
+    "DAY": partial(_of_the_day, 9, 2),
+    "HOURS": partial(_of_the_clock, 2),
+    "MINUTES": partial(_of_the_clock, 5),
+    "SECONDS": _seconds,
+    **{
+        f"xsd:{name}": partial(casts.to_number, name)
+        for name in ("integer", "int", "long", "decimal", "float", "double")
+    },
+    **{f"xsd:{name}": partial(casts.to_time, name) for name in ("date", "dateTime")},
+    AS_STRING: lambda a: a if a.is_string == FALSE else SurelyString(a),
+}

@@ -2,110 +2,97 @@
 
 from ndlgen.mapping.model.escaping import ASCII_SAFE, UNICODE_SAFE
 from ndlgen.mapping.model.forms import Fixed
-from ndlgen.sql.dialects import Dialect
+from ndlgen.sql.dialects import Dialect, Idiom, SqlType
+from ndlgen.sql.operators import (
+    call,
+    case,
+    concatenated,
+    matches,
+    one_of,
+    spelt_out,
+    stop,
+)
 from ndlgen.sql.schema import Type
-from ndlgen.sql.scope import Scope, case
+from ndlgen.sql.tree import FALSE, TRUE, Cast, Regex, Scalar, sql
 from ndlgen.xsd import values
 from ndlgen.xsd.literals import DECIMAL, XSD
 
-_WITHOUT_ZEROS = (
-    "CASE WHEN {0} LIKE '%.%' THEN TRIM(TRAILING '.' FROM TRIM(TRAILING '0' FROM {0})) ELSE {0} END"
-)
-_OF_TYPES = {
-    "duckdb": {
-        # One with no room for a digit before the point prints none.
-        Type.DECIMAL: r"regexp_replace(regexp_replace(CAST({0} AS VARCHAR), '^(-?)\.', '\10.'),"
-        r" '(\.[0-9]*[1-9])0+$|\.0+$', '\1')",
-        Type.INSTANT: "make_timestamp(epoch_us({0}))",
-        Type.BINARY: "hex({0})",
-        Type.OTHER: "decode(encode(CAST({0} AS VARCHAR)))",  # Without its collation.
-    },
-    "postgres": {
-        Type.DECIMAL: "CAST(trim_scale({0}) AS text)",
-        Type.INSTANT: "{0} AT TIME ZONE 'UTC'",
-        Type.BINARY: "upper(encode({0}, 'hex'))",
-        Type.PADDED: "concat({0})",
-        Type.OTHER: '(CAST({0} AS text) COLLATE "default")',
-    },
-    "spark": {
-        Type.DECIMAL: _WITHOUT_ZEROS.format("CAST({0} AS STRING)"),
-        Type.INSTANT: "timestampadd(MICROSECOND, unix_micros({0}), TIMESTAMP_NTZ '1970-01-01')",
-        Type.BINARY: "hex({0})",
-    },
+_SPELLINGS = {
+    Type.DECIMAL: Idiom.DECIMAL_TEXT,
+    Type.DATE: Idiom.CALENDAR_TEXT,
+    Type.NANO_INSTANT: Idiom.NANO_INSTANT_TEXT,
+    Type.INTERVAL: Idiom.INTERVAL_TEXT,
+    Type.BINARY: Idiom.BINARY_TEXT,
+    Type.PADDED: Idiom.PADDED_TEXT,
+    Type.ADDRESS: Idiom.ADDRESS_TEXT,
+    Type.STYLED: Idiom.STYLED_TEXT,
+    Type.OTHER: Idiom.OTHER_TEXT,
 }
-_ESCAPING = {
-    "duckdb": "CASE WHEN strlen({0}) = length({0}) THEN url_encode({0}) ELSE array_to_string("
-    "[if(regexp_matches(c, {1}), c, url_encode(c)) FOR c IN regexp_extract_all({0}, '(?s).')], '')"
-    " END",
-    "postgres": "CASE WHEN {0} !~ '[^{2} :/-]'"
-    " THEN replace(replace(replace({0}, ' ', '%20'), ':', '%3A'), '/', '%2F')"
-    " ELSE (SELECT string_agg(CASE WHEN c ~ {1} THEN c"
-    r" ELSE upper(regexp_replace(encode(convert_to(c, 'UTF8'), 'hex'), '..', E'%\\&', 'g')) END,"
-    " '' ORDER BY n) FROM unnest(string_to_array({0}, NULL)) WITH ORDINALITY AS l (c, n)) END",
-    "spark": "CASE WHEN NOT {0} RLIKE '[^{2}-]' THEN {0} ELSE array_join(transform("
-    "regexp_extract_all({0}, '(?s).', 0),"
-    r" c -> if(c RLIKE {1}, c, regexp_replace(hex(c), '..', '%\u00240'))), '') END",
+_FINITE = {
+    Type.DECIMAL: Idiom.IS_FINITE_DECIMAL,
+    **dict.fromkeys([Type.DATE, Type.TIMESTAMP, Type.INSTANT], Idiom.IS_FINITE_TIME),
 }
-_CODE_POINT = {"duckdb": r"\x{{{:X}}}", "postgres": r"\U{:08X}", "spark": r"\x{{{:X}}}"}
-_NEVER_ESCAPED = (Type.INTEGER, Type.DECIMAL, Type.BOOLEAN, Type.UUID, Type.BINARY)
+_CAST_TO = {
+    Type.DOUBLE: SqlType.DOUBLE,
+    Type.DATE: SqlType.DATE,
+    Type.TIMESTAMP: SqlType.TIMESTAMP,
+    Type.INSTANT: SqlType.INSTANT,
+    Type.UUID: SqlType.UUID,
+}
+_NEVER_ESCAPED = (Type.INTEGER, Type.DECIMAL, Type.BOOLEAN, Type.DATE, Type.UUID, Type.BINARY)
 _CANONICAL_NUMBER = "0|-?[1-9][0-9]*"
 _DAY = "-?[0-9]{4,}-[0-9]{2}-[0-9]{2}"
 
 
 class Lexical:
     def __init__(self, dialect: Dialect) -> None:
-        self.scope = Scope(dialect, cells=False)
-        self._name = dialect.name
+        self.dialect = dialect
 
-    def constant(self, value: Fixed) -> str:
+    def constant(self, value: Fixed) -> Scalar:
         if value.type in (Type.INTEGER, Type.DECIMAL, Type.BOOLEAN):
-            return f"({value.lexical})" if value.lexical.startswith("-") else value.lexical
-        text = self.scope.string(value.lexical)
-        is_spark = self._name == "spark"
-        names = {
-            Type.DOUBLE: self.scope.idioms["double"],
-            Type.TIMESTAMP: "timestamp_ntz" if is_spark else "timestamp",
-            Type.INSTANT: "timestamp" if is_spark else "timestamptz",
-        }
+            return sql(value.lexical)
         return (
-            text
-            if value.type is Type.TEXT
-            else f"CAST({text} AS {names.get(value.type, value.type)})"
+            value.lexical if value.type is Type.TEXT else Cast(value.lexical, _CAST_TO[value.type])
         )
 
-    def natural(self, value: str, kind: Type) -> str:
-        own = _OF_TYPES[self._name].get(kind)
-        if kind in (Type.TIMESTAMP, Type.INSTANT):
-            text = (
-                f"replace({self.scope.cast(own.format(value) if own else value, 'text')}, ' ', 'T')"
-            )
-            return f"({text} || 'Z')" if own else text
-        if kind in (Type.DOUBLE, Type.REAL):
-            return self.replaced(self._floating(value), "^-0$", "0")  # To SQL they are one.
+    def natural(self, value: Scalar, kind: Type) -> Scalar:
+        """The lexical form of its natural datatype. An infinite time keeps SQL's word for it."""
+        match kind:
+            case Type.TEXT:
+                return value
+            case Type.TIMESTAMP:
+                return call("replace", spelt_out(Idiom.CALENDAR_TEXT, value), " ", "T")
+            case Type.INSTANT:
+                in_utc = concatenated(self.natural(sql(Idiom.IN_UTC, value), Type.TIMESTAMP), "Z")
+                return case(
+                    (self.is_finite(value, kind), in_utc), otherwise=Cast(value, SqlType.TEXT)
+                )
+            case Type.ZONED_TIME:
+                return self.replaced(Cast(value, SqlType.TEXT), "([+-][0-9]{2})$", "{0}:00")
+            case Type.DOUBLE | Type.REAL:
+                text = self._floating(value, is_single=kind is Type.REAL)
+                return self.replaced(text, "^-0$", "0")  # To SQL they are one.
+        idiom = _SPELLINGS.get(kind)
         return (
-            own.format(value)
-            if own
-            else value
-            if kind is Type.TEXT
-            else self.scope.cast(value, "text")
+            spelt_out(idiom, value) if idiom in self.dialect.idioms else Cast(value, SqlType.TEXT)
         )
 
-    def escaped(self, text: str, kind: Type) -> str:
+    def is_finite(self, value: Scalar, kind: Type) -> Scalar:
+        """False for the infinite times and decimals, and the decimal NaN, which XSD lacks."""
+        idiom = _FINITE.get(kind)
+        return sql(idiom, value) if idiom in self.dialect.idioms else TRUE
+
+    def escaped(self, text: Scalar, kind: Type) -> Scalar:
         if kind in _NEVER_ESCAPED:
             return text
-        if kind is Type.DATE:
-            return f"replace({text}, ' ', '%20')"
-        ranges = "".join(
-            c if c == "-" else _CODE_POINT[self._name].format(ord(c)) for c in UNICODE_SAFE
-        )
-        return _ESCAPING[self._name].format(
-            text, self.scope.string(f"[{ASCII_SAFE}{ranges}-]"), ASCII_SAFE
-        )
+        ranges = (c if c == "-" else self.dialect.code_point.format(ord(c)) for c in UNICODE_SAFE)
+        return sql(Idiom.ESCAPED, text, f"[{ASCII_SAFE}{''.join(ranges)}-]")
 
-    def repaired(self, text: str, family: str | None) -> str:
+    def repaired(self, text: Scalar, family: str | None) -> Scalar:
         """Text as databases and spreadsheets print it, in the syntax of its datatype."""
         if family == "boolean":
-            return case((f"lower({text}) IN ('true', 'false')", f"lower({text})"), otherwise=text)
+            lower = call("lower", text)
+            return case((one_of(lower, ["true", "false"]), lower), otherwise=text)
         if family == "date":
             return self.replaced(text, f"^({_DAY})[ T]00:00:00$", "{0}")
         if family == "dateTime":
@@ -113,42 +100,47 @@ class Lexical:
             return self.replaced(with_t, "(:[0-9.]+[+-][0-9]{2})$", "{0}:00")
         return text
 
-    def canonical(self, text: str, datatype: str, *, strictly: bool) -> str:
+    def canonical(self, text: Scalar, datatype: str, *, strictly: bool) -> Scalar:
         """Text that spells no value stays. ``strictly`` stops where that has several spellings."""
-        scope, family = self.scope, values.family_of(datatype)
+        family = values.family_of(datatype)
         if family == "number":
-            is_plain = scope.matches(text, _CANONICAL_NUMBER)
-            is_valid = self.is_number(text, datatype)
-            return case((is_plain, text), (is_valid, self._number(text)), otherwise=text)
+            is_plain, is_valid = matches(text, _CANONICAL_NUMBER), is_number(text, datatype)
+            return case((is_plain, text), (is_valid, _shortest(text)), otherwise=text)
         if family in ("double", "float"):
-            value = scope.cast(text, "double" if family == "double" else "single")
-            is_valid = scope.matches(text, values.FLOATING)
-            return case((is_valid, self._floating(value)), otherwise=text)
+            is_single = family == "float"
+            value = sql(Idiom.AS_SINGLE, text) if is_single else Cast(text, SqlType.DOUBLE)
+            found = self._floating(value, is_single=is_single)
+            return case((matches(text, values.FLOATING), found), otherwise=text)
         if family == "boolean":
-            return case((f"{text} = '1'", "'true'"), (f"{text} = '0'", "'false'"), otherwise=text)
+            words = (one_of(text, ["1"]), "true"), (one_of(text, ["0"]), "false")
+            return case(*words, otherwise=text)
         shorter = self.replaced(text, "([.][0-9]*[1-9])0+([Z+-]|$)", "{0}{1}")
         shorter = self.replaced(self.replaced(shorter, "[.]0+([Z+-]|$)", "{0}"), "[+-]00:00$", "Z")
-        is_odd = scope.matches(shorter, f"{_DAY}(?:.*[+-]..:..|T24.*)") if strictly else "false"
-        return case(
-            (is_odd, scope.stop("matching times in several zones", "text")), otherwise=shorter
-        )
+        is_odd = matches(shorter, f"{_DAY}(?:.*[+-]..:..|T24.*)") if strictly else FALSE
+        refusal = stop("matching times in several zones", SqlType.TEXT)
+        return case((is_odd, refusal), otherwise=shorter)
 
-    def is_number(self, text: str, datatype: str) -> str:
-        is_whole = datatype.removeprefix(XSD) in values.INTEGER_BOUNDS
-        return self.scope.matches(text, "[+-]?[0-9]+" if is_whole else DECIMAL)
-
-    def replaced(self, text: str, pattern: str, replacement: str) -> str:
+    def replaced(self, text: Scalar, pattern: str | Regex, replacement: str) -> Scalar:
         """For a pattern that matches once at most. ``{0}`` stands for its first group."""
-        groups = [("$" if self._name == "spark" else "\\") + number for number in "12"]
-        strings = map(self.scope.string, (pattern, replacement.format(*groups)))
-        return f"regexp_replace({text}, {', '.join(strings)})"
+        groups = map(self.dialect.group.format, (1, 2))
+        return call("regexp_replace", text, pattern, replacement.format(*groups))
 
-    def _floating(self, value: str) -> str:
-        text = self.replaced(f"lower({self.scope.cast(value, 'text')})", "[.]0$", "")
+    def _floating(self, value: Scalar, *, is_single: bool) -> Scalar:
+        digits = spelt_out(Idiom.SINGLE_TEXT if is_single else Idiom.DOUBLE_TEXT, value)
+        text = self.replaced(call("lower", digits), "[.]0$", "")
         return self.replaced(self.replaced(text, "inf.*", "INF"), "-?nan", "NaN")
 
-    def _number(self, text: str) -> str:
-        sign = case((self.scope.matches(text, "-.*[1-9].*"), "'-'"), otherwise="''")
-        whole = f"coalesce(nullif(TRIM(LEADING '+-0' FROM split_part({text}, '.', 1)), ''), '0')"
-        fraction = f"TRIM(TRAILING '0' FROM split_part({text}, '.', 2))"
-        return f"({sign} || {whole} || TRIM(TRAILING '.' FROM '.' || {fraction}))"
+
+def is_number(text: Scalar, datatype: str) -> Scalar:
+    is_whole = datatype.removeprefix(XSD) in values.INTEGER_BOUNDS
+    return matches(text, "[+-]?[0-9]+" if is_whole else DECIMAL)
+
+
+def _shortest(number: Scalar) -> Scalar:
+    """The text of a decimal number without needless zeros, point or sign."""
+    sign = case((matches(number, "-.*[1-9].*"), "-"), otherwise="")
+    whole = sql(
+        "coalesce(nullif(TRIM(LEADING '+-0' FROM split_part({}, '.', 1)), ''), '0')", number
+    )
+    fraction = sql("TRIM(TRAILING '0' FROM split_part({}, '.', 2))", number)
+    return concatenated(sign, whole, sql("TRIM(TRAILING '.' FROM '.' || {})", fraction))
