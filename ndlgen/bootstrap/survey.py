@@ -10,7 +10,10 @@ from dataclasses import dataclass, field, replace
 from ndlgen.logic.vocabulary import folded
 from ndlgen.mapping.database import Database, Listed
 from ndlgen.mapping.translation.lexical import Lexical
+from ndlgen.sql.operators import matches
+from ndlgen.sql.printer import printed
 from ndlgen.sql.schema import NATURAL, Column, Reference, Table, Type
+from ndlgen.sql.tree import ColumnRef, Verbatim
 from ndlgen.xsd import times
 from ndlgen.xsd.literals import XSD
 
@@ -103,7 +106,8 @@ class _Surveyor:
         return _Surveyor(replace(self._table, sql=query), self._database)._counts(["*"])[0]
 
     def _datatype(self, column: Column, count: int) -> dict[Column, str]:
-        tests = (self._lexical.scope.matches(self._text(column), p) for p in _SPELLINGS.values())
+        text, dialect = Verbatim((self._text(column),)), self._database.dialect
+        tests = (printed(matches(text, pattern), dialect) for pattern in _SPELLINGS.values())
         counts = self._counts([f"CASE WHEN {test} THEN 1 END" for test in tests])
         fitting = [name for name, found in zip(_SPELLINGS, counts, strict=True) if found == count]
         return {column: XSD + fitting[0]} if fitting else {}
@@ -116,14 +120,16 @@ class _Surveyor:
     def _counts(
         self, counted: Sequence[str], clause: str = "", reads: Sequence[str] = ()
     ) -> list[int]:
-        cast = self._lexical.scope.cast
-        cells = ", ".join(f"{cast(f'count({c})', 'text')} AS c{n}" for n, c in enumerate(counted))
+        text = self._database.dialect.text
+        cells = ", ".join(f"CAST(count({c}) AS {text}) AS c{n}" for n, c in enumerate(counted))
         query = f"SELECT {cells} FROM {self._table.sql} {clause}"
         (row,) = self._database.fetched(query, (*self._table.reads, *reads), len(counted))
         return list(map(int, row))
 
     def _text(self, column: Column) -> str:
-        return self._lexical.natural(self._database.dialect.identifier(column.name), column.type)
+        dialect = self._database.dialect
+        value = ColumnRef(dialect.identifier(column.name))
+        return printed(self._lexical.natural(value, column.type), dialect)
 
 
 def _stems(table: Table) -> set[str]:

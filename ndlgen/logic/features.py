@@ -33,5 +33,5 @@ def _of(language: str, *others: str) -> frozenset[str]:
 
 CLINGO = _of("clingo", PATH)
 SOUFFLE = _of("souffle", PATH, TRUTH)
-SPARK = _of("spark", TRUTH, SLICE, ORDER, DUPLICATES)
-SQL = _of("sql", PATH, TRUTH, SLICE, ORDER, DUPLICATES)
+SPARK = _of("spark", TRUTH, SLICE, ORDER, DUPLICATES, IN_ORDER)
+SQL = _of("sql", PATH, TRUTH, SLICE, ORDER, DUPLICATES, IN_ORDER)

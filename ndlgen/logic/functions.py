@@ -196,7 +196,7 @@ _CASTS = (
 )
 _INTERNAL = (
     Function(AS_JOINED, (_TERM,), _TERM, _SQL_AND_SOUFFLE, JOINED, is_internal=True),
-    Function(AS_STRING, (_TERM,), _OPERAND, ("souffle",), "comparing strings", is_internal=True),
+    Function(AS_STRING, (_TERM,), _OPERAND, _ALL_BUT_CLINGO, "comparing strings", is_internal=True),
     *(
         Function(OF_COUNTS + sign, (_NUMBER, _NUMBER), _CONDITION, _ALL, "COUNT", is_internal=True)
         for sign in ("=", "<", "<=")

@@ -79,7 +79,7 @@ def staged(chain: Sequence[Relation], dialect: Dialect, stored: Collection[str])
     for relation in chain:
         inner = [r for name in relation.reads for r in pending.pop(name, ())]
         if relation.name in stored or relation is chain[-1]:
-            stages.append(Relation(relation.name, closed([*inner, relation], dialect)))
+            stages.append(Relation(relation.name, _closed([*inner, relation]), (), dialect))
         else:
             pending[relation.name] = [*inner, relation]
     return stages
@@ -87,10 +87,14 @@ def staged(chain: Sequence[Relation], dialect: Dialect, stored: Collection[str])
 
 def closed(chain: Sequence[Relation], dialect: Dialect, apart: Collection[str] = ()) -> str:
     """The query of the last relation, with the others before it."""
+    return printed(_closed(chain, apart), dialect)
+
+
+def _closed(chain: Sequence[Relation], apart: Collection[str] = ()) -> SqlQuery:
     *others, last = chain
     may_start_with_with = isinstance(last.tree, WithQuery | Verbatim)
     query = all_from(last.tree, "result") if may_start_with_with else last.tree
-    return printed(after(others, query, apart), dialect)
+    return after(others, query, apart)
 
 
 def after(chain: Sequence[Relation], query: SqlQuery, apart: Collection[str] = ()) -> SqlQuery:

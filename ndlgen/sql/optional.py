@@ -42,7 +42,7 @@ def as_left_join(
 
 
 def _pairs(rules: Sequence[Clause], left: Atom, right: Atom, tested: set[Variable]) -> bool:
-    """Whether ``right`` extends whole rows of ``left``, and only the ``tested`` values decide how."""
+    """Whether ``right`` extends rows of ``left``, and only the ``tested`` values decide how."""
     if len(rules) != 1 or rules[0].head != right or left not in rules[0].body:
         return False
     (rule,), own = rules, set(variables([left]))

@@ -72,15 +72,14 @@ class Lexical:
             case Type.DOUBLE | Type.REAL:
                 text = self._floating(value, is_single=kind is Type.REAL)
                 return self.replaced(text, "^-0$", "0")  # To SQL they are one.
-        idiom = _SPELLINGS.get(kind)
-        return (
-            spelt_out(idiom, value) if idiom in self.dialect.idioms else Cast(value, SqlType.TEXT)
-        )
+        if (idiom := _SPELLINGS.get(kind)) and idiom in self.dialect.idioms:
+            return spelt_out(idiom, value)
+        return Cast(value, SqlType.TEXT)
 
     def is_finite(self, value: Scalar, kind: Type) -> Scalar:
         """False for the infinite times and decimals, and the decimal NaN, which XSD lacks."""
         idiom = _FINITE.get(kind)
-        return sql(idiom, value) if idiom in self.dialect.idioms else TRUE
+        return sql(idiom, value) if idiom and idiom in self.dialect.idioms else TRUE
 
     def escaped(self, text: Scalar, kind: Type) -> Scalar:
         if kind in _NEVER_ESCAPED:

@@ -107,7 +107,7 @@ class SelectWriter:
         return [self._value(a) if a.type.is_comparable else self._natural(a) for a in term.args]
 
     def _source(self, scan: Scan, needed: Collection[Arg], conditions: list[Scalar]) -> FromItem:
-        """Binds the scan's new slots, and adds its conditions. Those ``needed`` must not be NULL."""
+        """Binds its new slots, of which those ``needed`` must not be NULL. Adds its conditions."""
         table, alias = scan.table, f"t{next(self._aliases)}"
         quoted = str if isinstance(table, View) else self._lexical.dialect.identifier
         links: dict[str, list[tuple[ColumnRef, Arg]]] = {}

@@ -20,7 +20,7 @@ _TYPED = Regex(r'^"(.*)"\^\^<[^<>"]*>$')
 
 
 class Terms:
-    """For a slot or a constant, ``value`` gives the SQL for it, and ``natural`` that for its text."""
+    """``value`` gives the SQL for a slot or a constant, and ``natural`` that for its text."""
 
     def __init__(
         self, lexical: Lexical, value: Callable[[Arg], Scalar], natural: Callable[[Arg], Scalar]

@@ -21,7 +21,7 @@ class Idiom(Enum):
     """An expression for which each dialect has a template. ``{0}`` is its first operand."""
 
     STOP = auto()
-    """Fails with the message ``{0}`` and one of the dialect's ``stop_codes``, if a row gets there."""
+    """If a row gets there, fails with the message ``{0}`` and one of the ``stop_codes``."""
     HAS_VALUE = auto()
     """Whether it is not NULL, even if it is a record that has NULL in a field."""
     IS_FINITE_TIME = auto()
