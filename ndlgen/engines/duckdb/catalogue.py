@@ -9,14 +9,15 @@ from ndlgen.mapping.database import Listed
 from ndlgen.sql.schema import Column, Reference, Table, Type, type_named
 
 # In the order in which DuckDB looks for a name. A database of another kind that is attached to it
-# may declare constraints that nothing enforces.
+# may declare constraints that nothing enforces. Without the test of its name, DuckDB would first
+# bind every view of the system, which takes ten times as long as the rest.
 _COLUMNS = """
 SELECT database_name, schema_name, table_name, in_search_path(database_name, schema_name),
        column_name, data_type, is_nullable OR NOT is_duckdb
 FROM duckdb_columns()
   JOIN (SELECT database_name, type = 'duckdb' AS is_duckdb FROM duckdb_databases())
   USING (database_name)
-WHERE NOT internal
+WHERE database_name <> 'system' AND NOT internal
 ORDER BY database_name <> 'temp', list_position(current_schemas(true)[2:], schema_name),
          database_name <> current_database(), database_name, schema_name, table_name, column_index
 """
