@@ -52,7 +52,7 @@ def test_answers(query, expected, engine):
     assert ask(ONTOLOGY, query, CELLS, engine=engine) == expected
 
 
-@on("souffle")
+@on("souffle", "duckdb", "postgres")
 def test_an_emitted_program_knows_strings(runner):
     reasoner = ndlgen.loads(f"{TURTLE} :a :code '9' . :b :code '10' . :c :code '0' .")
     query = "SELECT (MAX(STR(?c)) AS ?m) (COUNT(*) AS ?n) { ?x :code ?c FILTER(STR(?c) > '1') }"
@@ -87,21 +87,22 @@ def test_a_column_of_strings_stays_so_in_a_join():
 
 CASTS = {
     r"xsd:integer(' 5\t\n')": "5",
-    "xsd:unsignedByte(' 5 ')": "5",
     "xsd:decimal(' 5.50 ')": "5.5",
     "xsd:double(' 1e1 ')": "10",
     "xsd:boolean(' true ')": "true",
     "xsd:date(' 2020-01-31 ')": "2020-01-31",
     "xsd:dateTime(' 2020-01-31T01:00:00Z ')": "2020-01-31T01:00:00Z",
-    "xsd:gYear(' 2020 ')": "2020",
     "STRLEN(xsd:string(' 5 '))": "3",
     "xsd:integer(' 5.5 ')": "-",
     "xsd:integer('5 5')": "-",
     "xsd:integer('\xa05')": "-",
+    # An engine does the columns before the first that it lacks, so these two come last.
+    "xsd:unsignedByte(' 5 ')": "5",
+    "xsd:gYear(' 2020 ')": "2020",
 }
 
 
-@pytest.mark.parametrize("engine", ["chase"])
+@pytest.mark.parametrize("engine", ["chase", "duckdb"])
 @pytest.mark.parametrize("semantics", ["certain", "w3c"])
 def test_a_cast_ignores_white_space_around_a_value(semantics, engine):
     selected = " ".join(f"({cast} AS ?r{n})" for n, cast in enumerate(CASTS))
