@@ -287,6 +287,7 @@ JOINS_ANYWHERE = [
     [
         *JOINS_ANYWHERE,
         ("text", "02.0", "n/a", "int", "2"),
+        ("text", "2", "1.5", "hugeint", "2"),
         ("text", "9007199254740993", "9007199254740992", "bigint", "9007199254740993"),
         ("text", "2020-01-01 10:00:00", "2020-01-01", "timestamp", "2020-01-01 10:00"),
         ("text", "ab", "ac", "text COLLATE nocase", "AB"),

@@ -24,6 +24,7 @@ from ndlgen.sql.schema import NUMBERS, Column, Table, Type
 _EQUALITIES = (exp.EQ, exp.NEQ, exp.NullSafeEQ, exp.NullSafeNEQ, exp.In, exp.Nullif)
 _INEQUALITIES = (exp.LT, exp.LTE, exp.GT, exp.GTE, exp.Between)
 _EXTREMES = (exp.Min, exp.Max, exp.Least, exp.Greatest, exp.Median)
+_NUMBERS = NUMBERS | {Type.LONG_INTEGER}
 _PROBES = {
     Type.TEXT: ("lower(", ")"),
     Type.INTEGER: ("gcd(", ", 1)"),
@@ -61,7 +62,7 @@ class CsvText:
         edits: dict[Span, list[Edit]] = {}
         for operands in self._comparisons():
             others = [node for node in operands if not node.is_string]
-            numbers = [n for n in others if self._type(n) in NUMBERS] if len(others) > 1 else []
+            numbers = [n for n in others if self._type(n) in _NUMBERS] if len(others) > 1 else []
             texts = [node for node in others if numbers and self._type(node) is Type.TEXT]
             if texts and isinstance(operands[0].parent, exp.Nullif):
                 texts = operands[1:]  # The first is its result, and must stay as it is.
@@ -171,7 +172,7 @@ class CsvText:
             for column in self._columns_of(join.this):
                 name = column.name.lower()
                 kinds = {column.type, *(c.type for c in left if c.name.lower() == name)}
-                if (name in using or not using) and Type.TEXT in kinds and kinds & NUMBERS:
+                if (name in using or not using) and Type.TEXT in kinds and kinds & _NUMBERS:
                     message = f"this join has {column.name} as text and as a number"
                     hint = "join with ON in place of USING or NATURAL, or CAST the text"
                     raise InputError(message, self._location, hint)

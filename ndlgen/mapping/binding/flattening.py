@@ -83,8 +83,8 @@ class FlatQuery:
             if not (is_all_of_a_table or len(self._found[id(node)]) == 1):
                 return None
         outputs = [output for node in self._tree.selects for output in self._outputs(node)]
-        # Under some collations, DISTINCT keeps just one of several different texts.
-        if self._tree.args.get("distinct") and any(c.type is Type.OTHER for *_, c in outputs):
+        # DISTINCT keeps just one of two values that are equal but are spelt differently.
+        if self._tree.args.get("distinct") and not all(_is_simple(c.type) for *_, c in outputs):
             return None
         tests = [self._test(condition, casts) for condition in self._conditions]
         if None in tests:
@@ -168,7 +168,7 @@ class FlatQuery:
         return (
             len(columns) + len(literals) == len(operands)
             and len(kinds) == 1
-            and Type.OTHER not in kinds
+            and all(map(_is_simple, kinds))
             and all(self._suits(literal, kind) for literal in literals for kind in kinds)
         )
 
@@ -182,6 +182,10 @@ class FlatQuery:
             if kind is Type.DATE:
                 return date.fromisoformat(literal.this).isoformat() == str(literal.this)
         return kind in (Type.TEXT, Type.PADDED)
+
+
+def _is_simple(kind: Type) -> bool:
+    return kind.is_comparable or kind is Type.PADDED
 
 
 def _sources(tree: exp.Select) -> list[Any]:

@@ -55,7 +55,7 @@ def join_condition(
 def _with_text_cast(text: Slot, other: Slot, dialect: str) -> Stated | None:
     if dialect not in _CASTS_OF_TEXT:
         return None
-    if other.type in (Type.INTEGER, Type.DECIMAL):
+    if other.type in (Type.INTEGER, Type.LONG_INTEGER, Type.DECIMAL):
         return Stated((text, other, text, other), _SAME_NUMBER)
     name = (_COMMON_TYPES | _CASTS_OF_TEXT[dialect]).get(other.type)
     return Stated((text, other), ("TRY_CAST(", f" AS {name}) = ", "")) if name else None
