@@ -302,7 +302,6 @@ def test_a_slow_engine_gets_its_case_while_the_others_work():
     assert [score.subject.engine_name for score in campaign.findings] == ["faulty"]
 
 
-@pytest.mark.xfail(strict=True, reason="SQL joins the column by value, whatever its datatype holds")
 def test_an_ill_typed_number_in_a_mapped_column_is_no_number():
     tables = {"t0": [dict.fromkeys(TYPES) | {"id": "1", "n": "-1"}], "t1": []}
     subject = TermMap("IRI", "urn:x:e/{id}")

@@ -148,3 +148,15 @@ def test_a_servers_domains_collations_and_terms(runner, tmp_path):
         with pytest.raises(InputError, match=r"m.obda:6: this SQL fails"):
             ask("ASK { ?x a :A }", (":{id} :p :b .", "SELECT id FROM a WHERE born > '2023-02-29'"))
         session.rollback()
+
+
+@pytest.mark.filterwarnings("ignore::ndlgen.NdlgenWarning")
+def test_a_value_outside_its_datatype_equals_no_number(tmp_path):
+    tables = Tables(
+        tmp_path,
+        "CREATE TABLE t (id int, n decimal(9, 1)); INSERT INTO t VALUES (1, -1), (2, 1.5), (3, 3)",
+        (":{id} :narrow {n}^^xsd:positiveInteger ; :wide {n} .", "SELECT * FROM t"),
+    )
+    assert tables.ask("SELECT ?x { ?x :narrow ?n ; :wide ?n }") == ["3"]
+    assert tables.ask("SELECT ?x { ?x :narrow -1 }") == []
+    assert tables.ask("SELECT ?x { ?x :narrow 3 }") == ["3"]

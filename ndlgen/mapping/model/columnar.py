@@ -7,13 +7,14 @@ from a numeric column. The functions here give None wherever SQL and SPARQL migh
 import re
 from datetime import datetime, timedelta
 from fractions import Fraction
+from math import isfinite
 
 from ndlgen.mapping.model.forms import ONE_HOLE, Arg, Built, Fixed, Form
 from ndlgen.mapping.model.rules import TermKind
-from ndlgen.mapping.model.selects import Compared, Stated
+from ndlgen.mapping.model.selects import Compared, Stated, Test
 from ndlgen.sql.schema import NATURAL, Type
 from ndlgen.xsd import numbers, times, values
-from ndlgen.xsd.literals import XSD, parts
+from ndlgen.xsd.literals import XSD, literal_text, parts
 
 _WHOLE = "0|-?[1-9][0-9]{0,37}"
 READABLE = {
@@ -42,10 +43,29 @@ def value_for(form: Form, text: str) -> Fixed | None:
     The form must be `Form.is_native`, and of the literal's family.
     """
     value = _as_sql(text, form.family)
+    typed = value and form.family == "number" and literal_text(value.lexical, form.datatype)
+    if typed and values.is_ill_typed(typed):
+        return None
     if value and form.family != "double" and value.type is not form.types[0]:
         fits = (value.type, form.types[0]) == (Type.INTEGER, Type.DECIMAL)
         return Fixed(value.lexical, Type.DECIMAL) if fits else None
     return value
+
+
+def in_datatype(term: Built) -> list[Test]:
+    """The tests that a numeric column's value is one of its datatype, such as ``xsd:byte``."""
+    bounds = values.INTEGER_BOUNDS.get((term.form.datatype or "").removeprefix(XSD))
+    if not bounds:
+        return []
+    (value,), (low, high) = term.args, bounds
+    tests: list[Test] = []
+    if value.type is not Type.INTEGER:
+        tests.append(Stated((value, value), ("", " = floor(", ")")))
+    if isfinite(low):
+        tests.append(Compared((Fixed(str(low), Type.INTEGER), value), "<="))
+    if isfinite(high):
+        tests.append(Compared((value, Fixed(str(high), Type.INTEGER)), "<="))
+    return tests
 
 
 def compared(sign: str, a: Built, b: Built) -> Compared | None:

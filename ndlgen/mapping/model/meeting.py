@@ -22,7 +22,7 @@ from itertools import islice
 from typing import TypeAlias
 
 from ndlgen.logic.terms import UNBOUND
-from ndlgen.mapping.model.columnar import ALPHABETS, READABLE, value_for
+from ndlgen.mapping.model.columnar import ALPHABETS, READABLE, in_datatype, value_for
 from ndlgen.mapping.model.escaping import split_at_separators, unescaped
 from ndlgen.mapping.model.forms import (
     ONE_HOLE,
@@ -167,7 +167,9 @@ def _literals(a: Built, b: Built) -> Meeting:
         (x,), (y,) = a.args, b.args
         if {x.type, y.type} == {Type.TIMESTAMP, Type.INSTANT}:
             return None
-        return (Compared((x, y), "=", _as_doubles(x, y, family)),)
+        # A value outside its datatype is no number, and equals only the very same literal.
+        valid = [] if a.form.datatype == b.form.datatype else [*in_datatype(a), *in_datatype(b)]
+        return (Compared((x, y), "=", _as_doubles(x, y, family)), *valid)
     a, b = (Built(t.form._replace(spelling=Spelling.SHARED), t.args) for t in (a, b))
     return (_alike(a, b),)
 
