@@ -45,6 +45,7 @@ def test_the_circuit_strategy_refuses_a_large_domain_at_once():
         reasoner.run("?(X) :- r(X, Y), r(Y, Z), r(Z, W).", data, strategy="circuit")
 
 
+@pytest.mark.falls_back
 def test_a_clash_in_a_servers_own_tables_is_explained(postgres_url, tmp_path):
     psycopg = pytest.importorskip("psycopg")
     with psycopg.connect(postgres_url, autocommit=True) as connection:

@@ -95,8 +95,9 @@ def opening(
     options = options or RunOptions()
     asked = None if queries is None else {p for query in queries for p in query.predicates}
     opener = database_opener(None if engine == CHASE else engine, options)
-    is_own = options.session is not None and engine_at(options) == "duckdb" and not _is_given(data)
-    server = Server(opener, is_own, options.threads)
+    is_notebook = options.session is not None and engine_at(options) == DEFAULT_ENGINE
+    in_place = bool(opener) and not _is_given(data) and (options.in_place or is_notebook)
+    server = Server(opener, in_place, options.threads)
     with limited(options.timeout, options.cancel):
         return opened(data, ontology, asked, data_options, server, any_iri=any_iri)
 

@@ -10,10 +10,10 @@ from pathlib import Path
 from ndlgen.bootstrap.schemas import chosen_tables
 from ndlgen.bootstrap.survey import surveyed
 from ndlgen.bootstrap.turtle import Draft
-from ndlgen.data.loading import open_tables
 from ndlgen.data.options import DataOptions
 from ndlgen.engines import RunOptions
 from ndlgen.engines.registry import database_opener
+from ndlgen.pipeline.tables import open_tables
 
 
 def bootstrap(

@@ -372,9 +372,3 @@ def _is_clutter(path: Path) -> bool:
     is_data = formats.BY_EXTENSION.get(suffix) is not None
     is_paperwork = name.startswith(_PAPERWORK) and not is_data
     return is_paperwork or name.startswith((".", "~$")) or name.endswith("~")
-
-
-def open_tables(paths: Iterable[Path], options: DataOptions) -> Any:
-    from ndlgen.pipeline import tables
-
-    return tables.open_tables(paths, options)

@@ -49,10 +49,8 @@ class Resolver:
     def is_known(self, name: str) -> bool:
         return name in self._chosen or bool(self.vocabulary.named(name))
 
-    def in_any_case(self, name: str) -> dict[int, Predicate]:
-        """By arity, the predicates whose names a database would have folded into this one."""
-        found = [p for p in self.vocabulary.predicates if p.local_name.lower() == name]
-        return {p.arity: p for p in found} if len({p.arity for p in found}) == len(found) else {}
+    def is_chosen(self, name: str) -> bool:
+        return name in self._chosen
 
     def resolve(self, written: Predicate, location: Location, style: str = "") -> Predicate | None:
         """The predicate that a name stands for. ``style`` is the engine that it was written for."""

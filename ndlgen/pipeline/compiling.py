@@ -70,6 +70,9 @@ def by_chase(request: Request, error: TooLargeError) -> Request:
 def _over_tables(request: Request, catalogue: Catalogue) -> Plan:
     from ndlgen.pipeline import unfolding
 
+    if catalogue.mapped and catalogue.mapped.in_place:
+        asked = request.query.predicates if request.query else ()
+        catalogue.mapped.in_place.review(request.taxonomy.ontology, asked)
     reason = request.fetch_reason or unfolding.obstacle(request, catalogue)
     if not reason:
         try:

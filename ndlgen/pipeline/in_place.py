@@ -1,4 +1,7 @@
-"""A server's own tables as a `Dataset`, for the little that has to be looked at from here."""
+"""Planning for a plugin that reads tables of its own, and offers no catalogue of them.
+
+Such an engine gets a program for any data. The few values that have to be respelt are fetched.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -149,7 +149,7 @@ class _Sources:
             from ndlgen.pipeline import tables
 
             given = self._inventory, expected, options, scratch
-            self.tables = tables.MappedTables(*given, server.open, server.threads)
+            self.tables = tables.MappedTables(*given, server.open, server.threads, server.in_place)
             self._renamed = {**options.names, **self.tables.renamed}
         if asked is not None and self._renamed != options.names:
             self._names(ontology, asked, any_iri).require_chosen()
@@ -188,8 +188,3 @@ class _Sources:
         has_others = held.unmatched or any(held.parts.values())
         mapped = replace(mapped, is_whole=not has_others)
         return Catalogue(mapped.added_to(data), mapped)
-
-
-from ndlgen.engines.registry import database_opener as server  # noqa: E402
-
-__all__ = ["MOST_PLANS", "Opened", "open_data", "opened", "server"]

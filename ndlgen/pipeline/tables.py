@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from ndlgen.data.inventory import Inventory, NamedTable
@@ -10,10 +11,11 @@ from ndlgen.data.options import DataOptions
 from ndlgen.data.resolver import Resolver
 from ndlgen.data.store.parts import Scratch
 from ndlgen.engines.duckdb.local import LocalDatabase
-from ndlgen.logic import Ontology
+from ndlgen.errors import Location, listing, warn
+from ndlgen.logic import Ontology, Predicate
 from ndlgen.mapping.binding.binder import Binder
 from ndlgen.mapping.binding.bound import Mapped, bound
-from ndlgen.mapping.binding.by_name import implicit_mapping
+from ndlgen.mapping.binding.by_name import ImplicitMapping, implicit_mapping
 from ndlgen.mapping.binding.cell_types import declare_datatypes
 from ndlgen.mapping.database import Database
 from ndlgen.mapping.model.rules import Mapping
@@ -35,6 +37,7 @@ class MappedTables:
         scratch: Scratch,
         server: Callable[[], Database] | None,
         threads: int | None,
+        in_place: bool,
     ) -> None:
         self._inventory, self._options, files = inventory, options, inventory.files
         mappings = [read_mapping(path, options.encoding) for path in options.mappings]
@@ -51,20 +54,17 @@ class MappedTables:
         scratch.closing(self.database.close)
         for location in options.spark_inputs:
             self.database.include(location)
-        self._binder = Binder(self.database)
-        self._assertions = self._binder.assertions(*mappings, Mapping(tuple(self._rules)))
+        self._in_place = in_place and self.database.is_remote and not options.maps_tables
+        self._assertions = Binder(self.database).assertions(*mappings, Mapping(tuple(self._rules)))
 
     def mapped(self, ontology: Ontology, names: Resolver) -> Mapped:
         """Without a mapping file, a database's table may also be named after its predicate."""
-        assertions = self._assertions
-        if not self._options.mappings:
-            place = next(iter(self._options.spark_inputs), self._inventory.database)
-            implicit = implicit_mapping(self.database, self._rules, names, place)
-            assertions = [*assertions, *self._binder.assertions(implicit)]
+        implicit = None if self._options.mappings else self._by_name(names)
+        assertions = [*self._assertions, *(implicit.assertions if implicit else ())]
         mapped = bound(assertions, self.database, names, ontology, self._options)
         if self.database is self._local:
             declare_datatypes(mapped.assertions, self._inventory.files, ontology)
-        return mapped
+        return replace(mapped, in_place=implicit if self._in_place else None)
 
     def of_facts(self, names: Resolver) -> Iterator[NamedTable]:
         """The files that the mapping does not read. Beside a mapping file, others may lie about."""
@@ -73,6 +73,18 @@ class MappedTables:
             if not table.file or (is_wanted and table.name not in self._local.used):
                 yield table
 
+    def _by_name(self, names: Resolver) -> ImplicitMapping:
+        database, inputs = self.database, self._options.spark_inputs
+        taken = {database.table(rule.table.name) for rule in self._rules}
+        found = implicit_mapping(database, names, taken, in_place=self._in_place)
+        for listed in found.spare if inputs else ():
+            if database.opened(listed) not in taken:
+                names.note_unmatched(Predicate(listed.name, 1), Location(listed.name))
+        if not (found.held or taken) and (place := next(iter(inputs), self._inventory.database)):
+            hint = "read others with --map 'TABLE(COLUMN,COLUMN)=PROPERTY' or --mapping"
+            warn(f"no table here is named after a predicate; {hint}", Location(str(place)))
+        return found
+
 
 @contextmanager
 def open_tables(paths: Iterable[Path], options: DataOptions) -> Iterator[Database]:
@@ -80,4 +92,6 @@ def open_tables(paths: Iterable[Path], options: DataOptions) -> Iterator[Databas
     with closing(Scratch()) as scratch:
         nothing = Resolver(frozenset(), {})
         found = take_inventory(paths, Ontology(), nothing, options, scratch, for_mapping=True)
+        if others := dict.fromkeys(entry.location.file for entry in found.entries):
+            warn(f"left out {listing(others)}, since only tables can be mapped")
         yield LocalDatabase(found.files, found.database, scratch)

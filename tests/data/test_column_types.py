@@ -43,7 +43,7 @@ UNITS = ["s", "ms", "us", "ns"]
 WITH_PARAMETERS = [
     *(getattr(pyarrow, name)(9, 2) for name in dir(pyarrow) if name.startswith("decimal")),
     *map(pyarrow.time32, UNITS[:2]),
-    pyarrow.time64("us"),
+    *map(pyarrow.time64, UNITS[2:]),
     *map(pyarrow.timestamp, UNITS),
     pyarrow.binary(2),
 ]

@@ -3,7 +3,6 @@
 import threading
 import time
 import traceback
-from dataclasses import replace
 
 import pytest
 
@@ -12,14 +11,17 @@ from ndlgen.data import Dataset
 from ndlgen.emit import emit
 from ndlgen.engines import RunOptions, get_engine
 from ndlgen.errors import EngineError, InputError, NdlgenWarning, UnsupportedValueError
-from ndlgen.logic import THING, Clause, Ontology, Predicate
+from ndlgen.logic import Predicate
 from tests.engines.fixtures import free_port
-from tests.engines.programs import AWKWARD, X, answer, atoms, built, data, endless, program
+from tests.engines.programs import AWKWARD, atoms, data, endless, program
+from tests.support import TURTLE, rq
 
 psycopg = pytest.importorskip("psycopg")
 
 STAFF = program("""p(X) :- <urn:u#Person>(X). p(X) :- <urn:u#worksFor>(X, Y).
                    answer(X, Y) :- p(X), <urn:u#worksFor>(X, Y), p(Y).""")
+PEOPLE = "known(X) :- <urn:u#Person>(X). known(X) :- <urn:u#worksFor>(X, Y)."
+WHO_FOR_WHOM = "?(X, Y) :- known(X), <urn:u#worksFor>(X, Y), known(Y)."
 
 
 @pytest.fixture
@@ -31,11 +33,22 @@ def database(postgres_url):
 
 @pytest.fixture
 def run(postgres_url):
-    def run(rules, facts=None, **options):
-        options = {"connect": postgres_url, "in_place": facts is None, **options}
-        return list(get_engine("postgres").run(rules, facts or data(), RunOptions(**options)))
+    def run(rules, facts, **options):
+        options = RunOptions(connect=postgres_url, **options)
+        return list(get_engine("postgres").run(rules, facts, options))
 
     return run
+
+
+@pytest.fixture
+def ask(postgres_url):
+    """Answers from the server's own tables."""
+
+    def ask(query=WHO_FOR_WHOM, ontology=PEOPLE, **options):
+        options = RunOptions(**{"connect": postgres_url, "in_place": True, **options})
+        return list(ndlgen.loads(ontology).run(query, engine="postgres", options=options))
+
+    return ask
 
 
 @pytest.fixture
@@ -49,55 +62,57 @@ def staff(database):
     """)
 
 
-def test_tables_and_views_are_read_in_place_and_left_as_they_were(run, database, staff):
+def test_tables_and_views_are_read_in_place_and_left_as_they_were(ask, database, staff):
     census = "SELECT count(*), (SELECT count(*) FROM worksFor) FROM pg_class"
     before = database.execute(census).fetchall()
-    assert run(STAFF) == [("1", "2")]
+    assert ask() == [("1", "2")]
     assert database.execute(census).fetchall() == before
 
 
-def test_a_read_only_server_will_do(run, postgres_url, staff):
+def test_a_read_only_server_will_do(ask, postgres_url, staff):
     options = "?options=-c%20default_transaction_read_only%3Don"
-    assert run(STAFF, connect=postgres_url + options) == [("1", "2")]
+    assert ask(connect=postgres_url + options) == [("1", "2")]
 
 
-def test_the_callers_transaction_is_seen_and_kept(run, database, staff):
+def test_the_callers_transaction_is_seen_and_kept(ask, database, staff):
     with database.transaction():
         database.execute("INSERT INTO worksFor VALUES (2, '2')")
-        assert run(STAFF, session=database, timeout=60) == [("1", "2"), ("2", "2")]
+        assert ask(session=database, timeout=60) == [("1", "2"), ("2", "2")]
         assert database.execute("SHOW statement_timeout").fetchall() == [("0",)]
         assert database.execute("SELECT c0 FROM p").fetchall() == [("3",)]
 
 
-def test_a_missing_table_is_a_warning_and_no_table_an_error(run, database):
-    with pytest.raises(InputError, match="Person, worksFor"):
-        run(STAFF)
+def test_a_missing_table_is_a_warning_and_no_table_an_error(ask, database):
+    with pytest.raises(InputError, match="known, Person, worksFor"):
+        ask()
     database.execute("""CREATE TABLE "urn:u#worksFor" AS SELECT 'a' AS x, 'a' AS y""")
-    with pytest.warns(NdlgenWarning, match="taken as empty: Person"):
-        assert run(STAFF) == [("a", "a")]
+    with pytest.warns(NdlgenWarning, match="taken as empty: known, Person"):
+        assert ask() == [("a", "a")]
 
 
-def test_the_ontologys_own_facts_need_no_table(run):
-    rules = built([Clause(answer(X), (THING(X),))], answer(X).predicate, atoms(THING, ["c"]))
+def test_the_ontologys_own_facts_need_no_table(ask):
     with pytest.warns(NdlgenWarning, match="no table or view"):
-        assert run(rules) == [("c",)]
+        assert ask("?(X) :- a(X).", "a(c).") == [("c",)]
 
 
-def test_a_narrow_or_ambiguous_table_is_an_error(run, database):
-    database.execute("CREATE TABLE r (x text)")
+def test_a_narrow_or_ambiguous_table_is_an_error_for_the_query_that_needs_it(ask, database):
+    database.execute("CREATE TABLE r (x text); CREATE TABLE s AS SELECT 'a' x")
     with pytest.raises(InputError, match="too few columns"):
-        run(program("answer(X) :- r(X, X)."))
+        ask("?(X) :- r(X, X).")
     with pytest.raises(InputError, match='"r_1" for <urn:a#r>, "r_2" for <urn:b#r>'):
-        run(program("answer(X) :- <urn:a#r>(X), <urn:b#r>(X)."))
+        ask("?(X) :- <urn:a#r>(X), <urn:b#r>(X).")
+    assert ask("?(X) :- s(X).", "q(X) :- r(X, Y).") == [("a",)]
 
 
-def test_thing_in_place_leaves_out_data_values(run, database):
+def test_thing_in_place_leaves_out_data_values(ask, database):
     database.execute("CREATE TABLE age AS SELECT 'a' x, 7 y; CREATE TABLE r AS SELECT 'b' x, 'c' y")
-    age = Predicate("age", 2)
-    rules = built([Clause(answer(X), (THING(X),))], answer(X).predicate)
-    rules = replace(rules, vocabulary=frozenset([age, Predicate("r", 2)]))
-    nothing = Dataset.of([], Ontology(data_properties=frozenset([age])))
-    assert run(rules, nothing, in_place=True) == [("a",), ("b",), ("c",)]
+    ontology = f"{TURTLE} :age a owl:DatatypeProperty . :r a owl:ObjectProperty ."
+    assert ask(rq("SELECT ?x { ?x a owl:Thing }"), ontology) == [("a",), ("b",), ("c",)]
+
+
+def test_in_place_a_value_is_its_text_whatever_it_looks_like(ask, database):
+    database.execute("CREATE TABLE v AS SELECT unnest(ARRAY['', '<urn:x:a>', ' b ']) x")
+    assert ask("?(X) :- v(X).") == [("",), (" b ",), ("<urn:x:a>",)]
 
 
 def test_loaded_files_shadow_the_servers_tables(run, database):
@@ -158,28 +173,28 @@ def test_no_server_is_assumed():
         get_engine("postgres").run(STAFF, data(), RunOptions())
 
 
-def test_a_wider_table_gets_a_warning_that_names_its_columns(run, staff):
+def test_a_wider_table_gets_a_warning_that_names_its_columns(ask, staff):
     with pytest.warns(NdlgenWarning, match=r"as worksFor\(who, for .*left out since"):
-        run(STAFF)
+        ask()
 
 
 @pytest.mark.parametrize("quote", ["", '"'])
 @pytest.mark.parametrize("name", ["Long" * 20, "É" + "é" * 40, "ÉlèveA"])
-def test_a_name_is_found_as_the_server_stores_it(run, database, name, quote):
+def test_a_name_is_found_as_the_server_stores_it(ask, database, name, quote):
     database.execute(f"CREATE TABLE {quote}{name}{quote} AS SELECT 'ann' AS x")
-    assert run(program(f"answer(X) :- <urn:u#{name}>(X).")) == [("ann",)]
+    assert ask(f"?(X) :- <urn:u#{name}>(X).") == [("ann",)]
 
 
-def test_names_that_are_cut_to_one_are_not_confused(run, database):
+def test_names_that_are_cut_to_one_are_not_confused(ask, database):
     database.execute(f"CREATE TABLE {'a' * 63} AS SELECT 'ann' AS x")
     with pytest.raises(InputError, match="could hold any of 2"):
-        run(program(f"answer(X) :- {'a' * 70}(X), {'a' * 71}(X)."))
+        ask(f"?(X) :- {'a' * 70}(X), {'a' * 71}(X).")
     rules = ndlgen.loads("a(c).").rewrite("?(X) :- a(X).", name="g" * 20)
     with pytest.raises(InputError, match="would cut the name"):
         rules.emit("sql", dialect="postgres", namespace="n" * 50)
 
 
-def test_the_text_of_a_value_depends_on_no_setting(run, database):
+def test_the_text_of_a_value_depends_on_no_setting(ask, database):
     database.execute("""
         CREATE TABLE a AS SELECT timestamptz '2020-03-04 05:06:07+00' AS x;
         CREATE TABLE b AS SELECT interval '1 day 2 hours' AS x;
@@ -188,7 +203,7 @@ def test_the_text_of_a_value_depends_on_no_setting(run, database):
         SET TimeZone = 'Asia/Tokyo'; SET DateStyle = German; SET IntervalStyle = iso_8601;
         SET extra_float_digits = -3; SET bytea_output = escape;
     """)
-    rules = program(" ".join(f"answer(X) :- {name}(X)." for name in "abcd"))
+    rules = " ".join(f"?(X) :- {name}(X)." for name in "abcd")
     texts = ["0.30000000000000004", "1 day 02:00:00", "2020-03-04 05:06:07+00", "\\x61"]
-    assert run(rules, session=database) == list(zip(texts))
+    assert ask(rules, session=database) == list(zip(texts))
     assert database.execute("SHOW TimeZone").fetchone() == ("Asia/Tokyo",)

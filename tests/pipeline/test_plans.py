@@ -6,13 +6,13 @@ from dataclasses import FrozenInstanceError
 import pytest
 
 import ndlgen
-from ndlgen import EngineError
+from ndlgen import Abilities, EngineError, RunOptions
 from ndlgen.api.job import job
 from ndlgen.engines import find_engine
 from ndlgen.errors import StopError
 from ndlgen.pipeline import compiling
 from ndlgen.rewrite import Taxonomy
-from tests.support import FIXTURES, cli
+from tests.support import FIXTURES, TURTLE, cli, rq
 
 REASONER = ndlgen.loads("b(X) :- a(X). ! :- a(X), c(X).")
 DATA = {"a": [("1",), ("2",)], "c": [("3",)], "v": [("1", "5")]}
@@ -83,6 +83,25 @@ def test_any_other_failure_ends_the_run(monkeypatch):
     with pytest.raises(EngineError, match="only says so"):
         REASONER.run(OPTIONAL, DATA, check_consistency=False)
     assert len(seen) == 1
+
+
+def test_a_plugin_that_reads_in_place_gets_a_program_for_its_own_tables(monkeypatch):
+    reasoner = ndlgen.loads(
+        TURTLE + ":floor rdfs:range xsd:integer . :stop rdfs:range xsd:decimal ."
+    )
+    engine = find_engine("clingo")
+    run, rows = engine.run, {"floor": [("ann", "3"), ("bo", "4")], "stop": [("lift", "3.00")]}
+
+    def in_place(program, _, options):
+        assert options.in_place
+        with reasoner.open(rows) as own:
+            return run(program, own, options)
+
+    monkeypatch.setattr(engine, "run", in_place)
+    monkeypatch.setattr(engine, "abilities", Abilities(in_place=True))
+    query = rq("SELECT ?x ?y { ?x :floor ?n . ?y :stop ?n }")
+    found = reasoner.run(query, engine="clingo", options=RunOptions(in_place=True))
+    assert list(found) == [("ann", "lift")]
 
 
 def test_a_query_may_be_text_or_come_on_standard_input(tmp_path):

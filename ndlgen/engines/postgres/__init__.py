@@ -1,4 +1,4 @@
-"""PostgreSQL: the program's SQL over temporary tables, or over the server's own tables in place.
+"""PostgreSQL: the program's SQL over temporary tables. `database` reads the server's own.
 
 A run is one transaction that is always rolled back, so it leaves the database as it was.
 """
@@ -12,11 +12,10 @@ from ndlgen.emit.sql import POSTGRES, Relation, table_names
 from ndlgen.engines.inline import inline
 from ndlgen.engines.postgres.connection import INSTALL, Transaction, transaction
 from ndlgen.engines.postgres.encodings import refusal
-from ndlgen.engines.postgres.tables import existing_tables
 from ndlgen.engines.protocol import Abilities, PythonEngine, RunOptions
 from ndlgen.engines.rounds import without_loops
 from ndlgen.engines.scratch import scratch
-from ndlgen.errors import EngineError, StopError
+from ndlgen.errors import EngineError, InputError, StopError
 from ndlgen.identifiers import with_default_goal
 from ndlgen.logic import Predicate, Program, Row
 from ndlgen.logic.features import RECURSION
@@ -51,18 +50,17 @@ class Postgres(PythonEngine):
         return PostgresDatabase(options)
 
     def run(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
+        if options.in_place:
+            message = "postgres reads its own tables for a Reasoner, and not for a bare program"
+            raise InputError(message, hint="call Reasoner.run with these options")
         program = with_default_goal(program)
         names = table_names(program, POSTGRES)
         with transaction(options, Deadline(self.name, options.timeout, options.cancel)) as server:
             if program.strata and (reason := refusal(server.encoding, program.strata.features)):
                 raise StopError(f"postgres stopped: {reason}")
-            if options.in_place:
-                server.execute("SET LOCAL TimeZone = 'UTC'")
-                views = existing_tables(server, program, data.data_properties)
-            else:
-                views = _load(server, program, data, names)
+            views = _load(server, program, data, names)
             # Stored stages have statistics to plan with, which little data does not need.
-            in_stages = options.in_place or len(views) < len(program.inputs)
+            in_stages = len(views) < len(program.inputs)
             query = _prepare(server, program, {names[p]: v for p, v in views.items()}, in_stages)
             rows = server.execute(query)
         columns = program.goals[0].columns

@@ -132,6 +132,8 @@ class PostgresDatabase(SqlDatabase):
         lend = self._pool.connection if self._pool else None
         with transaction(self._options, self._deadline(), lend) as server:
             server.execute("SET TRANSACTION READ ONLY; SET LOCAL standard_conforming_strings = on")
+            if self._options.in_place:  # Without a mapping, a time is whatever text it is cast to.
+                server.execute("SET LOCAL TimeZone = 'UTC'")
             yield server
 
 

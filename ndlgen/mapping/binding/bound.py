@@ -17,6 +17,7 @@ from ndlgen.logic.iris import is_reserved
 from ndlgen.logic.ontology import Position
 from ndlgen.logic.terms import SAME, TRIPLE
 from ndlgen.logic.vocabulary import folded
+from ndlgen.mapping.binding.by_name import ImplicitMapping
 from ndlgen.mapping.database import Database
 from ndlgen.mapping.model.forms import Built, Form
 from ndlgen.mapping.model.meeting import meet
@@ -41,6 +42,8 @@ class Mapped:
     has_terms: bool
     assertions: Mapping[Predicate | None, Sequence[Assertion]]
     is_whole: bool = True
+    in_place: ImplicitMapping | None = None
+    """The same as a mapping of a server's tables by their names, if that is what it is."""
 
     @cached_property
     def whole_iris(self) -> list[tuple[Predicate | None, Assertion, Built]]:
