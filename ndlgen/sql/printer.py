@@ -221,13 +221,13 @@ class _Printer:
         table, alias = item.table, f" AS {item.alias}" if item.alias else ""
         if isinstance(table, str):
             return table + alias
-        if isinstance(table, tuple):
-            return f"({' '.join(self._sources(table, newline))})"
         if isinstance(table, ValuesList):
             inner = newline + 2 * _STEP
             rows = ",".join(f"{inner}({self._chain(', ', row, inner)})" for row in table.rows)
             return f"(VALUES{rows}{newline}){alias} ({', '.join(table.columns)})"
-        return self._block(table, newline) + alias
+        if isinstance(table, SqlQuery):
+            return self._block(table, newline) + alias
+        return f"({' '.join(self._sources(table, newline))})"
 
     def _branch(self, query: SqlQuery, newline: str) -> str:
         if isinstance(query, Verbatim):

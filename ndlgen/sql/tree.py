@@ -3,22 +3,23 @@
 A Python ``str`` in the place of an expression is always a string literal, so a user's text cannot
 become code by mistake. The names of tables and columns are held as they are to be written, with
 their quotes. SQL that we did not write is a `Verbatim` leaf.
+
+The nodes are named tuples, since as many dataclasses would slow the start of every run. No two
+kinds of node can hold the same values, so nodes of different kinds are never equal.
 """
 
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from ndlgen.sql.dialects.idioms import Idiom, SqlType
 
 
-@dataclass(frozen=True, slots=True)
-class ColumnRef:
+class ColumnRef(NamedTuple):
     name: str
     table: str = ""
 
 
-@dataclass(frozen=True, slots=True)
-class Operation:
+class Operation(NamedTuple):
     """A template such as ``length({0}) - {1}``, or one that each dialect has its own of.
 
     The printer adds any parentheses that an operand needs. A template has no bare ``OR``.
@@ -28,26 +29,22 @@ class Operation:
     operands: "tuple[Scalar | SqlQuery, ...]" = ()
 
 
-@dataclass(frozen=True, slots=True)
-class Chain:
+class Chain(NamedTuple):
     separator: Literal[", ", " AND ", " OR "]
     operands: "tuple[Scalar, ...]"
 
 
-@dataclass(frozen=True, slots=True)
-class CaseWhen:
+class CaseWhen(NamedTuple):
     branches: "tuple[tuple[Scalar, Scalar], ...]"
     otherwise: "Scalar"
 
 
-@dataclass(frozen=True, slots=True)
-class Cast:
+class Cast(NamedTuple):
     value: "Scalar"
     type: SqlType
 
 
-@dataclass(frozen=True, slots=True)
-class Regex:
+class Regex(NamedTuple):
     """A regular expression in which ``.`` matches a line feed too."""
 
     pattern: str
@@ -66,8 +63,7 @@ class Shared:
     value: "Scalar"
 
 
-@dataclass(frozen=True, slots=True)
-class Verbatim:
+class Verbatim(NamedTuple):
     """Someone else's SQL, printed byte for byte, with an operand between each two ``pieces``."""
 
     pieces: tuple[str, ...]
@@ -79,8 +75,7 @@ Scalar: TypeAlias = (
 )
 
 
-@dataclass(frozen=True, slots=True)
-class FromItem:
+class FromItem(NamedTuple):
     """A table, a subquery, listed rows, or several items that are joined first.
 
     ``join`` and ``on`` say how it is joined with the items before it.
@@ -92,14 +87,12 @@ class FromItem:
     on: tuple[Scalar, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
-class ValuesList:
+class ValuesList(NamedTuple):
     columns: tuple[str, ...]
     rows: tuple[tuple[Scalar, ...], ...]
 
 
-@dataclass(frozen=True, slots=True)
-class SelectQuery:
+class SelectQuery(NamedTuple):
     """Each of the ``columns`` is a value and its name, which may be empty.
 
     One that is ``compact`` is written on one line, however long.
@@ -117,14 +110,12 @@ class SelectQuery:
     compact: bool = False
 
 
-@dataclass(frozen=True, slots=True)
-class SetQuery:
+class SetQuery(NamedTuple):
     operator: Literal["UNION", "UNION ALL", "EXCEPT"]
     branches: "tuple[SqlQuery, ...]"
 
 
-@dataclass(frozen=True, slots=True)
-class CommonTable:
+class CommonTable(NamedTuple):
     """One that ``is_apart`` is computed once, and not copied into the queries that read it."""
 
     name: str
@@ -133,8 +124,7 @@ class CommonTable:
     is_apart: bool = False
 
 
-@dataclass(frozen=True, slots=True)
-class WithQuery:
+class WithQuery(NamedTuple):
     """If it is ``compact``, each table's query stands on the line of its name."""
 
     tables: tuple[CommonTable, ...]

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import replace
 from itertools import count
 
 from ndlgen.logic import Predicate
@@ -74,10 +73,10 @@ class SelectWriter:
         more, tests = self._clauses(join.optional, divides=False)
         is_matched = all_of(*tests)
         if join.witness:
-            inner = tuple(replace(item, join="JOIN") for item in more)
-            first = [replace(item, join="JOIN") for item in sources]
+            inner = tuple(item._replace(join="JOIN") for item in more)
+            first = [item._replace(join="JOIN") for item in sources]
             last = FromItem(inner) if len(inner) > 1 else inner[0]
-            sources = (*first, replace(last, join="LEFT JOIN", on=tests))
+            sources = (*first, last._replace(join="LEFT JOIN", on=tests))
             is_matched = self._has_value(join.witness)
         cells: list[Scalar] = []
         for matched, alone, form in zip(join.optional.head, join.required.head, forms, strict=True):

@@ -1,7 +1,6 @@
 """The query for each view, stratum and cycle of an unfolded program."""
 
 from collections.abc import Collection, Iterator, Sequence, Set
-from dataclasses import replace
 
 from ndlgen.identifiers import fresh_names
 from ndlgen.logic import Predicate
@@ -64,7 +63,7 @@ class Translation:
                 query = writer.query(part, view.forms)
             if query.sources or query.where:
                 distinct = is_set and len(parts) == 1 and _may_repeat(part, bags)
-                branches.append(replace(query, distinct=distinct))
+                branches.append(query._replace(distinct=distinct))
             else:
                 rows.append([value for value, _ in query.columns])
         width = len(view.columns)
