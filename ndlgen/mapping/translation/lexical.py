@@ -127,7 +127,9 @@ class Lexical:
     def _floating(self, value: Scalar, *, is_single: bool) -> Scalar:
         digits = spelt_out(Idiom.SINGLE_TEXT if is_single else Idiom.DOUBLE_TEXT, value)
         text = self.replaced(call("lower", digits), "[.]0$", "")
-        return self.replaced(self.replaced(text, "inf.*", "INF"), "-?nan", "NaN")
+        for word, ours in ("infinity", "inf"), ("inf", "INF"), ("-nan", "nan"), ("nan", "NaN"):
+            text = call("replace", text, word, ours)
+        return text
 
 
 def is_number(text: Scalar, datatype: str) -> Scalar:
