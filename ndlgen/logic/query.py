@@ -39,6 +39,8 @@ class CQ:
 class SortKey:
     column: int
     descending: bool = False
+    of_strings: bool = False
+    """Whether its plain texts are known to be strings, so that ``10`` comes before ``9``."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -40,6 +40,7 @@ class MappedPart(Part):
         sorts = list(map(sort_of, self._forms))
         self.literals = frozenset(place for place, sort in enumerate(sorts) if sort == "literal")
         self.is_rdf = "cell" not in sorts
+        self.has_strings = any(assertion.gives_strings for assertion in assertions)
 
     @property
     def arity(self) -> int:

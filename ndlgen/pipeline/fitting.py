@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, TypeAlias
 
 from ndlgen.errors import InputError
@@ -82,7 +83,11 @@ def fit(
             from ndlgen.pipeline.schema_facts import warn_of_idle_tests
 
             warn_of_idle_tests(query)
-    plain = {goal: query for goal, query in queries.items() if isinstance(query, Query)}
+    plain = {
+        goal: _with_string_keys(query, ontology, data)
+        for goal, query in queries.items()
+        if isinstance(query, Query)
+    }
     shaped = {
         goal: _shaped(query, taxonomy, asked, data)
         for goal, query in queries.items()
@@ -155,6 +160,31 @@ def _sources(query: Query) -> list[list[Position]]:
     return found
 
 
+def _holds_strings(ontology: Ontology, data: "Dataset", column: Position) -> bool:
+    """Whether a range or a mapping declares strings for each property that gives it values."""
+    from ndlgen.xsd.values import family_of
+
+    def is_declared(predicate: Predicate, place: int) -> bool:
+        is_ranged = "string" in map(family_of, ontology.ranges.get(predicate, ()))
+        is_mapped = any(part.has_strings for part in data.parts.get(predicate, ()))
+        return (predicate.arity, place) == (2, 1) and (is_ranged or is_mapped)
+
+    feeding = [each for each in ontology.feeding(column) if data.parts.get(each[0])]
+    return all(is_declared(*each) for each in feeding or [column])
+
+
+def _with_string_keys(query: Query, ontology: Ontology, data: "Dataset | None") -> Query:
+    if data is None or not query.order:
+        return query
+    holds_strings = partial(_holds_strings, ontology, data)
+    each = [_sources(replace(query, disjuncts=(cq,))) for cq in query.disjuncts]
+    order = (
+        replace(key, of_strings=all(any(map(holds_strings, own[key.column])) for own in each))
+        for key in query.order
+    )
+    return replace(query, order=tuple(order))
+
+
 def _with_facts_asked_for(
     taxonomy: Taxonomy, queries: Iterable[AnyQuery], asked: set[Predicate], by_chase: bool
 ) -> Taxonomy:
@@ -184,14 +214,15 @@ def _shaped(
     from ndlgen.sparql.usage import Shaped
     from ndlgen.sparql.variable_names import Expansion
 
+    strings = None if data is None else partial(_holds_strings, taxonomy.ontology, data)
     if TRIPLE not in query.predicates:
-        return Shaped(query)
+        return Shaped(query, strings)
     if data and data.unmatched and TRIPLE not in data.parts:
         message = "this data was opened for other queries, and has forgotten the names they lack"
         raise InputError(message, hint="give this query to open_data too")
     names = names_of(taxonomy.ontology, asked.union(data.parts if data else ()))
     select = replaced(Block, query.select, Expansion(taxonomy, names).of)
-    return Shaped(replace(query, select=select))
+    return Shaped(replace(query, select=select), strings)
 
 
 def _on_values(ontology: Ontology) -> list[CQ]:

@@ -140,11 +140,11 @@ class Answers:
             lines.sort(key=lambda line: self._printed(_row(line)))
         from ndlgen.results.order import rank
 
-        def ranked(column: int, line: bytes) -> tuple[Any, ...]:
-            return rank(_row(line)[column])
+        def ranked(key: SortKey, line: bytes) -> tuple[Any, ...]:
+            return rank(_row(line)[key.column], cells=not key.of_strings)
 
         for key in reversed(order):
-            lines.sort(key=partial(ranked, key.column), reverse=key.descending)
+            lines.sort(key=partial(ranked, key), reverse=key.descending)
         return self._like(b"".join(lines[offset:][:limit]), self._cells, True)
 
     def write(

@@ -109,6 +109,8 @@ class Part(ABC):
 
     literals: frozenset[int] = frozenset()
     is_rdf = False
+    has_strings = False
+    """Whether its source declares the values of its last column to be strings."""
 
     @property
     @abstractmethod

@@ -33,7 +33,11 @@ class Binder:
             for table, term in mapping.idle:
                 self._term(term, table)
             found += [
-                Assertion(self._select(rule), rule.predicate.location or rule.object.location)
+                Assertion(
+                    self._select(rule),
+                    rule.predicate.location or rule.object.location,
+                    gives_strings=rule.object.datatype == XSD_STRING,
+                )
                 for rule in mapping.rules
             ]
         return with_canonical_iris(found)

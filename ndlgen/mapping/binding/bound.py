@@ -174,7 +174,7 @@ def _instances(
 
 
 def _headed(assertion: Assertion, *head: Built) -> Assertion:
-    return Assertion(assertion.select.with_head(head), assertion.location)
+    return replace(assertion, select=assertion.select.with_head(head))
 
 
 def _warn_of_slips(

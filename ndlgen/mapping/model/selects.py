@@ -220,3 +220,5 @@ class Assertion:
 
     select: Branch
     location: Location | None = field(compare=False)
+    gives_strings: bool = False
+    """Whether the mapping says that the object is an ``xsd:string``."""

@@ -29,6 +29,7 @@ class _Outline(Part):
 
     def __init__(self, part: Part) -> None:
         self._part, self.literals = part, part.literals
+        self.has_strings = part.has_strings
 
     @property
     def arity(self) -> int:
