@@ -28,7 +28,8 @@ if TYPE_CHECKING:
     from ndlgen.api import Reasoner, Rewriting, load, loads
     from ndlgen.api.prepared import Prepared
     from ndlgen.chase import Explanation
-    from ndlgen.data import DataOptions, Dataset
+    from ndlgen.data.dataset import Dataset
+    from ndlgen.data.options import DataOptions
     from ndlgen.engines import Abilities, Engine, RunOptions
     from ndlgen.results import Answers
     from ndlgen.results.typed import IRI

@@ -1,7 +1,7 @@
 """Certain answers and consistency, straight from the canonical model."""
 
 from ndlgen.chase.saturation import Saturation
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.logic import CQ, Constraint, Ontology, Query, Row
 
 

@@ -11,7 +11,7 @@ from ndlgen.chase.model import Element, Model, Null
 from ndlgen.chase.patterns import relevant_rules
 from ndlgen.chase.saturation import Saturation
 from ndlgen.chase.search import Binding, Search
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.logic import CQ, THING, Atom, Constant, Constraint, Ontology, Query, Row, Rule, Term
 from ndlgen.logic.ontology import Implication
 from ndlgen.logic.terms import CLASH, RIVAL, Variable, unify

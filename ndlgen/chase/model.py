@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TypeAlias
 
 from ndlgen.chase.patterns import Firing, Patterns, relevant_rules
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.logic import THING, Atom, Ontology, Predicate, Row, Rule, Term, Variable
 
 _X, _Y = Variable("X"), Variable("Y")

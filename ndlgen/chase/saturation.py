@@ -12,7 +12,7 @@ from itertools import product
 
 from ndlgen.chase.model import Model
 from ndlgen.chase.search import Search
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.logic import CQ, THING, Atom, Constant, Ontology, Predicate, Row, Term, Variable
 from ndlgen.logic.ontology import Implication
 from ndlgen.logic.terms import CLASH, RIVAL, SAME, TRIPLE

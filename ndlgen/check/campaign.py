@@ -137,14 +137,14 @@ class Campaign:
                 self.test(case, suited)
 
     def _take_turns(self, supply: Supply, scores: Sequence[Score], seconds: float) -> None:
-        accounts = [_Account(stream, scores) for stream in supply.streams]
+        accounts = [_Ledger(stream, scores) for stream in supply.streams]
         for case in supply.first:
             if self.findings:
                 return
             accounts[0].spend(self, case)
         deadline = time.monotonic() + seconds
         while time.monotonic() < deadline and not self.findings:
-            min(accounts, key=_Account.due).spend(self)
+            min(accounts, key=_Ledger.due).spend(self)
 
     def _give_one(self, score: Score, cases: Iterator[AnyCase]) -> None:
         """Go on until the subject has compared a case, or has declined too many."""
@@ -166,7 +166,7 @@ class Campaign:
         self.needed_witness += case.needs_witness
 
 
-class _Account:
+class _Ledger:
     """The time that one stream of cases has had, in all and on each subject."""
 
     def __init__(self, stream: Stream, scores: Sequence[Score]) -> None:

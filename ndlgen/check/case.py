@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from ndlgen.api import Reasoner
 from ndlgen.chase import certain_answers, violated_constraint
 from ndlgen.check.values import canonical_atoms, canonical_row, canonical_terms
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.logic import CQ, THING, Atom, Constant, Ontology, Query, Row, Variable
 from ndlgen.pipeline.fitting import conjunctive, fit
 from ndlgen.rewrite import Taxonomy

@@ -5,7 +5,7 @@ from random import Random
 
 from ndlgen.chase.model import Element, Model, Null
 from ndlgen.check.instances import noise
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.logic import CQ, THING, Atom, Constant, Ontology, Predicate, Query, Term, Variable
 from ndlgen.logic.terms import substitute, variables
 

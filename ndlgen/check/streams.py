@@ -16,7 +16,7 @@ from ndlgen.check.sparql.case import SparqlCase
 from ndlgen.check.sparql.shapes import shape_cases
 from ndlgen.check.sparql.sweeps import expression_sweeps, stopping_cases
 from ndlgen.check.subjects import AnyCase
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.logic import Predicate, Query
 from ndlgen.pipeline.fitting import AnyQuery, conjunctive, fit
 from ndlgen.rewrite import Taxonomy

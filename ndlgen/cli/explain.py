@@ -10,7 +10,7 @@ from ndlgen.api import Reasoner
 from ndlgen.chase import Explanation
 from ndlgen.cli import options, terminal
 from ndlgen.cli.reading import Reading, reading_options
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.engines import RunOptions
 from ndlgen.errors import warn
 from ndlgen.logic import Query, Row

@@ -25,7 +25,7 @@ QueryArgument: TypeAlias = Path | str
 """A file, or the text of a query."""
 
 
-class _Query(click.ParamType):  # type: ignore[type-arg]
+class _QueryType(click.ParamType):  # type: ignore[type-arg]
     name = "query"
 
     def convert(self, value: Any, *_: object) -> QueryArgument:
@@ -38,7 +38,7 @@ class _Query(click.ParamType):  # type: ignore[type-arg]
         return PATH.shell_complete(*arguments)
 
 
-QUERY = _Query()
+QUERY = _QueryType()
 
 
 def together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:

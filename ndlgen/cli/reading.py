@@ -20,7 +20,7 @@ from ndlgen.pipeline.fitting import AnyQuery
 from ndlgen.read.limits import MAX_EXPANSION
 
 if TYPE_CHECKING:
-    from ndlgen.data import Dataset
+    from ndlgen.data.dataset import Dataset
 
 _AS_THEY_ARE = (
     "header",

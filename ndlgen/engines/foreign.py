@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol, cast
 
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.engines.protocol import RunOptions
 from ndlgen.engines.registry import abilities_of, built_in, find_engine, get_engine
 from ndlgen.errors import InputError, Location
@@ -36,7 +36,7 @@ class ForeignProgram(Protocol):
 
 
 @dataclass(frozen=True)
-class Request:
+class ForeignRun:
     """What the caller expects of a file."""
 
     path: Path
@@ -63,7 +63,9 @@ def load_foreign(
 ) -> ForeignProgram:
     """Find the inputs and the goal of a Soufflé or clingo file."""
     try:
-        request = Request(Path(path), Path(path).read_bytes(), frozenset(vocabulary), goal, arity)
+        request = ForeignRun(
+            Path(path), Path(path).read_bytes(), frozenset(vocabulary), goal, arity
+        )
     except OSError as error:
         raise InputError(f"cannot read: {error.strerror}", Location(str(path))) from None
     readers = {abilities_of(find_engine(name)).program_suffix: name for name in built_in()}

@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.emit.sql import Dialect
 from ndlgen.logic import Predicate
 from ndlgen.sql.select import column_names

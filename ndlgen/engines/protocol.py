@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol
 from ndlgen.logic import Program
 
 if TYPE_CHECKING:
-    from ndlgen.data import Dataset
+    from ndlgen.data.dataset import Dataset
     from ndlgen.results import Answers
 
 

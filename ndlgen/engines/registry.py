@@ -16,7 +16,7 @@ from ndlgen.logic import Program
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
 
-    from ndlgen.data import Dataset
+    from ndlgen.data.dataset import Dataset
     from ndlgen.mapping.database import Database
     from ndlgen.results import Answers
 

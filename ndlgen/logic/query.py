@@ -1,7 +1,7 @@
 """Conjunctive queries and their unions."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from ndlgen.logic.terms import Atom, Predicate, Term, Variable, conjunction, variables
 
@@ -65,6 +65,10 @@ class Query:
     def of(cls, first: CQ, *others: CQ) -> "Query":
         """The union of some CQs, with columns named after the answer terms of the first."""
         return cls(tuple(map(str, first.answer)), (first, *others))
+
+    def read_from(self, text: str) -> "Query":
+        object.__setattr__(query := replace(self), "text", text)
+        return query
 
     @property
     def predicates(self) -> frozenset[Predicate]:

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO
 
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.data.writing import own_files, replacing, staging
 from ndlgen.emit.souffle import FILE_STYLE
 from ndlgen.engines import RunOptions

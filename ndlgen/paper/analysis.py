@@ -66,7 +66,7 @@ def analyze(
     [1, 3, 2, 5]
     """
     if query is not None and not isinstance(query, Query):
-        from ndlgen.paper.division import blocks, parts
+        from ndlgen.paper.blocks import blocks, parts
 
         of_blocks = analyze(ontology, blocks(query), strategy=strategy, complete_data=complete_data)
         return of_blocks | {"parts": parts(query)}

@@ -15,7 +15,7 @@ from ndlgen.boolean.formulas import all_of, any_of
 from ndlgen.errors import InputError, LimitError
 from ndlgen.logic import THING, Atom, Constant, Predicate, Program, Term
 from ndlgen.paper import firstorder
-from ndlgen.paper.firstorder import And, Equals, Exists, Node, Not, Or
+from ndlgen.paper.firstorder import Conjunction, Disjunction, Equals, Existential, Node, Not
 from ndlgen.paper.rewritings import FirstOrderRewriting
 
 Labels = Mapping[Predicate, Formula] | None
@@ -34,13 +34,13 @@ def boolean_formula(rewriting: FirstOrderRewriting, labels: Labels = None) -> Fo
                 return _label(predicate, labels)
             case Equals():
                 return ONE
-            case Exists(_, (part,)):
+            case Existential(_, (part,)):
                 return collapse(part)
             case Not((part,)):
                 return ~collapse(part)
-            case And(parts):
+            case Conjunction(parts):
                 return all_of([collapse(part) for part in parts])
-            case Or(parts):
+            case Disjunction(parts):
                 return any_of([collapse(part) for part in parts])
 
     return collapse(rewriting.body)

@@ -7,11 +7,11 @@ index. So a formula whose subformulas have one free variable each takes time lin
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.errors import LimitError
 from ndlgen.logic import THING, Atom, Constant, Predicate, Row, Term, Variable
 from ndlgen.paper import firstorder
-from ndlgen.paper.firstorder import And, Equals, Exists, Node, Not, Or
+from ndlgen.paper.firstorder import Conjunction, Disjunction, Equals, Existential, Node, Not
 
 MAX_BINDINGS = 5_000_000
 
@@ -75,13 +75,13 @@ class FormulaEvaluator:
                 for binding in self._completions(known, node.free):
                     if not self._solve(part, binding):
                         found.add(binding)
-            case Exists(variables, (part,)):
+            case Existential(variables, (part,)):
                 for solution in self._solve(part, known):
                     found.add(frozenset(pair for pair in solution if pair[0] not in variables))
-            case Or(parts):
+            case Disjunction(parts):
                 for part in parts:
                     found |= self._solve(part, known)
-            case And(parts):
+            case Conjunction(parts):
                 found.add(known)
                 for part in parts:
                     before, found = found, set()

@@ -28,7 +28,7 @@ class _Compound:
             size=sum(map(size, self.parts)),
             depth=1 + max((part.depth for part in inner), default=0),
             positive=not isinstance(self, Not) and all(part.positive for part in inner),
-            free=free.difference(self.variables) if isinstance(self, Exists) else free,
+            free=free.difference(self.variables) if isinstance(self, Existential) else free,
         )
 
 
@@ -38,12 +38,12 @@ class Equals:
 
 
 @dataclass(frozen=True)
-class And(_Compound):
+class Conjunction(_Compound):
     parts: tuple["Node", ...]
 
 
 @dataclass(frozen=True)
-class Or(_Compound):
+class Disjunction(_Compound):
     parts: tuple["Node", ...]
 
 
@@ -53,12 +53,12 @@ class Not(_Compound):
 
 
 @dataclass(frozen=True)
-class Exists(_Compound):
+class Existential(_Compound):
     variables: tuple[Variable, ...]
     parts: tuple["Node"]
 
 
-Node: TypeAlias = Atom | Equals | And | Or | Not | Exists
+Node: TypeAlias = Atom | Equals | Conjunction | Disjunction | Not | Existential
 
 
 def size(node: Node) -> int:
@@ -72,7 +72,7 @@ def free_variables(node: Node) -> frozenset[Variable]:
     return node.free
 
 
-TRUE, FALSE = And(()), Or(())
+TRUE, FALSE = Conjunction(()), Disjunction(())
 
 
 def leaves(node: Node) -> Iterator[Atom | Equals]:
@@ -101,11 +101,11 @@ def equals(left: Term, right: Term) -> Node:
 
 
 def conjoin(parts: Iterable[Node]) -> Node:
-    return _join(And, FALSE, parts)
+    return _join(Conjunction, FALSE, parts)
 
 
 def disjoin(parts: Iterable[Node]) -> Node:
-    return _join(Or, TRUE, parts)
+    return _join(Disjunction, TRUE, parts)
 
 
 def negate(node: Node) -> Node:
@@ -118,12 +118,14 @@ def exists(variables: Iterable[Variable], body: Node) -> Node:
     bound = tuple(variable for variable in variables if variable in free)
     if not bound:
         return body
-    if isinstance(body, Exists):
-        return Exists(bound + body.variables, body.parts)
-    return Exists(bound, (body,))
+    if isinstance(body, Existential):
+        return Existential(bound + body.variables, body.parts)
+    return Existential(bound, (body,))
 
 
-def _join(kind: type[And] | type[Or], absorbing: Node, parts: Iterable[Node]) -> Node:
+def _join(
+    kind: type[Conjunction] | type[Disjunction], absorbing: Node, parts: Iterable[Node]
+) -> Node:
     flat: list[Node] = []
     for part in parts:
         if part == absorbing:

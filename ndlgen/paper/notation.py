@@ -8,7 +8,16 @@ from dataclasses import dataclass
 from ndlgen.errors import LimitError
 from ndlgen.logic import Atom, Constant, Term, Variable
 from ndlgen.paper import firstorder
-from ndlgen.paper.firstorder import FALSE, TRUE, And, Equals, Exists, Node, Not, Or
+from ndlgen.paper.firstorder import (
+    FALSE,
+    TRUE,
+    Conjunction,
+    Disjunction,
+    Equals,
+    Existential,
+    Node,
+    Not,
+)
 
 MAX_PRINTED = 1_000_000
 
@@ -94,13 +103,13 @@ def render(goal: str, answer: Sequence[Variable], body: Node, notation: Notation
             for t in items
         ]
 
-    def prefix(node: Not | Exists) -> str:
+    def prefix(node: Not | Existential) -> str:
         if isinstance(node, Not):
             return notation.negation
         return notation.quantifier.format(", ".join(terms(node.variables)))
 
-    def sign(node: And | Or) -> str:
-        return notation.conjunction if isinstance(node, And) else notation.disjunction
+    def sign(node: Conjunction | Disjunction) -> str:
+        return notation.conjunction if isinstance(node, Conjunction) else notation.disjunction
 
     def inline(node: Node) -> str:
         match node:
@@ -110,7 +119,7 @@ def render(goal: str, answer: Sequence[Variable], body: Node, notation: Notation
                 return f"{name}({', '.join(terms(args))})"
             case Equals(args):
                 return " = ".join(terms(args))
-            case Not() | Exists():
+            case Not() | Existential():
                 return prefix(node) + operand(node.parts[0], tight=True)
             case _ if node in (TRUE, FALSE):
                 return notation.true if node == TRUE else notation.false
@@ -118,7 +127,9 @@ def render(goal: str, answer: Sequence[Variable], body: Node, notation: Notation
                 return f" {sign(node)} ".join(map(operand, node.parts))
 
     def operand(node: Node, tight: bool = False) -> str:
-        bracketed = isinstance(node, And | Or) or (tight and isinstance(node, Equals))
+        bracketed = isinstance(node, Conjunction | Disjunction) or (
+            tight and isinstance(node, Equals)
+        )
         return f"({inline(node)})" if bracketed else inline(node)
 
     def layout(node: Node, depth: int, lead: str, top: bool = False) -> Iterator[tuple[int, str]]:
@@ -127,7 +138,7 @@ def render(goal: str, answer: Sequence[Variable], body: Node, notation: Notation
             if isinstance(node, Atom | Equals) or 2 * depth + len(line) <= _WIDTH:
                 yield depth, line
                 return
-        if isinstance(node, Not | Exists):
+        if isinstance(node, Not | Existential):
             if isinstance(node.parts[0], Atom | Equals):
                 yield depth, lead + inline(node)
             else:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from ndlgen.boolean import Circuit, Formula, Hypergraph, Label
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.data.loading import listed
 from ndlgen.errors import InputError, LimitError
 from ndlgen.logic import (

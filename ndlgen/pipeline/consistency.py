@@ -1,7 +1,7 @@
 """Consistency as a rewriting: an engine finds that a constraint fails, and the chase shows why."""
 
 from ndlgen.chase import Explanation, explain_violation, violated_constraint
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.engines import RunOptions
 from ndlgen.errors import EngineError, InexactError, Location, warn
 from ndlgen.logic import Constraint, Ontology, Origin, Predicate

@@ -6,7 +6,7 @@ Those are merged, the data is read with one name for each individual, and so on 
 
 from collections.abc import Iterable, Mapping
 
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.data.store.parts import Later, Part, Rows
 from ndlgen.data.values.respelt import Renamed
 from ndlgen.engines import RunOptions

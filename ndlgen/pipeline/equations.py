@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import product
 
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.engines import get_engine
 from ndlgen.errors import InexactError
 from ndlgen.logic import CQ, Atom, Constant, Ontology, Query, Row, Variable

@@ -15,7 +15,7 @@ from ndlgen.rewrite import Settings, Taxonomy, rewrite
 from ndlgen.rewrite.spellings import warn_of_unknown_predicates, with_spellings
 
 if TYPE_CHECKING:
-    from ndlgen.data import Dataset
+    from ndlgen.data.dataset import Dataset
     from ndlgen.data.values.view import RespeltData
     from ndlgen.logic.usage import Usage
     from ndlgen.sparql.algebra import AlgebraQuery

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.data.store.gathering import MANY
 from ndlgen.data.store.parts import Part
 from ndlgen.logic import THING, Atom, Clause, Predicate, Program, Term

@@ -6,7 +6,7 @@ Such an engine gets a program for any data. The few values that have to be respe
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.data.store.parts import Later, Part
 from ndlgen.data.values.typed import narrowest_first
 from ndlgen.data.values.view import RespeltData

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from ndlgen.mapping.unfolding.sources import Sources
     from ndlgen.pipeline.probes import Probes
     from ndlgen.sparql.algebra import Pattern
-    from ndlgen.sparql.dividing import Division
+    from ndlgen.sparql.division import Division
     from ndlgen.sql.relations import Relation
 
 

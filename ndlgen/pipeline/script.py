@@ -5,7 +5,8 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ndlgen.data import DataOptions, Dataset
+from ndlgen.data.dataset import Dataset
+from ndlgen.data.options import DataOptions
 from ndlgen.emit import sql
 from ndlgen.engines import RunOptions
 from ndlgen.engines.registry import database_opener

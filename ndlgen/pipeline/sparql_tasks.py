@@ -4,7 +4,7 @@ from ndlgen.errors import InexactError, InputError
 from ndlgen.pipeline import tasks
 from ndlgen.pipeline.plan import Remainder, Request, Target, Task
 from ndlgen.sparql.algebra import AlgebraQuery, Block, Match, Pattern
-from ndlgen.sparql.dividing import divide
+from ndlgen.sparql.division import divide
 
 
 def divided(request: Request, target: Target, query: AlgebraQuery) -> Task | Remainder:

@@ -2,29 +2,39 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
-from ndlgen.errors import InputError
+from ndlgen.errors import InputError, withheld
 from ndlgen.logic import CQ, Constant, Ontology, Query, Term, Variable, variables
 from ndlgen.logic.terms import substitute, unify
+from ndlgen.read import rules
+from ndlgen.read.formats import Syntax, detect
+from ndlgen.read.sparql.prefixes import Declared
+from ndlgen.read.sparql.queries import Given, parse_any
+from ndlgen.sparql.algebra import AlgebraQuery
+from ndlgen.sparql.algebra.forms import with_duplicates
 
-if TYPE_CHECKING:
-    from ndlgen.read.sparql.prefixes import Declared
-    from ndlgen.sparql.algebra import AlgebraQuery
+_NAME = "<query>"
 
 
 def bound(
-    query: "Query | AlgebraQuery",
+    query: Query | AlgebraQuery,
     values: Mapping[str, Constant],
     ontology: Ontology,
-    prefixes: "Declared",
-) -> "Query | AlgebraQuery":
-    if not isinstance(query, Query):
-        raise InputError("only a conjunctive query takes values")
-    return substituted(query, values)
+    prefixes: Declared,
+) -> Query | AlgebraQuery:
+    """SPARQL is read once more, since its parsed form no longer has each variable or scope."""
+    values = {name.lstrip("?$"): value for name, value in values.items()}
+    is_certain = isinstance(query, Query) or query.cells
+    if query.text and detect(query.text, _NAME) not in (Syntax.RULES, None):
+        with withheld():  # It has all been said at the first reading.
+            given = Given(values, query.columns)
+            return parse_any(query.text, _NAME, ontology, is_certain, prefixes, given)
+    if isinstance(query, Query):
+        return _substituted(query, values)
+    return with_duplicates(_substituted(rules.parse_query(query.text, _NAME, ontology), values))
 
 
-def substituted(query: Query, values: Mapping[str, Constant]) -> Query:
+def _substituted(query: Query, values: Mapping[str, Constant]) -> Query:
     """A union of conjunctive queries with constants for some variables, in each of its members."""
     known = {*query.columns, *(variable.name for variable in variables(query.atoms()))}
     if unknown := values.keys() - known:

@@ -51,25 +51,6 @@ class Settings:
                 raise InputError(f"there is no pass '{name}'", hint=f"choose {', '.join(PASSES)}")
 
 
-def rewrite(
-    taxonomy: Taxonomy,
-    queries: Mapping[str, Query],
-    settings: Settings = Settings(),
-    sizes: Mapping[Predicate, int] | None = None,
-    taken: Collection[str] = (),
-) -> Program:
-    """One program with a goal for each named query.
-
-    ``sizes`` specialises it to data with facts of just those predicates, in about those numbers.
-    No helper gets a name that is ``taken``.
-    """
-    if taxonomy.ontology.beyond_ql:
-        from ndlgen.rewrite.beyond import rewrite_beyond
-
-        return rewrite_beyond(taxonomy, queries, settings, sizes, taken)
-    return rewrite_in_ql(taxonomy, queries, settings, sizes, taken)
-
-
 def rewrite_in_ql(
     taxonomy: Taxonomy,
     queries: Mapping[str, Query],

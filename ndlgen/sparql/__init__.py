@@ -7,7 +7,7 @@ those, and everything else is ordinary SPARQL over their answers. A query goes t
 2. `variable_names` replaces a variable class or property by the names that it may stand for.
 3. `usage` makes the query and the data spell each value alike. `provenance` tells it which columns
    of the data meet which.
-4. `dividing` picks the largest parts that the engine has the features for.
+4. `division` picks the largest parts that the engine has the features for.
 5. `lowering` turns each such part into rules, which `ndlgen.emit` writes in the engine's language.
 6. The `evaluator` computes the rest in Python, from the rows that the engine gives back.
 

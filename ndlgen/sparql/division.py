@@ -1,15 +1,18 @@
-"""Which parts of a query an engine is given whole, and which are left to the evaluator in Python.
+"""Which parts of a query an engine is given whole, and which are left to Python.
 
-An engine gets each largest part that can be compiled with only the features that it has.
+From the top down, the engine takes each part that needs only features which it has. So Python gets
+the top of the query, and the engine the largest subtrees under that.
 """
 
-from collections.abc import Collection, Iterator
-from typing import NamedTuple, assert_never
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import assert_never
 
-from ndlgen.logic import Constant, Variable
-from ndlgen.logic.expressions import Call, Exists, Expression
-from ndlgen.logic.trees import every
+from ndlgen.logic import Variable
+from ndlgen.logic.expressions import Exists, Expression
+from ndlgen.logic.trees import children, every
 from ndlgen.sparql.algebra import (
+    AlgebraQuery,
     Block,
     Extend,
     Filter,
@@ -23,60 +26,134 @@ from ndlgen.sparql.algebra import (
     Select,
     Union,
     Values,
-    pattern_of,
 )
 from ndlgen.sparql.lowering.compiler import Compiler
 from ndlgen.sparql.lowering.patterns import UnsupportedError
 
 
-class Part(NamedTuple):
+@dataclass(frozen=True)
+class Portion:
+    """A part of the query, ``depth`` levels below its top.
+
+    The engine does all of it if it has a ``compiler``, or is a block. Otherwise Python does its top
+    operator, and ``lacking`` is a feature in it that the engine does not have.
+    """
+
     depth: int
     pattern: Pattern
-    in_engine: bool
+    compiler: Compiler | None = field(default=None, compare=False, repr=False)
+    lacking: str | None = None
+
+    @property
+    def title(self) -> str:
+        return title(self.pattern)
+
+    @property
+    def in_engine(self) -> bool:
+        return bool(self.compiler) or isinstance(self.pattern, Block)
 
 
+@dataclass(frozen=True)
 class Division:
-    """``allowed`` are the features that the engine has."""
+    """``root`` gives the columns and sort keys of the query, and ``last`` orders and slices them.
 
-    def __init__(self, allowed: Collection[str], cells: bool) -> None:
-        self.allowed = allowed
-        self._cells = cells
-        self._refused: dict[int, Pattern] = {}
+    If it ``is_whole``, the engine does the root, and its rows are the answers as they are.
+    ``reordered`` has, for some filters in a row, those that the engine does, and then the others.
+    """
+
+    root: Select
+    last: Select
+    parts: tuple[Portion, ...]
+    reordered: Mapping[Pattern, tuple[Pattern, tuple[Expression, ...]]]
+    is_whole: bool
+
+
+def divide(query: AlgebraQuery, allowed: Collection[str] | None) -> Division:
+    """``allowed`` are the features that the engine has. With None, it only answers blocks."""
+    select = query.select
+    keys = tuple(dict.fromkeys([*select.columns, *(key for key, _ in select.order)]))
+    root, last = Select(select.pattern, keys), select
+    if select.slices and set(keys) == set(
+        select.columns
+    ):  # What a slice keeps can be put in order.
+        root, last = replace(select, columns=keys), replace(select, offset=0, limit=None)
+    divider = _Divider(allowed, query.cells)
+    parts = tuple(divider.parts(root, frozenset(), 0))
+    is_set = not (select.order or select.slices or query.has_duplicates or query.template)
+    is_whole = is_set and len(keys) == len(query.columns) and bool(parts[0].compiler)
+    return Division(root, last, parts, divider.reordered, is_whole)
+
+
+def places(
+    pattern: Pattern, allowed: Collection[str], cells: bool
+) -> Iterator[tuple[int, Pattern, bool]]:
+    """The pattern and all below it, each with its depth and whether the engine does it."""
+    divider = _Divider(allowed, cells)
+
+    def walk(node: Pattern, depth: int, is_inside: bool) -> Iterator[tuple[int, Pattern, bool]]:
+        is_inside = is_inside or isinstance(node, Block) or bool(divider.compiled(node))
+        split = isinstance(node, Filter) and not is_inside and divider.split(node)
+        is_moved = bool(split and isinstance(node, Filter) and node.condition not in split[1])
+        yield depth, node, is_inside or is_moved
+        for child, _ in _patterns_in(node):
+            yield from walk(child, depth + 1, is_inside)
+
+    return walk(pattern, 0, False)
+
+
+class _Divider:
+    def __init__(self, allowed: Collection[str] | None, cells: bool) -> None:
+        self._allowed, self._cells = allowed, cells
+        self._refused: dict[int, tuple[Pattern, str]] = {}
+        self.reordered: dict[Pattern, tuple[Pattern, tuple[Expression, ...]]] = {}
+
+    def parts(self, pattern: Pattern, outer: frozenset[Variable], depth: int) -> Iterator[Portion]:
+        """A part that looks at the ``outer`` variables of an EXISTS cannot be run on its own."""
+        is_alone = pattern.free.isdisjoint(outer) and not isinstance(pattern, Block)
+        compiler = self.compiled(pattern) if is_alone else None
+        _, lacking = self._refused.get(id(pattern), (None, None))
+        yield (part := Portion(depth, pattern, compiler, lacking))
+        if part.in_engine:
+            return
+        below: object = pattern
+        if is_alone and isinstance(pattern, Filter) and (split := self.split(pattern)):
+            below = self.reordered[pattern] = split
+        for child, is_tested in _patterns_in(below):
+            seen = outer.union(pattern.variables) if is_tested else outer
+            yield from self.parts(child, seen, depth + 1)
 
     def compiled(self, pattern: Pattern) -> Compiler | None:
-        """None if the engine lacks a feature for the pattern, or that reads no data."""
         has_data = any(next(every(kind, pattern), None) for kind in (Block, Match))
-        if id(pattern) in self._refused or not has_data:
+        if self._allowed is None or id(pattern) in self._refused or not has_data:
             return None
-        compiler = Compiler(["answer"], self._cells, self.allowed)
+        compiler = Compiler(["answer"], self._cells, self._allowed)
         try:
             compiler.add_pattern("answer", pattern)
         except UnsupportedError as error:
-            self._refused |= {id(part): part for part in error.around}
+            self._refused |= {id(part): (part, error.feature) for part in error.around}
             return None
         return compiler
 
-    def reordered(self, pattern: Filter) -> tuple[Pattern, list[Expression]]:
-        """Of some filters in a row, those that the engine can apply, and then the others."""
+    def split(self, pattern: Filter) -> tuple[Pattern, tuple[Expression, ...]] | None:
         conditions: list[Expression] = []
         inner: Pattern = pattern
         while isinstance(inner, Filter):
             conditions.insert(0, inner.condition)
             inner = inner.pattern
         fitting = [test for test in conditions if self.compiled(Filter(inner, test))]
+        others = tuple([test for test in conditions if test not in fitting])
         for test in fitting:
             inner = Filter(inner, test)
-        return inner, [test for test in conditions if test not in fitting]
+        return (inner, others) if fitting and others else None
 
-    def parts(self, pattern: Pattern, depth: int = 0, *, in_engine: bool = False) -> Iterator[Part]:
-        """The pattern and all below it, from the top down, each with where it runs."""
-        in_engine = in_engine or isinstance(pattern, Block) or bool(self.compiled(pattern))
-        yield Part(depth, pattern, in_engine or self._moves_in(pattern))
-        for child in _children(pattern):
-            yield from self.parts(child, depth + 1, in_engine=in_engine)
 
-    def _moves_in(self, pattern: Pattern) -> bool:
-        return isinstance(pattern, Filter) and pattern.condition not in self.reordered(pattern)[1]
+def _patterns_in(node: object, is_tested: bool = False) -> Iterator[tuple[Pattern, bool]]:
+    """The patterns directly below a node, each with whether it is that of an EXISTS."""
+    for child in children(node):
+        if isinstance(child, Pattern):
+            yield child, is_tested
+        else:
+            yield from _patterns_in(child, isinstance(child, Exists))
 
 
 def title(pattern: Pattern) -> str:
@@ -110,31 +187,3 @@ def title(pattern: Pattern) -> str:
             return "stored triples"
         case _:
             assert_never(pattern)
-
-
-def _children(pattern: Pattern) -> list[Pattern]:
-    match pattern:
-        case Join(parts) | Union(parts):
-            return list(parts)
-        case LeftJoin(left, right) | Minus(left, right):
-            return [left, right]
-        case Filter(inner, expression) | Extend(inner, _, expression):
-            return [inner, *_tested(expression)]
-        case Group(inner) | Select(inner) | Path(_, _, inner):
-            return [inner]
-        case Match() | Block() | Values():
-            return []
-        case _:
-            assert_never(pattern)
-
-
-def _tested(expression: Expression) -> list[Pattern]:
-    match expression:
-        case Exists():
-            return [pattern_of(expression)]
-        case Call(_, args):
-            return [pattern for arg in args for pattern in _tested(arg)]
-        case Variable() | Constant():
-            return []
-        case _:
-            assert_never(expression)

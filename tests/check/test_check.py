@@ -13,7 +13,7 @@ from ndlgen.check.fixture import reloaded
 from ndlgen.check.generate import aimed_cases, awkward_case, random_cases
 from ndlgen.check.mappings.case import MappingCase
 from ndlgen.check.mappings.generate import whole
-from ndlgen.check.mappings.tables import TYPES, DrawnRule, TermMap
+from ndlgen.check.mappings.tables import TYPES, DrawnRule, DrawnTermMap
 from ndlgen.check.shrink import shrink
 from ndlgen.check.streams import Stream, Supply
 from ndlgen.check.subjects import Foreign, Rewriter, Verdict, judge
@@ -304,11 +304,11 @@ def test_a_slow_engine_gets_its_case_while_the_others_work():
 
 def test_an_ill_typed_number_in_a_mapped_column_is_no_number():
     tables = {"t0": [dict.fromkeys(TYPES) | {"id": "1", "n": "-1"}], "t1": []}
-    subject = TermMap("IRI", "urn:x:e/{id}")
-    value = TermMap("Literal", "n", "http://www.w3.org/2001/XMLSchema#positiveInteger")
+    subject = DrawnTermMap("IRI", "urn:x:e/{id}")
+    value = DrawnTermMap("Literal", "n", "http://www.w3.org/2001/XMLSchema#positiveInteger")
     rules = [
         DrawnRule(whole("t0"), subject, Predicate(name, 2), term)
-        for name, term in {"v": value, "w": TermMap("Literal", "n")}.items()
+        for name, term in {"v": value, "w": DrawnTermMap("Literal", "n")}.items()
     ]
     ontology = Ontology(declared=frozenset(rule.predicate for rule in rules))
     text = "SELECT ?x { ?x <urn:x:v> ?n ; <urn:x:w> ?n }"

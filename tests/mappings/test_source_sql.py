@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import ndlgen
 from ndlgen import DataOptions, InputError, NdlgenWarning, RunOptions
 from ndlgen.mapping.binding.source_query import rows_of
-from ndlgen.mapping.binding.statement import Statement
+from ndlgen.mapping.binding.statement import SourceStatement
 from ndlgen.mapping.database import Unseen
 from ndlgen.sql.dialects import DIALECTS
 from tests.engines.fixtures import on
@@ -247,7 +247,7 @@ def test_double_quotes_that_spark_could_take_either_way_get_a_warning():
 )
 def test_taking_out_comments_changes_no_value(cells, gap):
     text = f"{gap}SELECT{gap}" + f"{gap},{gap}".join(cells) + f"{gap};{gap}"
-    written = Statement.parsed(text, "duckdb").written()
+    written = SourceStatement.parsed(text, "duckdb").written()
     assert duckdb.execute(f"FROM ({written})").fetchall() == duckdb.execute(text).fetchall()
 
 

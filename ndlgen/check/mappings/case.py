@@ -11,7 +11,7 @@ import duckdb
 from ndlgen.api import CHASE
 from ndlgen.check.mappings.tables import DrawnRule, Tables, script
 from ndlgen.check.sparql.case import SparqlCase
-from ndlgen.data import DataOptions
+from ndlgen.data.options import DataOptions
 from ndlgen.deadline import Deadline
 from ndlgen.engines import RunOptions
 from ndlgen.logic.iris import RDF

@@ -10,10 +10,10 @@ from ndlgen.check.mappings.tables import (
     NAMESPACE,
     TYPES,
     DrawnRule,
+    DrawnTermMap,
     DrawnView,
     Record,
     Tables,
-    TermMap,
 )
 from ndlgen.check.ontologies import random_ontology
 from ndlgen.check.sparql.case import IN_SQL, bundled
@@ -54,29 +54,35 @@ _CELLS = {
     "said": ["true", "1", "0", "false", "a b", "é/ü~", "b a"],
 }
 NAMES = [
-    *(TermMap("IRI", f"urn:x:e/{hole}") for hole in ("{id}", "{id}", "{up}", "{n}", "{a}", "{d}")),
     *(
-        TermMap("IRI", f"urn:x:e/{holes}")
+        DrawnTermMap("IRI", f"urn:x:e/{hole}")
+        for hole in ("{id}", "{id}", "{up}", "{n}", "{a}", "{d}")
+    ),
+    *(
+        DrawnTermMap("IRI", f"urn:x:e/{holes}")
         for holes in ("{a}-{b}", "{n}-{id}", "{a}-{n}", "{n}{id}")
     ),
-    *(TermMap("IRI", f"urn:x:e/{holes}") for holes in ("1{n}", "{a}/{b}", "{a}%20{b}", "a%2{n}b")),
-    *(TermMap("IRI", text) for text in ("urn:x:f/{n}", "urn:x:e/1", "iri", "{n}")),
-    *(TermMap("IRI", f"urn:x:e/{holes}") for holes in ("{g}", "{g}/{h}", "{g}{h}", "{g}-{h}")),
-    *(TermMap("IRI", f"urn:x:e/{holes}") for holes in ("{said}", "{yes}", "{born}", "{seen}")),
-    *(TermMap("BlankNode", text) for text in ("{a}{b}", "id")),
+    *(
+        DrawnTermMap("IRI", f"urn:x:e/{holes}")
+        for holes in ("1{n}", "{a}/{b}", "{a}%20{b}", "a%2{n}b")
+    ),
+    *(DrawnTermMap("IRI", text) for text in ("urn:x:f/{n}", "urn:x:e/1", "iri", "{n}")),
+    *(DrawnTermMap("IRI", f"urn:x:e/{holes}") for holes in ("{g}", "{g}/{h}", "{g}{h}", "{g}-{h}")),
+    *(DrawnTermMap("IRI", f"urn:x:e/{holes}") for holes in ("{said}", "{yes}", "{born}", "{seen}")),
+    *(DrawnTermMap("BlankNode", text) for text in ("{a}{b}", "id")),
 ]
 VALUES = [
-    *(TermMap("Literal", text) for text in ("n", "id", "d", "a", "iri", "{a}-{b}", "{n}")),
-    *(TermMap("Literal", text, XSD + "integer") for text in ("digits", "{n}{id}")),
-    *(TermMap("Literal", text, XSD + "decimal") for text in ("digits", "n")),
-    *(TermMap("Literal", text, XSD + "double") for text in ("digits", "n", "d")),
-    TermMap("Literal", "a", language="en"),
-    TermMap("Literal", "b", language="fr"),
-    *(TermMap("Literal", column) for column in ("f", "yes", "born", "seen", "said")),
-    TermMap("Literal", "said", XSD + "boolean"),
-    TermMap("Literal", "n", XSD + "int"),
-    TermMap("Literal", "{born}", XSD + "date"),
-    TermMap("Literal", "{born}T06:30:00.50", XSD + "dateTime"),
+    *(DrawnTermMap("Literal", text) for text in ("n", "id", "d", "a", "iri", "{a}-{b}", "{n}")),
+    *(DrawnTermMap("Literal", text, XSD + "integer") for text in ("digits", "{n}{id}")),
+    *(DrawnTermMap("Literal", text, XSD + "decimal") for text in ("digits", "n")),
+    *(DrawnTermMap("Literal", text, XSD + "double") for text in ("digits", "n", "d")),
+    DrawnTermMap("Literal", "a", language="en"),
+    DrawnTermMap("Literal", "b", language="fr"),
+    *(DrawnTermMap("Literal", column) for column in ("f", "yes", "born", "seen", "said")),
+    DrawnTermMap("Literal", "said", XSD + "boolean"),
+    DrawnTermMap("Literal", "n", XSD + "int"),
+    DrawnTermMap("Literal", "{born}", XSD + "date"),
+    DrawnTermMap("Literal", "{born}T06:30:00.50", XSD + "dateTime"),
 ]
 _QUERIES_A_CASE = 6
 _VALUE, _WIDER = Predicate("v", 2), Predicate("w", 2)
@@ -165,7 +171,7 @@ def views() -> list[DrawnView]:
 
 
 def _rule(
-    rng: Random, predicate: Predicate, names: list[TermMap], views: list[DrawnView]
+    rng: Random, predicate: Predicate, names: list[DrawnTermMap], views: list[DrawnView]
 ) -> DrawnRule:
     view, subject = rng.choice(views), rng.choice([names[0], *names])
     if predicate.arity == 1:

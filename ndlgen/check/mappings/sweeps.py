@@ -15,9 +15,9 @@ from ndlgen.check.mappings.tables import (
     NAMESPACE,
     DrawnClasses,
     DrawnRule,
+    DrawnTermMap,
     DrawnView,
     Tables,
-    TermMap,
 )
 from ndlgen.check.ontologies import X
 from ndlgen.check.sparql.case import IN_SQL, bundled
@@ -112,7 +112,7 @@ def mapping_sweeps(rng: Random) -> Iterator[MappingCase]:
 class _Terms:
     """For each form of term and each table, a property that leads from a row to its term."""
 
-    def __init__(self, rng: Random, forms: Sequence[TermMap]) -> None:
+    def __init__(self, rng: Random, forms: Sequence[DrawnTermMap]) -> None:
         self._rng, self._forms = rng, forms
         self._tables = random_tables(rng, _ROWS)
         self._rules = {
@@ -188,7 +188,7 @@ def _roughly(term: Constant) -> str:
 def _rules_with_keys() -> list[DrawnRule]:
     parents, children = whole("t0"), whole("t1")
     subjects = {"pair": "{g}/{h}", "part": "{g}", "glued": "{g}{h}"}
-    number, text = TermMap("Literal", "n"), TermMap("Literal", "a")
+    number, text = DrawnTermMap("Literal", "n"), DrawnTermMap("Literal", "a")
     big = where("t0", "n > 1", lambda row: int(row["n"] or 0) > 1)
     classes: Mapping[str, Sequence[DrawnView]] = {
         "Parent": [parents],
@@ -202,16 +202,20 @@ def _rules_with_keys() -> list[DrawnRule]:
         for view in sources
     ]
     for column in "n", "a", "d":
-        rules.append(DrawnRule(parents, _BY_ID, Predicate(column, 2), TermMap("Literal", column)))
+        rules.append(
+            DrawnRule(parents, _BY_ID, Predicate(column, 2), DrawnTermMap("Literal", column))
+        )
     for name, holes in subjects.items():
-        subject = TermMap("IRI", f"{NAMESPACE}e/{holes}")
+        subject = DrawnTermMap("IRI", f"{NAMESPACE}e/{holes}")
         rules.append(DrawnRule(parents, subject, Predicate(f"{name}N", 2), number))
         rules.append(DrawnRule(parents, subject, Predicate(f"{name}A", 2), text))
     rules += [DrawnRule(children, _BY_ID, Predicate("any", 2), form) for form in NAMES[1:9]]
     return [
         *rules,
-        DrawnClasses(children, _BY_ID, Predicate("type", 2), TermMap("IRI", _KIND + "{up}")),
-        DrawnRule(children, _BY_ID, Predicate("up", 2), TermMap("IRI", f"{NAMESPACE}e/{{up}}")),
+        DrawnClasses(children, _BY_ID, Predicate("type", 2), DrawnTermMap("IRI", _KIND + "{up}")),
+        DrawnRule(
+            children, _BY_ID, Predicate("up", 2), DrawnTermMap("IRI", f"{NAMESPACE}e/{{up}}")
+        ),
         DrawnRule(children, _BY_ID, Predicate("joined", 2), _BY_ID, (big, "up", "id")),
         DrawnRule(parents, _BY_ID, Predicate("alike", 2), _BY_ID, (parents, "g", "h")),
     ]

@@ -63,7 +63,7 @@ class DrawnView:
 
 
 @dataclass(frozen=True)
-class TermMap:
+class DrawnTermMap:
     """How a row gives a term. ``text`` is the name of a column, or else a template."""
 
     kind: str
@@ -105,9 +105,9 @@ class DrawnRule:
     """With a ``parent``, the object is from the rows of that view which a pair of columns joins."""
 
     view: DrawnView
-    subject: TermMap
+    subject: DrawnTermMap
     predicate: Predicate
-    value: TermMap | None = None
+    value: DrawnTermMap | None = None
     parent: tuple[DrawnView, str, str] | None = None
 
     def facts(self, tables: Tables) -> Iterator[Atom]:

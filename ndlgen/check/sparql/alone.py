@@ -7,7 +7,7 @@ import pyoxigraph as ox
 
 from ndlgen.chase import certain_answers
 from ndlgen.check.sparql.case import SparqlCase, comparable
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.emit import emit
 from ndlgen.engines import Engine, RunOptions, abilities_of
 from ndlgen.errors import InputError, StopError

@@ -16,7 +16,8 @@ from pathlib import Path
 from ndlgen.api import CHASE
 from ndlgen.chase import certain_answers
 from ndlgen.check.case import dataset_of, facts_of, reasoner_for
-from ndlgen.data import DataOptions, Dataset
+from ndlgen.data.dataset import Dataset
+from ndlgen.data.options import DataOptions
 from ndlgen.engines import RunOptions
 from ndlgen.errors import NdlgenError
 from ndlgen.logic import Atom, Ontology, Query, Row, features

@@ -77,7 +77,7 @@ def sparql_case(rng: Random, *, on_terms: bool = False) -> SparqlCase:
     if are_cells:
         facts = [fact.predicate(*map(Constant, fact.row)) for fact in facts]
     extra = [] if standard else rng.sample(AWKWARD["exact"], 2)
-    query = _Query(rng, [*values, *extra, rng.choice(INDIVIDUALS)], standard, on_terms)
+    query = _DrawnQuery(rng, [*values, *extra, rng.choice(INDIVIDUALS)], standard, on_terms)
     has_gaps = not (standard or on_terms) and rng.random() < 0.15
     text = PROLOGUE + (_with_gaps(rng) if has_gaps else query.select(2, True))
     semantics = "w3c" if standard or rng.random() < 0.3 else "certain"
@@ -123,7 +123,7 @@ def _name(local: str, arity: int) -> Predicate:
     return Predicate(NAMESPACE + local, arity)
 
 
-class _Query:
+class _DrawnQuery:
     """Writes one query. If it is ``on_terms``, it counts and matches, and computes nothing else."""
 
     def __init__(

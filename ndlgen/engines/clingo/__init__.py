@@ -5,7 +5,7 @@ Grounding alone decides a stratified program, so nothing is solved.
 
 from typing import TYPE_CHECKING
 
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.deadline import Deadline
 from ndlgen.emit.clingo import STYLE, facts, for_users, names_in, statements
 from ndlgen.engines import worker

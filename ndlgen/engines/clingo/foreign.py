@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.deadline import Deadline
 from ndlgen.emit.clingo import STYLE, string
 from ndlgen.engines import worker
 from ndlgen.engines.clingo.grounding import solve
-from ndlgen.engines.foreign import Request, Signature, describe, guesses, match
+from ndlgen.engines.foreign import ForeignRun, Signature, describe, guesses, match
 from ndlgen.engines.protocol import RunOptions
 from ndlgen.errors import EngineError
 from ndlgen.identifiers import stored_names
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 class ClingoFile:
     engine = "clingo"
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: ForeignRun) -> None:
         self._request = request
         self._path = str(request.path.resolve())
         try:
@@ -61,7 +61,7 @@ class ClingoFile:
         return Answers.of(request.columns, ([values.get(v, v) for v in row] for row in rows))
 
 
-def _names(request: Request, theirs: set[Signature]) -> dict[Predicate, str]:
+def _names(request: ForeignRun, theirs: set[Signature]) -> dict[Predicate, str]:
     """What we would call the inputs, in the namespace of the goal if every name is in one."""
     prefix = request.goal[: request.goal.rfind("_") + 1]
     while not all(name.startswith(prefix) for name, _ in theirs):

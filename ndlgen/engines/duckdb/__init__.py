@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.data.store import database
 from ndlgen.data.store.database import Report, Session
 from ndlgen.deadline import Deadline

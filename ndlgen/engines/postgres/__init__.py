@@ -6,7 +6,7 @@ A run is one transaction that is always rolled back, so it leaves the database a
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.deadline import Deadline
 from ndlgen.emit.sql import POSTGRES, Relation, table_names
 from ndlgen.engines.inline import inline

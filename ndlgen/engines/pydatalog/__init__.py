@@ -4,7 +4,7 @@ import sys
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.data.native.writers import write_facts
 from ndlgen.deadline import Deadline
 from ndlgen.emit.pydatalog import STYLE, clauses, cyclic

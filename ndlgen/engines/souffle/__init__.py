@@ -5,7 +5,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.data.native.writers import write_facts
 from ndlgen.deadline import Deadline
 from ndlgen.emit import souffle as syntax

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.deadline import Deadline
 from ndlgen.emit.souffle import MAX_COLUMNS, STYLE, fact_files
-from ndlgen.engines.foreign import Request, Signature, describe, guesses, match
+from ndlgen.engines.foreign import ForeignRun, Signature, describe, guesses, match
 from ndlgen.engines.process import execute
 from ndlgen.engines.protocol import RunOptions
 from ndlgen.engines.scratch import scratch
@@ -81,7 +81,7 @@ class _Input:
 class SouffleFile:
     engine = "souffle"
 
-    def __init__(self, request: Request) -> None:
+    def __init__(self, request: ForeignRun) -> None:
         self._request = request
         self._flags = list(_FLAGS)
         self._override_pragmas()

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.deadline import Deadline
 from ndlgen.emit.sql import SPARK, Relation, table_names
 from ndlgen.engines.inline import inline

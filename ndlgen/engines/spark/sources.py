@@ -12,7 +12,7 @@ from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ndlgen.data import Dataset
+from ndlgen.data.dataset import Dataset
 from ndlgen.data.store.parts import CsvFile, ParquetFile
 from ndlgen.deadline import Deadline
 from ndlgen.emit.sql import SPARK

@@ -18,7 +18,7 @@ from sqlglot import exp
 
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.mapping.binding.lookup import REJECTIONS
-from ndlgen.mapping.binding.statement import Edit, Span, Statement, wrapped
+from ndlgen.mapping.binding.statement import Edit, SourceStatement, Span, wrapped
 from ndlgen.sql.schema import NUMBERS, Column, Table, Type
 
 _EQUALITIES = (exp.EQ, exp.NEQ, exp.NullSafeEQ, exp.NullSafeNEQ, exp.In, exp.Nullif)
@@ -36,7 +36,7 @@ _DIGITS_OF_A_DECIMAL = 38
 _DIGITS_OF_A_BIGINT = 20
 _TAKING_SOME_ROWS = ("limit", "offset", "distinct")
 
-Describer: TypeAlias = Callable[[Statement, Sequence[Edit]], Sequence[Column] | None]
+Describer: TypeAlias = Callable[[SourceStatement, Sequence[Edit]], Sequence[Column] | None]
 """Asks the database for the columns of a statement with some edits."""
 
 
@@ -45,7 +45,7 @@ class CsvText:
 
     def __init__(
         self,
-        statement: Statement,
+        statement: SourceStatement,
         tables: Sequence[Table],
         describe: Describer,
         location: Location | None,
@@ -188,7 +188,7 @@ class CsvText:
             test.replace(exp.true())
         dialect = self._statement.dialect
         with suppress(*REJECTIONS):
-            return self._describe(Statement.parsed(query.sql(dialect), dialect), ()) or ()
+            return self._describe(SourceStatement.parsed(query.sql(dialect), dialect), ()) or ()
         return ()
 
 

@@ -14,7 +14,7 @@ from sqlglot import exp
 
 from ndlgen.errors import Location
 from ndlgen.mapping.binding.lookup import OpenScan, SourceRows, find, matching
-from ndlgen.mapping.binding.statement import Edit, Statement, name_of, span_of_names
+from ndlgen.mapping.binding.statement import Edit, SourceStatement, name_of, span_of_names
 from ndlgen.mapping.model.forms import Fixed
 from ndlgen.mapping.model.selects import Compared, Stated, Test
 from ndlgen.sql.schema import NUMBERS, Column, Table, Type
@@ -31,7 +31,7 @@ _KEYWORDS = ("user", "current_role", "current_catalog", "system_user")
 _HOLE = "\0"
 
 
-def is_flat(statement: Statement) -> bool:
+def is_flat(statement: SourceStatement) -> bool:
     """Whether a query has the right shape: inner joins of tables, and columns as they are."""
     tree = statement.tree
     if type(tree) is not exp.Select or not tree.args.get("from_") or not _has_only(tree, *_CLAUSES):
@@ -61,7 +61,7 @@ def is_flat(statement: Statement) -> bool:
 class FlatQuery:
     """A statement that `is_flat`. ``table`` gives the table that a node of it names."""
 
-    def __init__(self, statement: Statement, table: Callable[[exp.Table], Table]) -> None:
+    def __init__(self, statement: SourceStatement, table: Callable[[exp.Table], Table]) -> None:
         self._statement, self._tree = statement, statement.tree
         self._scans = [OpenScan(table(node), node.alias_or_name) for node in _sources(self._tree)]
         joins = self._tree.args.get("joins") or ()

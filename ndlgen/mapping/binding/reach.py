@@ -13,7 +13,7 @@ from sqlglot import TokenType, exp
 
 from ndlgen.errors import InputError, Location
 from ndlgen.mapping.binding.lookup import ascii_lower
-from ndlgen.mapping.binding.statement import Statement, is_balanced, span_of_names
+from ndlgen.mapping.binding.statement import SourceStatement, is_balanced, span_of_names
 
 _WRITES = (exp.DML, exp.DDL, exp.Into, exp.Lock, exp.Command, exp.NextValueFor)
 _READS_OUTSIDE = (exp.Summarize, exp.Describe, exp.QueryTransform)
@@ -32,7 +32,7 @@ _DUCKDB_TABLE_FUNCTIONS = frozenset(
 _TABLES_ONLY = "a mapping's SQL may read tables only, not files"
 
 
-def require_harmless(statement: Statement, location: Location | None) -> None:
+def require_harmless(statement: SourceStatement, location: Location | None) -> None:
     """Raise an error unless the statement is one query, which only reads tables."""
     tree, tokens = statement.tree, statement.tokens
     if (
@@ -54,7 +54,7 @@ def require_harmless(statement: Statement, location: Location | None) -> None:
         raise InputError(message, location, hint)
 
 
-def table_names(statement: Statement) -> list[exp.Table]:
+def table_names(statement: SourceStatement) -> list[exp.Table]:
     """The nodes that name a table of the database, and not one that the query itself defines."""
     return [
         node
@@ -99,7 +99,7 @@ def _folded(name: exp.Identifier, dialect: str) -> str:
     return name.name if is_exact else ascii_lower(name.name)
 
 
-def _barred_calls(statement: Statement) -> Iterator[str]:
+def _barred_calls(statement: SourceStatement) -> Iterator[str]:
     for token, following in pairwise(statement.tokens):
         is_call = following.token_type is TokenType.L_PAREN
         if is_call and re.fullmatch(_BARRED_FUNCTIONS[statement.dialect], token.text.lower()):

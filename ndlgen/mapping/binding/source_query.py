@@ -31,7 +31,7 @@ from ndlgen.mapping.binding.lookup import (
     matching,
 )
 from ndlgen.mapping.binding.reach import is_shadowed, require_harmless, table_names
-from ndlgen.mapping.binding.statement import Edit, Statement, name_of, span_of_names
+from ndlgen.mapping.binding.statement import Edit, SourceStatement, name_of, span_of_names
 from ndlgen.sql.schema import Column, Table, Type
 
 _STANDARD = "postgres"
@@ -56,7 +56,7 @@ def rows_of(text: str, catalog: Catalog, location: Location | None) -> SourceRow
     raise query.blamed(reason)
 
 
-def _readings(text: str, catalog: Catalog, location: Location | None) -> Iterator[Statement]:
+def _readings(text: str, catalog: Catalog, location: Location | None) -> Iterator[SourceStatement]:
     """The text as the database's own SQL, and then translated into that. There is at least one."""
     own, has_backticks = catalog.sql, "`" in text
     is_foreign = own == "spark" and not has_backticks and _quotes_names(text, catalog, location)
@@ -64,7 +64,7 @@ def _readings(text: str, catalog: Catalog, location: Location | None) -> Iterato
     errors = []
     for source in sources:
         try:
-            yield Statement.parsed(_translated(text, source, own, location), own)
+            yield SourceStatement.parsed(_translated(text, source, own, location), own)
         except SqlglotError as error:
             errors.append(error)
     if len(errors) < len(sources):
@@ -72,13 +72,13 @@ def _readings(text: str, catalog: Catalog, location: Location | None) -> Iterato
     # PostgreSQL needs no help from a tree: it takes no name for a file, and is only read.
     if own != "postgres" or not isinstance(errors[0], ParseError):
         raise errors[0]
-    yield Statement.unparsed(text, own)
+    yield SourceStatement.unparsed(text, own)
 
 
 def _translated(text: str, source: str | None, target: str, location: Location | None) -> str:
     if source is None:
         return text
-    statement = Statement.parsed(text, source)
+    statement = SourceStatement.parsed(text, source)
     require_harmless(statement, location)
     return str(statement.tree.sql(target, comments=False, unsupported_level=ErrorLevel.RAISE))
 
@@ -94,7 +94,7 @@ def _quotes_names(text: str, catalog: Catalog, location: Location | None) -> boo
     """Whether double quotes hold names, as in standard SQL, and not strings, as in Spark's."""
     standard = None
     with suppress(SqlglotError):
-        standard = Statement.parsed(text, _STANDARD) if '"' in text else None
+        standard = SourceStatement.parsed(text, _STANDARD) if '"' in text else None
     if not standard or not standard.tree:
         return False
     quoted: list[Any] = [name for name in standard.tree.find_all(exp.Identifier) if name.quoted]
@@ -126,7 +126,7 @@ def _table(node: exp.Table, catalog: Catalog, location: Location | None) -> Tabl
 class _SourceQuery:
     """One reading of a mapping's SQL, in the dialect of its database."""
 
-    statement: Statement
+    statement: SourceStatement
     catalog: Catalog
     location: Location | None
 
@@ -188,7 +188,9 @@ class _SourceQuery:
         row = OpenScan(Table(name, sql, tuple(columns), reads=self._reads, is_open=is_open))
         return SourceRows([row], [(column.name, row, column) for column in columns], [])
 
-    def _described(self, statement: Statement, edits: Sequence[Edit]) -> Sequence[Column] | None:
+    def _described(
+        self, statement: SourceStatement, edits: Sequence[Edit]
+    ) -> Sequence[Column] | None:
         query = self if statement is self.statement else replace(self, statement=statement)
         return self.catalog.describe(query._written(edits), query._reads)
 

@@ -44,7 +44,7 @@ class Edit(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Statement:
+class SourceStatement:
     """The ``tokens`` do not include semicolons at the end, nor comments."""
 
     text: str
@@ -53,14 +53,14 @@ class Statement:
     tree: Any
 
     @classmethod
-    def parsed(cls, text: str, dialect: str) -> "Statement":
+    def parsed(cls, text: str, dialect: str) -> "SourceStatement":
         """If the text has several statements, the tree is that of the first."""
         tokens = _tokens(text, dialect)
         trees = _dialect(dialect).parser().parse(tokens, text)
         return cls(text, dialect, tokens, next(iter(trees), None))
 
     @classmethod
-    def unparsed(cls, text: str, dialect: str) -> "Statement":
+    def unparsed(cls, text: str, dialect: str) -> "SourceStatement":
         """For syntax that sqlglot does not know. The tree is an empty SELECT."""
         return cls(text, dialect, _tokens(text, dialect), exp.Select())
 

@@ -6,8 +6,7 @@ This does in SQL what `ndlgen.data.values.view` does to facts, and without a loo
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
-from ndlgen.data import Dataset
-from ndlgen.data.dataset import is_about_individuals
+from ndlgen.data.dataset import Dataset, is_about_individuals
 from ndlgen.data.store.parts import Part
 from ndlgen.errors import InexactError
 from ndlgen.logic import THING, Ontology, Predicate, Row

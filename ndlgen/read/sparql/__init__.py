@@ -27,9 +27,12 @@ def parse_query(
     in_data: "Declared" = tuple,
 ) -> "Query | AlgebraQuery":
     """``in_data`` is asked for its prefixes only if the query leaves one undeclared."""
+    query: Query | AlgebraQuery | None = None
     if certain:
         with suppress(InputError):
-            return ConjunctiveParser(text, name, ontology).query()
-    from ndlgen.read.sparql.queries import parse_any
+            query = ConjunctiveParser(text, name, ontology).query()
+    if query is None:
+        from ndlgen.read.sparql.queries import parse_any
 
-    return parse_any(text, name, ontology, certain, in_data)
+        query = parse_any(text, name, ontology, certain, in_data)
+    return query.read_from(text) if isinstance(query, Query) else query

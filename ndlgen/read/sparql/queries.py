@@ -1,7 +1,9 @@
 """Groups, subqueries and whole queries, translated as section 18.2 of SPARQL 1.1 says."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import NamedTuple
 
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Constant, Ontology, Predicate, Query, Variable
@@ -14,6 +16,7 @@ from ndlgen.read.scanner import check_literal
 from ndlgen.read.sparql.expressions import ExpressionParser
 from ndlgen.read.sparql.prefixes import Declared, Prefixes
 from ndlgen.sparql.algebra import (
+    UNIT,
     AlgebraQuery,
     Extend,
     Filter,
@@ -43,17 +46,30 @@ _CLAUSES = ("", "}", "HAVING", "ORDER", "LIMIT", "OFFSET", "VALUES")
 
 
 def parse_any(
-    text: str, name: str, ontology: Ontology | None, certain: bool, in_data: Declared
+    text: str,
+    name: str,
+    ontology: Ontology | None,
+    certain: bool,
+    in_data: Declared,
+    given: "Given | None" = None,
 ) -> Query | AlgebraQuery:
     """The query in the form that is answered, which is a plain `Query` if that says the same."""
     allow_frames(_FRAMES_A_PART * MAX_QUERY_PARTS)
     parser = QueryParser(text, name, ontology, in_data)
-    query = prepared(parser.query(), certain, parser.start)
+    written = parser.query_with(given) if given else parser.query()
+    query = prepared(written, certain, parser.start)
     if isinstance(query, Query):
         return query
     # A class or property that VALUES put into a pattern may be a local name too.
     resolved = partial(parser.builder.predicate, location=parser.start)
     return replace(query, select=replaced(Predicate, query.select, resolved))
+
+
+class Given(NamedTuple):
+    """``values`` for some variables of a query that has these ``columns``, by their names."""
+
+    values: Mapping[str, Constant]
+    columns: Sequence[str]
 
 
 @dataclass
@@ -72,6 +88,23 @@ class QueryParser(ExpressionParser):
         self._borrowed = Prefixes(ontology.prefixes if ontology else (), in_data)
         self._level: _Level | None = None
         """The SELECT whose aggregates may stand here."""
+        self._first: list[Pattern] = []
+        """What is put at the start of the query's own WHERE."""
+
+    def query_with(self, given: Given) -> AlgebraQuery:
+        """The query as if its WHERE began with a VALUES of one row."""
+        for name in given.columns:  # They keep their order under SELECT *.
+            self.names.named(f"?{name}")
+        columns = tuple([self.names.named(f"?{name}") for name in given.values])
+        row = Values(columns, (tuple(given.values.values()),))
+        self._first = [row]
+        query = self.query()
+        rest = replaced(Values, query.select.pattern, lambda each: UNIT if each is row else each)
+        used = set(every(Variable, (rest, query.template)))
+        for name, variable in zip(given.values, columns, strict=True):
+            if variable not in used:
+                raise InputError(f"the query has no variable {name} outside its subqueries")
+        return query
 
     def query(self) -> AlgebraQuery:
         """The query as it is written, before any pass over it."""
@@ -99,8 +132,8 @@ class QueryParser(ExpressionParser):
     def undeclared(self, prefix: str) -> str | None:
         return self._borrowed.find(prefix, self.location)
 
-    def group(self) -> Pattern:
-        pattern, condition = self.nested(self._group_and_filter)
+    def group(self, first: Sequence[Pattern] = ()) -> Pattern:
+        pattern, condition = self.nested(partial(self._group_and_filter, first))
         return pattern if condition is None else Filter(pattern, condition)
 
     def aggregate(self, name: str) -> Expression:
@@ -128,11 +161,11 @@ class QueryParser(ExpressionParser):
         self._level = level
         return (same[0] if same else new).variable
 
-    def _group_and_filter(self) -> tuple[Pattern, Expression | None]:
+    def _group_and_filter(self, first: Sequence[Pattern] = ()) -> tuple[Pattern, Expression | None]:
         self.expect("{")
         level, self._level = self._level, None
         outer, self.group_number = self.group_number, self.position
-        parts: list[Pattern] = []
+        parts = list(first)
         conditions: list[Expression] = []
         if self.keyword("SELECT"):
             parts.append(self._subquery())
@@ -243,9 +276,12 @@ class QueryParser(ExpressionParser):
 
     def _rest(self, level: _Level, distinct: bool, pattern: Pattern | None = None) -> Select:
         """The WHERE clause and all that follows it."""
+        first = () if self._depth else self._first
         if pattern is None:
             self.keyword("WHERE")
-            pattern = self.group()
+            pattern = self.group(first)
+        else:
+            pattern = Join.of([*first, pattern])
         self._level = None
         keys = self._keys(level) if self._clause("GROUP") else None
         self._level = level

@@ -8,7 +8,7 @@ from ndlgen.logic import Goal, Predicate, Program, Query, Variable, features
 from ndlgen.logic.fresh import Names
 from ndlgen.logic.strata import Listing, Rules, Strata
 from ndlgen.logic.terms import TRIPLE
-from ndlgen.rewrite.pipeline import Settings, rewrite
+from ndlgen.rewrite import Settings, rewrite
 from ndlgen.rewrite.taxonomy import Taxonomy
 from ndlgen.sparql.algebra import AlgebraQuery, Extend, Pattern
 from ndlgen.sparql.lowering.bodies import Body

@@ -6,7 +6,7 @@ from ndlgen.logic import CQ, Query
 from ndlgen.logic.terms import TRIPLE, UNBOUND
 from ndlgen.logic.trees import every
 from ndlgen.sparql.algebra import AlgebraQuery, Block
-from ndlgen.sparql.division import Division, title
+from ndlgen.sparql.division import places, title
 
 
 def blocks(query: AlgebraQuery) -> Query | None:
@@ -21,13 +21,14 @@ def blocks(query: AlgebraQuery) -> Query | None:
 def parts(query: AlgebraQuery) -> list[dict[str, object]]:
     """Each part, with the engines that do it themselves. `run` does it for any other."""
     engines = {name: abilities_of(find_engine(name)).features for name in built_in()}
-    each = [Division(able, query.cells).parts(query.select) for able in engines.values()]
-    last = ["ORDER BY"] * bool(query.select.order) + ["CONSTRUCT"] * (query.template is not None)
+    each = [places(query.select, able, query.cells) for able in engines.values()]
+    last = ["ORDER BY"] if query.select.order else []
+    last += [] if query.template is None else ["CONSTRUCT"]
     return [{"part": name, "depth": 0, "engines": []} for name in reversed(last)] + [
         {
-            "part": title(same[0].pattern),
-            "depth": same[0].depth,
-            "engines": [name for name, part in zip(engines, same, strict=True) if part.in_engine],
+            "part": title(same[0][1]),
+            "depth": same[0][0],
+            "engines": [name for name, (*_, does) in zip(engines, same, strict=True) if does],
         }
         for same in zip(*each, strict=True)
     ]
