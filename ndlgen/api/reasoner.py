@@ -21,6 +21,7 @@ from ndlgen.read import parse_ontology, parse_query, read_ontology, read_query
 from ndlgen.rewrite import Settings, Taxonomy
 
 if TYPE_CHECKING:
+    from ndlgen.api.job import Job
     from ndlgen.api.prepared import Prepared
     from ndlgen.chase import Explanation
     from ndlgen.data.dataset import Dataset
@@ -223,14 +224,13 @@ class Reasoner:
         complete_data: bool = False,
     ) -> "list[Action]":
         """What `run` would do where, and why. Without ``data``, any predicate may have facts."""
-        from ndlgen.api.job import job, one_call
         from ndlgen.pipeline.forecast import any_data, forecast
 
         parsed = self.query(query, data=data or ())
         if data is None:
             data = any_data(self.ontology, parsed.predicates)
         given = data, data_options, engine, options, Settings(strategy, complete_data)
-        with one_call(options), job(self._taxonomy, parsed, *given) as own:
+        with self._call(parsed, *given) as own:
             return forecast(own.plan())
 
     def materialize(
@@ -250,13 +250,12 @@ class Reasoner:
         ``format`` is ``ntriples``, ``turtle``, or ``tables`` for a folder, in which only ``force``
         replaces a file that ndlgen did not write. By default it goes by the name of ``output``.
         """
-        from ndlgen.api.job import job, one_call
         from ndlgen.materialize import writing
 
         target = Path(output) if isinstance(output, str | os.PathLike) else output
         format = writing.format_for(target, format)
         given = data, data_options, engine, options
-        with one_call(options), job(self._taxonomy, None, *given, any_iri=True) as own:
+        with self._call(None, *given, any_iri=True) as own:
             request = replace(own.request, checks_consistency=check_consistency, may_chase=False)
             return writing.materialize(request, own.data, own.options, target, format, force)
 
@@ -269,11 +268,10 @@ class Reasoner:
         data_options: "DataOptions | None" = None,
     ) -> "Explanation | None":
         """A violated constraint with the facts behind it, or None if the data is consistent."""
-        from ndlgen.api.job import job, one_call
         from ndlgen.pipeline.consistency import violation
 
         given = data, data_options, engine, options
-        with one_call(options), job(self._taxonomy, None, *given) as own:
+        with self._call(None, *given) as own:
             return own.do(partial(violation, thorough=True))
 
     def explain(
@@ -335,6 +333,24 @@ class Reasoner:
 
         with job(self._taxonomy, query, data, data_options, CHASE) as own, own.ready() as plan:
             yield plan
+
+    @contextmanager
+    def _call(
+        self,
+        query: "AnyQuery | None",
+        data: Data,
+        data_options: "DataOptions | None",
+        engine: str | None,
+        options: RunOptions | None,
+        settings: Settings | None = None,
+        *,
+        any_iri: bool = False,
+    ) -> "Iterator[Job]":
+        from ndlgen.api.job import job, one_call
+
+        given = query, data, data_options, engine, options, settings
+        with one_call(options), job(self._taxonomy, *given, any_iri=any_iri) as own:
+            yield own
 
 
 def _as_parsed(query: object, semantics: str | None) -> AnyQuery:

@@ -121,8 +121,11 @@ def command(
         text = _formula(reasoner, goals, strategy, form, boolean, latex, complete_data)
     else:
         server = RunOptions(connect=connect)
-        opened = reading.data(reasoner, data, *goals.values(), options=server)
-        with opened if data or connect else nullcontext() as dataset:
+        with (
+            reading.data(reasoner, data, *goals.values(), options=server)
+            if data or connect
+            else nullcontext()
+        ) as dataset:
             options.require_no_input(output, *(dataset.paths if dataset else ()))
             rewriting = reasoner.rewrite(
                 goals,

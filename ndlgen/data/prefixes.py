@@ -11,6 +11,11 @@ from ndlgen.data.options import DataOptions
 from ndlgen.data.store.parts import Scratch
 from ndlgen.data.store.source import Source
 from ndlgen.logic.iris import file_iri
+from ndlgen.read.dlgp import Parser
+from ndlgen.read.formats import detect
+from ndlgen.read.owl.axioms import Document
+from ndlgen.read.owl.documents import read_either
+from ndlgen.read.turtle_tokens import require_closed
 
 _WITH_PREFIXES = ("ttl", "trig", "rdfxml", "jsonld", "owl", "dlgp", None)
 
@@ -39,15 +44,9 @@ def _in(source: Source) -> Mapping[str, str]:
         return {}
     text = source.text()
     if kind == "dlgp":
-        from ndlgen.read.dlgp import Parser
-
         parser = Parser(text, source.name)
         list(parser.statements())
         return parser.prefixes
-    from ndlgen.read.formats import detect
-    from ndlgen.read.owl.axioms import Document
-    from ndlgen.read.owl.documents import read_either
-
     document = Document(source.name, Path(source.name), text=text)
     read_either(document, detect(text, source.name))
     return document.prefixes
@@ -56,8 +55,6 @@ def _in(source: Source) -> Mapping[str, str]:
 def _in_turtle(source: Source) -> Mapping[str, str]:
     """Parse no further than the last block that could declare one."""
     from pyoxigraph import RdfFormat, parse
-
-    from ndlgen.read.turtle_tokens import require_closed
 
     source.settle_encoding()
     require_closed(source.blocks(), source.name)

@@ -75,6 +75,15 @@ class Query:
         """The stored predicates that the query mentions."""
         return frozenset(atom.predicate for atom in self.atoms() if not atom.predicate.derived)
 
+    @property
+    def sources(self) -> list[list[tuple[Predicate, int]]]:
+        """For each column, the predicates and places of the atoms that give it its values."""
+        found: list[list[tuple[Predicate, int]]] = [[] for _ in self.columns]
+        for cq in self.disjuncts:
+            for columns, term in zip(found, cq.answer, strict=True):
+                columns += [(a.predicate, a.args.index(term)) for a in cq.atoms if term in a.args]
+        return found
+
     def atoms(self) -> Iterator[Atom]:
         for cq in self.disjuncts:
             yield from cq.atoms

@@ -4,7 +4,9 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from ndlgen.errors import InputError, Location
-from ndlgen.logic.terms import THING, Predicate
+from ndlgen.logic.iris import is_schema
+from ndlgen.logic.ontology import Ontology
+from ndlgen.logic.terms import THING, TRIPLE, Predicate
 
 
 class Vocabulary:
@@ -62,6 +64,12 @@ class Vocabulary:
             differs_by_namespace = (best.local_name, best.arity) == (str(written), written.arity)
             return f"<{best.name}>" if differs_by_namespace else f"{best}/{best.arity}"
         return None
+
+
+def names_of(ontology: Ontology, others: Iterable[Predicate] = ()) -> list[Predicate]:
+    """The classes and properties that are a user's own."""
+    ours = {THING, TRIPLE, *(test.predicate for test in ontology.tests)}
+    return sorted(p for p in ontology.predicates.union(others) - ours if not is_schema(p.name))
 
 
 def folded(name: str) -> str:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from ndlgen.logic import CQ, Constant, Ontology, Predicate, Program, Query, Variable
 from ndlgen.logic.fresh import distinct_names
-from ndlgen.pipeline.schema_facts import names_of
+from ndlgen.logic.vocabulary import names_of
 
 _CAVEAT = (
     "Each all_NAME has every certain fact about named individuals. A join of several is not\n"

@@ -9,6 +9,7 @@ from ndlgen.errors import LimitError
 from ndlgen.logic import CQ, THING, Ontology, Predicate, Query, Variable, variables
 from ndlgen.logic.fresh import Names
 from ndlgen.logic.ontology import Finding
+from ndlgen.paper.blocks import blocks, parts
 from ndlgen.paper.census import MAX_LISTED, Census, census
 from ndlgen.paper.rewritings import essential, prepared
 from ndlgen.paper.shape import shape, treewidth_bound
@@ -66,8 +67,6 @@ def analyze(
     [1, 3, 2, 5]
     """
     if query is not None and not isinstance(query, Query):
-        from ndlgen.paper.blocks import blocks, parts
-
         of_blocks = analyze(ontology, blocks(query), strategy=strategy, complete_data=complete_data)
         return of_blocks | {"parts": parts(query)}
     taxonomy = prepared(ontology)

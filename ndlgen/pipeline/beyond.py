@@ -16,6 +16,8 @@ def for_queries(
     ontology: Ontology, queries: Sequence[Query], present: Collection[Predicate] | None
 ) -> Ontology:
     """With just the rules that matter."""
+    if not ontology.beyond_ql:
+        return ontology
     atoms = [atom for query in queries for atom in query.atoms()]
     wanted = {atom.predicate for atom in (*atoms, *ontology.inconsistency.atoms())}
     return narrowed(with_the_obvious(ontology, atoms), wanted, present)

@@ -1,23 +1,28 @@
-"""Fitting queries, an ontology and data to each other, so that matching text is matching values."""
+"""Fitting queries, an ontology and data to each other, so that matching text is matching values.
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+Engines compare text, but ``7``, ``07`` and ``7.0`` may be one value. So each value that a query
+looks at gets one spelling, in the query, the ontology and the data alike. `fit` shows the steps.
+"""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
 from ndlgen.errors import InputError
-from ndlgen.logic import CQ, Atom, Ontology, Predicate, Program, Query
+from ndlgen.logic import CQ, Ontology, Predicate, Program, Query
 from ndlgen.logic.iris import is_schema
 from ndlgen.logic.ontology import Position
 from ndlgen.logic.spellings import Spellings, Written
 from ndlgen.logic.terms import TRIPLE
+from ndlgen.logic.usage import Usage
+from ndlgen.pipeline import beyond
+from ndlgen.pipeline.unused_axioms import warn_of_unused_axioms
 from ndlgen.rewrite import Settings, Taxonomy, rewrite
 from ndlgen.rewrite.spellings import warn_of_unknown_predicates, with_spellings
 
 if TYPE_CHECKING:
     from ndlgen.data.dataset import Dataset
     from ndlgen.data.values.view import RespeltData
-    from ndlgen.logic.usage import Usage
     from ndlgen.sparql.algebra import AlgebraQuery
     from ndlgen.sparql.usage import Shaped
 
@@ -36,7 +41,7 @@ class Fitted:
     """The ontology before it was respelt."""
     sources: Mapping[str, Sequence[Iterable[Position]]]
     """For each column of each query, the columns of its atoms whose values it may show."""
-    usage: "Usage | None" = None
+    usage: Usage | None = None
 
     def program(self, settings: Settings) -> Program:
         """One for all the queries. If the data is known, it reads just what that has."""
@@ -64,67 +69,34 @@ def fit(
     by_chase: bool = False,
     canonical: bool = False,
 ) -> Fitted:
-    """Unless ``quiet``, warn of the names that match nothing.
+    """Unless ``quiet``, warn of axioms that are not used, and of names that match nothing.
 
-    ``joins_only`` is for data that is costly to look at: values that are only printed stay cells.
+    ``joins_only`` is for data that is costly to look at: what is only printed is not respelt.
     ``canonical`` is for data that spells its numbers so, and cannot be respelt.
     """
     asked = {predicate for query in queries.values() for predicate in query.predicates}
     taxonomy = _with_facts_asked_for(taxonomy, queries.values(), asked, by_chase)
     present = None if data is None else data.sizes
-    if not quiet and any(finding.effects for finding in taxonomy.ontology.findings):
-        from ndlgen.pipeline.unused_axioms import warn_of_unused_axioms
-
-        warn_of_unused_axioms(taxonomy.ontology, asked if queries else None, present)
-    given = ontology = taxonomy.ontology
-    for query in () if quiet else queries.values():
-        warn_of_unknown_predicates(query.predicates, ontology, present)
-        if not isinstance(query, Query) and any(is_schema(p.name) for p in query.predicates):
-            from ndlgen.pipeline.schema_facts import warn_of_idle_tests
-
-            warn_of_idle_tests(query)
-    plain = {
-        goal: _with_string_keys(query, ontology, data)
-        for goal, query in queries.items()
-        if isinstance(query, Query)
-    }
-    shaped = {
-        goal: _shaped(query, taxonomy, asked, data)
-        for goal, query in queries.items()
-        if not isinstance(query, Query)
-    }
+    if not quiet:
+        _warn_of_gaps(taxonomy.ontology, queries.values(), present)
+    plain, shaped = _by_kind(queries, taxonomy, asked, data)
     blocks = [*plain.values(), *(block for each in shaped.values() for block in each.blocks())]
-    further = []
-    if ontology.beyond_ql:
-        from ndlgen.pipeline import beyond
+    given = beyond.for_queries(taxonomy.ontology, blocks, present)
+    further = beyond.bodies(given)
 
-        given = ontology = beyond.for_queries(ontology, blocks, present)
-        further = beyond.bodies(ontology)
-    spellings = Spellings.of(
-        ontology,
-        blocks,
-        [text for each in shaped.values() for text in each.constants],
-        canonical=canonical or any(each.joins_results for each in shaped.values()),
-    )
-    view, usage, verbatim = None, None, set()
-    if data is not None or shaped:
-        from ndlgen.logic.usage import Usage
-
-        cqs = [cq for query in blocks for cq in query.disjuncts]
-        usage = Usage.of(ontology, [*cqs, *further, *_on_values(ontology)])
-        for each in shaped.values():
-            each.note(usage, ontology)
-        for dependency in ontology.dependencies:
-            usage.note_keys(ontology, dependency.body, [*dependency.keys, dependency.value])
-        if joins_only and not (shaped or further):
-            usage.live = set().union(*usage.joined)
-        verbatim = usage.verbatim
+    constants = [text for each in shaped.values() for text in each.constants]
+    canonical = canonical or any(each.joins_results for each in shaped.values())
+    spellings = Spellings.of(given, blocks, constants, canonical=canonical)
+    usage = _usage(given, blocks, further, shaped.values()) if data is not None or shaped else None
+    view = None
     if data is not None and usage:
         from ndlgen.data.values.view import RespeltData
 
-        view = RespeltData(data, ontology, usage, spellings)
-        ontology = view.ontology
-    taxonomy = taxonomy.over(spellings.ontology(ontology, verbatim))
+        if joins_only and not (shaped or further):
+            usage.live = set().union(*usage.joined)
+        view = RespeltData(data, given, usage, spellings)
+    ontology = spellings.ontology(view.ontology if view else given, usage.verbatim if usage else ())
+    taxonomy = taxonomy.over(ontology)
 
     def respelt(query: Query) -> Query:
         nonlocal taxonomy
@@ -137,11 +109,9 @@ def fit(
         for goal in queries
     }
     if further:
-        from ndlgen.pipeline.beyond import with_bodies
-
         cqs = [respelt(Query.of(cq)).disjuncts[0] for cq in further]
-        taxonomy = taxonomy.over(with_bodies(taxonomy.ontology, cqs))
-    sources = {g: _sources(plain[g]) if g in plain else shaped[g].sources for g in queries}
+        taxonomy = taxonomy.over(beyond.with_bodies(taxonomy.ontology, cqs))
+    sources = {goal: (plain.get(goal) or shaped[goal]).sources for goal in queries}
     return Fitted(taxonomy, fitted, spellings, view, given, sources, usage)
 
 
@@ -152,80 +122,60 @@ def conjunctive(query: AnyQuery, purpose: str) -> Query:
     return query
 
 
-def _sources(query: Query) -> list[list[Position]]:
-    found: list[list[Position]] = [[] for _ in query.columns]
-    for cq in query.disjuncts:
-        for columns, term in zip(found, cq.answer, strict=True):
-            columns += [(a.predicate, a.args.index(term)) for a in cq.atoms if term in a.args]
-    return found
-
-
-def _holds_strings(ontology: Ontology, data: "Dataset", column: Position) -> bool:
-    """Whether a range or a mapping declares strings for each property that gives it values."""
-    from ndlgen.xsd.values import family_of
-
-    def is_declared(predicate: Predicate, place: int) -> bool:
-        is_ranged = "string" in map(family_of, ontology.ranges.get(predicate, ()))
-        is_mapped = any(part.has_strings for part in data.parts.get(predicate, ()))
-        return (predicate.arity, place) == (2, 1) and (is_ranged or is_mapped)
-
-    feeding = [each for each in ontology.feeding(column) if data.parts.get(each[0])]
-    return all(is_declared(*each) for each in feeding or [column])
-
-
-def _with_string_keys(query: Query, ontology: Ontology, data: "Dataset | None") -> Query:
-    if data is None or not query.order:
-        return query
-    holds_strings = partial(_holds_strings, ontology, data)
-    each = [_sources(replace(query, disjuncts=(cq,))) for cq in query.disjuncts]
-    order = (
-        replace(key, of_strings=all(any(map(holds_strings, own[key.column])) for own in each))
-        for key in query.order
-    )
-    return replace(query, order=tuple(order))
-
-
 def _with_facts_asked_for(
-    taxonomy: Taxonomy, queries: Iterable[AnyQuery], asked: set[Predicate], by_chase: bool
+    taxonomy: Taxonomy, queries: Collection[AnyQuery], asked: set[Predicate], by_chase: bool
 ) -> Taxonomy:
     """Annotations, and the ontology's own triples, are facts only if a query may match them."""
     taxonomy = taxonomy.over(taxonomy.ontology.with_annotations(asked))
     if TRIPLE not in asked and not any(is_schema(predicate.name) for predicate in asked):
         return taxonomy
     from ndlgen.pipeline.schema_facts import with_schema
-    from ndlgen.sparql.usage import atoms_of
 
-    atoms: list[Atom] = []
-    w3c = False
+    return taxonomy.over(with_schema(taxonomy, queries, by_chase=by_chase))
+
+
+def _warn_of_gaps(
+    ontology: Ontology, queries: Collection[AnyQuery], present: Collection[Predicate] | None
+) -> None:
+    if any(finding.effects for finding in ontology.findings):
+        asked = {predicate for query in queries for predicate in query.predicates}
+        warn_of_unused_axioms(ontology, asked if queries else None, present)
     for query in queries:
-        atoms += query.atoms() if isinstance(query, Query) else atoms_of(query)
-        w3c |= not isinstance(query, Query) and not query.cells
-    return taxonomy.over(
-        with_schema(taxonomy.ontology, taxonomy, atoms, w3c=w3c, by_chase=by_chase)
-    )
+        warn_of_unknown_predicates(query.predicates, ontology, present)
 
 
-def _shaped(
-    query: "AlgebraQuery", taxonomy: Taxonomy, asked: set[Predicate], data: "Dataset | None"
-) -> "Shaped":
-    from ndlgen.logic.trees import replaced
-    from ndlgen.pipeline.schema_facts import names_of
-    from ndlgen.sparql.algebra import Block
-    from ndlgen.sparql.usage import Shaped
-    from ndlgen.sparql.variable_names import Expansion
+def _by_kind(
+    queries: Mapping[str, AnyQuery],
+    taxonomy: Taxonomy,
+    asked: set[Predicate],
+    data: "Dataset | None",
+) -> "tuple[dict[str, Query], dict[str, Shaped]]":
+    """The conjunctive queries, and the others."""
+    plain, others = {}, {}
+    for goal, query in queries.items():
+        if not isinstance(query, Query):
+            from ndlgen.pipeline.sparql_fitting import shaped
 
-    strings = None if data is None else partial(_holds_strings, taxonomy.ontology, data)
-    if TRIPLE not in query.predicates:
-        return Shaped(query, strings)
-    if data and data.unmatched and TRIPLE not in data.parts:
-        message = "this data was opened for other queries, and has forgotten the names they lack"
-        raise InputError(message, hint="give this query to open_data too")
-    names = names_of(taxonomy.ontology, asked.union(data.parts if data else ()))
-    select = replaced(Block, query.select, Expansion(taxonomy, names).of)
-    return Shaped(replace(query, select=select), strings)
+            others[goal] = shaped(query, taxonomy, asked, data)
+        elif query.order and data is not None:
+            from ndlgen.pipeline.string_columns import with_string_keys
+
+            plain[goal] = with_string_keys(query, taxonomy.ontology, data)
+        else:
+            plain[goal] = query
+    return plain, others
 
 
-def _on_values(ontology: Ontology) -> list[CQ]:
-    """The constraints that may compare values. Those on classes alone are many, and do not."""
+def _usage(
+    ontology: Ontology, blocks: Iterable[Query], further: Iterable[CQ], shaped: "Iterable[Shaped]"
+) -> Usage:
+    """Constraints on classes alone are left out: they are many, and compare no values."""
     bodies = (constraint.body for constraint in ontology.constraints)
-    return [CQ((), body) for body in bodies if any(len(atom.args) == 2 for atom in body)]
+    on_values = [CQ((), body) for body in bodies if any(len(atom.args) == 2 for atom in body)]
+    cqs = [cq for query in blocks for cq in query.disjuncts]
+    usage = Usage.of(ontology, [*cqs, *further, *on_values])
+    for each in shaped:
+        each.note(usage, ontology)
+    for dependency in ontology.dependencies:
+        usage.note_keys(ontology, dependency.body, [*dependency.keys, dependency.value])
+    return usage

@@ -5,11 +5,15 @@ from functools import partial
 from typing import Any, assert_never
 
 from ndlgen.chase import certain_answers
+from ndlgen.data.store.database import RejectedError
 from ndlgen.deadline import Deadline
 from ndlgen.engines import RunOptions
 from ndlgen.errors import StopError
 from ndlgen.pipeline.plan import ChaseTask, DatabaseTask, EngineTask, Target, Task
 from ndlgen.results import Answers
+from ndlgen.results.spooled import spooled
+from ndlgen.sql.relations import Relation
+from ndlgen.sql.select import union
 
 
 def rows_of(
@@ -40,11 +44,6 @@ def rows_of(
 
 
 def _from_database(task: DatabaseTask, target: Target, options: RunOptions) -> Answers:
-    from ndlgen.data.store.database import RejectedError
-    from ndlgen.results.spooled import spooled
-    from ndlgen.sql.relations import Relation
-    from ndlgen.sql.select import union
-
     assert target.sources
     database, columns = target.sources.mapped.database, task.program.goals[0].columns
     if task.program.strata and (why := database.refusal(task.program.strata.features)):

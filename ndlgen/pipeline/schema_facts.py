@@ -4,14 +4,16 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 
 from ndlgen.errors import warn
-from ndlgen.logic import THING, Atom, Constant, Ontology, Predicate, Term, Variable
+from ndlgen.logic import THING, Atom, Constant, Ontology, Predicate, Query, Term, Variable
 from ndlgen.logic.expressions import Exists
 from ndlgen.logic.iris import ANNOTATION_PROPERTIES, NOTHING, OWL, RDFS, is_schema
 from ndlgen.logic.terms import TRIPLE
 from ndlgen.logic.trees import every
+from ndlgen.logic.vocabulary import names_of
 from ndlgen.rewrite import Taxonomy
 from ndlgen.sparql.algebra import AlgebraQuery, Block
 from ndlgen.sparql.algebra.alternatives import named
+from ndlgen.sparql.usage import atoms_of
 
 _HIERARCHIES = {
     1: (Predicate(RDFS + "subClassOf", 2), Predicate(OWL + "equivalentClass", 2)),
@@ -20,9 +22,12 @@ _HIERARCHIES = {
 
 
 def with_schema(
-    ontology: Ontology, taxonomy: Taxonomy, atoms: Collection[Atom], *, w3c: bool, by_chase: bool
+    taxonomy: Taxonomy, queries: Collection[Query | AlgebraQuery], *, by_chase: bool
 ) -> Ontology:
-    """The ontology with the facts that some atoms may match. None makes anything an individual."""
+    """The ontology with the facts that some queries may match. None makes an individual."""
+    ontology = taxonomy.ontology
+    atoms = [a for q in queries for a in (q.atoms() if isinstance(q, Query) else atoms_of(q))]
+    w3c = any(isinstance(query, AlgebraQuery) and not query.cells for query in queries)
     asked = {atom.predicate for atom in atoms}
     known = set(ontology.facts)
     patterns = {atom.args for atom in atoms if atom.predicate == TRIPLE}
@@ -66,12 +71,6 @@ def _fits(pattern: Sequence[Term], triple: Atom) -> bool:
     """Literals are left for later, as one value has many spellings."""
     pairs = zip(pattern, triple.args, strict=True)
     return all(isinstance(term, Variable) or term.literal or term == own for term, own in pairs)
-
-
-def names_of(ontology: Ontology, others: Collection[Predicate] = ()) -> list[Predicate]:
-    """The classes and properties that are a user's own."""
-    ours = {THING, TRIPLE, *(test.predicate for test in ontology.tests)}
-    return sorted(p for p in ontology.predicates.union(others) - ours if not is_schema(p.name))
 
 
 def _hierarchy(

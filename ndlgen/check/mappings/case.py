@@ -14,6 +14,7 @@ from ndlgen.check.sparql.case import SparqlCase
 from ndlgen.data.options import DataOptions
 from ndlgen.deadline import Deadline
 from ndlgen.engines import RunOptions
+from ndlgen.engines.postgres.connection import connected, transaction
 from ndlgen.logic.iris import RDF
 from ndlgen.mapping.syntax.r2rml import RR
 from ndlgen.results import Answers
@@ -68,8 +69,6 @@ class MappingCase(SparqlCase):
     @contextmanager
     def _on_server(self, options: RunOptions) -> Iterator[RunOptions]:
         """A PostgreSQL session with temporary tables, in a transaction that is rolled back."""
-        from ndlgen.engines.postgres.connection import connected, transaction
-
         deadline = Deadline("postgres", options.timeout)
         with connected(options, deadline) as session:
             own = replace(options, session=session)

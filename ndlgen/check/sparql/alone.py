@@ -13,7 +13,7 @@ from ndlgen.engines import Engine, RunOptions, abilities_of
 from ndlgen.errors import InputError, StopError
 from ndlgen.logic import CQ, Program, Query, Row, Variable
 from ndlgen.logic.terms import UNBOUND
-from ndlgen.pipeline.schema_facts import names_of
+from ndlgen.logic.vocabulary import names_of
 from ndlgen.rewrite import Settings
 from ndlgen.xsd.literals import RDF_TYPE, literal_text, n_triples
 

@@ -17,6 +17,7 @@ from ndlgen.emit.souffle.facts import breaks_lines, lines
 from ndlgen.errors import EngineError, InputError, UnsupportedValueError, warn
 from ndlgen.identifiers import stored_names, vocabulary_of
 from ndlgen.logic import THING, Predicate, Program
+from ndlgen.logic.words import numeral
 from ndlgen.xsd.literals import parts as term_parts
 
 if TYPE_CHECKING:
@@ -46,8 +47,6 @@ def write_facts(
 
 
 def _numerals(data: Dataset, role: Predicate, word: "Word", engine: str) -> Part:
-    from ndlgen.logic.words import numeral
-
     @cache
     def spelt(value: str) -> str:
         try:

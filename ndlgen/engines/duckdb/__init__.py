@@ -17,11 +17,13 @@ from ndlgen.deadline import Deadline
 from ndlgen.emit.sql import DUCKDB, Relation, table_names
 from ndlgen.engines.failures import duckdb_stops
 from ndlgen.engines.protocol import Abilities, PythonEngine, RunOptions
+from ndlgen.engines.rounds import without_loops
 from ndlgen.engines.scratch import scratch
 from ndlgen.identifiers import with_default_goal
 from ndlgen.logic import Program, Row
 from ndlgen.logic.features import RECURSION
 from ndlgen.results import Answers
+from ndlgen.results.spooled import spooled
 from ndlgen.sql.relations import barriers, closed, needed, relations, staged
 from ndlgen.sql.select import as_line
 
@@ -61,8 +63,6 @@ class DuckDB(PythonEngine):
 
     def spool(self, program: Program, data: Dataset, options: RunOptions) -> Answers:
         """The same, but many answers stay in a file."""
-        from ndlgen.results.spooled import spooled
-
         if sum(data.sizes.values()) <= _SMALL_ROWS and not program.is_recursive:
             return self.run(program, data, options)
         return spooled(
@@ -142,8 +142,6 @@ def _chain(program: Program, data: Dataset, session: Session) -> Sequence[Relati
     chain = needed([*inputs, *relations(program, DUCKDB)], names[program.goals[0].predicate])
     if not program.is_recursive:
         return chain
-    from ndlgen.engines.rounds import without_loops
-
     return without_loops(chain, DUCKDB, _DuckDBStore(session))
 
 
