@@ -148,9 +148,9 @@ def clone(tmp_path, monkeypatch):
 @pytest.fixture
 def database(postgres_url, monkeypatch):
     """An empty database, whose URL is in ``$DB``."""
-    import psycopg
-
-    with psycopg.connect(postgres_url, autocommit=True) as server:
+    if not shutil.which("psql"):
+        pytest.skip("the transcripts need psql: apt-get install postgresql-client")
+    with pytest.importorskip("psycopg").connect(postgres_url, autocommit=True) as server:
         server.execute("CREATE DATABASE manual")
         monkeypatch.setenv("DB", postgres_url.removesuffix("postgres") + "manual")
         yield
@@ -222,7 +222,7 @@ def unmentioned(words):
     texts = [read(page) for page in PAGES]
     code = [block.text for text in texts for block in blocks(text)]
     code += [span for text in texts for span in re.findall(r"`([^`\n]+)`", FENCE.sub("", text))]
-    mentioned = set(re.findall(r"[\w-]+", " ".join(code)))
+    mentioned = {*code, *re.findall(r"[\w-]+", " ".join(code))}
     return sorted(set(words) - mentioned)
 
 
