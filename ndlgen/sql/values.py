@@ -88,17 +88,17 @@ class SqlValue:
         is_whole = self.spells(SPELT[Kind.INTEGER])
         spelt = case(*((self.spells(form), kind.value) for kind, form in SPELT.items()))
         limits = {name: ends for name, ends in values.INTEGER_BOUNDS.items() if name != "integer"}
-        is_long = sql("length({}) > {}", self.lexical, _WIDEST)
-        number = case((is_long, TOO_LONG), otherwise=Cast(self.lexical, SqlType.WIDE))
-        number = shared("whole", case((self.has(*limits), case((is_whole, number)))))
+        number = Cast(self.lexical, SqlType.WIDE)
         within = case(*((self.has(name), between(number, *ends)) for name, ends in limits.items()))
+        is_long = sql("length({}) > {}", self.lexical, _WIDEST)
+        limited = case((is_long, Cast(TOO_LONG, SqlType.INTEGER)), (within, Kind.INTEGER.value))
         found = case(
             (self.is_cell, spelt),
             (self.has("integer"), case((is_whole, Kind.INTEGER.value))),
             (self.has("decimal"), case((self.spells(DECIMAL), Kind.DECIMAL.value))),
             (self.has("float"), case((self.spells(values.FLOATING), Kind.FLOAT.value))),
             (self.has("double"), case((self.spells(values.FLOATING), Kind.DOUBLE.value))),
-            (within, Kind.INTEGER.value),
+            (self.has(*limits), case((is_whole, limited))),
         )
         return shared("kind", found)
 

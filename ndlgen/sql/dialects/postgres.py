@@ -1,4 +1,7 @@
-"""PostgreSQL's SQL, from version 13. No result depends on the settings of the session."""
+"""PostgreSQL's SQL, from version 13. No result depends on the settings of the session.
+
+A setting that stands in a subquery is looked up once, and not for each row.
+"""
 
 from ndlgen.sql.dialects.dialect import BACKSLASHED, COMMON_IDIOMS, COMMON_TYPES, Dialect
 from ndlgen.sql.dialects.idioms import Idiom, SqlType
@@ -19,7 +22,7 @@ def _unless(test: str, text: str) -> str:
 
 def _shortest(type: str) -> str:
     """With extra_float_digits below 1 the server prints too few digits for some numbers."""
-    is_rounded = "CAST(current_setting('extra_float_digits') AS integer) < 1"
+    is_rounded = "(SELECT CAST(current_setting('extra_float_digits') AS integer) < 1)"
     return _unless(
         f"{is_rounded} AND CAST(CAST({{0}} AS text) AS {type}) <> {{0}}", "CAST({0} AS text)"
     )
@@ -88,10 +91,11 @@ _IDIOMS = {
     Idiom.DECIMAL_TEXT: "CAST(trim_scale({0}) AS text)",
     Idiom.DOUBLE_TEXT: _shortest("double precision"),
     Idiom.SINGLE_TEXT: _shortest("real"),
-    # JSON has ISO 8601 whatever DateStyle says.
+    # JSON has ISO 8601 whatever DateStyle says, but a cast takes half the time.
     Idiom.CALENDAR_TEXT: "CASE WHEN {0} < DATE '0001-01-01' AND isfinite({0})"
     " THEN to_char(extract(year FROM {0}) + 1, 'FM0000')"
     """ || rtrim(substr(CAST(to_json({0}) AS text), 6), ' BC"')"""
+    " WHEN (SELECT current_setting('DateStyle') LIKE 'ISO%') THEN CAST({0} AS text)"
     """ ELSE btrim(CAST(to_json({0}) AS text), '"') END""",
     Idiom.INTERVAL_TEXT: _interval(),
     Idiom.BINARY_TEXT: "upper(encode({0}, 'hex'))",
