@@ -15,6 +15,7 @@ from ndlgen.sql.schema import NATURAL, Type, type_named
 from ndlgen.sql.tree import ColumnRef, FromItem, ValuesList
 from ndlgen.xsd.literals import XSD
 from tests.engines.fixtures import on
+from tests.engines.mapped import VALUES, answers, mapping
 from tests.mappings.support import Tables
 from tests.sql.support import column_of, connected
 
@@ -184,3 +185,19 @@ def test_an_infinite_time_is_kept_but_has_no_order(tmp_path, declared):
     assert len(tables.ask("SELECT ?x ?v { ?x :v ?v }")) == 3
     assert tables.ask(f"SELECT ?x {{ ?x :v ?v FILTER(?v > '2000-01-01{rest}) }}") == ["2"]
     assert tables.ask(f"SELECT ?x {{ ?x :v ?v FILTER(?v < '2100-01-01{rest}) }}") == ["2"]
+
+
+@pytest.mark.filterwarnings("ignore::ndlgen.NdlgenWarning")
+def test_a_record_with_a_null_field_is_a_value(postgres_url, tmp_path):
+    source = "SELECT 1 AS id, CAST(ROW('x', NULL) AS pair) AS v UNION ALL SELECT 2, NULL"
+    with pytest.importorskip("psycopg").connect(postgres_url) as session:
+        session.execute("CREATE TYPE pg_temp.pair AS (a text, b text)")
+        assert answers(VALUES, mapping(tmp_path, source), session=session) == [("urn:x:1", "(x,)")]
+
+
+@pytest.mark.filterwarnings("ignore::ndlgen.NdlgenWarning")
+def test_a_decimal_nan_is_neither_above_nor_below_a_number(postgres_url, tmp_path):
+    options = mapping(tmp_path, "SELECT 1 AS id, numeric 'NaN' AS v UNION ALL SELECT 2, 7")
+    for test in ("?v > 5", "?v <= 9", "?v > 5e0"):
+        found = answers(f"SELECT ?x {{ ?x :p ?v FILTER({test}) }}", options, connect=postgres_url)
+        assert found == [("urn:x:2",)]
