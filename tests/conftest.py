@@ -33,6 +33,16 @@ def pytest_configure(config):
 
 
 @pytest.fixture(scope="session", autouse=True)
+def bytecode(tmp_path_factory):
+    """Where Python is told to keep none, each command would spend half its time compiling."""
+    with pytest.MonkeyPatch.context() as patch:
+        if os.environ.get("PYTHONDONTWRITEBYTECODE"):
+            patch.delenv("PYTHONDONTWRITEBYTECODE")
+            patch.setenv("PYTHONPYCACHEPREFIX", str(tmp_path_factory.mktemp("bytecode")))
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
 def fallback_log(tmp_path_factory):
     """The file in which this process, and each that it starts, writes down its fallbacks."""
     log = tmp_path_factory.mktemp("fallbacks") / "log"

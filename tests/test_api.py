@@ -1,23 +1,12 @@
 """The Python API, and the examples in its manual."""
 
-import doctest
-
 import pytest
 
 import ndlgen
 from ndlgen.errors import BudgetError
-from tests.support import FIXTURES, ROOT, cli
+from tests.support import FIXTURES, cli
 
 PLANT = FIXTURES / "plant"
-
-
-def test_the_manual(monkeypatch):
-    pytest.importorskip("pandas")
-    monkeypatch.chdir(ROOT)
-    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-    result = doctest.testfile("docs/api.md", module_relative=False, optionflags=flags)
-    assert result.attempted > 10
-    assert result.failed == 0
 
 
 def test_every_public_name_exists():

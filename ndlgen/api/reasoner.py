@@ -245,10 +245,11 @@ class Reasoner:
         check_consistency: bool = True,
         force: bool = False,
     ) -> int:
-        """Write every entailed class and property fact about named individuals, and count them.
+        """Write each entailed fact about named individuals and all else that the data states.
 
         ``format`` is ``ntriples``, ``turtle``, or ``tables`` for a folder, in which only ``force``
         replaces a file that ndlgen did not write. By default it goes by the name of ``output``.
+        Returns the number of facts.
         """
         from ndlgen.materialize import writing
 
@@ -288,7 +289,8 @@ class Reasoner:
         if len(row) != len(parsed.columns):
             columns = ", ".join(parsed.columns) or "none"
             raise InputError(
-                f"the answer has {len(row)} value(s), but the query's columns are: {columns}"
+                f"the answer has {len(row)} value(s), but the query's columns are: {columns}",
+                hint="give a value for each column (--answer), or explain them all (--all)",
             )
         from ndlgen.explain.answers import explain
 

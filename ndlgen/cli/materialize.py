@@ -33,7 +33,7 @@ def command(
     force: bool,
     reading: Reading,
 ) -> None:
-    """Write every class and property fact about named individuals that ONTOLOGY and DATA entail."""
+    """Write every fact about named individuals that follows, and all else that DATA states."""
     reasoner = reading.ontology(ontology)
     with nullcontext(output) if output and str(output) != "-" else terminal.output() as target:
         reasoner.materialize(

@@ -13,6 +13,7 @@ import click
 from ndlgen.api import DEFAULT_ENGINE, abilities
 from ndlgen.api.arguments import is_query_text
 from ndlgen.engines import RunOptions
+from ndlgen.engines.registry import engine_at
 from ndlgen.read import SEMANTICS
 from ndlgen.read.text import decode
 from ndlgen.rewrite import PASSES, STRATEGIES
@@ -131,6 +132,8 @@ def engine_options(command: Command) -> Command:
         able = abilities(engine)
         if compiled and not able.compiles:
             raise click.UsageError(f"--compiled needs an --engine that compiles, not {engine}")
+        if connect and able.server == "none":
+            engine_at(RunOptions(connect=connect))  # It names a kind of URL that nothing reads.
         if connect and able.server == "none" and not maps_tables:
             raise click.UsageError(f"{engine} has no server for --connect; choose an --engine")
         in_place = able.in_place and not arguments["data"] and not maps_tables

@@ -120,7 +120,7 @@ def _sort_table(table: NamedTable, names: Resolver, found: Holdings) -> None:
         raise InputError(message, table.location, table.hint)
     found.has_tables = True
     found.add(candidates[part.arity] if candidates else None, part)
-    if not candidates and names.wants_triples and part.arity <= 2:
+    if not candidates and names.wants_triples and not names.any_iri and part.arity <= 2:
         found.add(TRIPLE, AsTriples(part, table.name))
     elif not candidates:
         names.note_unmatched(

@@ -1,7 +1,7 @@
 """From the names that data uses to the predicates of the ontology and queries."""
 
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cached_property, lru_cache
 
@@ -23,16 +23,20 @@ class Resolver:
     """Resolves names, and remembers those that match nothing.
 
     ``chosen`` has the names that the user has assigned to predicates. With ``any_iri``, an unknown
-    IRI stands for itself.
+    IRI stands for itself. The ``idle`` predicates are known to the ontology, but in no rule.
     """
 
     def __init__(
-        self, predicates: frozenset[Predicate], chosen: Mapping[str, str], any_iri: bool = False
+        self,
+        predicates: frozenset[Predicate],
+        chosen: Mapping[str, str],
+        any_iri: bool = False,
+        idle: Iterable[Predicate] = (),
     ) -> None:
-        self.vocabulary = Vocabulary(predicates)
+        self.vocabulary, self._idle = Vocabulary(predicates), Vocabulary(idle)
         self.wants_triples = TRIPLE in predicates
         """Whether a query has a variable class or property, which any name may match."""
-        self._any_iri = any_iri
+        self.any_iri = any_iri
         self._chosen = {name: to.removeprefix("<").removesuffix(">") for name, to in chosen.items()}
         self._unmatched: dict[str, tuple[Predicate, Location, Part | None]] = {}
 
@@ -49,6 +53,10 @@ class Resolver:
     def is_known(self, name: str) -> bool:
         return name in self._chosen or bool(self.vocabulary.named(name))
 
+    def is_idle(self, written: Predicate) -> bool:
+        """Whether a name is an annotation's, or only in an unused axiom, and so is no slip."""
+        return any(written.name in (p.name, str(p)) for p in self._idle.named(written.local_name))
+
     def is_chosen(self, name: str) -> bool:
         return name in self._chosen
 
@@ -62,7 +70,7 @@ class Resolver:
         found = self._direct(written, name, location) or self._direct(composed, name, location)
         if not found and style:
             found = _emitted_names(self.vocabulary.predicates, style).get((name, written.arity))
-        if not found and self._any_iri and is_iri(name) and not is_schema(name):
+        if not found and self.any_iri and is_iri(name) and not is_schema(name):
             return written
         return found or (THING if (name, written.arity) == (THING.local_name, 1) else None)
 
@@ -80,7 +88,8 @@ class Resolver:
     def note_unmatched(
         self, written: Predicate, location: Location, table: Part | None = None
     ) -> None:
-        self._unmatched.setdefault(written.name, (written, location, table))
+        if not self.is_idle(written):
+            self._unmatched.setdefault(written.name, (written, location, table))
 
     def warn_of_unmatched(self) -> None:
         """Warn in a few lines. Names that look like a slip for a known one come first."""
@@ -93,7 +102,8 @@ class Resolver:
             name += f"/{written.arity}" if written.arity > 2 else ""
             nearest = self.vocabulary.nearest(written)
             guess = f"; did you mean {nearest}?" if nearest else ""
-            more = guess + self._way_in(name, table)
+            other = self._way_in(name, table)
+            more = f"{guess} Or {other}" if guess and other else guess or (other and f"; {other}")
             warn(f"{name} matches nothing in the ontology or query{more}", location)
         if rest := [written.local_name for written, *_ in entries[len(shown) :]]:
             warn(f"{len(rest)} more names in the data match nothing: {listing(rest)}")
@@ -112,7 +122,7 @@ class Resolver:
             return ""
         known = {folded(p.local_name): str(p) for p in self.vocabulary.predicates if p.arity == 2}
         second = next((title for title in titles[1:] if folded(title) in known), titles[1])
-        return "; " + way_in(name, [titles[0], second], 2, known.get(folded(second), "PROPERTY"))
+        return way_in(name, [titles[0], second], 2, known.get(folded(second), "PROPERTY"))
 
     def _direct(self, written: Predicate, name: str, location: Location | None) -> Predicate | None:
         return self.vocabulary.resolve(written, location, f"choose one with --map {name}=IRI")

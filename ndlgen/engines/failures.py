@@ -9,6 +9,7 @@ as a query that an administrator has killed, nothing is sent again.
 ['StopError', 'RejectedError', 'EngineError']
 """
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -24,7 +25,7 @@ _NOT_THE_STATEMENT = ("08", "25P0", "28", "40", "53", "55P03", "57", "58", "F0",
 def server_failure(dialect: Dialect, cause: str, sqlstate: str | None) -> EngineError:
     """The error for a statement that failed on a server. Without a code, it may not have run."""
     if sqlstate in dialect.stop_codes | dialect.overflow_codes:
-        return StopError(f"{dialect.name} stopped: {cause}")
+        return _stopped(dialect, cause)
     if sqlstate is None or sqlstate.startswith(_NOT_THE_STATEMENT):
         return EngineError(f"{dialect.name} failed: {cause}")
     return RejectedError(dialect.name, cause, sqlstate)
@@ -42,5 +43,14 @@ def duckdb_stops(session: Session) -> Iterator[None]:
     except RejectedError as error:
         is_stop = error.code in DUCKDB.stop_codes and session.can_plan(error.statement)
         if is_stop or error.code in DUCKDB.overflow_codes:
-            raise StopError(f"duckdb stopped: {error.cause}") from None
+            raise _stopped(DUCKDB, error.cause) from None
         raise
+
+
+def _stopped(dialect: Dialect, cause: str) -> StopError:
+    """For people, without the words of the function that the program has misused to stop."""
+    from ndlgen.logic.strata import STOP
+
+    own = re.search(rf"{STOP}: ([^'\"\n]*)", cause)
+    reason = f"it cannot treat this exactly: {own[1]}" if own else cause
+    return StopError(f"{dialect.name} stopped: {reason}")

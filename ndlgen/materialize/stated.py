@@ -31,7 +31,7 @@ def stated(
     The facts of the ``entailed`` predicates are written by others. ``aliases`` are the names that
     were found to be one individual's.
     """
-    parts: list[Part] = [part for part in data.parts[TRIPLE] if part.is_rdf or data.mapped]
+    parts: list[Part] = list(data.parts[TRIPLE])
     for predicate in data.parts.keys() - {TRIPLE, THING, *entailed}:
         parts += [AsTriples(part, predicate.name) for part in data.parts[predicate]]
     pairs = (pair for name, others in aliases.items() for pair in permutations([name, *others], 2))

@@ -18,8 +18,13 @@ def why_empty(plan: Plan) -> list[str]:
     """Sentences for a user: predicates that nothing gives, or templates that cannot join."""
     target = plan.target
     taxonomy, query = target.fitted.taxonomy, plan.request.query
-    if not query or target.in_place or taxonomy.ontology.implications:
+    has_other_axioms = taxonomy.ontology.implications or any(
+        finding.effects for finding in taxonomy.ontology.findings
+    )
+    if not query or target.in_place or has_other_axioms:
         return []
+    if not (target.data.sizes or target.data.paths or target.data.mapped or taxonomy.asserted):
+        return ["no data was given"]
     hierarchy = Hierarchy(taxonomy, target.sizes)
     own = (p for p in sorted(query.predicates - {TRIPLE}) if not is_schema(p.name))
     if lacking := [str(predicate) for predicate in own if hierarchy.never_holds(predicate)]:

@@ -60,7 +60,7 @@ def _actions(plan: Plan) -> Iterator[Action]:
 def _work(plan: Plan) -> Iterator[Action]:
     where, query = plan.target.name, plan.target.fitted.queries["answer"]
     if plan.probes and (count := len(plan.probes.cells) + len(plan.probes.typed)):
-        yield Action(where, f"look for oddly spelt values in {_counted(count, 'column')} of text")
+        yield Action(where, f"check the spelling of values in {_counted(count, 'column')} of text")
     if plan.consistency:
         yield Action(where, f"check the constraints: {_size(plan.consistency)}")
     if isinstance(plan.answers, Remainder):
@@ -96,7 +96,7 @@ def _size(task: Task) -> str:
             return "by search in the canonical model"
         case EngineTask(program):
             layers = len(program.strata.layers) if program.strata else 0
-            above = f" and {_counted(layers, 'layer')} on top" if layers else ""
+            above = f", and {_counted(layers, 'relation')} for SPARQL's operators" if layers else ""
             return f"a program of {_counted(len(program.clauses), 'clause')}{above}"
         case DatabaseTask(_, relations) if not relations:
             return "nothing to run, for the mapping can give no match"

@@ -172,7 +172,9 @@ class _Sources:
     def _names(self, ontology: Ontology, asked: Collection[Predicate], any_iri: bool) -> Resolver:
         known = ontology.with_annotations(asked).predicates.union(asked)
         known |= {SAME, DIFFERENT} if ontology.beyond_ql else set()
-        return Resolver(known, self._renamed, any_iri)
+        unused = (effect for finding in ontology.findings for effect in finding.effects)
+        idle = {p for effect in unused for p in (*effect.needs, *(effect.gives or ()))}
+        return Resolver(known, self._renamed, any_iri, idle | ontology.annotation_properties)
 
     def _sorted_out(self, ontology: Ontology, names: Resolver) -> Catalogue:
         inventory, tables = self._inventory, self.tables

@@ -62,6 +62,12 @@ def test_annotations_taxonomies_and_names_from_rows(tmp_path, engine):
     assert (tmp_path / "out" / "label.csv").read_text() == "urn:x:1,A\nurn:x:2,Z\n"
 
 
+def test_a_table_of_no_predicate_is_named_and_not_read(tmp_path):
+    (tmp_path / "y.csv").write_text("id,pay\n1,2\n")
+    with pytest.warns(ndlgen.NdlgenWarning, match="y matches nothing"):
+        assert written(ndlgen.loads(ONTOLOGY), tmp_path) == []
+
+
 def test_names_that_are_found_equal_are_written_as_the_same(tmp_path):
     (tmp_path / "d.ttl").write_text(TURTLE + ":a :boss :b, :c .")
     reasoner = ndlgen.loads(

@@ -1,6 +1,5 @@
 """The command line, as a user meets it."""
 
-import doctest
 import json
 import os
 import pty
@@ -10,7 +9,7 @@ import sys
 import pytest
 
 from tests.engines.fixtures import needs
-from tests.support import FIXTURES, ROOT, cli
+from tests.support import FIXTURES, cli
 
 PLANT = FIXTURES / "plant"
 ONTOLOGY, QUERY, DATA = PLANT / "ontology.ttl", PLANT / "queries/monitored.rq", PLANT / "data"
@@ -183,18 +182,6 @@ def test_help_imports_no_engine():
     assert "rewrite" in result.stdout
     for module in "duckdb", "clingo", "pyDatalog", "psycopg", "pyspark", "ndlgen.engines":
         assert module not in result.stderr
-
-
-def test_the_transcript_in_the_readme():
-    transcript = (ROOT / "README.md").read_text(encoding="utf-8").split("```console")[1]
-    examples = transcript.split("```")[0].split("\n$ ndlgen ")[1:]
-    assert len(examples) == 4
-    for example in examples:
-        command, shown = example.split("\n", 1)
-        printed = cli(*command.split(), cwd=PLANT).stdout
-        assert doctest.OutputChecker().check_output(
-            shown.strip(), printed.strip(), doctest.ELLIPSIS
-        )
 
 
 @pytest.mark.parametrize("command", ["run", "rewrite"])

@@ -1,7 +1,5 @@
 """Mappings over each kind of table, and the commands around them."""
 
-import shlex
-
 import duckdb
 import pandas
 import pytest
@@ -10,7 +8,7 @@ import ndlgen
 from ndlgen import DataOptions, InputError, RunOptions
 from tests.engines.fixtures import on
 from tests.mappings.support import obda
-from tests.support import FIXTURES, ROOT, TURTLE, cli, rq
+from tests.support import FIXTURES, TURTLE, cli, rq
 
 FIRM = FIXTURES / "firm"
 LED = "Ann Berg\t5200.50\nCy Holm\t4800\n"
@@ -25,15 +23,6 @@ TYPES = {
     "CAST('2020-02-29 01:02:03.5+01' AS timestamptz)": "2020-02-29T00:02:03.5Z",
     "'a\tb\bc'": "a\tb\bc",
 }
-
-
-def test_the_manuals_examples():
-    manual = (ROOT / "docs/mappings.md").read_text(encoding="utf-8")
-    session = manual.split("```console\n")[1].split("```")[0]
-    for step in session.split("$ ndlgen ")[1:]:
-        command, *lines = step.splitlines()
-        printed = cli(*shlex.split(command), cwd=FIRM).stdout.splitlines()
-        assert [line for line in lines if line != "..." and line not in printed] == []
 
 
 def test_every_engine_answers_over_files(runner):

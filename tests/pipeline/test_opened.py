@@ -161,6 +161,13 @@ def test_nothing_grows_with_the_number_of_queries(folder, monkeypatch):
     assert max(late - early for early, late in zip(before, after, strict=True)) <= 5
 
 
+def test_a_name_that_the_ontology_knows_but_has_no_use_for_is_no_slip(tmp_path):
+    axioms = ":id a owl:InverseFunctionalProperty . :note a owl:AnnotationProperty . :a a :A ."
+    (tmp_path / "d.ttl").write_text(TURTLE + ':a :id :b ; :note "x" .')
+    found = ndlgen.loads(TURTLE + axioms).run(rq("SELECT ?x { ?x a :A }"), tmp_path / "d.ttl")
+    assert [message for message in found.warnings if "matches nothing" in message] == []
+
+
 def test_closed_data_is_refused(folder):
     with REASONER.open(folder) as data:
         pass

@@ -115,7 +115,10 @@ class LocalDatabase(SqlDatabase):
 
         if theirs == piece.select() or is_same() or (piece.mend() and is_same()):
             return theirs
-        hint = "save it in UTF-8, with one header and no spaces around cells; or use `ndlgen run`"
+        hint = (
+            "use `ndlgen run`, or save it in UTF-8 with one header, no totals or notes, no spaces "
+            "around cells, and numbers and dates as in XML Schema"
+        )
         raise InputError("SQL alone would not read this table as ndlgen does", piece.location, hint)
 
     def _read(self, reads: Collection[str]) -> list[tuple[str, Sequence[TableFile]]]:

@@ -115,7 +115,9 @@ def bound(
         found: list[tuple[Predicate | None, Assertion]] = [(predicate, named)]
         if written == SAME and not ontology.beyond_ql:
             leave_out("it gives owl:sameAs, which only --beyond-ql uses", location, options)
-        elif written and not predicate and not _is_annotation(written, ontology):
+        elif (
+            written and not predicate and not (names.is_idle(written) or is_reserved(written.name))
+        ):
             unknown.setdefault(written, location)
         if not written:
             found += _instances(assertion, names.vocabulary.predicates)
@@ -127,11 +129,6 @@ def bound(
     mapped = Mapped(database, has_terms, sorted_out)
     _warn_of_slips(unknown, mapped, names, options)
     return mapped
-
-
-def _is_annotation(written: Predicate, ontology: Ontology) -> bool:
-    """Such a name is known, though no axiom uses it, so it is no misspelling of another."""
-    return written in ontology.annotation_properties or is_reserved(written.name)
 
 
 def typed(
