@@ -1,4 +1,4 @@
-"""Run benchmarks by name, print each as a Markdown table, and plot what has been measured."""
+"""Run benchmarks by name, and print each as a Markdown table."""
 
 import argparse
 import compileall
@@ -15,12 +15,6 @@ from scripts.benchmark import evaluation, loading, materializing, ontop, readers
 
 Records = list[dict[str, Any]]
 
-_PANELS = {
-    "size": ("Body atoms", "peer atoms", "atoms", "smallest correct peer"),
-    "start-up": ("Rewriting, seconds", "Rapid s", "ndlgen s", "Rapid"),
-    "souffle": ("Soufflé, 1.1M facts, seconds", "Rapid Datalog s", "ndlgen s", "Rapid's Datalog"),
-    "end-to-end": ("11M facts, seconds", "Rapid s", "ndlgen s", "Rapid's Datalog on Soufflé"),
-}
 
 
 def main() -> None:
@@ -30,7 +24,6 @@ def main() -> None:
     parser.add_argument("--rapid", type=Path, metavar="JAR", help="Rapid 0.93, for start-up")
     parser.add_argument("--ontop", type=Path, metavar="LIB", help="Ontop's folder of jars")
     parser.add_argument("--postgres", metavar="URL", help="a server whose schemas may be replaced")
-    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the workspace's results")
     arguments = parser.parse_args()
     benchmarks = _benchmarks(arguments.rapid, arguments.ontop, arguments.postgres)
     if unknown := set(arguments.names) - benchmarks.keys():
@@ -47,8 +40,6 @@ def main() -> None:
         print(f"\n## {name}\n")
         records = _tabulate(benchmarks[name](arguments.workspace.resolve()))
         (arguments.workspace / f"{name}.json").write_text(json.dumps(records))
-    if arguments.plot:
-        _plot(arguments.workspace, arguments.plot)
 
 
 def _benchmarks(
@@ -98,21 +89,6 @@ def _tabulate(stream: Iterable[dict[str, Any]]) -> Records:
 def _print_row(cells: Iterable[object]) -> None:
     texts = (f"{c:.2f}" if isinstance(c, float) else "" if c is None else str(c) for c in cells)
     print(f"| {' | '.join(texts)} |", flush=True)
-
-
-def _plot(workspace: Path, target: Path) -> None:
-    import matplotlib.pyplot as plt
-
-    figure, grid = plt.subplots(1, len(_PANELS), figsize=(13, 3.6), layout="constrained")
-    for axes, (name, (title, theirs, ours, peer)) in zip(grid, _PANELS.items(), strict=True):
-        records = json.loads((workspace / f"{name}.json").read_text())
-        xs, ys = [r[theirs] for r in records], [r[ours] for r in records]
-        ends = min(*xs, *ys) / 1.5, max(*xs, *ys) * 1.5
-        axes.plot(ends, ends, color="0.6", linewidth=1)
-        axes.scatter(xs, ys, s=18, alpha=0.7)
-        axes.set(title=title, xlabel=peer, xscale="log", yscale="log", xlim=ends, ylim=ends)
-    grid[0].set_ylabel("ndlgen (below the line is better)")
-    figure.savefig(target, dpi=90)
 
 
 if __name__ == "__main__":
