@@ -103,7 +103,7 @@ FAULTS = [
     Fault("emitters: SQL names may differ only in case", "identifiers.py",
           "return name.lower() if self.ignore_case else name", "return name"),
     Fault("emitters: SQL ignores a constant in an atom", "sql",
-          'tests.append(f"{column} = {dialect.string(term.text)}")', "pass"),
+          "if wanted is not column:", "if wanted is not column and not isinstance(wanted, str):"),
     Fault("emitters: the ontology's assertions are left behind", "rewrite/pipeline.py",
           "return tuple(dict.fromkeys(facts))", "return ()"),
     Fault("algebra: OPTIONAL forgets its condition", "sparql/lowering",
@@ -128,7 +128,7 @@ FAULTS = [
     Fault("values: a query's constants keep their spellings", "logic/spellings.py",
           "return replace(query, disjuncts=tuple(cqs))", "return query"),
     Fault("values: SQL orders numbers as text", "sql",
-          "numbers,\n        (are_texts,", "(present(a.kind), by_text),\n        (are_texts,"),
+          "numbers,\n        (all_of(a.is_", "(present(a.kind), by_text),\n        (all_of(a.is_"),
     Fault("recursion: a closure takes two steps at most", "rewrite/beyond/feeding.py",
           "(closure(_X, _Y), step(_Y, _Z))", "(step(_X, _Y), step(_Y, _Z))"),
     Fault("recursion: a closure from the other end runs backwards", "rewrite/beyond/feeding.py",
@@ -139,7 +139,7 @@ FAULTS = [
           "for pair in ((x, y), (y, x))]", "for pair in ((x, y),)]"),
 ]
 GARBAGE = [
-    Fault("garbage: SQL", "sql", "self._query(layer)", '"GARBAGE"'),
+    Fault("garbage: SQL", "sql", "self._query(layer)", '"GARBAGE", []'),
     Fault("garbage: Soufflé", "emit/souffle", "writer.blocks", '["GARBAGE"]'),
     Fault("garbage: clingo", "emit/clingo", "rules(program.strata, names)", '["GARBAGE"]'),
 ]

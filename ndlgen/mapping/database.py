@@ -147,7 +147,7 @@ class Unseen(Database):
 
     def __init__(self, dialect: Dialect) -> None:
         self.dialect = dialect
-        self.folds_case = dialect.name == "postgres"
+        self.folds_case = dialect.folds_case
         self._tables: dict[str, Table] = {}
 
     def names(self) -> list[str]:

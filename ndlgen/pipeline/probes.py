@@ -14,9 +14,11 @@ from ndlgen.mapping.model.simplify import simplified
 from ndlgen.mapping.unfolding.sources import Sources
 from ndlgen.pipeline.fitting import Fitted
 from ndlgen.read.scanner import warn_of_ill_typed
+from ndlgen.sql.operators import matches
+from ndlgen.sql.printer import printed
 from ndlgen.sql.schema import Type
-from ndlgen.sql.scope import Scope
 from ndlgen.sql.select import column_names
+from ndlgen.sql.tree import ColumnRef
 from ndlgen.xsd import times, values
 from ndlgen.xsd.literals import XSD
 
@@ -90,8 +92,8 @@ def _unusual(pair: Branch, database: Database) -> list[Row]:
     form = pair.forms[0]
     usual = _USUAL.get(form.family or "", values.FLOATING)
     usual = "-?[0-9]+(?:[.][0-9]+)?" if (form.datatype or "").endswith("decimal") else usual
-    is_usual = Scope(database.dialect, False).matches("c0", f'"(?:{usual})"[^"]*')
-    return some_rows(simplified(pair) or pair, f"WHERE c0 <> c1 OR NOT {is_usual}", database)
+    is_usual = printed(matches(ColumnRef("c0"), f'"(?:{usual})"[^"]*'), database.dialect)
+    return some_rows(simplified(pair) or pair, f"WHERE c0 <> c1 OR NOT ({is_usual})", database)
 
 
 def some_rows(select: Branch, clauses: str, database: Database) -> list[Row]:

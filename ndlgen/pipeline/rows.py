@@ -13,7 +13,7 @@ from ndlgen.pipeline.plan import ChaseTask, DatabaseTask, EngineTask, Target, Ta
 from ndlgen.results import Answers
 from ndlgen.results.spooled import spooled
 from ndlgen.sql.relations import Relation
-from ndlgen.sql.select import union
+from ndlgen.sql.select import united
 
 
 def rows_of(
@@ -51,7 +51,7 @@ def _from_database(task: DatabaseTask, target: Target, options: RunOptions) -> A
     try:
         if options.output:
             writer: Any = database  # Its engine has said that it writes answers.
-            nothing = Relation("nothing", union(len(columns), [], False, {}, database.dialect))
+            nothing = Relation("nothing", united(len(columns), [], False), (), database.dialect)
             written: Answers = writer.write(task.relations or [nothing], columns, options.output)
             return written
         if not task.relations:

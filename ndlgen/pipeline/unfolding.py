@@ -53,7 +53,7 @@ def task(program: Program, sources: Sources) -> DatabaseTask:
     translation = Translation(layers, database.dialect, database.names())
     cells = not program.strata or program.strata.cells
     chain = needed(translation.relations(cells), translation.names[program.goals[0].predicate])
-    if not all(relation.query for relation in chain):
+    if not all(relation.body for relation in chain):
         raise InexactError.of("go round a cycle that is not linear")
     is_empty = not chain[-1].reads and isinstance(layers[-1], View) and not layers[-1].selects
     return DatabaseTask(program, () if is_empty else tuple(chain))

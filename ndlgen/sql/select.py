@@ -163,14 +163,3 @@ def as_line(width: int, dialect: Dialect, cell: str = "{}") -> str:
     for character, escape in ESCAPES.items():
         cells = [sql("replace({}, {}, {})", value, character, escape) for value in cells]
     return printed(sql("concat_ws(chr(9), {})", listed(*cells)), dialect)
-
-
-def union(
-    arity: int,
-    bodies: Sequence[JoinShape],
-    distinct: bool,
-    tables: Mapping[Predicate, str],
-    dialect: Dialect,
-) -> str:
-    """The text of `union_of`."""
-    return printed(union_of(arity, bodies, distinct, tables), dialect)

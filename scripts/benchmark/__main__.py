@@ -16,7 +16,6 @@ from scripts.benchmark import evaluation, loading, materializing, ontop, readers
 Records = list[dict[str, Any]]
 
 
-
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m scripts.benchmark", description=__doc__)
     parser.add_argument("workspace", type=Path, help="a folder for generated data and results")

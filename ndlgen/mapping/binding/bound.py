@@ -115,9 +115,7 @@ def bound(
         found: list[tuple[Predicate | None, Assertion]] = [(predicate, named)]
         if written == SAME and not ontology.beyond_ql:
             leave_out("it gives owl:sameAs, which only --beyond-ql uses", location, options)
-        elif (
-            written and not predicate and not (names.is_idle(written) or is_reserved(written.name))
-        ):
+        elif written and not (predicate or names.is_idle(written) or is_reserved(written.name)):
             unknown.setdefault(written, location)
         if not written:
             found += _instances(assertion, names.vocabulary.predicates)

@@ -3,7 +3,7 @@
 Printing a tree again can change what it means, since sqlglot renames functions and rewrites
 operators. So the tree is only read. What must change is changed in the text, by an `Edit`.
 
->>> statement = Statement.parsed("select to_hex(n) -- why\\nfrom t;", "postgres")
+>>> statement = SourceStatement.parsed("select to_hex(n) -- why\\nfrom t;", "postgres")
 >>> call = statement.span(statement.tree.selects[0])
 >>> statement.written(wrapped(call, "upper(", ")"))
 'select upper(to_hex(n)) from t'

@@ -1,5 +1,7 @@
 """The text of a column's value: as its type spells it, inside an IRI, and in canonical form."""
 
+import math
+
 from ndlgen.mapping.model.escaping import ASCII_SAFE, UNICODE_SAFE
 from ndlgen.mapping.model.forms import Fixed
 from ndlgen.sql.dialects import Dialect, Idiom, SqlType
@@ -133,8 +135,30 @@ class Lexical:
 
 
 def is_number(text: Scalar, datatype: str) -> Scalar:
-    is_whole = datatype.removeprefix(XSD) in values.INTEGER_BOUNDS
-    return matches(text, "[+-]?[0-9]+" if is_whole else DECIMAL)
+    bounds = values.INTEGER_BOUNDS.get(datatype.removeprefix(XSD))
+    return matches(text, integers_within(*bounds) if bounds else DECIMAL)
+
+
+def integers_within(least: float, most: float) -> str:
+    """A pattern for the integers of a datatype. Zero is within its bounds, or just outside."""
+    if math.isinf(least) and math.isinf(most):
+        return "[+-]?[0-9]+"
+    sides = ("[+]?", most), ("-", -least)
+    options = [f"{sign}0*(?:{_up_to(bound)})" for sign, bound in sides if bound > 0]
+    return "|".join([*options, "[+-]?0+"] if least <= 0 <= most else options)
+
+
+def _up_to(most: float) -> str:
+    """Positive numbers: those with fewer digits, those that first differ by a lower one, and it."""
+    if math.isinf(most):
+        return "[1-9][0-9]*"
+    digits = str(most)
+    options = [f"[1-9][0-9]{{0,{len(digits) - 2}}}"]
+    for place, digit in enumerate(map(int, digits)):
+        lowest, rest = 0 if place else 1, len(digits) - place - 1
+        if digit > lowest:
+            options.append(f"{digits[:place]}[{lowest}-{digit - 1}][0-9]{{{rest}}}")
+    return "|".join([*options, digits])
 
 
 def _shortest(number: Scalar) -> Scalar:
