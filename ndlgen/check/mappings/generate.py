@@ -80,7 +80,7 @@ VALUES = [
     DrawnTermMap("Literal", "b", language="fr"),
     *(DrawnTermMap("Literal", column) for column in ("f", "yes", "born", "seen", "said")),
     DrawnTermMap("Literal", "said", XSD + "boolean"),
-    DrawnTermMap("Literal", "n", XSD + "int"),
+    DrawnTermMap("Literal", "n", XSD + "positiveInteger"),
     DrawnTermMap("Literal", "{born}", XSD + "date"),
     DrawnTermMap("Literal", "{born}T06:30:00.50", XSD + "dateTime"),
 ]
