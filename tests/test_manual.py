@@ -129,7 +129,7 @@ def shell(command):
 
 
 @pytest.fixture
-def clone(tmp_path, tmp_path_factory, monkeypatch):
+def clone(tmp_path, monkeypatch):
     """Work in a copy of the example folders, with the commands of this Python on the path."""
     if not shutil.which("bash"):
         pytest.skip("the transcripts need bash")
@@ -142,9 +142,6 @@ def clone(tmp_path, tmp_path_factory, monkeypatch):
         script.chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path / "bin"), prepend=os.pathsep)
     monkeypatch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
-    # Without a cache of bytecode, each command would spend half its time compiling ndlgen.
-    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)
-    monkeypatch.setenv("PYTHONPYCACHEPREFIX", str(tmp_path_factory.getbasetemp() / "bytecode"))
     monkeypatch.chdir(tmp_path / "clone")
 
 
