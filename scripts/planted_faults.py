@@ -138,6 +138,41 @@ FAULTS = [
     Fault("recursion: a program's equality is not symmetric", "rewrite/beyond/naming.py",
           "for pair in ((x, y), (y, x))]", "for pair in ((x, y),)]"),
 ]
+BLIND = [
+    Fault("blind, algebra: tests of two variables make one table", "sparql/algebra/moving.py",
+          " and len({table.columns for table in tables}) == 1:", ":"),
+    Fault("blind, algebra: OPTIONAL's misses ignore what only its condition reads",
+          "sparql/lowering/patterns.py", " or v in free_in(condition)]", "]"),
+    Fault("blind, algebra: a path with ? never takes its step", "sparql/lowering/patterns.py",
+          "if not (path.optional and path.repeats):", "if not path.optional:"),
+    Fault("blind, SQL: a DISTINCT aggregate drops what another group has", "sql/aggregates.py",
+          "(*self._keys, *(self._columns[v].text for v in aggregate.distinct))",
+          "tuple(self._columns[v].text for v in aggregate.distinct)"),
+    Fault("blind, SQL: STRAFTER skips one character of the part", "sql/strings.py",
+          "substr({0}, {1} + length({2}))", "substr({0}, {1} + 1)"),
+    Fault("blind, SQL: merged rows stand where the last of them does", "sql/layers.py",
+          'call("min", ColumnRef("place"))', 'call("max", ColumnRef("place"))'),
+    Fault("blind, SQL: a negative decimal is rounded towards 0", "sql/arithmetic.py",
+          "{0} - ({0} % {1} + {1}) % {1}", "{0} - {0} % {1}"),
+    Fault("blind, emitters: Soufflé's SUM takes equal values once", "emit/souffle/layers.py",
+          "{self._atom(source, with_value)}", "{self._atom(members, with_value)}"),
+    Fault("blind, emitters: clingo's COUNT counts the unbound", "emit/clingo/rules.py",
+          "{string(UNBOUND.text)}", "{string('')}"),
+    Fault("blind, mappings: REGEX on a column loses its ^", "mapping/unfolding/filters.py",
+          "words, at_start = plain[2], bool(plain[1])", "words = plain[2]"),
+    Fault("blind, mappings: a negation subtracts only the last group",
+          "mapping/unfolding/unfolder.py", "found = without(found, ", "found = without(select, "),
+    Fault("blind, mappings: a known value is not escaped in an IRI", "mapping/translation/terms.py",
+          "(iri_safe(arg.lexical) if form.escapes else arg.lexical)", "arg.lexical"),
+    Fault("blind, mappings: two scans join on one column only", "mapping/translation/selects.py",
+          "links.setdefault(other.table, []).append((cell, arg))",
+          "links[other.table] = [(cell, arg)]"),
+    Fault("blind, equality: a merged name leaves its aliases behind", "pipeline/equations.py",
+          "self.chosen.update(dict.fromkeys(moved, kept))", "self.chosen[gone] = kept"),
+    Fault("blind, equality: an answer has another name in one column at most",
+          "rewrite/beyond/naming.py", "(last(*args), ALIAS(", "(inner(*args), ALIAS("),
+]
+"""Written by someone who had not read ``check``, once that had been tuned to find `FAULTS`."""
 GARBAGE = [
     Fault("garbage: SQL", "sql", "self._query(layer)", '"GARBAGE", []'),
     Fault("garbage: Soufflé", "emit/souffle", "writer.blocks", '["GARBAGE"]'),
@@ -179,7 +214,7 @@ def by_tests(copy: Path) -> tuple[bool, str]:
 
 def stale() -> list[Fault]:
     """The faults that no longer have exactly one place in the source."""
-    return [fault for fault in (*FAULTS, *GARBAGE) if len(fault.occurrences()) != 1]
+    return [fault for fault in (*FAULTS, *BLIND, *GARBAGE) if len(fault.occurrences()) != 1]
 
 
 def score(faults: Sequence[Fault], options: Sequence[str], *, with_tests: bool = False) -> int:
@@ -200,7 +235,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", default=[""])
     parser.add_argument("--garbage", action="store_true")
     arguments, options = parser.parse_known_args()
-    faults = GARBAGE if arguments.garbage else FAULTS
+    faults = GARBAGE if arguments.garbage else [*FAULTS, *BLIND]
     chosen = [f for f in faults if any(part in f.description for part in arguments.parts)]
     if lost := [fault.description for fault in stale() if fault in chosen]:
         sys.exit(f"these no longer apply: {lost}")
