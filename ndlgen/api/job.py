@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from dataclasses import replace
+from typing import NamedTuple, TypeVar
 
 from ndlgen.api.arguments import CHASE, DEFAULT_ENGINE, Data, abilities, maps_tables
 from ndlgen.calls import Record, recorded
@@ -24,8 +24,7 @@ from ndlgen.rewrite import Settings, Taxonomy
 _T = TypeVar("_T")
 
 
-@dataclass(frozen=True)
-class Job:
+class Job(NamedTuple):
     request: Request
     data: Opened
     options: RunOptions

@@ -11,7 +11,6 @@ from ndlgen.errors import InputError
 from ndlgen.pipeline import executing
 from ndlgen.pipeline.fitting import AnyQuery
 from ndlgen.results import Answers
-from ndlgen.results.typed import term_of
 
 
 class Prepared:
@@ -58,6 +57,7 @@ class Prepared:
 
 def _bound(job: Job, values: Mapping[str, Any]) -> AnyQuery:
     from ndlgen.read.bindings import bound
+    from ndlgen.results.typed import term_of
 
     assert job.request.query
     terms = {name: term_of(name, value) for name, value in values.items()}

@@ -8,10 +8,9 @@ and a `Dataset` holds the parts of each predicate.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ndlgen.data.options import DataOptions
-
 if TYPE_CHECKING:
     from ndlgen.data.dataset import Dataset
+    from ndlgen.data.options import DataOptions
     from ndlgen.data.store.parts import CsvFile, ParquetFile
     from ndlgen.pipeline.opening import open_data
 
@@ -20,6 +19,7 @@ __all__ = ["CsvFile", "DataOptions", "Dataset", "ParquetFile", "open_data"]
 _MODULES = {
     "CsvFile": "data.store.parts",
     "ParquetFile": "data.store.parts",
+    "DataOptions": "data.options",
     "Dataset": "data.dataset",
     "open_data": "pipeline.opening",
 }
@@ -27,7 +27,7 @@ _MODULES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        """Every command has the options, but one that reads no data should load no reader."""
+        """A command that reads no data should load no reader."""
         if name not in _MODULES:
             raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
         return getattr(import_module(f"ndlgen.{_MODULES[name]}"), name)

@@ -7,7 +7,7 @@ for is decided afterwards, by `sorted_out`, as often as a query brings new predi
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ndlgen.data.resolver import Resolver
 from ndlgen.data.store.parts import Part
@@ -21,8 +21,7 @@ if TYPE_CHECKING:
     from ndlgen.data.tables.wide_files import TableFile
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
     """The facts of one name, from a file that mixes names, such as RDF.
 
     ``style`` is the engine whose spelling of names the file follows, if any. A ``remark`` is an
@@ -36,8 +35,7 @@ class Entry:
     is_remark: bool = False
 
 
-@dataclass(frozen=True)
-class NamedTable:
+class NamedTable(NamedTuple):
     """A table that holds the facts of the predicate that it is named after, if there is one.
 
     How to read it depends on whether that is a class or a property. So ``read`` takes the
@@ -54,8 +52,7 @@ class NamedTable:
     """What to tell somebody whose rows have the wrong number of values."""
 
 
-@dataclass(frozen=True)
-class Inventory:
+class Inventory(NamedTuple):
     """``database`` is a DuckDB file among the sources, and ``paths`` are all their real paths."""
 
     entries: tuple[Entry, ...]

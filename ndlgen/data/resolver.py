@@ -7,7 +7,6 @@ from functools import cached_property, lru_cache
 
 from ndlgen.data.store.parts import Part
 from ndlgen.data.tables.wide import way_in
-from ndlgen.emit import clingo, souffle
 from ndlgen.errors import InputError, Location, listing, warn
 from ndlgen.identifiers import stored_names
 from ndlgen.logic import THING, Predicate, Vocabulary
@@ -133,5 +132,7 @@ def _emitted_names(
     vocabulary: frozenset[Predicate], style: str
 ) -> dict[tuple[str, int], Predicate]:
     """The names under which `ndlgen facts` writes each predicate, so that its files read back."""
+    from ndlgen.emit import clingo, souffle
+
     rules = souffle.FILE_STYLE if style == "souffle" else clingo.STYLE
     return {(name, p.arity): p for p, name in stored_names(vocabulary, rules).items()}

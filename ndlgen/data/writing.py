@@ -9,7 +9,6 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from ndlgen.errors import InputError, Location, listing
 
@@ -78,6 +77,8 @@ def staging(directory: Path, *, force: bool = False) -> Iterator[Path]:
 
     Without ``force``, none moves if one would change a file that we did not write.
     """
+    from tempfile import TemporaryDirectory  # Every command imports this module.
+
     made = [folder for folder in (directory, *directory.parents) if not folder.exists()]
     try:
         with _writing(directory):

@@ -1,6 +1,7 @@
 """Consistency as a rewriting: an engine finds that a constraint fails, and the chase shows why."""
 
-from ndlgen.chase import Explanation, explain_violation, violated_constraint
+from typing import TYPE_CHECKING
+
 from ndlgen.data.dataset import Dataset
 from ndlgen.engines import RunOptions
 from ndlgen.errors import EngineError, InexactError, Location, warn
@@ -9,8 +10,11 @@ from ndlgen.pipeline.plan import Plan, Target, Task
 from ndlgen.pipeline.rows import rows_of
 from ndlgen.xsd.literals import bare, is_decorated
 
+if TYPE_CHECKING:
+    from ndlgen.chase import Explanation
 
-def violation(plan: Plan, options: RunOptions, *, thorough: bool) -> Explanation | None:
+
+def violation(plan: Plan, options: RunOptions, *, thorough: bool) -> "Explanation | None":
     """A violated constraint or range, and the facts behind it.
 
     Unless ``thorough``, no table is read for its datatypes alone.
@@ -27,11 +31,13 @@ def violation(plan: Plan, options: RunOptions, *, thorough: bool) -> Explanation
     return misfit or _violated(plan.consistency, target, options)
 
 
-def _violated(task: Task | None, target: Target, options: RunOptions) -> Explanation | None:
+def _violated(task: Task | None, target: Target, options: RunOptions) -> "Explanation | None":
     if not task or (target.engine and not rows_of(task, target, options)):
         return None
     if target.sources:
         raise InexactError.of("show the facts that violate a constraint")
+    from ndlgen.chase import explain_violation, violated_constraint
+
     given = target.unmerged or target
     ontology, mapped = given.fitted.taxonomy.ontology, given.catalogue.mapped
     if constraint := violated_constraint(ontology, given.data):
@@ -51,12 +57,13 @@ def _violated(task: Task | None, target: Target, options: RunOptions) -> Explana
 
 def find_misfit(
     ontology: Ontology, data: Dataset, opened: frozenset[Predicate] | None
-) -> Explanation | None:
+) -> "Explanation | None":
     """A literal outside its property's range.
 
     A run reads only the tables that it has ``opened``. It takes a plain string as lightly as a
     cell, since exports so often drop datatypes.
     """
+    from ndlgen.chase import Explanation
     from ndlgen.data.values.ranges import misfits
     from ndlgen.xsd.values import short
 

@@ -2,8 +2,8 @@
 
 import threading
 from collections.abc import Callable, Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 
 from ndlgen.data.dataset import Dataset
 from ndlgen.data.inventory import Inventory, sorted_out
@@ -87,8 +87,7 @@ def open_data(
     return opened(sources, ontology, asked, options, Server(server), any_iri=any_iri)
 
 
-@dataclass(frozen=True)
-class Server:
+class Server(NamedTuple):
     """What opens the tables of a mapping, unless the data has them, and how to read them.
 
     ``in_place`` reads its tables that are named after predicates, without any mapping.

@@ -6,7 +6,7 @@ It is a value. It can be printed, compared, kept, and followed by many threads a
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from ndlgen.data.dataset import Dataset
 from ndlgen.engines import Engine, abilities_of
@@ -31,7 +31,7 @@ class Share(Enum):
     POSITIVE = "only joins and unions"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Request:
     """All that a plan is compiled from, besides the data. No ``engine`` means the chase.
 
@@ -66,7 +66,7 @@ class Request:
         return declared & limits[self.share]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Target:
     """What programs run on. The ontology and query are ``fitted`` to the ``data``.
 
@@ -91,8 +91,7 @@ class Target:
         return self.engine.name if self.engine else "the chase"
 
 
-@dataclass(frozen=True)
-class ChaseTask:
+class ChaseTask(NamedTuple):
     query: Query
 
 
@@ -104,8 +103,7 @@ class EngineTask:
     data: Dataset = field(compare=False, repr=False)
 
 
-@dataclass(frozen=True)
-class DatabaseTask:
+class DatabaseTask(NamedTuple):
     """A program as SQL over a mapping's tables. It has no relations if it can have no answer."""
 
     program: Program
@@ -115,8 +113,7 @@ class DatabaseTask:
 Task: TypeAlias = ChaseTask | EngineTask | DatabaseTask
 
 
-@dataclass(frozen=True)
-class Remainder:
+class Remainder(NamedTuple):
     """The part of a SPARQL query that Python does, on the rows that some ``tasks`` give."""
 
     division: "Division"

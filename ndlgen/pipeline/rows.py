@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, assert_never
 
-from ndlgen.chase import certain_answers
 from ndlgen.data.store.database import RejectedError
 from ndlgen.deadline import Deadline
 from ndlgen.engines import RunOptions
@@ -31,6 +30,8 @@ def rows_of(
     )
     match task:
         case ChaseTask(query):
+            from ndlgen.chase import certain_answers
+
             found = certain_answers(target.fitted.taxonomy.ontology, query, target.data)
             return Answers.of(query.columns, found)
         case EngineTask(program, data):

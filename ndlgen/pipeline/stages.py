@@ -17,7 +17,7 @@ from ndlgen import calls
 from ndlgen.engines import RunOptions
 from ndlgen.errors import InexactError, StopError, TooLargeError, warn
 from ndlgen.logic import Ontology, Predicate
-from ndlgen.pipeline import compiling, equality, executing
+from ndlgen.pipeline import compiling, executing
 from ndlgen.pipeline.catalogue import Catalogue
 from ndlgen.pipeline.opening import Opened
 from ndlgen.pipeline.plan import Plan, Request
@@ -84,7 +84,9 @@ def made_ready(plan: Plan, data: Opened, options: RunOptions) -> Iterator[Plan]:
 
 
 def _after_equations(plan: Plan, options: RunOptions) -> Plan:
-    return compiling.after_equations(plan, equality.merged(plan, options))
+    from ndlgen.pipeline.equality import merged
+
+    return compiling.after_equations(plan, merged(plan, options))
 
 
 def _told(plan: Plan) -> Plan:

@@ -1,9 +1,7 @@
 """A file's text, whatever its compression and encoding."""
 
-import gzip
 import os
 import re
-import zlib
 from io import BufferedIOBase, BytesIO
 from pathlib import Path
 
@@ -89,6 +87,9 @@ def _within_limit(stream: BufferedIOBase, name: str, stored: int | None = None) 
 def _unzipped(content: bytes, name: str) -> bytes:
     if not content.startswith(b"\x1f\x8b"):
         return content
+    import gzip
+    import zlib
+
     try:
         return _within_limit(gzip.GzipFile(fileobj=BytesIO(content)), name, len(content))
     except (OSError, EOFError, zlib.error) as error:

@@ -17,7 +17,6 @@ from ndlgen.deadline import Deadline
 from ndlgen.emit.sql import DUCKDB, Relation, table_names
 from ndlgen.engines.failures import duckdb_stops
 from ndlgen.engines.protocol import Abilities, PythonEngine, RunOptions
-from ndlgen.engines.rounds import without_loops
 from ndlgen.engines.scratch import scratch
 from ndlgen.identifiers import with_default_goal
 from ndlgen.logic import Program, Row
@@ -142,6 +141,8 @@ def _chain(program: Program, data: Dataset, session: Session) -> Sequence[Relati
     chain = needed([*inputs, *relations(program, DUCKDB)], names[program.goals[0].predicate])
     if not program.is_recursive:
         return chain
+    from ndlgen.engines.rounds import without_loops
+
     return without_loops(chain, DUCKDB, _DuckDBStore(session))
 
 
