@@ -84,8 +84,7 @@ class _Printer:
             case Cast():
                 return f"CAST({self.node(node.value, newline)} AS {dialect.types[node.type]})"
             case Regex():
-                form = dialect.whole_pattern if node.is_whole else dialect.part_pattern
-                return dialect.string(form.format(node.pattern))
+                return self._regex(node)
             case Verbatim():
                 operands = [*(self._operand(each, newline) for each in node.operands), ""]
                 return "".join(a + b for a, b in zip(node.pieces, operands, strict=True))
@@ -98,6 +97,13 @@ class _Printer:
                 return start + f",{newline}".join(tables) + newline + self.node(node.query, newline)
             case _:
                 assert_never(node)
+
+    def _regex(self, regex: Regex) -> str:
+        """Beyond ASCII, a character is given by its number: the server's encoding may lack it."""
+        dialect = self._dialect
+        signs = (c if c.isascii() else dialect.code_point.format(ord(c)) for c in regex.pattern)
+        form = dialect.whole_pattern if regex.is_whole else dialect.part_pattern
+        return dialect.string(form.format("".join(signs)))
 
     def _operation(self, operation: Operation, newline: str) -> str:
         template = self._template(operation)

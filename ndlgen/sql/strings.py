@@ -56,7 +56,7 @@ def searched(text: SqlValue, pattern: SqlValue, flags: SqlValue | None = None) -
     is_odd = negated(text.spells(_ASCII)) if plain.needs_ascii else FALSE
     found = case(
         (is_odd, stop("a class of characters in text that is not ASCII", SqlType.BOOLEAN)),
-        otherwise=sql(Idiom.FINDS, _characters(text), Regex(plain.pattern)),
+        otherwise=sql(Idiom.FINDS, _characters(text, Idiom.CODE_POINTS), Regex(plain.pattern)),
     )
     return case((text.is_text, found))
 
@@ -119,8 +119,8 @@ def _position(text: SqlValue, part: SqlValue) -> Scalar:
     return sql(Idiom.POSITION, text.lexical, part.lexical)
 
 
-def _characters(text: SqlValue) -> Scalar:
-    return sql(Idiom.CHARACTERS, text.lexical, stop_message("the characters of this encoding"))
+def _characters(text: SqlValue, idiom: Idiom = Idiom.CHARACTERS) -> Scalar:
+    return sql(idiom, text.lexical, stop_message("the characters of this encoding"))
 
 
 def _are_compatible(text: SqlValue, part: SqlValue) -> Scalar:

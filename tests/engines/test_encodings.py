@@ -2,7 +2,10 @@
 
 import pytest
 
+import ndlgen
+from ndlgen import RunOptions
 from tests.engines.mapped import VALUES, answers, mapping
+from tests.support import TURTLE, rq
 
 psycopg = pytest.importorskip("psycopg")
 
@@ -57,6 +60,16 @@ def test_texts_compare_by_code_points(server, tmp_path):
 def test_characters_are_counted(server, tmp_path):
     query = "SELECT (SUBSTR(?v, 2) AS ?rest) { ?x :p ?v FILTER(STRLEN(?v) = 2) }"
     assert column(server, tmp_path, query) == ["a"]
+
+
+@pytest.mark.falls_back
+@pytest.mark.parametrize(
+    "test", ['REGEX(?v, "^zé?$")', 'REGEX(?v, "^[KZ]$", "i")', r'REGEX(?v, "^\\D$")']
+)
+def test_a_pattern_may_have_characters_that_the_server_lacks(server, test):
+    facts = ndlgen.loads(TURTLE + ':a :p "z" . :b :p "zz" .')
+    query, options = rq(f"SELECT ?v {{ ?x :p ?v FILTER {test} }}"), RunOptions(connect=server[0])
+    assert list(facts.run(query, engine="postgres", options=options)) == [("z",)]
 
 
 def test_iris_keep_their_letters(server, tmp_path):

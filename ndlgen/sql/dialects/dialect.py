@@ -24,6 +24,7 @@ COMMON_IDIOMS = {
     Idiom.ORDERED: "{0}",
     Idiom.USUAL: "{0}",
     Idiom.CHARACTERS: "{0}",
+    Idiom.CODE_POINTS: "{0}",
     Idiom.POSITION: "strpos({0}, {1})",
     Idiom.DAYS: "CAST({0} AS date) - DATE '1970-01-01'",
     Idiom.JOINED: "string_agg({0}, {1} ORDER BY {2})",

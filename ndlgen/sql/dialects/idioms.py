@@ -42,6 +42,8 @@ class Idiom(Enum):
     """Undoes `ORDERED`."""
     CHARACTERS = auto()
     """A text whose characters are to be counted. Stops with the message ``{1}`` if they cannot."""
+    CODE_POINTS = auto()
+    """The same for a text whose characters are to be told by their numbers in Unicode."""
     POSITION = auto()
     """Where ``{1}`` first stands in ``{0}``, from 1; or 0."""
     MATCHES = auto()

@@ -80,6 +80,9 @@ _IDIOMS = {
     Idiom.ORDERED: '{0} COLLATE "C"',
     Idiom.USUAL: '({0} COLLATE "default")',
     Idiom.CHARACTERS: _unless(f"getdatabaseencoding() = 'SQL_ASCII' AND {_NOT_ASCII}", "{0}"),
+    Idiom.CODE_POINTS: _unless(
+        f"getdatabaseencoding() NOT IN ('UTF8', 'LATIN1') AND {_NOT_ASCII}", "{0}"
+    ),
     Idiom.MATCHES: "{0} ~ {1}",
     Idiom.FINDS: "{0} ~ {1}",
     Idiom.HAS_PLAIN_CASE: f"NOT {_NOT_ASCII}",
