@@ -335,3 +335,44 @@ def test_canonical_iris_make_one_individual_of_several(tmp_path):
         rq("SELECT ?x { ?x a :Person }"), answer=["urn:x:hr/2"], **reading
     )
     assert "id = '2'" in str(why)
+
+
+@on("postgres")
+@pytest.mark.parametrize(
+    ("kind", "value", "condition"),
+    [
+        ("numeric(9, 2)", 3, "v / 2 > 1"),
+        ("numeric(9, 2)", 3, "CAST(v AS text) LIKE '%.00'"),
+        ("bigint", 1, "v << 33 > 100"),
+        ('text COLLATE "en-x-icu"', "'Z'", "v > 'b'"),
+        ("text", "'a '", "v <> CAST('a' AS char(2))"),
+        ("text", "'a'", "to_json(v) IS NOT NULL"),
+    ],
+)
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        "?x :p {}",
+        "?y :like ?v . ?x :p ?v",
+        "?x :all {} ; :p ?v",
+        "?y :like ?v . ?x :all ?v ; :p ?w",
+        "?x :p ?w, ?v ; :all ?v . ?y :like ?v",
+    ],
+)
+def test_a_condition_reads_its_own_column(session, tmp_path, kind, value, condition, pattern):
+    """Not the constant that the query asks for, nor an equal value in a column of another type."""
+    other = {"numeric(9, 2)": "numeric(9)", "bigint": "int"}.get(kind, "text")
+    session.execute(f"""CREATE TABLE t (id int PRIMARY KEY, v {kind}); CREATE TABLE u (v {other});
+                        INSERT INTO t VALUES (1, {value}); INSERT INTO u VALUES ({value})""")
+    mappings = obda(
+        (":{id} :p {v} .", f"SELECT * FROM t WHERE {condition}"),
+        (":{id} :all {v} .", "SELECT * FROM t"),
+        (":u :like {v} .", "SELECT * FROM u"),
+    )
+    (tmp_path / "m.obda").write_text(mappings, encoding="utf-8")
+    found = REASONER.run(
+        rq(f"SELECT ?x {{ {pattern.format(value)} }}"),
+        data_options=DataOptions(mapping=tmp_path / "m.obda"),
+        options=RunOptions(session=session),
+    )
+    assert list(found) == [("urn:x:1",)]

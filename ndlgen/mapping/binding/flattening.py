@@ -20,7 +20,8 @@ from ndlgen.mapping.model.selects import Compared, Stated, Test
 from ndlgen.sql.schema import NUMBERS, Column, Table, Type
 
 _CLAUSES = ("expressions", "from_", "joins", "where", "distinct", "order")
-_COMPARISONS = (exp.EQ, exp.NEQ, exp.LT, exp.LTE, exp.GT, exp.GTE, exp.Between, exp.In)
+_INEQUALITIES = (exp.LT, exp.LTE, exp.GT, exp.GTE, exp.Between)
+_COMPARISONS = (exp.EQ, exp.NEQ, exp.In, *_INEQUALITIES)
 _NOT_ON_ONE_ROW = (
     *(exp.Query, exp.AggFunc, exp.Window, exp.Explode),
     *(exp.Lambda, exp.Comprehension, exp.Columns, exp.PositionalColumn, exp.Dot),
@@ -133,7 +134,8 @@ class FlatQuery:
         nodes = _columns(condition)
         slots = [scan.slot(column) for node in nodes for scan, column in self._found[id(node)]]
         holes = [f"{_HOLE}{number}{_HOLE}" for number in range(len(nodes))]
-        if not self._is_plain(condition):
+        is_plain = self._is_plain(condition)
+        if not is_plain:
             if not (span := self._statement.span(condition)):
                 return None
             places = filter(None, (span_of_names(node.parts) for node in nodes))
@@ -151,7 +153,9 @@ class FlatQuery:
                 node.replace(exp.Var(this=hole))
             text = copy.sql(self._statement.dialect, comments=False)
         pieces = f"({text})".split(_HOLE)
-        return Stated(tuple(slots[int(number)] for number in pieces[1::2]), tuple(pieces[::2]))
+        args = tuple(slots[int(number)] for number in pieces[1::2])
+        orders_text = condition.find(*_INEQUALITIES) and any(a.type is Type.TEXT for a in args)
+        return Stated(args, tuple(pieces[::2]), needs_columns=bool(orders_text) or not is_plain)
 
     def _is_plain(self, condition: Any) -> bool:
         """Whether it only compares numbers with numbers, text with text, or dates with dates."""

@@ -47,7 +47,7 @@ def join_condition(
     if text.type is Type.TEXT and (test := _with_text_cast(text, other, catalog.sql)):
         return test
     if {left.type, right.type} <= NUMBERS or _has_equality(child, parent, catalog):
-        return Stated((left, right), ("", " = ", ""))
+        return Stated((left, right), ("", " = ", ""), needs_columns=True)
     first, second = (Form(TermKind.CELL, ONE_HOLE, (slot.type,)) for slot in (left, right))
     return SpeltAlike((left, right), (first, second))
 

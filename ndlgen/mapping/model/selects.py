@@ -78,9 +78,14 @@ class SpeltAlike(Test):
 
 @dataclass(frozen=True, slots=True)
 class Stated(Test):
-    """A condition in SQL, often a mapping's own, with a value between each two ``pieces``."""
+    """A condition in SQL, often a mapping's own, with a value between each two ``pieces``.
+
+    If it ``needs_columns``, an equal value cannot stand in for one of its columns, since the type
+    or the collation may count too: ``pay / 2`` has a fraction where ``3 / 2`` has none.
+    """
 
     pieces: tuple[str, ...]
+    needs_columns: bool = False
 
 
 @dataclass(frozen=True, slots=True)

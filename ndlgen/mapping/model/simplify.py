@@ -4,7 +4,7 @@ A query for the name and pay of staff unfolds into two scans of ``staff``, joine
 steps remove such waste:
 
 1. If a test says that two slots are equal, they become one slot. A slot that must equal a
-   constant becomes that constant.
+   constant becomes that constant. The exception is a column that the mapping's SQL computes with.
 2. Two scans of a table that agree on a key are scans of the same row, and become one.
 3. A scan is dropped if the others show that its row exists, by themselves or by a foreign key.
 
@@ -105,6 +105,7 @@ def _equated(select: Branch, outer: Collection[Arg]) -> Branch | None:
     same: dict[Arg, Arg] = {}
     others: list[Test] = []
     present = set(select.present)
+    tied = _tied_to_columns(select)
 
     def find(arg: Arg) -> Arg:
         while arg in same:
@@ -114,20 +115,34 @@ def _equated(select: Branch, outer: Collection[Arg]) -> Branch | None:
     def firmness(arg: Arg) -> int:
         return 2 if isinstance(arg, Fixed) else arg in outer
 
+    def share_one_column(*args: Arg) -> bool:
+        cells = ((scan.table, *cell) for scan in select.scans for cell in scan.cells)
+        columns = {(table, column) for table, column, arg in cells if find(arg) in args}
+        return len(columns) == 1 and not any(map(firmness, args))
+
     for test in select.tests:
         if not _is_equation(test):
             others.append(test)
             continue
         kept, replaced = sorted(map(find, test.args), key=firmness, reverse=True)
         present.add(kept)
-        if kept != replaced and isinstance(replaced, Fixed):
+        if kept == replaced:
+            continue
+        if isinstance(replaced, Fixed):
             return None
-        if replaced in outer and kept != replaced:
+        is_tied = any(find(arg) in (kept, replaced) for arg in tied)
+        if replaced in outer or (is_tied and not share_one_column(kept, replaced)):
             others.append(test)
-        elif kept != replaced:
+        else:
             same[replaced] = kept
     found = Branch(select.head, select.scans, tuple(others), frozenset(present))
     return found.renamed({arg: find(arg) for arg in same}) if same else found
+
+
+def _tied_to_columns(select: Branch) -> set[Arg]:
+    """The slots for which no constant can be put, nor a slot that stands in another column."""
+    tests = (test for test in select.tests if isinstance(test, Stated) and test.needs_columns)
+    return {arg for test in tests for arg in test.args}
 
 
 def _is_equation(test: Test) -> bool:
@@ -152,13 +167,18 @@ def _as_one_row(select: Branch, m: int, n: int, outer: Collection[Arg]) -> Branc
     scans = list(select.scans)
     uses = Counter([*outer, *(arg for scan in scans for arg in scan.args)])
     cells, theirs = dict(scans[m].cells), dict(scans.pop(n).cells)
-    scans[m] = Scan(scans[m].table, tuple((theirs | cells).items()))
+    tied = _tied_to_columns(select)
+    staying = {column: arg for column, arg in theirs.items() if arg in tied}
+    scans[m] = Scan(scans[m].table, tuple((theirs | cells | staying).items()))
     same: dict[Arg, Arg] = {}
     tests = list(select.tests)
     for pair in [(cells[column], arg) for column, arg in theirs.items() if column in cells]:
         # A slot that is used only once may be NULL. An equation would rule that out, so rename it.
-        if lone := [arg for arg in pair if isinstance(arg, Slot) and uses[arg] == 1]:
-            same[lone[-1]] = pair[pair[0] == lone[-1]]
+        lone = [arg for arg in pair if isinstance(arg, Slot) and uses[arg] == 1]
+        if len(lone) == 2 or tied.issuperset(pair):
+            same[pair[1]] = pair[0]
+        elif lone and lone[0] not in tied:
+            same[lone[0]] = pair[pair[0] == lone[0]]
         else:
             tests.append(Compared(pair))
     present = select.present.union(arg for arg, count in uses.items() if count > 1)
