@@ -205,3 +205,15 @@ def test_columns_that_are_joined_as_one_text_stay_apart(runner, tmp_path):
 
 def test_a_table_that_each_branch_has_joined_is_not_joined_again(schools):
     assert schools.sql("SELECT ?x ?c { ?x :takes ?c ; a :First }").count('"site" AS t') == 2
+
+
+def test_a_number_outside_its_datatype_does_not_become_one_beside_other_numbers(tmp_path):
+    positive = "<http://www.w3.org/2001/XMLSchema#positiveInteger>"
+    tables = Tables(
+        tmp_path,
+        "CREATE TABLE t AS FROM (VALUES (-1), (2)) AS t (n)",
+        (f":a :p {{n}}^^{positive} .", "SELECT * FROM t"),
+        (":b :p {n} .", "SELECT * FROM t"),
+        ontology=":p a owl:DatatypeProperty .",
+    )
+    assert tables.ask("SELECT ?x ?n { ?x :p ?n FILTER(?n + 0 < 0) }") == ["b -1"]

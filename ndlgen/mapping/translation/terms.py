@@ -91,7 +91,8 @@ class Terms:
         integer, decimal = _mark(XSD + "integer"), _mark(XSD + "decimal")
         if form.family == "dateTime":
             return _mark(XSD + "dateTime")
-        if form.is_native and form.types == (Type.INTEGER,):
+        is_unbounded = own in (XSD + "integer", XSD + "decimal")
+        if form.is_native and form.types == (Type.INTEGER,) and is_unbounded:
             return integer
         by_value = case((infix(lexical, "LIKE", "%.%"), decimal), otherwise=integer)
         return case((is_number(self._filled(term), own), by_value), otherwise=_mark(own))
