@@ -1,7 +1,7 @@
 """A query that is compiled once, and run many times."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,6 +11,7 @@ from ndlgen.errors import InputError
 from ndlgen.pipeline import executing
 from ndlgen.pipeline.fitting import AnyQuery
 from ndlgen.results import Answers
+from ndlgen.xsd.literals import is_iri
 
 
 class Prepared:
@@ -48,6 +49,8 @@ class Prepared:
             query = _bound(job, bind) if bind else job.request.query
             request = replace(job.request, query=query, checks_consistency=check_consistency)
             answers = Job(request, job.data, options).do(executing.answers)
+        if not answers and bind and not options.output:
+            answers.why_empty += tuple(_mistaken_strings(bind))
         answers.warnings, answers.fallbacks = tuple(record.warnings), tuple(record.fallbacks)
         return answers
 
@@ -60,6 +63,14 @@ def _bound(job: Job, values: Mapping[str, Any]) -> AnyQuery:
     from ndlgen.results.typed import term_of
 
     assert job.request.query
+    if not (isinstance(values, Mapping) and all(isinstance(name, str) for name in values)):
+        raise InputError("bind takes values by the names of variables", hint='write {"x": value}')
     terms = {name: term_of(name, value) for name, value in values.items()}
     prefixes = partial(prefixes_in, job.data)
     return bound(job.request.query, terms, job.request.taxonomy.ontology, prefixes)
+
+
+def _mistaken_strings(values: Mapping[str, Any]) -> Iterator[str]:
+    for name, value in values.items():
+        if type(value) is str and is_iri(value):
+            yield f"the value of {name} is a string; if it is meant as an IRI, give ndlgen.IRI(...)"

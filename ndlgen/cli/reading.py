@@ -175,10 +175,6 @@ class Reading:
         return [flag for flag, is_on in switches.items() if is_on] + encoding + semantics
 
 
-def reading_no_data(command: Command) -> Command:
-    return together(*_ON_ANY_FILE)(_gathering(command))
-
-
 def reading_options(command: Command) -> Command:
     return together(*_ON_ANY_FILE, *_ON_HEADERS, *_ON_CELLS, *_ON_NAMES)(_gathering(command))
 

@@ -94,7 +94,7 @@ def _sort_entry(entry: Entry, names: Resolver, found: Holdings) -> None:
     else:
         predicate = names.resolve(written, location, entry.style)
     # Only to clingo is a name with another number of arguments another predicate.
-    is_odd = not (predicate or entry.style or written.arity in (1, 2))
+    is_odd = not (predicate or entry.style or entry.is_remark or written.arity in (1, 2))
     if is_odd and (arities := names.candidates(written.name, location)):
         message = f"{written} has {written.arity} arguments, but a fact has {min(arities)}"
         raise InputError(message, location)

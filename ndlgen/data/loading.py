@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from ndlgen.data import formats
 from ndlgen.data.collector import Collector, leave_out, require_possible
 from ndlgen.data.dataset import ground
-from ndlgen.data.inventory import Inventory, NamedTable
+from ndlgen.data.inventory import Entry, Inventory, NamedTable
 from ndlgen.data.options import DataOptions
 from ndlgen.data.resolver import Resolver
-from ndlgen.data.store.parts import Part, Rows, Scratch
+from ndlgen.data.store.parts import Later, Part, Rows, Scratch
 from ndlgen.data.store.source import Source
 from ndlgen.data.tables import souffle
 from ndlgen.data.tables.parquet import Parquet
@@ -21,6 +21,7 @@ from ndlgen.data.tables.table import TextTable
 from ndlgen.errors import InputError, Location, listing, warn
 from ndlgen.logic import Atom, Ontology, Predicate, Row
 from ndlgen.logic.iris import BUILT_IN_ONTOLOGIES
+from ndlgen.logic.terms import TRIPLE
 from ndlgen.read.scanner import warn_of_ill_typed
 from ndlgen.xsd.literals import parts
 
@@ -332,13 +333,18 @@ class _Loader:
         if source.is_blank:
             return 0
         read = read_assertions(source.path, self._ontology, encoding=self._options.encoding)
-        facts, annotations, has_axioms = read
+        facts, annotations, others, has_axioms = read
         if has_axioms:
             problem = "it has axioms, which belong in the ontology"
             leave_out(problem, Location(source.name), self._options)
         blanks = self._blank_prefix()
         count = self._collector.add_facts(_grounded(facts, source, blanks))
         count += self._collector.add_facts(_grounded(annotations, source, blanks), is_remark=True)
+        rows = Later(
+            3, 1, lambda: (each[1] for each in _grounded(others(), source, blanks)), self._scratch
+        )
+        rows.is_rdf = True
+        self._collector.entries.append(Entry(TRIPLE, rows, Location(source.name), is_remark=True))
         return count + has_axioms
 
     def _blank_prefix(self) -> str:

@@ -82,7 +82,11 @@ class SqlDatabase(Database):
 def is_spelt_alike(reference: Reference) -> bool:
     """Whether a foreign key promises the same text in both tables, and not just an equal value.
 
-    Under a collation that ignores case, ``AB`` may refer to ``ab``, and their IRIs differ.
+    Under a collation that ignores case, ``AB`` may refer to ``ab``, and their IRIs differ. So may
+    the interval ``24 hours`` to ``1 day``.
     """
     pairs = zip(reference.columns, reference.targets, strict=True)
-    return all(own.type is theirs.type is not Type.OTHER for own, theirs in pairs)
+    return all(
+        own.type is theirs.type and (own.type.is_comparable or own.type is Type.PADDED)
+        for own, theirs in pairs
+    )

@@ -9,7 +9,7 @@ it can be compiled without the data, and the data is then spelt to suit it.
 Literal(lexical='3', datatype='http://www.w3.org/2001/XMLSchema#integer', language=None)
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -82,10 +82,7 @@ class Spellings:
 
     def as_written(self, columns: Iterable[Position]) -> dict[str, Written]:
         """How some columns write their values. Where they differ, the first has its way."""
-        found: dict[str, Written] = {}
-        for column in sorted(self.written.keys() & set(columns), reverse=True):
-            found |= self.written[column]
-        return found
+        return written_in(self.written, columns)
 
     def query(self, query: Query) -> Query:
         if not self._changes:
@@ -123,6 +120,15 @@ class Spellings:
             Constant(known[t.text], True) if isinstance(t, Constant) and t.text in known else t
             for t in terms
         )
+
+
+def written_in(
+    written: Mapping[Position, Mapping[str, Written]], columns: Iterable[Position]
+) -> dict[str, Written]:
+    found: dict[str, Written] = {}
+    for column in sorted(written.keys() & set(columns), reverse=True):
+        found |= written[column]
+    return found
 
 
 def _terms(cq: CQ) -> list[Term]:

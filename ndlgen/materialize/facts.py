@@ -42,13 +42,13 @@ class Facts:
     ``stated`` has the triples that are only copied.
     Unless the data ``is_rdf``, plain text is an id where it is a subject, or follows one of the
     ``links``, but never after one of the ``attributes``. ``written`` has the data's own spellings
-    of values.
+    of each property's values.
     """
 
     answers: Answers
     predicates: Sequence[Predicate]
     stated: Answers
-    written: Mapping[str, Written]
+    written: Mapping[Predicate, Mapping[str, Written]]
     is_rdf: bool
     links: Collection[Predicate]
     attributes: Collection[Predicate]
@@ -76,7 +76,8 @@ class Facts:
         entailed = ((p, self._rows(p, lines)) for p, _, lines in self._runs(report))
         for predicate, facts in chain(entailed, self._stated_runs()):
             rows = [
-                ",".join(formats.csv_cell(self._as_cell(t)) for t in row) + "\n" for row in facts
+                ",".join(formats.csv_cell(self._as_cell(predicate, t)) for t in row) + "\n"
+                for row in facts
             ]
             if rows:
                 with paths[predicate].open("ab") as file:
@@ -141,14 +142,17 @@ class Facts:
                 yield row
 
     def _value(self, predicate: Predicate, text: str) -> str:
-        text = self.written[text].term if text in self.written else text
+        text = self._as_written(predicate, text).term
         may_be_id = not (self.is_rdf or is_decorated(text) or predicate in self.attributes)
         may_be_id = may_be_id and predicate.name not in ANNOTATION_PROPERTIES
         is_id = may_be_id and (predicate in self.links or text in self._ids)
         return w3c.as_node(text) if is_id else n_triples(text)
 
-    def _as_cell(self, text: str) -> str:
-        own = self.written.get(text, Written(text))
+    def _as_written(self, predicate: Predicate, text: str) -> Written:
+        return self.written.get(predicate, {}).get(text) or Written(text)
+
+    def _as_cell(self, predicate: Predicate, text: str) -> str:
+        own = self._as_written(predicate, text)
         if own.cell is not None or not is_decorated(own.term):
             return own.cell or bare(own.term)
         cell = n_triples(own.term)

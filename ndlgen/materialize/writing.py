@@ -14,12 +14,13 @@ from ndlgen.engines import RunOptions
 from ndlgen.errors import InputError, Location
 from ndlgen.identifiers import stored_names
 from ndlgen.logic import Ontology, Predicate
+from ndlgen.logic.fresh import distinct_names
 from ndlgen.logic.iris import is_reserved
 from ndlgen.logic.terms import TRIPLE
 from ndlgen.materialize.facts import Facts
 from ndlgen.materialize.library import all_in_one, predicates_of
 from ndlgen.materialize.stated import stated
-from ndlgen.pipeline.executing import as_written, require_consistent
+from ndlgen.pipeline.executing import require_consistent, spelling
 from ndlgen.pipeline.fitting import Fitted
 from ndlgen.pipeline.opening import Opened
 from ndlgen.pipeline.plan import Plan, Remainder, Request
@@ -67,7 +68,9 @@ def materialize(
     request = replace(request, query=all_in_one(predicates))
     with data.catalogue(ontology, [TRIPLE], any_iri=True).fetching() as everything:
         work = partial(_facts, predicates, everything.data)
-        return _write(carry_out(request, data, options, work), output, format, data, force)
+        return _write(
+            carry_out(request, data, options, work), output, format, data, force, ontology
+        )
 
 
 def _facts(
@@ -83,7 +86,9 @@ def _facts(
     links = set() if is_rdf else _links(fitted, predicates)
     attributes = {p for p, parts in data.parts.items() if all(part.literals for part in parts)}
     attributes = attributes - links | data.data_properties
-    return Facts(answers, predicates, others, as_written(plan)[2], is_rdf, links, attributes)
+    spelt = spelling(plan)
+    written = {p: own for p in predicates if p.arity == 2 and (own := spelt([(p, 1)]))}
+    return Facts(answers, predicates, others, written, is_rdf, links, attributes)
 
 
 def _links(fitted: Fitted, predicates: Sequence[Predicate]) -> set[Predicate]:
@@ -96,17 +101,32 @@ def _links(fitted: Fitted, predicates: Sequence[Predicate]) -> set[Predicate]:
     return found | ontology.object_properties
 
 
-def _write(facts: Facts, output: Path | IO[bytes], format: str, data: Dataset, force: bool) -> int:
+def _write(
+    facts: Facts,
+    output: Path | IO[bytes],
+    format: str,
+    data: Dataset,
+    force: bool,
+    ontology: Ontology,
+) -> int:
     with data.options.task("Writing") as report:
         if not isinstance(output, Path):
             return facts.write_triples(output, report)
         if format != "tables":
             with replacing(output) as scratch, scratch.open("wb") as file:
                 return facts.write_triples(file, report)
-        names = stored_names(facts.names, FILE_STYLE)
+        names = _file_names(facts.names, ontology)
         with staging(output, force=force) as stage:
             paths = {predicate: stage / f"{name}.csv" for predicate, name in names.items()}
             for name in own_files(output):  # An earlier run's facts may no longer hold.
                 if name.endswith(".csv") and "/" not in name and (output / name).exists():
                     (stage / name).touch()
             return facts.write_tables(paths, report)
+
+
+def _file_names(predicates: frozenset[Predicate], ontology: Ontology) -> dict[Predicate, str]:
+    """The ontology's own predicates choose first, so that their tables read back as data."""
+    own = stored_names(ontology.predicates & predicates, FILE_STYLE)
+    others = sorted(predicates - own.keys())
+    wanted = [*own.values(), *(FILE_STYLE.spell(p.local_name) for p in others)]
+    return {**own, **dict(zip(others, distinct_names(wanted)[len(own) :], strict=True))}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ndlgen.errors import listing
-from ndlgen.logic import THING, Predicate
+from ndlgen.logic import THING, Predicate, Query
 from ndlgen.logic.iris import is_schema
 from ndlgen.logic.terms import TRIPLE
 from ndlgen.pipeline.plan import DatabaseTask, EngineTask, Plan
@@ -26,10 +26,22 @@ def why_empty(plan: Plan) -> list[str]:
     if not (target.data.sizes or target.data.paths or target.data.mapped or taxonomy.asserted):
         return ["no data was given"]
     hierarchy = Hierarchy(taxonomy, target.sizes)
-    own = (p for p in sorted(query.predicates - {TRIPLE}) if not is_schema(p.name))
-    if lacking := [str(predicate) for predicate in own if hierarchy.never_holds(predicate)]:
+
+    def lacking_in_block(block: Query) -> set[Predicate]:
+        own = [Query((), (cq,)).predicates - {TRIPLE} for cq in block.disjuncts]
+        each = [{p for p in ps if not is_schema(p.name) and hierarchy.never_holds(p)} for ps in own]
+        return set().union(*each) if all(each) else set()
+
+    if isinstance(query, Query):
+        lacking = lacking_in_block(query)
+    else:
+        from ndlgen.sparql.lacking import lacking_in
+
+        lacking = lacking_in(query.select, lacking_in_block)
+    if lacking:
         source = "mapping rule" if target.catalogue.mapped else "fact in the data"
-        return [f"no {source} gives {listing(lacking)}, even through the ontology"]
+        names = listing(map(str, sorted(lacking)))
+        return [f"no {source} gives {names}, even through the ontology"]
     mapped, task = target.catalogue.mapped, plan.answers
     if not (mapped and mapped.is_whole and isinstance(task, DatabaseTask | EngineTask)):
         return []

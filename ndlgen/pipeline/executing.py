@@ -1,12 +1,14 @@
 """Following a plan. Nothing is compiled here."""
 
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 
 from ndlgen import calls
 from ndlgen.engines import RunOptions
 from ndlgen.errors import InconsistentError, warn
 from ndlgen.logic import Query
-from ndlgen.logic.spellings import Written
+from ndlgen.logic.ontology import Position
+from ndlgen.logic.spellings import Written, written_in
 from ndlgen.pipeline.catalogue import Catalogue
 from ndlgen.pipeline.consistency import violation
 from ndlgen.pipeline.emptiness import why_empty
@@ -40,12 +42,15 @@ def require_consistent(plan: Plan, options: RunOptions) -> None:
         raise InconsistentError(f"the data is inconsistent with the ontology\n{found}")
 
 
-def as_written(plan: Plan) -> list[dict[str, Written]]:
-    """For each column of the answers, how the data writes its values. Ask once they are there."""
-    written = plan.target.fitted.as_written("answer")
-    if not plan.probes:
-        return written
-    return [own | more for own, more in zip(plan.probes.respellings(), written, strict=True)]
+def spelling(plan: Plan) -> Callable[[Iterable[Position]], dict[str, Written]]:
+    """What tells how the data writes the values of some atoms' columns. Ask after the answers."""
+    fitted, probed = plan.target.fitted, plan.probes.respellings() if plan.probes else {}
+
+    def written(columns: Iterable[Position]) -> dict[str, Written]:
+        feeding = fitted.given.feeding(*columns) if probed or fitted.spellings.written else set()
+        return written_in(probed, feeding) | fitted.spellings.as_written(feeding)
+
+    return written
 
 
 def fetching(plan: Plan) -> AbstractContextManager[Catalogue]:
@@ -58,7 +63,8 @@ def fetching(plan: Plan) -> AbstractContextManager[Catalogue]:
 
 
 def _finished(found: Answers, plan: Plan) -> Answers:
-    target, written = plan.target, as_written(plan)
+    target = plan.target
+    written = list(map(spelling(plan), target.fitted.sources["answer"]))
     query, mapped = target.fitted.queries["answer"], target.catalogue.mapped
     if target.in_place:
         from ndlgen.pipeline.in_place import with_typed_cells

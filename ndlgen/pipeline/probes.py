@@ -38,7 +38,6 @@ class Probes:
     ``typed`` select the text that is given a datatype, as the program spells it and as it is.
     """
 
-    fitted: Fitted
     database: Database
     cells: tuple[tuple[Predicate, Branch], ...]
     typed: tuple[tuple[Position, Branch], ...]
@@ -54,7 +53,7 @@ class Probes:
                     cells.append((column[0], select.with_head([term])))
                 if _may_be_odd(term.form):
                     typed.append((column, select.with_head([sources.spelt(term, column), term])))
-        return cls(fitted, sources.mapped.database, tuple(cells), tuple(typed))
+        return cls(sources.mapped.database, tuple(cells), tuple(typed))
 
     def require_plain_cells(self) -> None:
         """A cell such as ``<urn:x:a>`` or ``"chat"@fr`` stands for that term, but not to SQL."""
@@ -62,8 +61,8 @@ class Probes:
             if some_rows(select, _AS_TERMS, self.database):
                 raise InexactError.of(f"read the terms in N-Triples syntax that {predicate} has")
 
-    def respellings(self) -> list[dict[str, Written]]:
-        """For each column of the answers, the values that the tables spell in an unusual way.
+    def respellings(self) -> dict[Position, dict[str, Written]]:
+        """For each column of a predicate, the values that the tables spell in an unusual way.
 
         Such text may spell no value of its datatype at all, and that gets a warning.
         """
@@ -74,9 +73,7 @@ class Probes:
             if ill_typed := sorted(filter(values.is_ill_typed, odd.values())):
                 place = Location(", ".join(scan.table.name for scan in pair.scans))
                 warn_of_ill_typed(ill_typed[0], place, len(ill_typed) - 1)
-        feeding = self.fitted.given.feeding if found else lambda *_: set()
-        shown = (sorted(feeding(*columns)) for columns in self.fitted.sources["answer"])
-        return [{k: v for c in columns for k, v in found.get(c, {}).items()} for columns in shown]
+        return found
 
 
 def _may_be_odd(form: Form) -> bool:

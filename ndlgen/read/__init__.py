@@ -9,14 +9,15 @@ A parser is imported only when its syntax is met, which keeps start-up short.
 
 import gc
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ndlgen.errors import InputError, Location, warn
 from ndlgen.logic import Atom, Constraint, Ontology, Origin, Query, Variable
+from ndlgen.logic.iris import TYPE
 from ndlgen.logic.ontology import Use
 from ndlgen.logic.stack import allow_frames
 from ndlgen.logic.terms import CLASH, DIFFERENT, TRIPLE
@@ -69,11 +70,16 @@ def parse_ontology(
     return _ontology(tidy(text, name), name, None, strict, ignore_missing_imports, None, beyond_ql)
 
 
-def read_assertions(
-    path: Path, ontology: Ontology, *, encoding: str | None = None
-) -> tuple[list[Atom], Sequence[Atom], bool]:
-    """Of an OWL document that is given as data: its facts, its annotations, and whether it has
-    other axioms too."""
+class Assertions(NamedTuple):
+    """What an OWL document says when it is given as data. ``others`` gives its other triples."""
+
+    facts: Sequence[Atom]
+    annotations: Sequence[Atom]
+    others: Callable[[], Iterator[Atom]]
+    has_axioms: bool
+
+
+def read_assertions(path: Path, ontology: Ontology, *, encoding: str | None = None) -> Assertions:
     from ndlgen.read import owl
 
     text, name = read_text(path, encoding), os.fspath(path)
@@ -85,7 +91,15 @@ def read_assertions(
     annotations = found.with_annotations([TRIPLE]).facts[len(found.facts) :]
     is_unused = any(each.use is not Use.FULL or not ontology.beyond_ql for each in found.findings)
     others = found.rules, found.constraints, found.implications, found.dependencies
-    return facts, annotations, is_unused or any(others)
+
+    def other_triples() -> Iterator[Atom]:
+        said = {(fact.predicate.name, *fact.row) for fact in (*facts, *annotations)}
+        for triple in found.triples():
+            subject, verb, value = triple.row
+            if said.isdisjoint([(verb, subject, value), (value, subject) if verb == TYPE else ()]):
+                yield triple
+
+    return Assertions(facts, annotations, other_triples, is_unused or any(others))
 
 
 def read_query(

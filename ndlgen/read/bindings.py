@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ndlgen.errors import InputError, withheld
+from ndlgen.errors import InputError, warn, withheld
 from ndlgen.logic import CQ, Constant, Ontology, Query, Term, Variable, variables
 from ndlgen.logic.terms import substitute, unify
 from ndlgen.read import rules
@@ -26,9 +26,14 @@ def bound(
     values = {name.lstrip("?$"): value for name, value in values.items()}
     is_certain = isinstance(query, Query) or query.cells
     if query.text and detect(query.text, _NAME) not in (Syntax.RULES, None):
+        given = Given(values, query.columns, [])
         with withheld():  # It has all been said at the first reading.
-            given = Given(values, query.columns)
-            return parse_any(query.text, _NAME, ontology, is_certain, prefixes, given)
+            found = parse_any(query.text, _NAME, ontology, is_certain, prefixes, given)
+        for name in given.unseen:
+            place = "inside UNION, MINUS or other braces, or after GROUP BY"
+            hint = f"move the test to the outer group, or group by ?{name} too"
+            warn(f"an expression {place} cannot see the value of ?{name}, as with VALUES; {hint}")
+        return found
     if isinstance(query, Query):
         return _substituted(query, values)
     return with_duplicates(_substituted(rules.parse_query(query.text, _NAME, ontology), values))

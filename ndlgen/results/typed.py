@@ -1,5 +1,6 @@
 """Terms as Python's own values, and back, and as data frames."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
@@ -51,7 +52,7 @@ def python_value(text: str) -> Any:
     return term
 
 
-def term_of(name: str, value: object) -> Constant:
+def term_of(name: str, value: Any) -> Constant:
     """The term for a value that is given to a variable. A ``str`` is a string, never an IRI.
 
     >>> [term_of("x", value).text for value in (IRI("urn:x:ann"), "Ann")]
@@ -59,19 +60,27 @@ def term_of(name: str, value: object) -> Constant:
     >>> python_value(term_of("x", 2.5).text), python_value(term_of("x", date(2020, 1, 2)).text)
     (2.5, datetime.date(2020, 1, 2))
     """
+    if getattr(getattr(value, "dtype", None), "kind", "") in ("b", "f") and not value.shape:
+        value = value.item()  # One of NumPy's truth values or floats.
     match value:
         case IRI() if is_iri(value) or is_blank(value):
             return Constant(str(value))
         case IRI():
             raise InputError(f"the value of {name} is no IRI: {value!r}")
         case str():
-            return literal(str(value))
+            return literal(_encodable(name, str.__str__(value)))  # Of an enum, that is its value.
         case Literal(lexical, datatype, language):
-            return literal(lexical, datatype, language)
+            return literal(_encodable(name, lexical), datatype, language)
     if typed := _typed(value):
         return literal(typed[0], XSD + typed[1])
     hint = "give a str, a number, a bool, a date or time, an ndlgen.IRI or an ndlgen.Literal"
-    raise InputError(f"the value of {name} cannot be {type(value).__name__}", hint=hint)
+    raise InputError(f"the value of {name} cannot be {value!r:.60}", hint=hint)
+
+
+def _encodable(name: str, text: str) -> str:
+    if re.search("[\ud800-\udfff]", text):
+        raise InputError(f"the value of {name} holds half of a surrogate pair")
+    return text
 
 
 def _typed(value: object) -> tuple[str, str] | None:
@@ -85,6 +94,8 @@ def _typed(value: object) -> tuple[str, str] | None:
             return format(value, "f"), "decimal"
         case float():
             return repr(float(value)).replace("inf", "INF").replace("nan", "NaN"), "double"
+        case datetime() if value != value:  # pandas' NaT.
+            return None
         case datetime():
             return value.isoformat(), "dateTime"
         case date():

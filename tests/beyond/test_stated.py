@@ -20,7 +20,9 @@ RDFS = "http://www.w3.org/2000/01/rdf-schema#"
 SAME = "<http://www.w3.org/2002/07/owl#sameAs>"
 _NODES = st.sampled_from([":a", ":b", ":A", ":D"])
 _SAYINGS = st.one_of(
-    st.tuples(st.just("a"), st.sampled_from([":A", ":D", "owl:Class", "owl:NamedIndividual"])),
+    st.tuples(
+        st.just("a"), st.sampled_from([":A", ":D", "owl:Class", "owl:Thing", "owl:NamedIndividual"])
+    ),
     st.tuples(st.sampled_from([":p", "owl:sameAs", "rdfs:subClassOf", "rdfs:seeAlso"]), _NODES),
     st.tuples(
         st.sampled_from([":p", ":note", "rdfs:label"]), st.sampled_from(['"x"@en', "7", '"y"'])
@@ -60,6 +62,24 @@ def test_annotations_taxonomies_and_names_from_rows(tmp_path, engine):
     assert written(reasoner, tmp_path / "t.csv", **options) == sorted(expected)
     assert reasoner.materialize(tmp_path / "t.csv", tmp_path / "out", **options) == len(expected)
     assert (tmp_path / "out" / "label.csv").read_text() == "urn:x:1,A\nurn:x:2,Z\n"
+
+
+def test_data_in_a_syntax_that_is_not_rdf(tmp_path):
+    axioms = "ClassAssertion(:A :a) SameIndividual(:a :b) Declaration(NamedIndividual(:c))"
+    (tmp_path / "d.ofn").write_text(f"Prefix(:=<urn:x:>) Ontology({axioms})")
+    found = written(ndlgen.loads(ONTOLOGY), tmp_path / "d.ofn")
+    individual = "<c> a <http://www.w3.org/2002/07/owl#NamedIndividual> ."
+    assert {"<a> a <A> .", f"<a> {SAME} <b> .", individual} <= set(found)
+    assert len(found) == len(set(found))
+
+
+def test_each_property_keeps_its_own_spelling_and_the_ontologys_tables_their_names(tmp_path):
+    (tmp_path / "d.ttl").write_text(TURTLE + ":a :n 1.00 . :b :m 1 . :c a <urn:y:A> . :d a :A .")
+    reasoner = ndlgen.loads(ONTOLOGY)
+    values = [line.split('"')[1] for line in written(reasoner, tmp_path / "d.ttl") if '"' in line]
+    assert values == ["1.00", "1"]
+    reasoner.materialize(tmp_path / "d.ttl", tmp_path / "out")
+    assert (tmp_path / "out" / "A.csv").read_text() == "urn:x:d\n"
 
 
 def test_a_table_of_no_predicate_is_named_and_not_read(tmp_path):

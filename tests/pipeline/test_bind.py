@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from enum import Enum
 
 import pytest
 from hypothesis import given, settings
@@ -42,6 +43,27 @@ def test_it_is_a_values_at_the_start(query, semantics):
     assert REASONER.run(parsed, bind={"x": BO}) == expected
 
 
+@pytest.mark.parametrize(
+    ("query", "is_unseen"),
+    [
+        ("SELECT ?x { { ?x :age ?a FILTER (?a > ?m) } UNION { ?x a :Cook } }", True),
+        ("SELECT ?x { ?x :age ?a } GROUP BY ?x HAVING (SUM(?a) > ?m)", True),
+        ("SELECT ?x { ?x :age ?a } GROUP BY ?x ?m HAVING (SUM(?a) > ?m)", False),
+        ("SELECT * { ?x a :Person OPTIONAL { ?x :age ?a FILTER (?a > ?m) } }", False),
+        ("SELECT ?x { ?x a :Person FILTER EXISTS { ?x :age ?a FILTER (?a > ?m) } }", False),
+    ],
+)
+def test_an_expression_that_cannot_see_the_value_gets_a_warning(query, is_unseen):
+    said = REASONER.run(rq(query), bind={"m": 10}).warnings
+    assert any("cannot see the value of ?m" in message for message in said) == is_unseen
+
+
+def test_an_enum_is_its_value_and_a_string_that_looks_like_an_iri_is_pointed_out():
+    assert term_of("x", Enum("Size", {"BIG": "big"}, type=str).BIG).text == "big"
+    found = REASONER.run(rq("SELECT ?a { ?x :age ?a }"), bind={"x": "urn:x:bo"})
+    assert "ndlgen.IRI" in found.why_empty[0]
+
+
 def test_a_star_keeps_its_columns():
     found = REASONER.run(rq("SELECT * { ?x :age ?a }"), bind={"?a": 9})
     assert (found.columns, list(found.typed())) == (("x", "a"), [(BO, 9)])
@@ -63,7 +85,7 @@ def test_a_changed_query_keeps_its_change():
     [
         ("SELECT ?x { ?x :age ?a }", {"age": 1}, "no variable age"),
         ("SELECT ?x { { SELECT ?x { ?x :age ?a } } }", {"a": 1}, "no variable a"),
-        ("SELECT ?x { ?x :age ?a }", {"a": None}, "cannot be NoneType"),
+        ("SELECT ?x { ?x :age ?a }", {"a": None}, "cannot be None"),
         ("SELECT ?x { ?x :age ?a }", {"x": IRI("a> ?b")}, "is no IRI"),
     ],
 )

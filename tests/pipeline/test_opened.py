@@ -181,4 +181,6 @@ def test_an_empty_result_says_why(mapped):
 
     assert "no mapping rule gives likes" in why("SELECT ?x { ?x a :B ; :likes ?y }")
     assert "<urn:x:{id}>" in (clash := why("SELECT ?x { ?x a :B, :C }")) and "<urn:y:{id}>" in clash
+    assert why('SELECT ?x { ?x :age "99" OPTIONAL { ?x :likes ?y } }') == ""
+    assert why('SELECT ?x { { ?x :age "99" } UNION { ?x :likes ?y } }') == ""
     assert why('SELECT ?x { ?x :age "99" }') == why("SELECT ?x { ?x a :B }") == ""

@@ -55,7 +55,7 @@ def collect(triples: Iterable[Triple], location: Location, collector: Collector)
         else:
             written, literals = Predicate(name, len(row)), frozenset([1] * is_literal)
             fact = judge.as_fact(written, row)
-            is_remark = fact != written
+            is_remark = fact != written or fact == THING
             bucket = collector.bucket(written, location, literals, is_rdf=True, is_remark=is_remark)
             bucket.append(row)
             if is_remark and fact:

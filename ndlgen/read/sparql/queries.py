@@ -10,7 +10,7 @@ from ndlgen.logic import Constant, Ontology, Predicate, Query, Variable
 from ndlgen.logic.expressions import Aggregate, Expression, conjoined, free_in
 from ndlgen.logic.stack import allow_frames
 from ndlgen.logic.terms import UNBOUND
-from ndlgen.logic.trees import every, renamed, replaced
+from ndlgen.logic.trees import children, every, renamed, replaced
 from ndlgen.read.limits import MAX_QUERY_PARTS
 from ndlgen.read.scanner import check_literal
 from ndlgen.read.sparql.expressions import ExpressionParser
@@ -70,6 +70,21 @@ class Given(NamedTuple):
 
     values: Mapping[str, Constant]
     columns: Sequence[str]
+    unseen: list[str]
+    """Gets the names of those that some expression reads where they have no value."""
+
+
+def _is_read_unbound(variable: Variable, node: object) -> bool:
+    """What a VALUES binds is not seen inside a nested group, or past GROUP BY. EXISTS sees it."""
+    match node:
+        case Filter(inner, expression) | Extend(inner, _, expression):
+            is_unbound = variable not in inner.variables
+            return (is_unbound and variable in free_in(expression)) or _is_read_unbound(
+                variable, inner
+            )
+        case LeftJoin(left, right, condition) if variable in free_in(condition):
+            return variable not in node.variables or _is_read_unbound(variable, (left, right))
+    return any(_is_read_unbound(variable, child) for child in children(node))
 
 
 @dataclass
@@ -104,6 +119,11 @@ class QueryParser(ExpressionParser):
         for name, variable in zip(given.values, columns, strict=True):
             if variable not in used:
                 raise InputError(f"the query has no variable {name} outside its subqueries")
+        given.unseen.extend(
+            name
+            for name, variable in zip(given.values, columns, strict=True)
+            if _is_read_unbound(variable, query.select)
+        )
         return query
 
     def query(self) -> AlgebraQuery:
