@@ -96,6 +96,8 @@ def opening(
     opener = database_opener(None if engine == CHASE else engine, options)
     is_notebook = options.session is not None and engine_at(options) == DEFAULT_ENGINE
     in_place = bool(opener) and not _is_given(data) and (options.in_place or is_notebook)
+    if is_notebook and _is_given(data) and not maps_tables(data, data_options):
+        warn("the session's tables are not read beside other data; name them in a mapping")
     server = Server(opener, in_place, options.threads)
     with limited(options.timeout, options.cancel):
         return opened(data, ontology, asked, data_options, server, any_iri=any_iri)

@@ -22,8 +22,8 @@ from ndlgen.errors import InputError, Location
 @click.option(
     "--query",
     "others",
-    metavar="FILE",
-    type=options.PATH,
+    metavar="QUERY",
+    type=options.QUERY,
     multiple=True,
     help="A further query, for a program that was made of several.",
 )
@@ -38,7 +38,7 @@ def command(
     data: tuple[Path, ...],
     to: str,
     output: Path,
-    others: tuple[Path, ...],
+    others: tuple[options.QueryArgument, ...],
     typed: bool,
     force: bool,
     connect: str | None,

@@ -30,6 +30,8 @@ class _QueryType(click.ParamType):  # type: ignore[type-arg]
     name = "query"
 
     def convert(self, value: Any, *_: object) -> QueryArgument:
+        if value == "":
+            self.fail("it is empty")
         if value == "-":
             return decode(sys.stdin.buffer.read(), "<standard input>") + "\n"
         is_text = isinstance(value, str) and is_query_text(value) and not os.path.lexists(value)

@@ -1,9 +1,10 @@
 """The flags on how to read files, which a command gets as one argument, ``reading``."""
 
 import re
+import signal
 import sys
-from collections.abc import Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
@@ -15,6 +16,7 @@ from ndlgen.api import Reasoner, load
 from ndlgen.cli.options import PATH, Command, together
 from ndlgen.cli.progress import ProgressBar, while_reading
 from ndlgen.data.options import DataOptions
+from ndlgen.deadline import Deadline
 from ndlgen.engines import RunOptions
 from ndlgen.pipeline.fitting import AnyQuery
 from ndlgen.read.limits import MAX_EXPANSION
@@ -35,6 +37,8 @@ _AS_THEY_ARE = (
     "date_format",
     "max_expansion",
 )
+_GRACE = 0.3
+"""The seconds that a reader gets to stop by itself."""
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 
 _DECIMAL_MARKS: dict[str, Literal[".", ","]] = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -160,9 +164,10 @@ class Reading:
         engine: str | None = None,
         options: RunOptions | None = None,
     ) -> "AbstractContextManager[Dataset]":
-        return reasoner.open(
-            paths, queries, data_options=self.options, engine=engine, options=options
-        )
+        with _alarm(options and options.timeout):
+            return reasoner.open(
+                paths, queries, data_options=self.options, engine=engine, options=options
+            )
 
     def flags(self) -> list[str]:
         """The flags with which another run would read the ontology and the query alike."""
@@ -181,6 +186,26 @@ def reading_options(command: Command) -> Command:
 
 def reading_tables(command: Command) -> Command:
     return together(_ENCODING, *_ON_CELLS)(_gathering(command))
+
+
+@contextmanager
+def _alarm(timeout: float | None) -> Iterator[None]:
+    """End a reader that does not look at the clock, such as one that waits on a pipe."""
+    if not timeout or not hasattr(signal, "setitimer"):
+        yield
+        return
+    deadline = Deadline("reading the data", timeout)
+
+    def ring(*_: object) -> None:
+        raise deadline.expired()
+
+    before = signal.signal(signal.SIGALRM, ring)
+    signal.setitimer(signal.ITIMER_REAL, timeout + _GRACE)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, before)
 
 
 def _gathering(command: Command) -> Command:

@@ -12,6 +12,7 @@ from ndlgen.logic import Ontology, Predicate, Row, Vocabulary
 from ndlgen.logic.iris import OWL
 
 ALWAYS_EMPTY = {OWL + "Nothing", OWL + "bottomObjectProperty", OWL + "bottomDataProperty"}
+_ROWS_A_LOOK = 4096
 
 
 @lru_cache(maxsize=4096)
@@ -72,6 +73,8 @@ class Collector:
             buckets[key].append(row)
             if literals:
                 self.check(row[-1])
+            if number % _ROWS_A_LOOK == 0:
+                deadline.check()
             if number % ROWS_A_SPILL == 0:
                 self.spill()
         return number

@@ -66,7 +66,7 @@ def _finished(found: Answers, plan: Plan) -> Answers:
     target = plan.target
     written = list(map(spelling(plan), target.fitted.sources["answer"]))
     query, mapped = target.fitted.queries["answer"], target.catalogue.mapped
-    if target.in_place:
+    if target.in_place or (target.sources and mapped and mapped.in_place):
         from ndlgen.pipeline.in_place import with_typed_cells
 
         written = with_typed_cells(written, target.fitted, found)
@@ -81,5 +81,5 @@ def _finished(found: Answers, plan: Plan) -> Answers:
         from ndlgen.pipeline.source_rows import require_valid_iris
 
         require_valid_iris(found, target.fitted, mapped)
-        found.prints_cells = mapped.has_terms or mapped.database.is_remote
+        found.prints_cells = mapped.has_terms or (mapped.database.is_remote and not mapped.in_place)
     return found

@@ -1,7 +1,9 @@
 """Compiling programs into SQL over a mapping's own tables, so that no fact has to leave them."""
 
+from dataclasses import replace
+
 from ndlgen.errors import InexactError
-from ndlgen.logic import Program
+from ndlgen.logic import Predicate, Program
 from ndlgen.mapping.model.selects import View
 from ndlgen.mapping.translation import Translation
 from ndlgen.mapping.unfolding import unfolded
@@ -12,6 +14,7 @@ from ndlgen.pipeline.plan import DatabaseTask, Request, Target
 from ndlgen.pipeline.probes import Probes
 from ndlgen.sql.relations import needed
 from ndlgen.sql.shape import reshaped
+from ndlgen.xsd.values import family_of
 
 
 def obstacle(request: Request, catalogue: Catalogue) -> str | None:
@@ -30,16 +33,32 @@ def obstacle(request: Request, catalogue: Catalogue) -> str | None:
 
 def target(request: Request, catalogue: Catalogue) -> Target:
     queries = {"answer": request.query} if request.query else {}
-    fitted = fit(queries, request.taxonomy, outline(catalogue.data), canonical=True)
+    as_text = bool(catalogue.mapped and catalogue.mapped.in_place)
+    data = outline(catalogue.data)
+    fitted = fit(queries, request.taxonomy, data, canonical=True, joins_only=as_text)
     assert fitted.view
+    if as_text and (typed := _compared_by_value(fitted)):
+        raise InexactError.of(f"read the text of {typed} as values of its range")
     own = sources(catalogue, fitted)
     return Target(catalogue, fitted, fitted.view.data, request.engine, sources=own)
+
+
+def _compared_by_value(fitted: Fitted) -> Predicate | None:
+    """A server's own tables give plain text. A range makes values of that only once it is here."""
+    usage = fitted.usage
+    assert usage
+    for predicate, ranges in fitted.given.ranges.items():
+        is_string = all(family_of(datatype) == "string" for datatype in ranges)
+        if (predicate, 1) in (usage.operands if is_string else usage.live.union(usage.constants)):
+            return predicate
+    return None
 
 
 def sources(catalogue: Catalogue, fitted: Fitted) -> Sources:
     assert catalogue.mapped and fitted.usage
     shown = [columns for each in fitted.sources.values() for columns in each]
-    return Sources(catalogue.mapped, catalogue.data, fitted.given, fitted.usage, shown)
+    ontology = replace(fitted.given, datatypes=()) if catalogue.mapped.in_place else fitted.given
+    return Sources(catalogue.mapped, catalogue.data, ontology, fitted.usage, shown)
 
 
 def probes(target: Target) -> Probes:

@@ -66,8 +66,8 @@ def _bare_spellings(query: Query, ontology: Ontology, data: Data | None) -> dict
     }
     if data is None or (data.sizes and not data.only_rdf):
         return spellings
-    # A rule file's own facts are spelt like table cells.
-    asserted = set(ontology.individuals(ontology.facts)) if spellings else set()
+    is_rules = not ontology.declared  # A rule file's own facts are spelt like table cells.
+    asserted = set(ontology.individuals(ontology.facts)) if spellings and is_rules else set()
     return {typed: bare for typed, bare in spellings.items() if bare in asserted}
 
 

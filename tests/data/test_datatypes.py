@@ -1,5 +1,7 @@
 """Values as users meet them: in joins, ranges, cells and annotations."""
 
+from functools import partial
+
 import pytest
 
 import ndlgen
@@ -125,6 +127,7 @@ def test_annotations_cost_nothing_until_a_query_names_them():
     assert list(found) == [('"a"@en',), ("A",)]
 
 
+@pytest.mark.falls_back
 @on("postgres")
 def test_a_server_s_own_tables_join_by_value(runner):
     import psycopg
@@ -221,6 +224,25 @@ def test_a_servers_column_takes_its_range(runner):
         reasoner = ndlgen.loads(f"{TURTLE} :v rdfs:range xsd:integer .")
         answers = reasoner.run(rq("SELECT * { ?x :v ?n }"), engine="postgres", options=options)
     assert (list(answers), list(answers.typed())) == ([("ann", "7")], [("ann", 7)])
+
+
+@pytest.mark.falls_back
+@on("postgres")
+def test_a_servers_text_is_printed_and_matched_as_it_is_written(runner):
+    psycopg = pytest.importorskip("psycopg")
+    reasoner = ndlgen.loads(f"{TURTLE} :v rdfs:range xsd:integer .")
+    with psycopg.connect(runner.options.connect) as session:
+        session.execute("CREATE TEMPORARY TABLE v AS VALUES ('a', '07'), ('b', '7'), ('c', 'n/a')")
+        options = ndlgen.RunOptions(session=session, in_place=True)
+        ask = partial(reasoner.run, engine="postgres", options=options)
+        assert list(ask("?(X, N) :- v(X, N).")) == [("a", "07"), ("b", "7"), ("c", "n/a")]
+        with pytest.warns(ndlgen.NdlgenWarning, match="n/a"):
+            assert list(ask('?(X) :- v(X, "7").')) == [("a",), ("b",)]
+
+
+def test_a_string_is_not_the_iri_of_an_owl_files_own_individual():
+    reasoner = ndlgen.loads(f"{TURTLE} :v a owl:ObjectProperty . :a :v :b .")
+    assert not reasoner.run(rq("SELECT ?x { ?x :v 'urn:x:b' }"))
 
 
 def test_a_string_that_spells_a_constant_still_joins(tmp_path):

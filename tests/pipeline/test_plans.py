@@ -1,6 +1,7 @@
 """A plan is a value that says what runs where, and only a program's own stop changes it."""
 
 import json
+import os
 from dataclasses import FrozenInstanceError
 
 import pytest
@@ -102,6 +103,24 @@ def test_a_plugin_that_reads_in_place_gets_a_program_for_its_own_tables(monkeypa
     query = rq("SELECT ?x ?y { ?x :floor ?n . ?y :stop ?n }")
     found = reasoner.run(query, engine="clingo", options=RunOptions(in_place=True))
     assert list(found) == [("ann", "lift")]
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="this system has no named pipes")
+def test_the_time_limit_ends_a_wait_for_data(tmp_path):
+    (tmp_path / "o.dlgp").write_text("b(X) :- a(X).")
+    os.mkfifo(tmp_path / "a.csv")
+    done = cli("run", "o.dlgp", "?(X) :- b(X).", "a.csv", "--timeout=.1", cwd=tmp_path, timeout=60)
+    assert (done.returncode, "did not finish" in done.stderr) == (4, True)
+
+
+def test_files_whose_names_sql_cannot_tell_apart_are_refused(tmp_path):
+    for name in "t", "T":
+        (tmp_path / f"{name}.csv").write_text("id\n1\n")
+    if len(list(tmp_path.iterdir())) == 1:
+        pytest.skip("nor can this file system")
+    options = ndlgen.DataOptions(columns=('"t"(id)=a', '"T"(id)=c'))
+    with pytest.raises(ndlgen.InputError, match="have the same name"):
+        REASONER.run("?(X) :- b(X).", tmp_path, data_options=options)
 
 
 def test_a_query_may_be_text_or_come_on_standard_input(tmp_path):

@@ -10,6 +10,7 @@ from ndlgen.data.store.parts import Part
 from ndlgen.data.values.respelt import Respelt
 from ndlgen.errors import warn
 from ndlgen.logic.spellings import Written
+from ndlgen.logic.terms import TRIPLE
 from ndlgen.xsd.literals import XSD, is_decorated, parts
 
 
@@ -32,7 +33,8 @@ class PartColumn(NamedTuple):
         return self.part.part.distinct(self.number)
 
     def warn(self, cell: str, problem: str) -> None:
-        hint = "" if self.is_ranged else f"; give {self.part.predicate} a range to type its cells"
+        owner = "its property" if self.part.predicate == TRIPLE else self.part.predicate
+        hint = "" if self.is_ranged else f"; give {owner} a range to type its cells"
         warn(f"the cell {cell[:60]!r} {problem}{hint}", self.part.part.locate(cell))
 
 

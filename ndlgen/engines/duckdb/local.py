@@ -96,6 +96,11 @@ class LocalDatabase(SqlDatabase):
 
     def _of_pieces(self, name: str) -> Table:
         first, *others = self._pieces[name]
+        if twin := next(
+            (n for n in self.used if n.encode().lower() == name.encode().lower()), None
+        ):
+            message = f"to SQL, the tables {twin} and {name} have the same name"
+            raise InputError(message, first.location, "rename one of the files")
         for piece in others:
             if piece.columns != first.columns:
                 message = f"its columns are not those of {first.location}, in the same table"
