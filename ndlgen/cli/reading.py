@@ -164,7 +164,7 @@ class Reading:
         engine: str | None = None,
         options: RunOptions | None = None,
     ) -> "AbstractContextManager[Dataset]":
-        with _alarm(options and options.timeout):
+        with _alarm(options.timeout if options else None):
             return reasoner.open(
                 paths, queries, data_options=self.options, engine=engine, options=options
             )

@@ -39,7 +39,7 @@ def why_empty(plan: Plan) -> list[str]:
 
         lacking = lacking_in(query.select, lacking_in_block)
     if lacking:
-        source = "mapping rule" if target.catalogue.mapped else "fact in the data"
+        source = "mapping rule" if target.data.options.mappings else "fact in the data"
         names = listing(map(str, sorted(lacking)))
         return [f"no {source} gives {names}, even through the ontology"]
     mapped, task = target.catalogue.mapped, plan.answers

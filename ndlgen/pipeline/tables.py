@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from difflib import get_close_matches
 from pathlib import Path
 
 from ndlgen.data.inventory import Inventory, NamedTable
@@ -13,6 +14,7 @@ from ndlgen.data.store.parts import Scratch
 from ndlgen.engines.duckdb.local import LocalDatabase
 from ndlgen.errors import Location, listing, warn
 from ndlgen.logic import Ontology, Predicate
+from ndlgen.logic.vocabulary import folded
 from ndlgen.mapping.binding.binder import Binder
 from ndlgen.mapping.binding.bound import Mapped, bound
 from ndlgen.mapping.binding.by_name import ImplicitMapping, implicit_mapping
@@ -77,8 +79,10 @@ class MappedTables:
         database, inputs = self.database, self._options.spark_inputs
         taken = {database.table(rule.table.name) for rule in self._rules}
         found = implicit_mapping(database, names, taken, in_place=self._in_place)
-        for listed in found.spare if inputs else ():
-            if database.opened(listed) not in taken:
+        unfed = {folded(p.local_name) for p in names.vocabulary.predicates - found.held}
+        for listed in () if self._in_place else found.spare:
+            is_near = get_close_matches(folded(listed.name), unfed, n=1, cutoff=0.85)
+            if (inputs or is_near) and database.opened(listed) not in taken:
                 names.note_unmatched(Predicate(listed.name, 1), Location(listed.name))
         if not (found.held or taken) and (place := next(iter(inputs), self._inventory.database)):
             hint = "read others with --map 'TABLE(COLUMN,COLUMN)=PROPERTY' or --mapping"

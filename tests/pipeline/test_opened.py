@@ -6,6 +6,7 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import duckdb
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -166,6 +167,21 @@ def test_a_name_that_the_ontology_knows_but_has_no_use_for_is_no_slip(tmp_path):
     (tmp_path / "d.ttl").write_text(TURTLE + ':a :id :b ; :note "x" .')
     found = ndlgen.loads(TURTLE + axioms).run(rq("SELECT ?x { ?x a :A }"), tmp_path / "d.ttl")
     assert [message for message in found.warnings if "matches nothing" in message] == []
+
+
+def test_the_working_directory_may_change(folder, tmp_path, monkeypatch):
+    monkeypatch.chdir(folder)
+    with REASONER.open("likes.csv") as data:
+        monkeypatch.chdir(tmp_path)
+        assert len(REASONER.run(rq(QUERIES[8]), data)) == 1
+
+
+def test_a_table_that_nearly_has_a_predicates_name_is_pointed_out():
+    with duckdb.connect() as session:
+        session.execute("CREATE TABLE STUDENTS AS SELECT 1; CREATE TABLE other AS SELECT 1")
+        reasoner = ndlgen.loads("person(X) :- student(X).")
+        found = reasoner.run("?(X) :- person(X).", options=RunOptions(session=session))
+    assert [message.split()[1] for message in found.warnings] == ["STUDENTS"]
 
 
 def test_closed_data_is_refused(folder):

@@ -36,7 +36,7 @@ class Source:
         self.newline = ""
         """What ends a line, if not any of LF, CR and both."""
         self.name = str(path)
-        self.path = path
+        self.path = path.absolute()  # It may be read after the working directory has changed.
         self._options = options
         self._scratch = scratch
         self._settled: str | None = None

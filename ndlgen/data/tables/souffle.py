@@ -7,7 +7,6 @@
 import re
 from collections.abc import Collection
 from dataclasses import replace
-from pathlib import Path
 
 from ndlgen.data.options import DataOptions
 from ndlgen.data.store.source import Source
@@ -37,7 +36,7 @@ def options_for(source: Source, arities: Collection[int], options: DataOptions) 
 
 def has_thing_beside(source: Source) -> bool:
     """``ndlgen facts`` always writes a file for ``owl:Thing``, and few people do."""
-    path = Path(source.name)
+    path = source.path
     return any((path.parent / f"Thing{n}{SUFFIX}").exists() for n in ("", "_1"))
 
 
@@ -52,7 +51,7 @@ def _is_quoted(source: Source, arities: Collection[int]) -> bool:
             warn(f"every cell has quotes; read them {_AS_TEXT}", Location(source.name))
         return False
     widths = {line.count(b"\t") + 1 for line in block.split(b"\n") if line}
-    if is_listed(Path(source.name)) or len(widths) > 1 or widths.isdisjoint(arities):
+    if is_listed(source.path) or len(widths) > 1 or widths.isdisjoint(arities):
         return True
     if is_ours := has_thing_beside(source) or any(cell.startswith(b'"""') for cell in cells):
         choice = "as `ndlgen facts` writes them; --no-quotes makes them plain text"

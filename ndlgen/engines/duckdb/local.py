@@ -96,9 +96,8 @@ class LocalDatabase(SqlDatabase):
 
     def _of_pieces(self, name: str) -> Table:
         first, *others = self._pieces[name]
-        if twin := next(
-            (n for n in self.used if n.encode().lower() == name.encode().lower()), None
-        ):
+        folded = name.encode().lower()
+        if twin := next((own for own in self.used if own.encode().lower() == folded), None):
             message = f"to SQL, the tables {twin} and {name} have the same name"
             raise InputError(message, first.location, "rename one of the files")
         for piece in others:
