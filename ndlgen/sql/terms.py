@@ -171,7 +171,10 @@ class Numeric(SqlValue):
         double = spelt_out(Idiom.DOUBLE_TEXT, self.double)
         shortest = case((self.is_of(Kind.FLOAT), single), otherwise=double)
         text = shared("printed", case((negated(self.is_exact), call("lower", shortest))))
+        # PostgreSQL writes an exponent from 1e+06 or 1e+15, and Python only from 1e+16.
+        written_out = Cast(Cast(text, SqlType.WIDE), SqlType.TEXT)
         return case(
+            (matches(text, ".*e[+](?:0.|1[0-5])"), written_out),
             (infix(text, "LIKE", "%nan"), "NaN"),
             (infix(text, "LIKE", "inf%"), "INF"),
             (infix(text, "LIKE", "-inf%"), "-INF"),
