@@ -217,3 +217,22 @@ def test_a_number_outside_its_datatype_does_not_become_one_beside_other_numbers(
         ontology=":p a owl:DatatypeProperty .",
     )
     assert tables.ask("SELECT ?x ?n { ?x :p ?n FILTER(?n + 0 < 0) }") == ["b -1"]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "expected"),
+    [
+        ("?x :at ?t FILTER(?t < {})", ["a"]),
+        ("?x :at ?t FILTER(?t >= {})", []),
+        ("?x :at {}", []),
+    ],
+)
+def test_times_in_nanoseconds_meet_a_time_beyond_their_range(tmp_path, pattern, expected):
+    tables = Tables(
+        tmp_path,
+        "CREATE TABLE t AS SELECT CAST('2020-01-01' AS timestamp_ns) AS v",
+        (":a :at {v} .", "SELECT * FROM t"),
+        ontology=":at a owl:DatatypeProperty .",
+    )
+    end = '"9999-12-31T00:00:00"^^xsd:dateTime'
+    assert tables.ask(f"SELECT ?x {{ {pattern.format(end)} }}") == expected

@@ -1,7 +1,7 @@
 """One SELECT over a mapping's tables. A scan that only tests values becomes ``EXISTS``."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import count
 
 from ndlgen.logic import Predicate
@@ -37,6 +37,8 @@ from ndlgen.sql.tree import (
     listed,
     sql,
 )
+
+_YEARS_IN_NANOSECONDS = range(1678, 2262)
 
 
 class SelectWriter:
@@ -113,7 +115,7 @@ class SelectWriter:
         for column, arg in scan.cells:
             cell = ColumnRef(quoted(column.name), alias)
             if isinstance(arg, Fixed):
-                conditions.append(infix(cell, "=", self._value(arg)))
+                conditions.append(infix(_wide_enough(cell, [arg]), "=", self._value(arg)))
             elif (other := self._bound.setdefault(arg, cell)) != cell:
                 links.setdefault(other.table, []).append((cell, arg))
             elif column.nullable and arg in needed:
@@ -161,7 +163,8 @@ class SelectWriter:
             case Absent():
                 return sql("NOT EXISTS ({})", self._subquery(test.select))
             case Among((first, *others)):
-                return sql("{} IN ({})", self._value(first), listed(*map(self._value, others)))
+                value = _wide_enough(self._value(first), others)
+                return sql("{} IN ({})", value, listed(*map(self._value, others)))
             case Stated((arg,)) if tests_for_null(test):
                 return negated(self._has_value(arg))
             case Stated():
@@ -174,7 +177,7 @@ class SelectWriter:
 
     def _comparison(self, test: Compared) -> Scalar:
         """SQL puts NaN, and its infinite times and decimals, in order. To SPARQL they have none."""
-        left, right = map(self._value, test.args)
+        left, right = (_wide_enough(self._value(arg), test.args) for arg in test.args)
         if test.as_doubles:
             left, right = Cast(left, SqlType.DOUBLE), Cast(right, SqlType.DOUBLE)
         tests = [infix(left, test.sign, right)]
@@ -205,6 +208,16 @@ class SelectWriter:
         if is_in_a_view and not arg.type.is_comparable:
             return value
         return self._lexical.natural(value, arg.type)
+
+
+def _wide_enough(value: Scalar, others: Iterable[Arg]) -> Scalar:
+    """A column as it is, unless it meets a time that a timestamp in nanoseconds could not hold.
+
+    DuckDB would fail as it cast that time to such a column's type.
+    """
+    times = (a.lexical for a in others if isinstance(a, Fixed) and a.type is Type.TIMESTAMP)
+    is_far = any(int(time[:4]) not in _YEARS_IN_NANOSECONDS for time in times)
+    return Cast(value, SqlType.TIMESTAMP) if is_far and isinstance(value, ColumnRef) else value
 
 
 def divided(select: Branch, kept: Collection[Arg] = ()) -> tuple[list[Scan], list[Branch]]:
