@@ -92,6 +92,7 @@ def command(
         has_data = data or run_options.connect or reading.options.maps_tables
         with withheld() if has_data else nullcontext():  # The plan knows better what to warn of.
             report = analyze(theory, parsed, strategy=strategy, complete_data=complete_data)
+        report["plan"] = None
         if parsed:
             actions = reasoner.plan(
                 parsed,
@@ -132,7 +133,7 @@ def _lines(report: Report) -> Iterator[str]:
     if "parts" in report:
         yield "\nWhere each part runs (`run` does it for any engine that is not listed)"
         yield from _table(list(map(_part, report["parts"])))
-    if "plan" in report:
+    if report["plan"]:
         yield "\nPlan"
         yield from _table([(step["where"], str(Action(**step))) for step in report["plan"]])
 

@@ -51,6 +51,5 @@ def _stopped(dialect: Dialect, cause: str) -> StopError:
     """For people, without the words of the function that the program has misused to stop."""
     from ndlgen.logic.strata import STOP
 
-    own = re.search(rf"{STOP}: ([^'\"\n]*)", cause)
-    reason = f"it cannot treat this exactly: {own[1]}" if own else cause
-    return StopError(f"{dialect.name} stopped: {reason}")
+    own = re.search(rf"{STOP}: [^'\"\n]*", cause)
+    return StopError(f"{dialect.name} stopped: {own[0] if own else cause}")

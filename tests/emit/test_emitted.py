@@ -17,7 +17,6 @@ from ndlgen.errors import InputError, NdlgenWarning, UnsupportedValueError
 from ndlgen.logic import THING, Clause, Constant, Goal, Predicate, Variable
 from ndlgen.logic.terms import literal
 from ndlgen.read.dlgp import parse_clauses, parse_facts
-from ndlgen.xsd import literals
 from tests.engines.fixtures import needs
 from tests.engines.programs import AWKWARD, X, Y, answer, atoms, built, data, program, wide
 from tests.support import ROOT
@@ -231,7 +230,7 @@ def test_a_pydatalog_module_leaves_the_callers_database_alone_until_installed(tm
 
 
 def test_dlgp_reads_back_as_the_same_program():
-    values = [*map(Constant, AWKWARD), Constant("urn:u#c"), *map(literals.literal, AWKWARD)]
+    values = [*map(Constant, AWKWARD), Constant("urn:u#c"), *map(literal, AWKWARD)]
     values += [literal("chat", language="fr"), literal("7", "urn:u#type")]
     clauses = [Clause(answer(X, value), (A(X), R(X, Y))) for value in values]
     rules = built(clauses, answer(X, Y).predicate, [A(Constant("c"))])
