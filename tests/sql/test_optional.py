@@ -96,6 +96,14 @@ def test_over_a_mapping(firm, pattern, joins):
     )
 
 
+def test_an_optional_may_compute_with_a_column_that_the_query_has_fixed(tmp_path):
+    doubled = ":s/{id} :named {name} ; :high {pay} .", "SELECT * FROM staff WHERE 2 * pay > 10"
+    firm = Tables(tmp_path, FIRM, *MAPPINGS, doubled)
+    for pay, names in (3, {"-"}), (10, {"Ann", "-"}):
+        assert set(firm.ask(f"SELECT ?n {{ ?x :pay {pay} OPTIONAL {{ ?x :named ?n }} }}")) == names
+        assert len(firm.ask(f"SELECT * {{ ?x :pay {pay} OPTIONAL {{ ?x :high {pay} }} }}")) == 6
+
+
 def test_a_row_without_a_key_does_not_stand_for_the_others_of_its_subject(firm):
     found = firm.ask("SELECT * { ?x a :Reachable OPTIONAL { ?x :phone ?p } }")
     assert found == ["s/0 1", "s/0 2", "s/1 -", "s/17 5", "s/2 3"]

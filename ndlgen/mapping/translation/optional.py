@@ -121,7 +121,11 @@ def _on_tables(required: Branch, wanted: Branch, matched: Branch) -> tuple[Branc
             return None  # The other columns could be those of another row.
         scans.append(Scan(own.table, tuple(cells.items())))
     tests = tuple(test for test in whole.tests if test not in base.tests)
-    return named._replace(scans=tuple(scans)), Branch(whole.head, whole.scans[size:], tests)
+    optional = Branch(whole.head, whole.scans[size:], tests)
+    scanned = {arg for scan in (*scans, *optional.scans) for arg in scan.args}
+    if any(isinstance(a, Slot) and a not in scanned for a in (*optional.shown, *optional.asked)):
+        return None  # It reads a column for which the required side has put an equal value.
+    return named._replace(scans=tuple(scans)), optional
 
 
 def _on_a_view(required: Branch, absent: Absent, matched: Branch) -> tuple[Branch, Branch] | None:
