@@ -53,7 +53,7 @@ def query(source: str) -> None:
     if not isinstance(parsed, Query):
         assert len(parsed.select.columns) >= len(parsed.columns)
         with suppress(UnsupportedError):
-            Compiler(["answer"], parsed.cells).add_query("answer", parsed)
+            Compiler(["answer"], parsed.coerces).add_query("answer", parsed)
         return
     for cq in parsed.disjuncts:
         bound = variables(cq.atoms)

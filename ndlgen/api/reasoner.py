@@ -363,7 +363,7 @@ def _as_parsed(query: object, semantics: str | None) -> AnyQuery:
     if not isinstance(query, Query | AlgebraQuery):
         message = f"a query is a path or text, not {type(query).__name__}"
         raise InputError(message, hint="give several as a mapping from goal names")
-    if isinstance(query, Query) or semantics not in (None, "certain" if query.cells else "w3c"):
+    if isinstance(query, Query) or semantics not in (None, "certain" if query.coerces else "w3c"):
         message = f"this query was not read for the semantics '{semantics}'"
         raise InputError(message, hint="give the semantics to Reasoner.query")
     return query

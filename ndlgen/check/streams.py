@@ -121,5 +121,5 @@ def _sparql_sweeps(rng: Random) -> Iterator[AnyCase]:
 
 
 def _for(taxonomy: Taxonomy, query: AnyQuery, data: Dataset) -> SparqlCase:
-    semantics = "certain" if isinstance(query, Query) or query.cells else "w3c"
+    semantics = "certain" if isinstance(query, Query) or query.coerces else "w3c"
     return SparqlCase(taxonomy, str(query), data, semantics, parsed=query)

@@ -39,11 +39,11 @@ class PlainTerms:
     """What the engine's own arithmetic gives."""
 
 
-def plain(rule: Clause, cells: bool) -> Iterator[PlainTerms]:
+def plain(rule: Clause, coerces: bool) -> Iterator[PlainTerms]:
     choices: list[list[Test]] = [[]]
     computed = tuple((step.variable, step.expression) for step in rule.steps if step.variable)
     for step in (step for step in rule.steps if not step.variable):
-        choices = _both(choices, _Conditions(cells, step.bound).cases(step.expression, True))
+        choices = _both(choices, _Conditions(coerces, step.bound).cases(step.expression, True))
     for tests in choices:
         mapping = unify((a, b) for a, sign, b in tests if sign == "=")
         if mapping is None:
@@ -80,7 +80,7 @@ def positive(program: Program, language: str) -> Program:
     layers = []
     for layer in program.strata.layers:
         assert isinstance(layer, Rules)
-        rules = [each for rule in layer.rules for each in plain(rule, program.strata.cells)]
+        rules = [each for rule in layer.rules for each in plain(rule, program.strata.coerces)]
         if any(rule.tests for rule in rules):
             strata.require(["a test that terms differ (!=, NOT IN or BOUND)"], language, ())
         layers.append(Rules(layer.predicate, tuple(Clause(r.head, r.body) for r in rules)))
@@ -93,14 +93,14 @@ def positive(program: Program, language: str) -> Program:
 
 @dataclass(frozen=True)
 class _Conditions:
-    cells: bool
+    coerces: bool
     bound: tuple[Term, ...]
 
     def cases(self, condition: Expression, wanted: bool) -> list[list[Test]]:
         """The ways in which it has some truth value. After an error it has neither."""
         match condition:
             case Constant(text):
-                return [[]] if truth(operand(text, self.cells)) is wanted else []
+                return [[]] if truth(operand(text, self.coerces)) is wanted else []
             case Call("!", (inner,)):
                 return self.cases(inner, not wanted)
             case Call("&&" | "||" as name, args) if (name == "&&") == wanted:
@@ -134,7 +134,7 @@ class _Conditions:
     def _by_text(self, a: Term, b: Term, wanted: bool) -> Expression:
         """Values are matched as they are in a triple pattern, which is not always the same."""
         a, b = (b, a) if isinstance(a, Constant) else (a, b)
-        term = operand(b.text, self.cells) if isinstance(b, Constant) else None
+        term = operand(b.text, self.coerces) if isinstance(b, Constant) else None
         is_word = term and term.is_text and not (term.number or term.instant) and term.truth is None
         if not (term and (not term.is_literal or (is_word and wanted))):
             warn(
@@ -142,7 +142,9 @@ class _Conditions:
                 "is not 1e0, and a literal of an unknown datatype simply differs from any other"
             )
         same = (
-            [b, Constant(term.lexical)] if term and term.sort > Sort.TAGGED and self.cells else [b]
+            [b, Constant(term.lexical)]
+            if term and term.sort > Sort.TAGGED and self.coerces
+            else [b]
         )
         return Call("||", tuple(Call.of("SAMETERM", a, other) for other in same))
 

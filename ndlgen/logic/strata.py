@@ -108,7 +108,7 @@ class Strata:
     """
 
     layers: tuple[Stratum, ...]
-    cells: bool
+    coerces: bool
     features: tuple[str, ...]
     gaps: Mapping[Predicate, tuple[int, ...]] = field(default_factory=dict)
     listings: Mapping[Predicate, Listing] = field(default_factory=dict)

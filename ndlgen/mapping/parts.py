@@ -13,6 +13,7 @@ from ndlgen.mapping.model.rules import TermKind
 from ndlgen.mapping.model.selects import Assertion
 from ndlgen.mapping.model.simplify import simplified
 from ndlgen.read.scanner import warn_of_ill_typed
+from ndlgen.sql.schema import Type
 from ndlgen.xsd import values
 from ndlgen.xsd.literals import from_cell, is_blank, is_decorated, is_iri
 
@@ -40,6 +41,9 @@ class MappedPart(Part):
         sorts = list(map(sort_of, self._forms))
         self.literals = frozenset(place for place, sort in enumerate(sorts) if sort == "literal")
         self.is_rdf = "cell" not in sorts
+        cells = [f for each in assertions for f in each.select.forms if f.kind is TermKind.CELL]
+        self._may_have_terms = any(f.types == (Type.TEXT,) or not database.is_remote for f in cells)
+        """Whether a cell may be in the syntax of N-Triples. A server's other types never are."""
         self.has_strings = any(assertion.gives_strings for assertion in assertions)
 
     @property
@@ -58,8 +62,7 @@ class MappedPart(Part):
 
     def rows(self) -> Iterator[Row]:
         rows = read_rows(self._path)
-        cells = {place for place, form in enumerate(self._forms) if form.kind is TermKind.CELL}
-        if not cells:
+        if not self._may_have_terms:
             return rows
         return (tuple([from_cell(c) if c[:1] in '"<' else c for c in row]) for row in rows)
 
@@ -87,7 +90,7 @@ class MappedPart(Part):
     def _select(self) -> str:
         """DuckDB reads the file itself, unless some value is empty, long, or encoded."""
         odd = [b"\\", b"\0", b"\t\t", b"\t\n", b"\n\t", b"\n\n"]
-        if self._forms[0].kind is TermKind.CELL:
+        if self._may_have_terms:
             odd += [b"<", b'"']
         is_plain = self._path.stat().st_size and not any(
             len(block) > MAX_LINE_BYTES or any(mark in b"\n" + block for mark in odd)

@@ -21,7 +21,7 @@ def blocks(query: AlgebraQuery) -> Query | None:
 def parts(query: AlgebraQuery) -> list[dict[str, object]]:
     """Each part, with the engines that do it themselves. `run` does it for any other."""
     engines = {name: abilities_of(find_engine(name)).features for name in built_in()}
-    each = [places(query.select, able, query.cells) for able in engines.values()]
+    each = [places(query.select, able, query.coerces) for able in engines.values()]
     last = ["ORDER BY"] if query.select.order else []
     last += [] if query.template is None else ["CONSTRUCT"]
     return [{"part": name, "depth": 0, "engines": []} for name in reversed(last)] + [

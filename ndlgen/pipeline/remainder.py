@@ -21,7 +21,7 @@ class Evaluation:
         self.query = query
         self._remainder, self._target, self._options = remainder, target, options
         self._found: dict[Pattern, Solutions] = {}
-        self._evaluator = Evaluator(self._known, query.cells, target.fitted.spellings.choose)
+        self._evaluator = Evaluator(self._known, query.coerces, target.fitted.spellings.choose)
 
     def solutions(self, pattern: Pattern) -> Solutions:
         return self._evaluator.solutions(pattern)
@@ -29,7 +29,7 @@ class Evaluation:
     def rows(self) -> list[Row]:
         """Those of the whole query, in its order."""
         division, width = self._remainder.division, len(self.query.columns)
-        ordered = in_order(division.last, self.solutions(division.root), self.query.cells)
+        ordered = in_order(division.last, self.solutions(division.root), self.query.coerces)
         return [row[:width] for row in ordered]
 
     def _known(self, pattern: Pattern) -> Solutions | None:
@@ -61,7 +61,7 @@ def graph(fitted: Fitted, query: AlgebraQuery, rows: list[Row]) -> Answers:
     assert fitted.view
     assert query.template is not None
     ontology = fitted.given
-    has_ids = query.cells and (
+    has_ids = query.coerces and (
         fitted.view.has_cells or bool(ontology.facts and not ontology.declared)
     )
     triples = constructed(query.template, query.select.columns, rows, has_ids)

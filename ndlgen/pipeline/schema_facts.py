@@ -27,7 +27,7 @@ def with_schema(
     """The ontology with the facts that some queries may match. None makes an individual."""
     ontology = taxonomy.ontology
     atoms = [a for q in queries for a in (q.atoms() if isinstance(q, Query) else atoms_of(q))]
-    w3c = any(isinstance(query, AlgebraQuery) and not query.cells for query in queries)
+    w3c = any(isinstance(query, AlgebraQuery) and not query.coerces for query in queries)
     asked = {atom.predicate for atom in atoms}
     known = set(ontology.facts)
     patterns = {atom.args for atom in atoms if atom.predicate == TRIPLE}

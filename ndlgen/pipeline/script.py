@@ -77,7 +77,7 @@ class Script:
         translation = Translation(layers, database.dialect, database.names())
         results = (*program.goals, *(strata.listings.values() if strata else ()))
         relations = translation.relations(
-            not strata or strata.cells, [r.predicate for r in results]
+            not strata or strata.coerces, [r.predicate for r in results]
         )
         tables = database.definitions({name for relation in relations for name in relation.reads})
         everything = [*tables, *relations]

@@ -70,8 +70,8 @@ def task(program: Program, sources: Sources) -> DatabaseTask:
     database = sources.mapped.database
     layers = unfolded(reshaped(program), sources)
     translation = Translation(layers, database.dialect, database.names())
-    cells = not program.strata or program.strata.cells
-    chain = needed(translation.relations(cells), translation.names[program.goals[0].predicate])
+    coerces = not program.strata or program.strata.coerces
+    chain = needed(translation.relations(coerces), translation.names[program.goals[0].predicate])
     if not all(relation.body for relation in chain):
         raise InexactError.of("go round a cycle that is not linear")
     is_empty = not chain[-1].reads and isinstance(layers[-1], View) and not layers[-1].selects

@@ -24,7 +24,7 @@ def bound(
 ) -> Query | AlgebraQuery:
     """SPARQL is read once more, since its parsed form no longer has each variable or scope."""
     values = {name.lstrip("?$"): value for name, value in values.items()}
-    is_certain = isinstance(query, Query) or query.cells
+    is_certain = isinstance(query, Query) or query.coerces
     if query.text and detect(query.text, _NAME) not in (Syntax.RULES, None):
         given = Given(values, query.columns, [])
         with withheld():  # It has all been said at the first reading.

@@ -141,7 +141,7 @@ class Answers:
         from ndlgen.results.order import rank
 
         def ranked(key: SortKey, line: bytes) -> tuple[Any, ...]:
-            return rank(_row(line)[key.column], cells=not key.of_strings)
+            return rank(_row(line)[key.column], coerces=not key.of_strings)
 
         for key in reversed(order):
             lines.sort(key=partial(ranked, key), reverse=key.descending)

@@ -77,7 +77,7 @@ def divide(query: AlgebraQuery, allowed: Collection[str] | None) -> Division:
         select.columns
     ):  # What a slice keeps can be put in order.
         root, last = replace(select, columns=keys), replace(select, offset=0, limit=None)
-    divider = _Divider(allowed, query.cells)
+    divider = _Divider(allowed, query.coerces)
     parts = tuple(divider.parts(root, frozenset(), 0))
     is_set = not (select.order or select.slices or query.has_duplicates or query.template)
     is_whole = is_set and len(keys) == len(query.columns) and bool(parts[0].compiler)
@@ -85,10 +85,10 @@ def divide(query: AlgebraQuery, allowed: Collection[str] | None) -> Division:
 
 
 def places(
-    pattern: Pattern, allowed: Collection[str], cells: bool
+    pattern: Pattern, allowed: Collection[str], coerces: bool
 ) -> Iterator[tuple[int, Pattern, bool]]:
     """The pattern and all below it, each with its depth and whether the engine does it."""
-    divider = _Divider(allowed, cells)
+    divider = _Divider(allowed, coerces)
 
     def walk(node: Pattern, depth: int, is_inside: bool) -> Iterator[tuple[int, Pattern, bool]]:
         is_inside = is_inside or isinstance(node, Block) or bool(divider.compiled(node))
@@ -102,8 +102,8 @@ def places(
 
 
 class _Divider:
-    def __init__(self, allowed: Collection[str] | None, cells: bool) -> None:
-        self._allowed, self._cells = allowed, cells
+    def __init__(self, allowed: Collection[str] | None, coerces: bool) -> None:
+        self._allowed, self._coerces = allowed, coerces
         self._refused: dict[int, tuple[Pattern, str]] = {}
         self.reordered: dict[Pattern, tuple[Pattern, tuple[Expression, ...]]] = {}
 
@@ -126,7 +126,7 @@ class _Divider:
         has_data = any(next(every(kind, pattern), None) for kind in (Block, Match))
         if self._allowed is None or id(pattern) in self._refused or not has_data:
             return None
-        compiler = Compiler(["answer"], self._cells, self._allowed)
+        compiler = Compiler(["answer"], self._coerces, self._allowed)
         try:
             compiler.add_pattern("answer", pattern)
         except UnsupportedError as error:

@@ -40,7 +40,7 @@ class Shaped:
     def __init__(
         self, query: AlgebraQuery, holds_strings: Callable[[Position], bool] | None = None
     ) -> None:
-        if holds_strings and query.cells:
+        if holds_strings and query.coerces:
             query = replace(query, select=with_known_strings(query.select, holds_strings))
         self.query = query
         self._flow = Flow.of(query)
@@ -75,7 +75,7 @@ class Shaped:
                 usage.beside_typed |= columns
         usage.observed |= ontology.feeding(*_columns(self._flow.observed))
         usage.operands |= ontology.feeding(*_columns(self._flow.operands))
-        if self.query.cells:
+        if self.query.coerces:
             usage.ordered |= ontology.feeding(*_columns(self._flow.ordered))
         usage.keys |= ontology.feeding(*_columns(self._flow.keys))
 

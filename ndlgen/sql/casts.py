@@ -25,7 +25,7 @@ from ndlgen.xsd.numbers import KINDS, SPELT, Kind
 
 def to_number(datatype: str, value: SqlValue) -> SqlValue:
     wanted = KINDS[XSD + datatype]
-    number = Stored(_as_number(value, wanted), cells=value.is_cell != FALSE, is_bound=True)
+    number = Stored(_as_number(value, wanted), coerces=value.is_cell != FALSE, is_bound=True)
     exact = exactly(number) if wanted < Kind.FLOAT else NULL
     whole = divided(exact, UNIT)
     is_bounded = datatype in values.INTEGER_BOUNDS and datatype != "integer"

@@ -30,11 +30,11 @@ from ndlgen.xsd.operands import operand
 
 
 class Translator:
-    """With ``cells``, a string is read as the number, truth value or time that it spells."""
+    """With ``coerces``, a string is read as the number, truth value or time that it spells."""
 
-    def __init__(self, variables: Mapping[Variable, SqlValue], cells: bool) -> None:
+    def __init__(self, variables: Mapping[Variable, SqlValue], coerces: bool) -> None:
         self._variables = variables
-        self._cells = cells
+        self._coerces = coerces
 
     def holds(self, condition: Expression) -> Scalar:
         """True where the condition is. False and NULL need not be told apart."""
@@ -52,7 +52,7 @@ class Translator:
             case Variable():
                 return self._variables[expression]
             case Constant():
-                return Known(operand(expression.text, self._cells))
+                return Known(operand(expression.text, self._coerces))
             case Call(name, args):
                 return self._result(name.removeprefix(OF_COUNTS), list(map(self.value, args)))
             case Exists():
@@ -64,9 +64,9 @@ class Translator:
         if name in _CONDITIONS:
             return Condition(_CONDITIONS[name](*args))
         if name in _STRINGS:
-            return Text(*_STRINGS[name](*args), cells=self._cells)
+            return Text(*_STRINGS[name](*args), coerces=self._coerces)
         if name in _TERMS:
-            return Stored(_TERMS[name](*args), cells=self._cells)
+            return Stored(_TERMS[name](*args), coerces=self._coerces)
         return _VALUES[name](*args)
 
 

@@ -35,13 +35,13 @@ class LayerWriter:
         self,
         tables: Mapping[Predicate, str],
         dialect: Dialect,
-        cells: bool,
+        coerces: bool,
         datatypes: Mapping[tuple[Predicate, int], str] | None = None,
         rules: Mapping[Predicate, Sequence[Clause]] | None = None,
     ) -> None:
         self._tables = tables
         self._dialect = dialect
-        self._cells = cells
+        self._coerces = coerces
         self._datatypes = datatypes or {}
         self._rules = dict(rules or {})
 
@@ -80,7 +80,7 @@ class LayerWriter:
         used = [v for v in dict.fromkeys(every(Variable, (rule.head, rule.steps))) if v in joined]
         rows = self._select(replace(rule, head=rule.head.predicate(*used), steps=()), False)
         known = self._values(used, rule.body, {term for step in rule.steps for term in step.bound})
-        translator, tests = Translator(known, self._cells), []
+        translator, tests = Translator(known, self._coerces), []
         for step in rule.steps:
             if step.variable:
                 known[step.variable] = translator.value(step.expression)
@@ -104,7 +104,7 @@ class LayerWriter:
         return {
             v: Typed(ColumnRef(f"c{n}"), typed[v])
             if v in typed
-            else Stored(ColumnRef(f"c{n}"), cells=self._cells, is_bound=v in bound)
+            else Stored(ColumnRef(f"c{n}"), coerces=self._coerces, is_bound=v in bound)
             for n, v in enumerate(columns)
         }
 

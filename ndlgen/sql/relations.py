@@ -53,7 +53,7 @@ def relations(program: Program, dialect: Dialect) -> list[Relation]:
     if program.strata:
         from ndlgen.sql.layers import LayerWriter
 
-        writer = LayerWriter(names, dialect, program.strata.cells, rules=program.definitions)
+        writer = LayerWriter(names, dialect, program.strata.coerces, rules=program.definitions)
         found += [relation for layer in layers for relation in writer.relations(layer)]
     return found
 

@@ -25,9 +25,9 @@ from ndlgen.xsd.operands import Operand, Sort
 
 
 class Stored(SqlValue):
-    """Whatever a text stands for. With ``cells``, a string without a datatype is a cell."""
+    """Whatever a text stands for. With ``coerces``, a string without a datatype is a cell."""
 
-    def __init__(self, text: Scalar, *, cells: bool = False, is_bound: bool = False) -> None:
+    def __init__(self, text: Scalar, *, coerces: bool = False, is_bound: bool = False) -> None:
         self.text = text = shared("term", text)
         self.bound = TRUE if is_bound else infix(text, "<>", GAP)
         last = call("split_part", text, '"', -1)
@@ -41,7 +41,7 @@ class Stored(SqlValue):
         self.is_blank = sql("left({}, 2) = '_:'", text)
         is_string = case((is_bare, self.is_literal), otherwise=is_marked_string)
         self.is_string = shared("string", is_string)
-        self.is_cell = all_of(self.is_string, is_bare) if cells else FALSE
+        self.is_cell = all_of(self.is_string, is_bare) if coerces else FALSE
         tag = case((infix(mark, "LIKE", "@%"), call("substr", mark, 2)), otherwise="")
         self.language = shared("tag", tag)
         name_from = "substr({0}, {1}, length({0}) - {1})"
@@ -106,13 +106,13 @@ class Condition(SqlValue):
 class Text(SqlValue):
     """A computed string, perhaps with a tag. ``lexical`` is NULL after an error."""
 
-    def __init__(self, lexical: Scalar, language: Scalar = "", *, cells: bool = False) -> None:
+    def __init__(self, lexical: Scalar, language: Scalar = "", *, coerces: bool = False) -> None:
         # PostgreSQL would cast a constant at once, even in a branch that is never taken.
         self.lexical = lexical = (column if isinstance(lexical, str) else shared)("text", lexical)
         self.bound = present(lexical)
         self.language = shared("tag", case((self.bound, language), otherwise=""))
         self.is_string = all_of(self.bound, negated(self.is_tagged))
-        self.is_cell = self.is_string if cells else FALSE
+        self.is_cell = self.is_string if coerces else FALSE
         text = case(
             (negated(self.bound), GAP),
             (self.is_tagged, call("concat", '"', lexical, '"@', self.language)),

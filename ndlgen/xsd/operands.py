@@ -80,7 +80,7 @@ class Operand:
 
 
 @lru_cache(maxsize=1 << 16)
-def operand(text: str, cells: bool) -> Operand:
+def operand(text: str, coerces: bool) -> Operand:
     if text == UNBOUND_TEXT:
         return Operand(text, Sort.UNBOUND)
     if is_blank(text) or is_iri(text):
@@ -90,9 +90,11 @@ def operand(text: str, cells: bool) -> Operand:
     if term.language:
         return Operand(text, Sort.TAGGED, lexical, None, term.language)
     if datatype == XSD_STRING:
-        cells = cells and not term.datatype
+        coerces = coerces and not term.datatype
         spelt = (numbers.number(lexical, None), TRUTHS.get(lexical), _instant(lexical))
-        return Operand(text, Sort.STRING, lexical, datatype, None, cells, *(spelt if cells else ()))
+        return Operand(
+            text, Sort.STRING, lexical, datatype, None, coerces, *(spelt if coerces else ())
+        )
     if (value := values.value_of(lexical, datatype)) is None:
         return Operand(text, Sort.OPAQUE, lexical, datatype)
     sort = COMMON.get(datatype, Sort.RARE)

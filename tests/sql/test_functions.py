@@ -20,7 +20,7 @@ from tests.sql.support import column_of, connected
 from tests.support import TURTLE, rq
 
 X = Variable("X")
-COLUMNS = {X: Stored(ColumnRef("c0"), cells=True)}
+COLUMNS = {X: Stored(ColumnRef("c0"), coerces=True)}
 ROWS = FromItem(ValuesList(("c0",), (("1",), ("a",))), "t")
 CONSTANTS = {ValueKind.PATTERN: Constant("a"), ValueKind.FLAGS: Constant("i")}
 

@@ -19,7 +19,7 @@ def rules(strata: Strata, names: Mapping[Predicate, str]) -> Iterator[str]:
     for layer in strata.layers:
         match layer:
             case Rules(predicate, own):
-                found = [_rule(each, names) for rule in own for each in plain(rule, strata.cells)]
+                found = [_rule(each, names) for rule in own for each in plain(rule, strata.coerces)]
                 yield from found or [f"#defined {names[predicate]}/{predicate.arity}."]
             case Grouping():
                 yield _counting(layer, names)

@@ -107,7 +107,7 @@ class StratumWriter:
         self._known: dict[Variable, Word] = {}
         """Whether each variable of the rule at hand is text or a number."""
         self.arities: set[int] = set()
-        self._cells = strata.cells
+        self._coerces = strata.coerces
         self._names = dict(names)
         self._numbers = count(1)
         self._used: set[str] = set()
@@ -126,7 +126,7 @@ class StratumWriter:
                     assert_never(layer)
             layers.append("\n".join(self._lines))
             self._lines = []
-        self.blocks = [*library.components(self._used, strata.cells), *layers]
+        self.blocks = [*library.components(self._used, strata.coerces), *layers]
 
     def _rules(self, layer: Rules) -> None:
         before = len(self._lines)
@@ -279,7 +279,7 @@ class StratumWriter:
         return rows
 
     def _write(self, rule: Clause) -> None:
-        for each in plain(rule, self._cells):
+        for each in plain(rule, self._coerces):
             names = variable_names(
                 as_clause(each.head, each.body, each.negated, each.tests, each.computed), STYLE
             )

@@ -19,12 +19,12 @@ _NAME = re.compile(r"\b_[A-Z]\w*")
 _ROUNDS = 8
 
 
-def components(wanted: Iterable[str], cells: bool) -> list[str]:
+def components(wanted: Iterable[str], coerces: bool) -> list[str]:
     known, needed = _components(), set(wanted)
     for name in reversed(known):
         needed.update(_NAME.findall(known[name]) if name in needed else ())
     chosen = (text for name, text in known.items() if name in needed)
-    return [Template(text).substitute(CELLS=str(cells).lower()) for text in chosen]
+    return [Template(text).substitute(CELLS=str(coerces).lower()) for text in chosen]
 
 
 @cache

@@ -36,7 +36,7 @@ class Translation:
         chosen = fresh_names([p.name for p in predicates], STYLE, taken)
         self.names = dict(zip(predicates, map(dialect.identifier, chosen), strict=True))
 
-    def relations(self, cells: bool = True, shown: Collection[Predicate] = ()) -> list[Relation]:
+    def relations(self, coerces: bool = True, shown: Collection[Predicate] = ()) -> list[Relation]:
         """Those that are to be ``shown`` have their terms as they are printed."""
         selects = [s for v in self._layers if isinstance(v, View) for s in v.selects or ()]
         bags, datatypes, found = _bags(selects), datatypes_of(self._layers), []
@@ -48,7 +48,7 @@ class Translation:
             else:
                 from ndlgen.sql.layers import LayerWriter
 
-                found += LayerWriter(self.names, self._dialect, cells, datatypes).relations(layer)
+                found += LayerWriter(self.names, self._dialect, coerces, datatypes).relations(layer)
         return found
 
     def _union(self, view: View, bags: Set[Table], is_shown: bool) -> Relation:

@@ -26,7 +26,7 @@ def prepared(query: AlgebraQuery, certain: bool, location: Location) -> Query | 
         select = with_inherited_orders(select, is_listed=query.lists)
         select = with_known_strings(select) if certain else select
         select = Blocks(named_in(select), anonymous=certain).select(select, bag)
-        return replace(query, select=select, cells=certain)
+        return replace(query, select=select, coerces=certain)
     except LimitError as error:
         raise LimitError(error.message, location) from None
 

@@ -18,12 +18,12 @@ class AlgebraQuery:
     ``columns`` names the first columns of ``select``. Any further ones only tell duplicates apart.
     A CONSTRUCT has a ``template``: its columns are the variables that the template uses, and the
     template's other variables stand for blank nodes. A SELECT is the query that ``lists`` its rows.
-    With ``cells``, an expression reads plain text as the number, date or Boolean that it spells.
+    With ``coerces``, an expression reads plain text as the number, date or Boolean that it spells.
     """
 
     columns: tuple[str, ...]
     select: Select
-    cells: bool = True
+    coerces: bool = True
     template: Template | None = None
     lists: bool = False
     text: str = field(default="", compare=False, repr=False)

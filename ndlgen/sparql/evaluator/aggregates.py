@@ -22,7 +22,7 @@ from ndlgen.xsd.operands import operand
 
 
 def grouped(
-    found: Solutions, keys: Sequence[Variable], aggregates: Sequence[Aggregate], cells: bool
+    found: Solutions, keys: Sequence[Variable], aggregates: Sequence[Aggregate], coerces: bool
 ) -> Solutions:
     owners = found.cells(keys)
     groups = distinct(owners) if keys else [()]
@@ -33,10 +33,10 @@ def grouped(
             range(len(owners)) if aggregate.distinct is None else found.cells(aggregate.distinct)
         )
         members: dict[Row, dict[object, str]] = {key: {} for key in paced(groups)}
-        for number in paced(_taken_in_order(found, aggregate, values, cells)):
+        for number in paced(_taken_in_order(found, aggregate, values, coerces)):
             members[owners[number]][apart[number]] = values[number]
         results.append(
-            [_result(aggregate, [*own.values()], cells) for own in paced(members.values())]
+            [_result(aggregate, [*own.values()], coerces) for own in paced(members.values())]
         )
     rows = [(*key, *own) for key, *own in paced(zip(groups, *results, strict=True))]
     return Solutions((*keys, *(aggregate.variable for aggregate in aggregates)), rows)
@@ -47,19 +47,19 @@ def whole_number(value: int) -> Number:
 
 
 def _taken_in_order(
-    found: Solutions, aggregate: Aggregate, values: list[str], cells: bool
+    found: Solutions, aggregate: Aggregate, values: list[str], coerces: bool
 ) -> Iterable[int]:
     """The numbers of the solutions, in the order in which an aggregate takes them."""
     if not AGGREGATES[aggregate.name].sees_order:
         return range(len(values))
     if aggregate.name == "GROUP_CONCAT":
         values = [parts(value).lexical for value in paced(values)]
-    ranked = list(paced(zip(standings(found, aggregate.order, cells), values, count())))
+    ranked = list(paced(zip(standings(found, aggregate.order, coerces), values, count())))
     paced_sort(ranked)
     return (number for _, _, number in ranked)
 
 
-def _result(aggregate: Aggregate, values: list[str], cells: bool) -> str:
+def _result(aggregate: Aggregate, values: list[str], coerces: bool) -> str:
     match aggregate.name:
         case "COUNT":
             return whole_number(len(values) - values.count(GAP)).text
@@ -69,11 +69,11 @@ def _result(aggregate: Aggregate, values: list[str], cells: bool) -> str:
             return GAP
         case "MIN" | "MAX":
             best = min if aggregate.name == "MIN" else max
-            return best(paced(values), key=lambda value: (rank(value, cells), value), default=GAP)
+            return best(paced(values), key=lambda value: (rank(value, coerces), value), default=GAP)
         case "GROUP_CONCAT":
             joined = aggregate.separator.join([parts(value).lexical for value in paced(values)])
             return GAP if any(map(is_blank, values)) else literal_text(joined)
-    terms = [operand(value, cells) for value in paced(values)]
+    terms = [operand(value, coerces) for value in paced(values)]
     numbers = [term.number for term in terms if term.number]
     if len(numbers) < len(terms):
         return GAP

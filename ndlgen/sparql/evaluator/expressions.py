@@ -21,11 +21,11 @@ class Calculator:
 
     def __init__(
         self,
-        cells: bool,
+        coerces: bool,
         spelt: Callable[[str], str],
         exists: Callable[[Pattern, Solutions], list[bool]],
     ) -> None:
-        self._cells = cells
+        self._coerces = coerces
         self._spelt = spelt
         self._exists = exists
         self._now: list[str] = []
@@ -33,7 +33,7 @@ class Calculator:
 
     def holds(self, condition: Expression, found: Solutions) -> list[bool]:
         values = self.values(condition, found)
-        true = {value for value in paced(distinct(values)) if truth(operand(value, self._cells))}
+        true = {value for value in paced(distinct(values)) if truth(operand(value, self._coerces))}
         return [value in true for value in paced(values)]
 
     def values(self, expression: Expression, found: Solutions) -> list[str]:
@@ -76,7 +76,7 @@ class Calculator:
         results, left = {}, {}
         own = OWN.get(name)
         for call in paced(calls):
-            terms = tuple([operand(text, self._cells) for text in call])
+            terms = tuple([operand(text, self._coerces) for text in call])
             if not own or (result := own(*terms)) is NotImplemented:
                 left[call] = terms
             else:
@@ -93,7 +93,7 @@ class Calculator:
         keys = (tuple(c for c in row if not c.startswith(_MADE)) for row in found.rows)
         return [
             nodes.setdefault((key, label), f"{_MADE}{len(nodes)}")
-            if operand(label, self._cells).sort is Sort.STRING
+            if operand(label, self._coerces).sort is Sort.STRING
             else GAP
             for key, label in paced(zip(keys, labels, strict=True))
         ]

@@ -35,19 +35,19 @@ class Evaluator:
     """One run of one query.
 
     ``known`` gives the solutions of each `Block` and `Match`, and of any other pattern that an
-    engine can answer; for the rest it gives None. With ``cells``, plain text is read as the number
-    or date that it spells. ``spelt`` gives a value's spelling in the data.
+    engine can answer; for the rest it gives None. With ``coerces``, plain text is read as the
+    number or date that it spells. ``spelt`` gives a value's spelling in the data.
     """
 
     def __init__(
         self,
         known: Callable[[Pattern], Solutions | None],
-        cells: bool,
+        coerces: bool,
         spelt: Callable[[str], str] = str,
     ) -> None:
         self._known = known
-        self._cells = cells
-        self._calculator = Calculator(cells, spelt, self._exists)
+        self._coerces = coerces
+        self._calculator = Calculator(coerces, spelt, self._exists)
 
     def solutions(self, pattern: Pattern, outer: Solutions = NOTHING_BOUND) -> Solutions:
         """Under EXISTS, the pattern extends the ``outer`` solutions, and sees their values."""
@@ -86,7 +86,7 @@ class Evaluator:
                 hits = {number for number, _, _ in paced(pairs)}
                 return found.where(number not in hits for number in range(len(found.rows)))
             case Group(inner, keys, aggregates):
-                return grouped(below(inner), keys, aggregates, self._cells)
+                return grouped(below(inner), keys, aggregates, self._coerces)
             case Select(inner):
                 return self._selected(pattern, below(inner))
             case Path():
@@ -99,7 +99,7 @@ class Evaluator:
     def _selected(self, select: Select, found: Solutions) -> Solutions:
         if not (select.slices or select.position):
             return found.only(select.columns)
-        rows = in_order(select, found, self._cells)
+        rows = in_order(select, found, self._coerces)
         if not select.position:
             return Solutions(select.columns, rows)
         numbered = [(*row, whole_number(n).text) for n, row in enumerate(paced(rows))]

@@ -20,10 +20,10 @@ class Compiler:
     """Takes goals one by one, and then makes the program. ``allowed`` limits its features."""
 
     def __init__(
-        self, goals: Collection[str], cells: bool, allowed: Collection[str] | None = None
+        self, goals: Collection[str], coerces: bool, allowed: Collection[str] | None = None
     ) -> None:
-        self._lowering = Lowering(Names(goals), cells, allowed)
-        self._cells = cells
+        self._lowering = Lowering(Names(goals), coerces, allowed)
+        self._coerces = coerces
         self._plain: dict[str, Query] = {}
         self._goals: list[Goal] = []
         self._gaps: dict[Predicate, tuple[int, ...]] = {}
@@ -80,7 +80,7 @@ class Compiler:
         triples = (fact for fact in taxonomy.ontology.facts if fact.predicate == TRIPLE)
         positive = replace(positive, goals=tuple(self._goals), facts=(*positive.facts, *triples))
         needs = (*lowering.features,)
-        strata = Strata((*lowering.layers,), self._cells, needs, self._gaps, self._listings)
+        strata = Strata((*lowering.layers,), self._coerces, needs, self._gaps, self._listings)
         return assembled(positive, strata)
 
     def _define(self, goal: Goal, body: Body, columns: Collection[Variable]) -> None:
@@ -95,7 +95,7 @@ def rewrite_all(
     sizes: Mapping[Predicate, int] | None,
 ) -> Program:
     """One program for whole queries. A language that lacks one of its features will refuse it."""
-    semantics = {query.cells for query in queries.values() if isinstance(query, AlgebraQuery)}
+    semantics = {query.coerces for query in queries.values() if isinstance(query, AlgebraQuery)}
     if len(semantics) > 1:
         raise InputError("the queries of one program must have one semantics")
     compiler = Compiler(queries, all(semantics))

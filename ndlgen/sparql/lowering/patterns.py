@@ -68,11 +68,11 @@ class Lowering(ClauseBuilder):
     A feature that is not ``allowed`` raises an `UnsupportedError`. None allows them all.
     """
 
-    def __init__(self, names: Names, cells: bool, allowed: Collection[str] | None = None) -> None:
+    def __init__(self, names: Names, coerces: bool, allowed: Collection[str] | None = None) -> None:
         super().__init__(names)
         self.blocks: dict[Query, Predicate] = {}
         self.features: dict[str, None] = {}
-        self._cells = cells
+        self._coerces = coerces
         self._allowed = allowed
         self._paths: dict[Path, Body] = {}
         self._counts: set[Expression] = set()
@@ -152,7 +152,7 @@ class Lowering(ClauseBuilder):
             body = self.ranked(select, body)
         if select.position:
             digits = list(body.terms)[-1]
-            number = digits if self._cells else Call.of("xsd:integer", digits)
+            number = digits if self._coerces else Call.of("xsd:integer", digits)
             body = self.extended(body, select.position, number)
             body = replace(body, certain=body.certain | {select.position})
         return body.only(select.variables)
@@ -332,7 +332,7 @@ class Lowering(ClauseBuilder):
         def by_text(a: Expression, b: Expression) -> bool:
             named = [term in body.named for term in (a, b)]
             has_iri = any(isinstance(term, Constant) and is_iri(term.text) for term in (a, b))
-            return has_iri or all(named) or (any(named) and not self._cells)
+            return has_iri or all(named) or (any(named) and not self._coerces)
 
         counts = [arg for arg in args if arg in self._counts]
         is_whole = (arg in counts or is_small_integer(arg) for arg in args)
