@@ -55,4 +55,7 @@ def _graph(rng: Random, names: list[Term]) -> tuple[Atom, ...]:
     a, b, c, d, e, f, g, h, *_ = names
     facts = [_P(a, b), _P(b, c), _P(c, d), _P(d, e), _Q(a, b), _Q(d, e), _A(e), _B(h)]
     facts += [_R(a, b), _R(b, c), _R(c, d), _R(d, e), _R(b, f), _R(f, g), _R(g, h)]
+    # Where r is functional, two pairs become one individual each, and then the pairs do.
+    i, j, k, m, n, s, t = constants(len(names) + 7)[len(names) :]
+    facts += [_R(i, m), _R(i, s), _R(j, n), _R(j, t), _R(k, s), _R(k, t), _P(a, t)]
     return (*facts, *noise(rng, [_P, _Q, _Q, _R, _A, _A, _B], names, 7))

@@ -69,6 +69,7 @@ _ON_KEYS = (
     "?x :any ?u . ?y :any ?u",
     "?x a :Either ; a :Big",
     "?x a :Wider ; :n ?u",
+    "?x :says 'a b'",
 )
 _ON_NULLS = (
     "?x a :Parent OPTIONAL { ?x :n ?u }",
@@ -83,6 +84,7 @@ _ON_NULLS = (
     "?x a :Parent FILTER NOT EXISTS { ?x a :Big }",
     "?x a :Big FILTER NOT EXISTS { ?x a :Parent }",
     "?x a :Parent MINUS { [] :up ?x }",
+    "?x a :Parent FILTER NOT EXISTS { [] :any ?x }",
     "?x a :Parent MINUS { ?x a :Either }",
     "?x :up ?y FILTER(?x != ?y)",
     "?x :up ?y FILTER(?x = ?y)",
@@ -210,8 +212,10 @@ def _rules_with_keys() -> list[DrawnRule]:
         rules.append(DrawnRule(parents, subject, Predicate(f"{name}N", 2), number))
         rules.append(DrawnRule(parents, subject, Predicate(f"{name}A", 2), text))
     rules += [DrawnRule(children, _BY_ID, Predicate("any", 2), form) for form in NAMES[1:9]]
+    by_words = DrawnTermMap("IRI", f"{NAMESPACE}e/{{said}}")
     return [
         *rules,
+        DrawnRule(parents, by_words, Predicate("says", 2), DrawnTermMap("Literal", "said")),
         DrawnClasses(children, _BY_ID, Predicate("type", 2), DrawnTermMap("IRI", _KIND + "{up}")),
         DrawnRule(
             children, _BY_ID, Predicate("up", 2), DrawnTermMap("IRI", f"{NAMESPACE}e/{{up}}")
