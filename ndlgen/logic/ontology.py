@@ -219,15 +219,18 @@ class Ontology:
 
     def feeding(self, *columns: Position) -> set[Position]:
         """The columns whose values the rules may copy into some of these, and those themselves."""
+        return set(self.each_feeding(*columns))
+
+    def each_feeding(self, *columns: Position) -> Iterator[Position]:
+        """The same one by one, for a caller who may not need them all."""
         found, pending = set(columns), list(columns)
         while pending:
-            predicate, place = pending.pop()
-            for head, body in self._concluding.get(predicate, ()):
+            yield (column := pending.pop())
+            for head, body in self._concluding.get(column[0], ()):
                 for number, term in enumerate(body.args):
-                    if term == head.args[place] and (body.predicate, number) not in found:
+                    if term == head.args[column[1]] and (body.predicate, number) not in found:
                         found.add((body.predicate, number))
                         pending.append((body.predicate, number))
-        return found
 
     def with_annotations(self, wanted: Iterable[Predicate]) -> "Ontology":
         """The ontology in which some annotation properties, and those below them, are ordinary.

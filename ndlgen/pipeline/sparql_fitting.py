@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from ndlgen.logic import Predicate
@@ -30,7 +30,7 @@ def shaped(
     if data is not None:
         from ndlgen.pipeline.string_columns import holds_strings
 
-        strings = partial(holds_strings, taxonomy.ontology, data)
+        strings = cache(partial(holds_strings, taxonomy.ontology, data))
     if TRIPLE in query.predicates:
         names = names_of(taxonomy.ontology, {*asked, *(data.parts if data else ())})
         select = replaced(Block, query.select, Expansion(taxonomy, names).of)

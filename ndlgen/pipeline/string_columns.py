@@ -17,8 +17,8 @@ def holds_strings(ontology: Ontology, data: Dataset, column: Position) -> bool:
         is_mapped = any(part.has_strings for part in data.parts.get(predicate, ()))
         return (predicate.arity, place) == (2, 1) and (is_ranged or is_mapped)
 
-    feeding = [each for each in ontology.feeding(column) if data.parts.get(each[0])]
-    return all(is_declared(*each) for each in feeding or [column])
+    feeding = (each for each in ontology.each_feeding(column) if data.parts.get(each[0]))
+    return is_declared(*next(feeding, column)) and all(is_declared(*each) for each in feeding)
 
 
 def with_string_keys(query: Query, ontology: Ontology, data: Dataset) -> Query:
