@@ -1,4 +1,4 @@
-"""The values of expressions, by the second layer and by the engines that have them."""
+"""The values of expressions, in Python and by the engines that have them."""
 
 from decimal import Decimal
 from fractions import Fraction
