@@ -2,8 +2,8 @@
 
 This is the definition. What `ndlgen.emit` writes for an engine must agree with it.
 
->>> nine, ten = operand("9", cells=True), operand("10", cells=True)
->>> less(nine, ten), less(operand("9", cells=False), operand("10", cells=False))
+>>> nine, ten = operand("9", coerces=True), operand("10", coerces=True)
+>>> less(nine, ten), less(operand("9", coerces=False), operand("10", coerces=False))
 (True, False)
 """
 

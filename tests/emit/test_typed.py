@@ -6,7 +6,7 @@ import pytest
 
 import ndlgen
 from ndlgen import InputError, UnsupportedValueError
-from ndlgen.engines.clingo.grounding import ground
+from ndlgen.engines.grounding import ground
 from ndlgen.xsd.literals import parts
 from tests.engines.fixtures import on
 from tests.support import TURTLE, cli, rq

@@ -10,7 +10,7 @@ from ndlgen.deadline import Deadline
 from ndlgen.emit.clingo import STYLE, facts, for_users, names_in, statements
 from ndlgen.engines import worker
 from ndlgen.engines.clingo.foreign import ClingoFile
-from ndlgen.engines.clingo.grounding import ground
+from ndlgen.engines.grounding import ground
 from ndlgen.engines.protocol import Abilities, PythonEngine, RunOptions
 from ndlgen.identifiers import predicate_names, with_default_goal
 from ndlgen.logic import Predicate, Program, Row, features

@@ -7,8 +7,8 @@ from ndlgen.data.dataset import Dataset
 from ndlgen.deadline import Deadline
 from ndlgen.emit.clingo import STYLE, string
 from ndlgen.engines import worker
-from ndlgen.engines.clingo.grounding import solve
 from ndlgen.engines.foreign import ForeignRun, Signature, describe, guesses, match
+from ndlgen.engines.grounding import solve
 from ndlgen.engines.protocol import RunOptions
 from ndlgen.errors import EngineError
 from ndlgen.identifiers import stored_names

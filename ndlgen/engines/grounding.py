@@ -1,4 +1,7 @@
-"""What a worker process does with clingo."""
+"""What a worker process does with clingo.
+
+It stands outside the engine's folder, so that the worker process need not import the rest of that.
+"""
 
 import re
 from typing import TYPE_CHECKING
