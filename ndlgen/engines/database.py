@@ -61,9 +61,13 @@ class SqlDatabase(Database):
 
     def _statement(self, chain: Sequence[Relation], width: int, order: str | None = None) -> str:
         """One query for the last relation. ``order`` is the template of a sort key."""
-        query = closed(needed(chain, chain[-1].name), self.dialect, barriers(chain))
-        keys = ", ".join((order or "").format(name) for name in column_names(width))
-        return f"SELECT * FROM ({query}) AS result ORDER BY {keys}" if order else query
+        known = chain[-1].statements
+        if (width, order) not in known:
+            query = closed(needed(chain, chain[-1].name), self.dialect, barriers(chain))
+            keys = ", ".join((order or "").format(name) for name in column_names(width))
+            in_order = f"SELECT * FROM ({query}) AS result ORDER BY {keys}"
+            known[width, order] = in_order if order else query
+        return known[width, order]
 
     def _columns_of(self, query: str, described: Iterable[Sequence[str]]) -> list[Column]:
         """The columns of a query, from their names and declared types."""

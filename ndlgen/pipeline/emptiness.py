@@ -2,20 +2,30 @@
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
 from ndlgen.errors import listing
 from ndlgen.logic import THING, Predicate, Query
 from ndlgen.logic.iris import is_schema
 from ndlgen.logic.terms import TRIPLE
-from ndlgen.pipeline.plan import DatabaseTask, EngineTask, Plan
+from ndlgen.pipeline.plan import DatabaseTask, EngineTask, Plan, Target
 from ndlgen.rewrite.hierarchy import Hierarchy
 
 if TYPE_CHECKING:
     from ndlgen.mapping.model.selects import Assertion
 
 
-def why_empty(plan: Plan) -> list[str]:
+_KNOWN: "WeakKeyDictionary[Target, tuple[str, ...]]" = WeakKeyDictionary()
+
+
+def why_empty(plan: Plan) -> tuple[str, ...]:
     """Sentences for a user: predicates that nothing gives, or templates that cannot join."""
+    if plan.target not in _KNOWN:
+        _KNOWN[plan.target] = tuple(_reasons(plan))
+    return _KNOWN[plan.target]
+
+
+def _reasons(plan: Plan) -> list[str]:
     target = plan.target
     taxonomy, query = target.fitted.taxonomy, plan.request.query
     has_other_axioms = taxonomy.ontology.implications or any(

@@ -33,7 +33,7 @@ def answers(plan: Plan, options: RunOptions) -> Answers:
         found = _finished(found, plan)
     found.lists = query.lists
     if not (options.output or found) and query.columns:
-        found.why_empty = tuple(why_empty(plan))
+        found.why_empty = why_empty(plan)
     return found
 
 

@@ -26,6 +26,10 @@ class Relation:
     body: SqlQuery | str
     reads: tuple[str, ...] = ()
     dialect: Dialect | None = field(default=None, repr=False)
+    statements: dict[object, str] = field(
+        default_factory=dict, init=False, repr=False, compare=False
+    )
+    """For whoever runs it again and again: the text of whole statements that end with it."""
 
     @property
     def tree(self) -> SqlQuery:
