@@ -17,8 +17,11 @@ from ndlgen.sql.dialects import POSTGRES
 from ndlgen.sql.relations import Relation
 from ndlgen.sql.schema import Column, Reference, Table, Type, type_named
 
-# The planner has no statistics for our views, and would sort them to join them.
-_BY_HASH = "SET LOCAL enable_mergejoin = off"
+# The planner has no statistics for our views, and would sort them to join them. A hash is quicker.
+_READING = (
+    "SET TRANSACTION READ ONLY; SET LOCAL standard_conforming_strings = on; "
+    "SET LOCAL enable_mergejoin = off"
+)
 # COPY writes three escapes that our files do not have.
 _OTHER_ESCAPES = {b"\\b": b"\b", b"\\f": b"\f", b"\\v": b"\v"}
 _HAS_OTHER_ESCAPES = re.compile(rb"\\[bfv]")
@@ -76,7 +79,6 @@ class PostgresDatabase(SqlDatabase):
         try:
             with self._reading() as server, path.open("wb") as file:
                 order = encodings.sort_key(server.encoding) if ordered else None
-                server.execute(_BY_HASH)
                 blocks = server.blocks(self._statement(chain, width, order))
                 file.writelines(map(_with_our_escapes, blocks))
         except UnsupportedValueError as error:
@@ -131,7 +133,7 @@ class PostgresDatabase(SqlDatabase):
     def _reading(self) -> Iterator[Transaction]:
         lend = self._pool.connection if self._pool else None
         with transaction(self._options, self._deadline(), lend) as server:
-            server.execute("SET TRANSACTION READ ONLY; SET LOCAL standard_conforming_strings = on")
+            server.execute(_READING)
             if self._options.in_place:  # Without a mapping, a time is whatever text it is cast to.
                 server.execute("SET LOCAL TimeZone = 'UTC'")
             yield server
