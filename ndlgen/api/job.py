@@ -16,7 +16,7 @@ from ndlgen.engines.registry import database_opener, engine_at
 from ndlgen.errors import InputError, warn
 from ndlgen.logic import Ontology
 from ndlgen.pipeline import stages
-from ndlgen.pipeline.fitting import AnyQuery
+from ndlgen.pipeline.fitting import AnyQuery, predicates_in
 from ndlgen.pipeline.opening import Opened, Server, opened
 from ndlgen.pipeline.plan import Plan, Request
 from ndlgen.rewrite import Settings, Taxonomy
@@ -92,7 +92,7 @@ def opening(
     if isinstance(data, Dataset):
         return nullcontext(Opened.around(data))
     options = options or RunOptions()
-    asked = None if queries is None else {p for query in queries for p in query.predicates}
+    asked = None if queries is None else predicates_in(queries)
     opener = database_opener(None if engine == CHASE else engine, options)
     is_notebook = options.session is not None and engine_at(options) == DEFAULT_ENGINE
     in_place = bool(opener) and not _is_given(data) and (options.in_place or is_notebook)
@@ -108,10 +108,11 @@ def facts_for(
     data: Data, ontology: Ontology, queries: Collection[AnyQuery], data_options: DataOptions | None
 ) -> Iterator[Dataset]:
     """The facts as they are now, under the predicates of some queries."""
-    with opening(data, ontology, queries, data_options) as own:
-        asked = {predicate for query in queries for predicate in query.predicates}
-        with stages.catalogue_of(own, ontology, asked).fetching() as fetched:
-            yield fetched.data
+    with (
+        opening(data, ontology, queries, data_options) as own,
+        stages.catalogue_of(own, ontology, predicates_in(queries)).fetching() as fetched,
+    ):
+        yield fetched.data
 
 
 def prefixes_in(

@@ -74,7 +74,7 @@ def fit(
     ``joins_only`` is for data that is costly to look at: what is only printed is not respelt.
     ``canonical`` is for data that spells its numbers so, and cannot be respelt.
     """
-    asked = {predicate for query in queries.values() for predicate in query.predicates}
+    asked = predicates_in(queries.values())
     taxonomy = _with_facts_asked_for(taxonomy, queries.values(), asked, by_chase)
     present = None if data is None else data.sizes
     if not quiet:
@@ -115,6 +115,10 @@ def fit(
     return Fitted(taxonomy, fitted, spellings, view, given, sources, usage)
 
 
+def predicates_in(queries: Iterable[AnyQuery]) -> set[Predicate]:
+    return {predicate for query in queries for predicate in query.predicates}
+
+
 def conjunctive(query: AnyQuery, purpose: str) -> Query:
     if not isinstance(query, Query):
         hint = "it may have triple patterns, UNION and paths with / ^ |, under --semantics certain"
@@ -138,8 +142,7 @@ def _warn_of_gaps(
     ontology: Ontology, queries: Collection[AnyQuery], present: Collection[Predicate] | None
 ) -> None:
     if any(finding.effects for finding in ontology.findings):
-        asked = {predicate for query in queries for predicate in query.predicates}
-        warn_of_unused_axioms(ontology, asked if queries else None, present)
+        warn_of_unused_axioms(ontology, predicates_in(queries) if queries else None, present)
     for query in queries:
         warn_of_unknown_predicates(query.predicates, ontology, present)
 

@@ -17,7 +17,7 @@ from ndlgen.logic import Ontology, Predicate
 from ndlgen.logic.terms import DIFFERENT, SAME
 from ndlgen.pipeline.cache import Cache
 from ndlgen.pipeline.catalogue import Catalogue
-from ndlgen.pipeline.fitting import AnyQuery
+from ndlgen.pipeline.fitting import AnyQuery, predicates_in
 from ndlgen.pipeline.plan import Plan
 
 if TYPE_CHECKING:
@@ -83,7 +83,7 @@ def open_data(
     are those of the ``server``, if the sources have none. With ``any_iri``, an IRI that they do not
     know is a predicate too.
     """
-    asked = {predicate for query in queries for predicate in query.predicates}
+    asked = predicates_in(queries)
     return opened(sources, ontology, asked, options, Server(server), any_iri=any_iri)
 
 

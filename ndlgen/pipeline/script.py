@@ -18,7 +18,7 @@ from ndlgen.mapping.unfolding import unfolded
 from ndlgen.mapping.unfolding.sources import outline
 from ndlgen.pipeline import unfolding
 from ndlgen.pipeline.catalogue import Catalogue
-from ndlgen.pipeline.fitting import AnyQuery, fit
+from ndlgen.pipeline.fitting import AnyQuery, fit, predicates_in
 from ndlgen.pipeline.opening import Opened, Server, opened
 from ndlgen.pipeline.probes import Probes
 from ndlgen.rewrite import Settings, Taxonomy
@@ -41,7 +41,7 @@ class Script:
     options: RunOptions | None
 
     def text(self, dialect: str | None, namespace: str | None, library: str) -> str:
-        asked = {predicate for query in self.queries.values() for predicate in query.predicates}
+        asked = predicates_in(self.queries.values())
         with self._opened(dialect, asked) as data:
             catalogue = data.catalogue(self.taxonomy.ontology, asked)
             assert catalogue.mapped

@@ -1,24 +1,18 @@
 """Values that are worked out when first asked for, by one thread, while any others wait."""
 
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any, Generic, TypeVar
 
-from ndlgen import deadline
+from ndlgen.deadline import Deadline
 
 _T = TypeVar("_T")
 
 
-@contextmanager
-def holding(lock: "threading.RLock") -> Iterator[None]:
+def holding(lock: "threading.RLock") -> AbstractContextManager[None]:
     """Wait for a lock, but no longer than the current call may last."""
-    while not lock.acquire(timeout=deadline.PATIENCE):
-        deadline.check()
-    try:
-        yield
-    finally:
-        lock.release()
+    return Deadline("the query", None).holding(lock)
 
 
 class once(Generic[_T]):
